@@ -1,0 +1,33 @@
+cmake_minimum_required(VERSION 3.26)
+project(gpu_overcomm LANGUAGES CXX)
+
+option(OVERCOMM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+# nanobind has the stable ABI from Python 3.12, and builds for the one interpreter before that.
+nanobind_add_module(_native STABLE_ABI NOMINSIZE kernels/cpu/module.cpp kernels/cpu/fields.cpp)
+target_include_directories(_native PRIVATE kernels)
+target_link_libraries(_native PRIVATE Threads::Threads)
+target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=off)
+
+# Every x86-64 processor since 2010 has popcnt, and the bit-set ego-nets depend on it.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-mpopcnt HAS_POPCNT)
+if(HAS_POPCNT)
+  target_compile_options(_native PRIVATE -mpopcnt)
+endif()
+
+if(OVERCOMM_SANITIZE)
+  target_compile_options(_native PRIVATE -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_link_options(_native PRIVATE -fsanitize=address,undefined)
+endif()
+
+install(TARGETS _native LIBRARY DESTINATION gpu_overcomm)
+# NVRTC compiles these at first use. Installed beside the module, they always match its layouts.
+install(DIRECTORY kernels DESTINATION gpu_overcomm)

@@ -1,0 +1,68 @@
+"""Overlapping communities in large graphs, on CUDA or on CPU threads.
+
+Names load on first use, so importing the package costs nothing.
+"""
+
+from importlib import import_module as _import_module
+from importlib.util import find_spec as _find_spec
+from typing import TYPE_CHECKING
+
+from gpu_overcomm.errors import DeviceError, InputError
+
+if _find_spec("gpu_overcomm._native") is None:
+    raise ImportError(
+        "gpu_overcomm was imported from a source tree whose kernels are not built. Run "
+        "`pip install -e .` in the checkout (it needs a C++ compiler), or `make demo`. If the "
+        "package is already installed, start Python outside the checkout."
+    )
+
+if TYPE_CHECKING:
+    from gpu_overcomm import metrics
+    from gpu_overcomm.cover import Cover
+    from gpu_overcomm.graph import Graph
+    from gpu_overcomm.io.covers import read_cover
+    from gpu_overcomm.io.graphs import read_graph
+    from gpu_overcomm.methods.ego_splitting import ego_splitting
+    from gpu_overcomm.methods.partitions import connected_components, label_propagation
+    from gpu_overcomm.methods.personas import PersonaGraph, persona_graph
+
+__all__ = [
+    "Cover",
+    "DeviceError",
+    "Graph",
+    "InputError",
+    "PersonaGraph",
+    "connected_components",
+    "ego_splitting",
+    "label_propagation",
+    "metrics",
+    "persona_graph",
+    "read_cover",
+    "read_graph",
+]
+
+_HOMES = {
+    "Cover": "cover",
+    "Graph": "graph",
+    "PersonaGraph": "methods.personas",
+    "connected_components": "methods.partitions",
+    "ego_splitting": "methods.ego_splitting",
+    "label_propagation": "methods.partitions",
+    "persona_graph": "methods.personas",
+    "read_cover": "io.covers",
+    "read_graph": "io.graphs",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name in _HOMES:
+        return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name in __all__:
+        return _import_module(f"{__name__}.{name}")
+    if name == "__version__":
+        return _import_module("importlib.metadata").version("gpu-overcomm")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

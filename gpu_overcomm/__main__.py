@@ -1,0 +1,3 @@
+from gpu_overcomm.cli import main
+
+main()

@@ -1,0 +1,145 @@
+"""Options that several commands share, each group declared once as a dataclass."""
+
+import inspect
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, is_dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from gpu_overcomm.errors import InputError
+
+if TYPE_CHECKING:
+    from gpu_overcomm.graph import Graph
+
+GraphPath = Annotated[
+    str, Argument(metavar="GRAPH", help="An edge list or a graph file, or - for standard input.")
+]
+Output = Annotated[
+    str,
+    Option("--output", "-o", metavar="FILE", help="Where to write. The extension sets the format."),
+]
+Seed = Annotated[int | None, Option(help="The seed of all random choices.  [default: 0]")]
+GuardFormulas = Annotated[
+    bool, Option(help="In CSV, put an apostrophe before an id that a spreadsheet would run.")
+]
+
+
+def text_option(metavar: str, help: str) -> Any:
+    return Option(metavar=metavar, help=help)
+
+
+@dataclass
+class Reading:
+    """The options of `read_graph`."""
+
+    source: Annotated[str | None, text_option("COLUMN", "By name, or by position from 1.")] = None
+    target: Annotated[str | None, text_option("COLUMN", "The other end of each edge.")] = None
+    weight: Annotated[str | None, text_option("COLUMN", "The column or attribute of weights.")] = (
+        None
+    )
+    weighted: Annotated[
+        bool | None,
+        Option(
+            "--weighted/--unweighted",
+            help="Insist on weights, as from an unnamed third column, or ignore them.",
+        ),
+    ] = None
+    format: Annotated[
+        str | None,
+        text_option(
+            "NAME",
+            "The graph's: edges, parquet, xlsx, mtx, pajek, gml, graphml, gexf, npz, or "
+            "affiliations to join the members of each group.",
+        ),
+    ] = None
+    separator: Annotated[str | None, text_option("MARK", "One character, tab or space.")] = None
+    header: Annotated[bool | None, Option(help="Whether a row names the columns.")] = None
+    skip_rows: Annotated[int, Option(help="Lines to skip at the top.", show_default=False)] = 0
+    comments: Annotated[str | None, text_option("MARKS", "What begins a comment, or none.")] = None
+    decimal: Annotated[str | None, text_option("MARK", "The weights' decimal mark.")] = None
+    encoding: Annotated[str | None, text_option("NAME", "The text's encoding.")] = None
+    sheet: Annotated[str | None, text_option("NAME", "The workbook's sheet.")] = None
+    member: Annotated[str | None, text_option("COLUMN", "The members, in affiliations.")] = None
+    group: Annotated[str | None, text_option("COLUMN", "The groups, in affiliations.")] = None
+
+    @property
+    def asked_weight(self) -> str | bool | None:
+        if self.weight is not None and self.weighted is False:
+            raise InputError("--weight and --unweighted contradict each other")
+        return self.weight or self.weighted
+
+    def graph(self, path: str, device: str, *, uses_weights: bool = True) -> "Graph":
+        """Weights that would go unused are not read, so they cannot be at fault."""
+        from gpu_overcomm.io.graphs import read_graph
+
+        options = asdict(self)
+        options["weight"] = self.asked_weight or (uses_weights and self.weighted)
+        del options["weighted"]
+        return read_graph(path, device=device, **options)
+
+
+@dataclass
+class Running:
+    """Where and how a method runs."""
+
+    device: Annotated[str, text_option("NAME", "auto, cpu or cuda.")] = "auto"
+    threads: Annotated[int | None, Option(help="CPU threads.  [default: all]")] = None
+    memory_limit: Annotated[str | None, text_option("SIZE", "The most scratch, as in 2GB.")] = None
+    quiet: Annotated[bool, Option("--quiet", "-q", help="No summary and no progress bar.")] = False
+
+    def start(self) -> dict[str, Any]:
+        """A method's options for them, with the device settled and the threads limited."""
+        import pyarrow
+
+        from gpu_overcomm import devices
+
+        self.device = devices.runtime_for(self.device, threads=self.threads).device
+        if self.threads:
+            pyarrow.set_cpu_count(self.threads)
+        progress = not self.quiet and sys.stderr.isatty()
+        options = asdict(self) | {"progress": progress}
+        del options["quiet"]
+        return options
+
+    def say(self, summary: str, notes: tuple[str, ...] = ()) -> None:
+        if not self.quiet:
+            print(summary + (f" ({'; '.join(notes)})" if notes else ""), file=sys.stderr)
+
+
+def command(function: Callable[..., None]) -> Callable[..., None]:
+    """Shows Typer each dataclass parameter as its fields, and ends quietly on a closed pipe."""
+    parameters = inspect.signature(function).parameters.values()
+    groups: dict[str, Any] = {
+        p.name: p.annotation for p in parameters if is_dataclass(p.annotation)
+    }
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    flat = [
+        each.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for parameter in parameters
+        for each in (fields[parameter.name].values() if parameter.name in groups else [parameter])
+    ]
+
+    @wraps(function)
+    def run(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{field: given.pop(field) for field in fields[name]})
+        try:
+            function(**given)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit
+            raise typer.Exit from None
+
+    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in flat}
+    return run
+
+
+def given(options: Any) -> dict[str, Any]:
+    """The fields of a group that the user set."""
+    return {name: value for name, value in asdict(options).items() if value is not None}

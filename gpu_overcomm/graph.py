@@ -1,0 +1,147 @@
+"""The graph that every method takes."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+from gpu_overcomm import devices
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.adjacency import Adjacency
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.runtime.base import Array, Frame, Runtime
+from gpu_overcomm.runtime.ids import ids_on
+from gpu_overcomm.wording import counted
+
+
+class Graph:
+    """An undirected graph without loops or repeated edges, on the CPU or on a GPU.
+
+    Make one with `from_edges`, `from_affiliations` or `read_graph`. It never changes.
+    """
+
+    def __init__(
+        self, ids: Frame, adjacency: Adjacency, device: str, notes: Sequence[str] = ()
+    ) -> None:
+        self._ids = ids
+        self._adjacency = adjacency
+        self._device = device
+        self._notes = tuple(notes)
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: Any,
+        *,
+        source: Hashable | None = None,
+        target: Hashable | None = None,
+        weight: Hashable | None = None,
+        nodes: Iterable[Hashable] | None = None,
+        device: str | None = None,
+    ) -> "Graph":
+        """A graph from a frame, pairs, an adjacency matrix or another library's graph.
+
+        Parameters
+        ----------
+        source, target
+            A frame's id columns. By default the usual names, or else the first two columns.
+        weight
+            The column or attribute with the weights, or True for the usual one. Rows that join the
+            same two nodes add their weights.
+        nodes
+            More nodes, which need have no edges.
+        device
+            Where the graph lives. By default, where the data is.
+        """
+        from gpu_overcomm.io.objects import graph_from_object
+
+        graph = graph_from_object(edges, source=source, target=target, weight=weight, nodes=nodes)
+        return graph if device is None else graph.to(device)
+
+    @classmethod
+    def from_affiliations(
+        cls,
+        groups: Any,
+        *,
+        member: Hashable | None = None,
+        group: Hashable | None = None,
+        device: str = "cpu",
+    ) -> "Graph":
+        """The graph that joins every two members of a group.
+
+        `groups` is an iterable of groups, a mapping from a name to a group, a Cover, or a frame
+        with a `member` and a `group` column.
+        """
+        from gpu_overcomm.io.affiliations import project
+
+        return project(groups, member=member, group=group).to(device)
+
+    @property
+    def n_nodes(self) -> int:
+        return self._rows.n_rows
+
+    @property
+    def n_edges(self) -> int:
+        return len(self._rows.targets) // 2
+
+    @property
+    def device(self) -> str:
+        """Either "cpu" or "cuda"."""
+        return self._device
+
+    @property
+    def weighted(self) -> bool:
+        return self._adjacency.weights is not None
+
+    @property
+    def nodes(self) -> Frame:
+        """The ids in sorted order, as a pandas or cuDF index."""
+        return self._ids
+
+    @cached_property
+    def edges(self) -> Frame:
+        """A pandas or cuDF frame of `source`, `target` and any `weight`: each edge once, sorted."""
+        return self._edge_frame(weight=self._adjacency.weights)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed or folded away on the way in."""
+        loops, reversed_rows, repeats = self._adjacency.folded
+        merged = "added to their edge's weight" if self.weighted else "dropped"
+        folds = {
+            f"direction ignored ({counted(reversed_rows, 'edge')} listed both ways)": reversed_rows,
+            f"{counted(loops, 'loop')} dropped": loops,
+            f"{counted(repeats, 'repeat')} {merged}": repeats,
+        }
+        return (*self._notes, *(note for note, count in folds.items() if count))
+
+    def to(self, device: str) -> "Graph":
+        """The same graph on "cpu", "cuda" or "auto"."""
+        runtime = devices.runtime_for(device)
+        if runtime.device == self._device:
+            return self
+        rows, weights, folded = self._adjacency
+        with runtime.explaining_failures():
+            weights = None if weights is None else runtime.array(weights)
+            moved = Adjacency(rows.on(runtime), weights, folded)
+            return Graph(ids_on(runtime, self._ids), moved, runtime.device, self._notes)
+
+    def __repr__(self) -> str:
+        edges = counted(self.n_edges, "weighted edge" if self.weighted else "edge")
+        return f"<Graph: {counted(self.n_nodes, 'node')}, {edges}, on {self.device}>"
+
+    @property
+    def _rows(self) -> Csr:
+        return self._adjacency.rows
+
+    @property
+    def _runtime(self) -> Runtime:
+        return devices.runtime_for(self._device)
+
+    def _edge_frame(self, **by_arc: Array | None) -> Frame:
+        """Each edge once, with further columns from arrays that have a value for each arc."""
+        runtime = self._runtime
+        sources, targets = csr.row_numbers(runtime, self._rows), self._rows.targets
+        arcs = runtime.xp.flatnonzero(sources < targets)
+        ends = {"source": self._ids.take(sources[arcs]), "target": self._ids.take(targets[arcs])}
+        more = {name: values[arcs] for name, values in by_arc.items() if values is not None}
+        return runtime.frames.DataFrame(ends | more)

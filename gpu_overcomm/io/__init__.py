@@ -1,0 +1,1 @@
+"""Graphs and covers, from and to files and other libraries' objects."""

@@ -1,0 +1,171 @@
+"""Which columns of a table hold the ids and the weights."""
+
+import re
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass
+
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.wording import counted, option, shown
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a column is for: the option that names it, and its usual names, best first."""
+
+    option: str
+    usual: tuple[str, ...]
+
+    def rank(self, name: Hashable) -> int | None:
+        """0 for the best of the usual names, or None. "From Node ID" counts as "from"."""
+        plain = _plain(name)
+        stem = re.sub(r"^(node|vertex|id)|(node|vertex|user)?(id|name|label|index)?$", "", plain)
+        ranks = [self.usual.index(each) for each in (plain, stem) if each in self.usual]
+        return 2 * ranks[0] + (plain not in self.usual) if ranks else None
+
+    def find(self, names: Sequence[Hashable], taken: Collection[int | None] = ()) -> int | None:
+        ranks = {place: self.rank(name) for place, name in enumerate(names) if place not in taken}
+        known = [(rank, place) for place, rank in ranks.items() if rank is not None]
+        return min(known)[1] if known else None
+
+
+def _role(name: str, usual: str) -> Role:
+    return Role(name, (name, *usual.split()))
+
+
+SOURCE = _role(
+    "source",
+    "src from origin start sender follower citing parent bait ego subject head person user",
+)
+TARGET = _role(
+    "target",
+    "dst dest destination to tgt trg end receiver recipient followee followed cited child prey "
+    "alter object tail friend neighbor neighbour",
+)
+WEIGHT = _role("weight", "weights edgeweight wgt w strength combinedscore score value count")
+MEMBER = _role("member", "node vertex person user actor author protein gene name id")
+GROUP = _role(
+    "group", "community cluster partition module complex circle affiliation movie film paper event"
+)
+_ROW_NUMBERS = ("", "unnamed0", "index", "id", "edgeid", "row")
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """Two id columns and maybe a weight, each by name, by position, or None for the usual one.
+
+    `weight` may also be False for none, or True to insist on one.
+    """
+
+    first: Hashable | None = None
+    second: Hashable | None = None
+    weight: Hashable | None = False
+    roles: tuple[Role, Role] = (SOURCE, TARGET)
+
+    @property
+    def names(self) -> list[str]:
+        asked = (self.first, self.second, self.weight)
+        return [name for name in asked if isinstance(name, str) and not name.isdigit()]
+
+    @property
+    def placed(self) -> bool:
+        """Whether the user has said where both ids are."""
+        return self.first is not None and self.second is not None
+
+    def usual_pair(self, names: Sequence[Hashable]) -> tuple[int, int] | None:
+        first = self.roles[0].find(names)
+        second = self.roles[1].find(names, [first])
+        return None if first is None or second is None else (first, second)
+
+    def choose(self, names: Sequence[Hashable], *, count_from: int | None = None) -> list[int]:
+        """The places of the two id columns, and of the weights if there are any.
+
+        `count_from` is the position of the first column, where columns may go by position.
+        """
+        places = [
+            None if asked is None or isinstance(asked, bool) else _place(asked, names, count_from)
+            for asked in (self.first, self.second, self.weight)
+        ]
+        found = self.usual_pair(names) or numbered_pair(names) or (None, None)
+        for side, role in enumerate(self.roles):
+            if places[side] is None and found[side] not in places:
+                places[side] = found[side]
+            if places[side] is None and self.first != self.second:
+                places[side] = role.find(names, places)
+        if places[2] is None and self.weight is not False:
+            places[2] = WEIGHT.find(names, places)
+
+        free = [place for place in range(len(names)) if place not in places]
+        likely = [place for place in free if not _is_bookkeeping(names[place])]
+        missing = [side for side in range(2 + (self.weight is True)) if places[side] is None]
+        spare = likely if len(likely) >= len(missing) else free
+        if len(spare) < len(missing):
+            purpose = "weights" if 2 in missing and len(names) >= 2 else "two ids in a row"
+            raise InputError(
+                f"with {counted(len(names), 'column')}, there is no room for {purpose}"
+            )
+        places = [spare.pop(0) if side in missing else place for side, place in enumerate(places)]
+        chosen = [place for place in places if place is not None]
+        if len(set(chosen)) < len(chosen):
+            raise InputError("the id and weight options must name different columns")
+        return chosen
+
+    def by_name(self, names: Sequence[Hashable]) -> "Wanted":
+        """The same request for a frame read from a file, where positions count from 1."""
+        first, second, weight = (
+            asked if asked is None or isinstance(asked, bool) else names[_place(asked, names, 1)]
+            for asked in (self.first, self.second, self.weight)
+        )
+        return Wanted(first, second, weight, self.roles)
+
+    def notes(self, names: Sequence[Hashable], chosen: Sequence[int]) -> list[str]:
+        """What `choose` assumed, and the columns that it left out."""
+        labels = [shown(name) if name else str(place + 1) for place, name in enumerate(names)]
+        notes = []
+        if list(chosen[:2]) != [0, 1] and not self.placed:
+            notes.append(f"ids from columns {labels[chosen[0]]} and {labels[chosen[1]]}")
+        if len(chosen) > 2:
+            notes.append(f"weights from column {labels[chosen[2]]}")
+        if unused := [label for place, label in enumerate(labels) if place not in chosen]:
+            listed = ", ".join(unused[:4]) + (", ..." if len(unused) > 4 else "")
+            notes.append(f"{'columns' if len(unused) > 1 else 'column'} {listed} unused")
+        return notes
+
+
+def numbered_pair(names: Sequence[Hashable]) -> tuple[int, int] | None:
+    """Two names that differ in a mark alone, as "protein1" and "protein2"."""
+    plain = {_plain(name): place for place, name in reversed(list(enumerate(names)))}
+    for name, place in sorted(plain.items(), key=lambda item: item[1]):
+        for mark, next_mark in ("12", "ab", "01", "ij", "xy", "uv"):
+            match = re.fullmatch(rf"(\D{{2,}}){mark}(id|name)?", name)
+            if match and (other := f"{match[1]}{next_mark}{match[2] or ''}") in plain:
+                return place, plain[other]
+    return None
+
+
+def is_among(asked: str, names: Sequence[Hashable]) -> bool:
+    return asked in names or _plain(asked) in map(_plain, names)
+
+
+def _place(asked: Hashable, names: Sequence[Hashable], count_from: int | None) -> int:
+    if asked in names:
+        return names.index(asked)
+    if isinstance(asked, str) and _plain(asked) and is_among(asked, names):
+        return list(map(_plain, names)).index(_plain(asked))
+    if count_from is not None and str(asked).isdecimal():
+        if 0 <= (place := int(str(asked)) - count_from) < len(names):
+            return place
+        raise InputError(f"there is no column {asked}: the {len(names)} count from {count_from}")
+    if any(name != "" for name in names):
+        raise InputError(f"there is no column {shown(asked)}, only {shown(list(names))}")
+    raise InputError(
+        f"there is no header, so no column {shown(asked)}. Give its position, as in "
+        f"{option('weight')} 3"
+    )
+
+
+def _plain(name: Hashable) -> str:
+    return re.sub(r"[\W_]", "", str(name).casefold())
+
+
+def _is_bookkeeping(name: Hashable) -> bool:
+    return _plain(name) in _ROW_NUMBERS or WEIGHT.rank(name) == 0

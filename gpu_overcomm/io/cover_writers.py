@@ -1,0 +1,122 @@
+"""Writes communities in the format that a file's name asks for."""
+
+import io
+import json
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gpu_overcomm import checks
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.io import exports
+from gpu_overcomm.io.columns import MEMBER
+from gpu_overcomm.io.inputs import format_suffix
+from gpu_overcomm.io.outputs import Destination, write_bytes
+from gpu_overcomm.io.table_writers import (
+    UNWRITTEN_SUFFIXES,
+    arrow_ids,
+    refuse_characters,
+    table_bytes,
+)
+from gpu_overcomm.io.values import as_integers
+from gpu_overcomm.primitives.csr import UNIT, Csr
+
+FORMATS = ("snap", "csv", "tsv", "parquet", "json", "gexf", "graphml")
+_NOT_IN_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]"
+# Ids that a reader would split, trim, or take for a comment, for JSON or for a header.
+_NEEDS_QUOTES = (
+    rf'^$|^[#%\[{{ \x{{feff}}]| $|["\x00-\x1f]|^[\d ]+ \d+$|(?i)^\W*({"|".join(MEMBER.usual)})'
+)
+
+
+def format_for(path: Destination, format: str | None) -> str:
+    if format is not None:
+        return checks.one_of("format", format, FORMATS)
+    suffix = format_suffix(path)
+    if suffix in UNWRITTEN_SUFFIXES:
+        raise InputError(f"cannot write {path}: use .txt, .csv, .parquet, .json, .gexf or .graphml")
+    return {".pq": "parquet", ".tsv": "snap"}.get(
+        suffix, suffix[1:] if suffix[1:] in FORMATS else "snap"
+    )
+
+
+def write_cover(
+    cover: Cover, path: Destination, *, format: str | None, guard_formulas: bool
+) -> tuple[str, ...]:
+    """See `Cover.write`."""
+    format = format_for(path, format)
+    index, rows = cover._on_host
+    ids, notes = arrow_ids(index), list[str]()
+    if format == "snap":
+        data = _snap(ids, rows)
+    elif format == "json":
+        data = _json(ids, rows)
+    elif format in ("gexf", "graphml"):
+        data = _xml(cover, ids, format)
+    else:
+        columns = {"node": ids.take(rows.targets)}
+        columns["community"] = np.repeat(np.arange(rows.n_rows), rows.degrees)
+        if rows.weights is not None:
+            columns["strength"] = rows.weights / UNIT
+        data, notes = table_bytes(pa.table(columns), format, guard_formulas)
+    write_bytes(path, data)
+    return tuple(notes)
+
+
+def _snap(ids: Any, rows: Csr) -> bytes:
+    if rows.n_rows == 0:
+        return b""
+    text = ids.cast(pa.large_string())
+    if not pa.types.is_integer(ids.type):
+        members = text.take(np.unique(rows.targets))
+        refuse_characters(members, r"\x00", "text")
+        # Without a tab in the file a reader looks for another separator.
+        pattern = _NEEDS_QUOTES if rows.degrees.max() > 1 else f"[ ,;]|{_NEEDS_QUOTES}"
+        pattern = pattern if as_integers(members) is None else ""  # quotes keep "7" text
+        quoted = _joined('"', pc.replace_substring(text, '"', '""'), '"')
+        text = pc.if_else(pc.match_substring_regex(text, pattern), quoted, text)
+    lines = pc.binary_join(_lists(rows, text.take(rows.targets)), _text("\t"))
+    whole = pa.LargeListArray.from_arrays([0, len(lines)], lines)
+    return bytes(pc.binary_join(whole, _text("\n"))[0].as_buffer()) + b"\n"
+
+
+def _json(ids: Any, rows: Csr) -> bytes:
+    content = {"communities": _lists(rows, ids.take(rows.targets)).to_pylist()}
+    if rows.weights is not None:
+        content["strengths"] = _lists(rows, pa.array(rows.weights / UNIT)).to_pylist()
+    return json.dumps(content, ensure_ascii=False).encode() + b"\n"
+
+
+def _xml(cover: Cover, ids: Any, format: str) -> bytes:
+    import networkx
+
+    refuse_characters(ids, _NOT_IN_XML, "XML")
+    graph = exports.to_networkx(cover._needs_graph(f"writing {format}"), ids.to_pylist())
+    memberships = cover._memberships
+    numbers = pa.array(memberships.targets).cast(pa.large_string())
+    attributes = {
+        "label": ids.cast(pa.large_string()).to_pylist(),
+        "community": exports.main_communities(cover).tolist(),
+        "communities": pc.binary_join(_lists(memberships, numbers), _text(",")).to_pylist(),
+        "memberships": memberships.degrees.tolist(),
+    }
+    for name, values in attributes.items():
+        networkx.set_node_attributes(graph, dict(zip(graph, values, strict=True)), name)
+    write = networkx.write_gexf if format == "gexf" else networkx.write_graphml_xml
+    write(graph, data := io.BytesIO())
+    return data.getvalue()
+
+
+def _lists(rows: Csr, values: Any) -> Any:
+    return pa.LargeListArray.from_arrays(rows.offsets, values)
+
+
+def _text(value: str) -> Any:
+    return pa.scalar(value, pa.large_string())
+
+
+def _joined(before: str, text: Any, after: str) -> Any:
+    return pc.binary_join_element_wise(_text(before), text, _text(after), _text(""))

@@ -1,0 +1,54 @@
+"""The last step of every reader: from columns of ids to a Graph."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.graph import Graph
+from gpu_overcomm.io.values import checked_weights
+from gpu_overcomm.primitives.adjacency import build_adjacency
+from gpu_overcomm.runtime.base import Array, Frame, Runtime
+from gpu_overcomm.runtime.ids import number_ids
+
+
+@dataclass
+class EdgeColumns:
+    ends: list[Frame]
+    weights: Array | None = None
+    nodes: list[Frame] = field(default_factory=list)  # ids that need have no edge
+    notes: list[str] = field(default_factory=list)
+
+
+def graph_from_columns(runtime: Runtime, edges: EdgeColumns) -> Graph:
+    """Numbers the ids and builds the adjacency, on the runtime's device."""
+    columns = [*edges.ends, *edges.nodes]
+    with runtime.explaining_failures():
+        if runtime.device == "cuda":
+            columns = [
+                runtime.frames.from_pandas(column) if isinstance(column, pd.Series) else column
+                for column in columns
+            ]
+        ids, (sources, targets, *_) = number_ids(runtime, columns)
+        weights = None if edges.weights is None else runtime.array(edges.weights)
+        adjacency = build_adjacency(runtime, len(ids), sources, targets, weights)
+    return Graph(ids, adjacency, runtime.device, edges.notes)
+
+
+def float_weights(column: Frame) -> Array:
+    """A pandas or cuDF column as checked weights, on the same device."""
+    if column.dtype.kind == "c":
+        raise InputError("weights must be real numbers, and these are complex")
+    if isinstance(column, pd.Series):
+        numbers = pd.to_numeric(column, errors="coerce").to_numpy(np.float64, na_value=np.nan)
+        return checked_weights(
+            numbers, blame_row, lambda row: column.iloc[row : row + 1].tolist()[0]
+        )
+    if column.dtype.kind not in "biuf":
+        raise InputError(f"weights must be numbers, and the column holds {column.dtype}")
+    return checked_weights(column.astype("float64").to_cupy(na_value=np.nan), blame_row)
+
+
+def blame_row(problem: str, row: int) -> InputError:
+    return InputError(f"row {row}: {problem}")

@@ -1,0 +1,158 @@
+"""Gets a file's bytes: from a path or a stream, unpacked, and for text as UTF-8."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path, PurePath
+from typing import IO, Any
+
+import pyarrow as pa
+
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.runtime.cpu import physical_memory
+from gpu_overcomm.wording import option, shown
+
+Location = str | os.PathLike[str] | IO[Any]
+"""A path, "-" for standard input, or an open file."""
+
+PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zip")
+_UNPACKERS: dict[bytes, Any] = {
+    rb"\x1f\x8b\x08": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+    rb"\x28\xb5\x2f\xfd": partial(pa.CompressedInputStream, compression="zstd"),
+}
+_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+@dataclass
+class Input:
+    """A file in memory. Readers add to `notes` whatever they assume about it."""
+
+    name: str
+    data: bytes
+    suffix: str
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, problem: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.name}{f', line {line}' if line else ''}: {problem}")
+
+
+def load(location: Location) -> Input:
+    """The file's content. Compression is told by its first bytes, whatever its name."""
+    name, data = _read(location)
+    found = Input(name, data, format_suffix(name))
+    try:
+        for _ in range(2):  # a zip may hold a gzip
+            _unpack(found)
+    except InputError:
+        raise
+    except (*_DAMAGE, zipfile.BadZipFile) as error:
+        raise found.error(f"the archive is damaged or cut short ({error})") from error
+    return found
+
+
+def format_suffix(name: str | os.PathLike[str]) -> str:
+    """The extension that tells the format: ".csv" for "edges.CSV.gz"."""
+    path = PurePath(os.fspath(name).lower())
+    return PurePath(path.stem).suffix if path.suffix in PACKED_SUFFIXES else path.suffix
+
+
+def decode(file: Input, encoding: str | None) -> None:
+    """Turns the data into UTF-8 without a byte-order mark."""
+    chosen = encoding or _marked_encoding(file.data)
+    if chosen is None and not _is_utf8(file.data):
+        chosen = "windows-1252"
+        file.notes.append(f"not UTF-8, so read as Windows-1252; {option('encoding')} changes that")
+    if chosen is not None:
+        try:
+            file.data = file.data.decode(chosen).encode()
+        except LookupError:
+            raise InputError(f"encoding {shown(chosen)} is not one that Python knows") from None
+        except UnicodeError as error:
+            raise file.error(f"not {chosen} text ({error}). Set {option('encoding')}") from error
+    file.data = file.data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+    if b"\0" in file.data:
+        raise file.error(f"this is binary data, not text. Set {option('format')} if it is a graph")
+
+
+def _read(location: Location) -> tuple[str, bytes]:
+    if hasattr(location, "read"):
+        data = location.read()
+        name = getattr(location, "name", None)
+        return name if isinstance(name, str) else "the stream", (
+            data.encode() if isinstance(data, str) else data
+        )
+    if not isinstance(location, str | os.PathLike):
+        raise InputError(f"expected a path or an open file, not {type(location).__name__}")
+    if location == "-":
+        return "standard input", sys.stdin.buffer.read()
+    try:
+        return os.fspath(location), Path(location).expanduser().read_bytes()
+    except (OSError, ValueError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read {os.fspath(location)}: {reason}") from error
+
+
+def _unpack(file: Input) -> None:
+    for magic, opener in _UNPACKERS.items():
+        if re.match(magic, file.data):
+            file.data = _bounded(file, opener(io.BytesIO(file.data)))
+            return
+    if not file.data.startswith((b"PK\3\4", b"PK\5\6")):
+        return
+    archive = zipfile.ZipFile(io.BytesIO(file.data))
+    names = archive.namelist()
+    if "xl/workbook.xml" in names or "format.npy" in names:
+        file.suffix = ".xlsx" if "xl/workbook.xml" in names else ".npz"
+        return
+    extras = r"/$|^__MACOSX/|(^|/)(\.|readme|licen[sc]e)"
+    members = [name for name in names if not re.search(extras, name, re.IGNORECASE)]
+    if len(members) != 1:
+        raise file.error(
+            f"the archive holds {len(members)} data files ({', '.join(members[:5])}), not one. "
+            "Unpack the one to read"
+        )
+    file.data, file.suffix = _bounded(file, archive.open(members[0])), format_suffix(members[0])
+
+
+def _bounded(file: Input, stream: IO[bytes]) -> bytes:
+    limit = physical_memory() // 4
+    unpacked = io.BytesIO()
+    while piece := stream.read(1 << 20):
+        if unpacked.write(piece) and unpacked.tell() > limit:
+            raise file.error(f"it unpacks to over {limit:,} bytes, a quarter of the memory here")
+    return unpacked.getvalue()
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Separators and line ends are ASCII, so UTF-16 without a mark has zeros on one side.
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if len(data) % 2 == 0 and max(even, odd) > 8 * min(even, odd) + len(data[:4096]) // 16:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return data.isascii() or bool(data.decode())
+    except UnicodeDecodeError:
+        return False

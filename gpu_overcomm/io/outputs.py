@@ -1,0 +1,103 @@
+"""Writes files whole or not at all."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import secrets
+import shutil
+import sys
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyarrow as pa
+
+from gpu_overcomm.errors import InputError
+
+Destination = str | os.PathLike[str]
+"""A path, or "-" for standard output."""
+
+
+def check_writable(path: Destination, *inputs: Destination) -> None:
+    """Fails now, before the work, if the result could not be written or would replace an input."""
+    if os.fspath(path) == "-":
+        return
+    with _explaining(path):
+        target = _resolved(path)
+        if target.is_dir() or os.fspath(path).endswith("/"):
+            raise InputError(f"cannot write {path}: it is a folder")
+        if target.is_file() and any(
+            Path(each).exists() and target.samefile(each) for each in inputs
+        ):
+            raise InputError(f"cannot write {path}: it is also the input")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"cannot write {path}: it is read-only")
+        if target.is_file() or not target.exists():
+            probe = _beside(target)
+            probe.touch(exist_ok=False)
+            probe.unlink()
+
+
+def write_bytes(path: Destination, data: bytes) -> None:
+    """Compresses if the name says so. Any old file stays until the new one is whole."""
+    if os.fspath(path) == "-":
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+        return
+    check_writable(path)
+    target = _resolved(path)
+    data = _packed(Path(path), data)
+    with _explaining(path):
+        if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
+            target.write_bytes(data)
+            return
+        partial = _beside(target)
+        try:
+            with partial.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, partial)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def _explaining(path: Destination) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def _resolved(path: Destination) -> Path:
+    given = Path(path).expanduser()
+    return given if given.exists() and not given.is_file() else Path(os.path.realpath(given))
+
+
+def _beside(target: Path) -> Path:
+    return target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.partial")
+
+
+def _packed(path: Path, data: bytes) -> bytes:
+    packers: dict[str, Callable[[bytes], bytes]] = {
+        ".gz": lambda data: gzip.compress(data, 6, mtime=0),
+        ".bz2": bz2.compress,
+        ".xz": lzma.compress,
+        ".zst": lambda data: pa.compress(data, "zstd", asbytes=True),
+        ".zip": lambda data: _zipped(path.stem, data),
+    }
+    return packers.get(path.suffix.lower(), bytes)(data)
+
+
+def _zipped(name: str, data: bytes) -> bytes:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+    return packed.getvalue()

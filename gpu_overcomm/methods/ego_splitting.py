@@ -1,0 +1,95 @@
+"""Ego-splitting (Epasto, Lattanzi and Paes Leme, KDD 2017)."""
+
+from collections.abc import Hashable
+from functools import partial
+from typing import Any
+
+from gpu_overcomm import checks, devices
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.methods import clusterers
+from gpu_overcomm.methods.clusterers import Partitioner
+from gpu_overcomm.methods.personas import split_egos
+from gpu_overcomm.methods.presets import preset_named
+from gpu_overcomm.methods.run import Run, checked_seed, running
+from gpu_overcomm.primitives import sets
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.personas import Personas, communities_of_arcs
+from gpu_overcomm.runtime.base import Array
+from gpu_overcomm.runtime.progress import Report
+
+
+def ego_splitting(
+    graph: Any,
+    *,
+    preset: str = "default",
+    local_clustering: str | Partitioner = "label-propagation",
+    global_clustering: str | Partitioner = "label-propagation",
+    local_alpha: float | None = None,
+    global_alpha: float | None = None,
+    min_size: int = 5,
+    max_neighbors: int | None = 2000,
+    weight: Hashable | None = None,
+    seed: int = 0,
+    device: str = "auto",
+    threads: int | None = None,
+    progress: bool | Report = False,
+    memory_limit: int | str | None = None,
+) -> Cover:
+    """Finds overlapping communities by splitting each node into personas and partitioning those.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    preset
+        "paper" is the method as published.
+    local_clustering, global_clustering
+        How to partition each ego-net, and the persona graph: "label-propagation", "components",
+        or a function from a NetworkX graph to disjoint sets of its nodes. Globally also "leiden"
+        or "louvain".
+    local_alpha, global_alpha
+        Label propagation's penalty for each missing edge, to three decimals, in place of the
+        preset's. A higher one gives smaller, denser clusters.
+    min_size
+        Smaller communities are dropped.
+    max_neighbors
+        A node with more keeps a random sample of them for the split. None keeps all.
+    weight
+        The column or attribute with the weights, True for the usual one, or False for none. By
+        default a weighted Graph's own are used, except by the paper's preset.
+    seed
+        The same graph, options and seed give the same cover on any device and thread count.
+    device, threads
+        "cpu", "cuda", or "auto" for a GPU if a working one is there; and how many CPU threads.
+    progress
+        True for a bar on standard error, or a function of (stage, done, total).
+    memory_limit
+        The most scratch memory that the kernels may use, in bytes or as in "2GB".
+    """
+    settings = preset_named(preset, local_alpha=local_alpha, global_alpha=global_alpha)
+    clusterers.checked("global_clustering", global_clustering, clusterers.GLOBAL)
+    min_size = checks.whole_number("min_size", min_size, least=1)
+    seed = checked_seed(seed)
+    with running(graph, device, threads, progress, memory_limit, settings.weight(weight)) as run:
+        personas = split_egos(run, local_clustering, settings.local_alpha, max_neighbors, seed)
+        labels = clusterers.partition(
+            run.runtime, personas.graph, global_clustering, settings.global_alpha, seed
+        )
+        return _as_published(run, personas, labels, min_size)
+
+
+def _as_published(run: Run, personas: Personas, labels: Array, min_size: int) -> Cover:
+    """Step 5: each cluster of personas becomes the community of their owners."""
+    found, set_of_label = sets.sets_from_labels(run.runtime, labels, personas.owners, min_size)
+    ordered, places = sets.canonical(run.runtime, found, min_size)
+    cover = Cover._of(ordered.on(run.graph._runtime), run.graph)
+    xp = run.runtime.xp
+    communities = xp.concatenate([places, xp.full(1, -1, places.dtype)])[set_of_label][labels]
+    cover._arc_communities = partial(
+        _edge_clustering, run.runtime.device, run.rows, personas, communities
+    )
+    return cover
+
+
+def _edge_clustering(device: str, graph: Csr, personas: Personas, communities: Array) -> Array:
+    return communities_of_arcs(devices.runtime_for(device), graph, personas, communities)

@@ -1,0 +1,56 @@
+"""Communities that do not overlap: label propagation and connected components."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.io.objects import library_of
+from gpu_overcomm.methods.presets import checked_alpha
+from gpu_overcomm.methods.run import checked_seed, running
+from gpu_overcomm.primitives.components import component_labels
+from gpu_overcomm.primitives.propagation import propagate_labels
+from gpu_overcomm.primitives.sets import sets_from_labels
+from gpu_overcomm.runtime.progress import Report
+
+
+def label_propagation(
+    graph: Any,
+    *,
+    alpha: float = 0.0,
+    weight: Hashable | None = None,
+    seed: int = 0,
+    device: str = "auto",
+    threads: int | None = None,
+    progress: bool | Report = False,
+    memory_limit: int | str | None = None,
+) -> Any:
+    """Partitions a graph by label propagation, and returns a Cover with every node in it.
+
+    `alpha` is the Absolute Potts penalty for each missing edge inside a community: 0 is plain label
+    propagation. The other options are those of `ego_splitting`.
+
+    Given a `cugraph.Graph`, it returns a cuDF frame of `vertex` and `partition`, as cuGraph's own
+    methods do.
+    """
+    alpha, seed = checked_alpha("alpha", alpha), checked_seed(seed)
+    with running(graph, device, threads, progress, memory_limit, weight) as run:
+        labels = propagate_labels(run.runtime, run.rows, alpha, seed)
+        cover = run.cover(sets_from_labels(run.runtime, labels)[0])
+    if library_of(graph) != "cugraph":
+        return cover
+    frame = cover.to_frame().rename(columns={"node": "vertex", "community": "partition"})
+    return frame.sort_values("vertex", ignore_index=True)
+
+
+def connected_components(
+    graph: Any,
+    *,
+    device: str = "auto",
+    threads: int | None = None,
+    progress: bool | Report = False,
+    memory_limit: int | str | None = None,
+) -> Cover:
+    """The connected components, isolated nodes included. The options are as in `ego_splitting`."""
+    with running(graph, device, threads, progress, memory_limit) as run:
+        labels = component_labels(run.runtime, run.rows)
+        return run.cover(sets_from_labels(run.runtime, labels)[0])

@@ -1,0 +1,38 @@
+"""The named settings of ego-splitting."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+
+from gpu_overcomm import checks
+
+
+@dataclass(frozen=True)
+class Preset:
+    local_alpha: float
+    global_alpha: float
+    weighted: bool
+
+    def weight(self, asked: Hashable | None) -> Hashable | None:
+        """The `weight=` to run with. An unweighted preset uses weights only when asked to."""
+        return False if asked is None and not self.weighted else asked
+
+
+_PAPER = Preset(local_alpha=0.1, global_alpha=0.1, weighted=False)
+PRESETS = {"default": _PAPER, "paper": _PAPER}
+
+
+def preset_named(
+    name: str, *, local_alpha: float | None = None, global_alpha: float | None = None
+) -> Preset:
+    """A preset, with any penalty that the user chose in place of its own."""
+    preset = PRESETS[checks.one_of("preset", name, PRESETS)]
+    if local_alpha is not None:
+        preset = replace(preset, local_alpha=checked_alpha("local_alpha", local_alpha))
+    if global_alpha is not None:
+        preset = replace(preset, global_alpha=checked_alpha("global_alpha", global_alpha))
+    return preset
+
+
+def checked_alpha(name: str, alpha: float) -> float:
+    """A Potts penalty. The upper bound keeps the integer scores far from overflow."""
+    return checks.number_between(name, alpha, 0, 10)

@@ -1,0 +1,52 @@
+"""What every method does first and last: take any graph, pick a device, hand back a cover."""
+
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from gpu_overcomm import checks, devices
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.graph import Graph
+from gpu_overcomm.io.graphs import as_graph
+from gpu_overcomm.primitives import sets
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.runtime.base import Runtime
+from gpu_overcomm.runtime.progress import Report, reporting
+
+
+@dataclass(frozen=True)
+class Run:
+    graph: Graph
+    runtime: Runtime
+    rows: Csr
+    """The graph on the runtime's device, with weights only if they are to be used."""
+
+    def cover(self, found: Csr, min_size: int = 1) -> Cover:
+        """Sets of the graph's nodes as a cover, which lives where the graph does."""
+        ordered, _ = sets.canonical(self.runtime, found, min_size)
+        return Cover._of(ordered.on(self.graph._runtime), self.graph)
+
+
+@contextmanager
+def running(
+    graph: Any,
+    device: str,
+    threads: int | None,
+    progress: bool | Report,
+    memory_limit: int | str | None,
+    weight: Hashable | None = False,
+) -> Iterator[Run]:
+    """Starts a method. `weight` None uses a Graph's own weights, and False ignores them."""
+    limit = None if memory_limit is None else checks.byte_count("memory_limit", memory_limit)
+    with reporting(progress) as report:
+        runtime = devices.runtime_for(device, threads=threads, memory_limit=limit, report=report)
+        with runtime.explaining_failures():
+            graph = as_graph(graph, weight=weight, device=runtime.device)
+            rows = graph._rows.unweighted() if weight is False else graph._rows
+            yield Run(graph, runtime, rows.on(runtime))
+
+
+def checked_seed(seed: int) -> int:
+    """Any whole number, as the 64 bits that the kernels hash."""
+    return checks.whole_number("seed", seed) % 2**64

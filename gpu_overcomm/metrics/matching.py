@@ -1,0 +1,41 @@
+"""Scores that pair each community with its best match."""
+
+import numpy as np
+
+from gpu_overcomm.cover import Communities, Cover
+from gpu_overcomm.metrics.comparison import Comparison
+
+
+def f1(found: Communities, truth: Communities) -> float:
+    """The mean over the found communities of the best F1 with a true one (Epasto et al.).
+
+    Missing a true community costs nothing here. `symmetric_f1` counts that too.
+    """
+    return _best_f1s(Comparison(found, truth))[0]
+
+
+def symmetric_f1(found: Communities, truth: Communities) -> float:
+    """The mean of `f1` in both directions."""
+    return sum(_best_f1s(Comparison(found, truth))) / 2
+
+
+def jaccard(found: Communities, truth: Communities) -> float:
+    """Of the distinct communities in either cover, the share that are in both, exactly."""
+    found, truth = (each if isinstance(each, Cover) else Cover(each) for each in (found, truth))
+    pair = Comparison(found, truth)
+    if pair.trivial_score is not None:
+        return pair.trivial_score
+    rows, columns, shared = pair.overlaps
+    exact = int(((shared == pair.found_sizes[rows]) & (shared == pair.truth_sizes[columns])).sum())
+    return exact / (len(pair.found_sizes) + len(pair.truth_sizes) - exact)
+
+
+def _best_f1s(pair: Comparison) -> tuple[float, float]:
+    if pair.trivial_score is not None:
+        return pair.trivial_score, pair.trivial_score
+    rows, columns, shared = pair.overlaps
+    scores = 2 * shared / (pair.found_sizes[rows] + pair.truth_sizes[columns])
+    of_found, of_truth = np.zeros(len(pair.found_sizes)), np.zeros(len(pair.truth_sizes))
+    np.maximum.at(of_found, rows, scores)
+    np.maximum.at(of_truth, columns, scores)
+    return float(of_found.mean()), float(of_truth.mean())

@@ -1,0 +1,1 @@
+"""Thin typed wrappers on the kernel families. Each takes the runtime first."""

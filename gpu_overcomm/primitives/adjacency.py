@@ -1,0 +1,95 @@
+"""Builds an undirected simple graph from pairs of node numbers."""
+
+from typing import NamedTuple
+
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.csr import UNIT, Csr
+from gpu_overcomm.runtime.base import Array, Runtime
+
+
+class Folded(NamedTuple):
+    """How many of the given rows did not become an edge of their own."""
+
+    loops: int = 0
+    reversed: int = 0
+    repeats: int = 0
+
+
+class Adjacency(NamedTuple):
+    rows: Csr
+    weights: Array | None  # for each arc, as the user gave them
+    folded: Folded
+
+
+def build_adjacency(
+    runtime: Runtime, n_nodes: int, sources: Array, targets: Array, weights: Array | None = None
+) -> Adjacency:
+    """Drops loops and direction. Rows that join the same two nodes add their weights."""
+    xp = runtime.xp
+    proper = sources != targets
+    n_rows = int(proper.sum())
+    n_loops = len(sources) - n_rows
+    if n_loops:
+        sources, targets = sources[proper], targets[proper]
+        weights = None if weights is None else weights[proper]
+
+    keys = csr.pair_keys(
+        runtime, xp.concatenate([sources, targets]), xp.concatenate([targets, sources])
+    )
+    if weights is None or n_rows == 0:
+        rows = csr.from_keys(runtime, keys, n_nodes)
+    else:
+        keys, weights = _sum_repeats(runtime, keys, xp.concatenate([weights, weights]))
+        rows = csr.from_sorted_keys(runtime, keys, n_nodes)
+        rows = rows._replace(weights=fixed_point(runtime, weights))
+    del keys
+
+    n_edges = n_directed = len(rows.targets) // 2
+    if n_rows > n_edges:
+        directed = csr.pair_keys(runtime, sources, targets)
+        directed.sort()
+        n_directed = int(csr.run_starts(runtime, directed).sum())
+    return Adjacency(rows, weights, Folded(n_loops, n_directed - n_edges, n_rows - n_directed))
+
+
+def _sum_repeats(runtime: Runtime, keys: Array, weights: Array) -> tuple[Array, Array]:
+    xp = runtime.xp
+    # Sorting by weight too makes each sum independent of the order of the rows.
+    order = xp.argsort(weights)
+    order = order[xp.argsort(keys[order], kind="stable")]
+    keys = keys[order]
+    starts = xp.flatnonzero(csr.run_starts(runtime, keys))
+    offsets = xp.concatenate([starts, xp.full(1, len(keys), xp.int64)])
+    sums = xp.empty(len(starts), xp.float64)
+    runtime.launch("sum_runs", runtime.each(len(starts)), offsets, weights[order], sums)
+    return keys[starts], sums
+
+
+def fixed_point(runtime: Runtime, weights: Array) -> Array:
+    """Weights as integers with a mean of about UNIT, so that their scale does not matter."""
+    xp = runtime.xp
+    heaviest = float(weights.max())
+    if heaviest == 0:
+        return xp.zeros(len(weights), xp.int32)
+    shares = weights / heaviest
+    # An integer sum is the same in any order, and a floating-point one is not.
+    resolution = 2**62 // len(weights)
+    mean = int((shares * float(resolution)).astype(xp.int64).sum()) / resolution / len(weights)
+    scaled = xp.rint(shares * (UNIT / mean))
+    return xp.clip(xp.maximum(scaled, weights > 0), 0, 2**31 - 1).astype(xp.int32)
+
+
+def count_pairs_within(groups: Csr) -> int:
+    """How many pairs `pairs_within` would return."""
+    sizes = groups.degrees
+    return int((sizes * (sizes - 1) // 2).sum())
+
+
+def pairs_within(runtime: Runtime, groups: Csr) -> tuple[Array, Array]:
+    """Every two members of each group."""
+    xp = runtime.xp
+    places = xp.arange(len(groups.targets))
+    n_later = xp.repeat(groups.offsets[1:], groups.degrees) - places - 1
+    partners = xp.repeat(places + 1 - csr.offsets_of(runtime, n_later)[:-1], n_later)
+    partners += xp.arange(len(partners))
+    return xp.repeat(groups.targets, n_later), groups.targets[partners]

@@ -1,0 +1,108 @@
+"""Sorted rows of nodes, the form in which kernels see graphs and batches of sets."""
+
+from typing import Any, NamedTuple
+
+from gpu_overcomm import _native
+from gpu_overcomm.runtime.base import Array, Plan, Runtime
+
+UNIT = _native.UNIT
+MOST_NODES = 2**31 - 2
+
+
+class Csr(NamedTuple):
+    """Mirrors `Csr` in kernels/core/csr.hpp. Weights are fixed point, with a mean of UNIT."""
+
+    offsets: Array
+    targets: Array
+    weights: Array | None = None
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def degrees(self) -> Array:
+        return self.offsets[1:] - self.offsets[:-1]
+
+    def on(self, runtime: Runtime) -> "Csr":
+        """The same rows on the runtime's device."""
+        return Csr(*(None if part is None else runtime.array(part) for part in self))
+
+    def unweighted(self) -> "Csr":
+        return Csr(self.offsets, self.targets)
+
+
+def offsets_of(runtime: Runtime, lengths: Array) -> Array:
+    """Where each row starts, and where the last one ends."""
+    offsets = runtime.xp.zeros(len(lengths) + 1, runtime.xp.int64)
+    runtime.xp.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def row_numbers(runtime: Runtime, rows: Csr) -> Array:
+    """The row of each arc."""
+    xp = runtime.xp
+    return xp.repeat(xp.arange(rows.n_rows, dtype=xp.int32), rows.degrees)
+
+
+def pair_keys(runtime: Runtime, rows: Array, targets: Array) -> Array:
+    """One integer for each pair, which sorts as the pairs do."""
+    keys = rows.astype(runtime.xp.int64)
+    keys <<= 32
+    keys |= targets
+    return keys
+
+
+def run_starts(runtime: Runtime, keys: Array) -> Array:
+    """Whether each key differs from the one before."""
+    starts = runtime.xp.ones(len(keys), bool)
+    starts[1:] = keys[1:] != keys[:-1]
+    return starts
+
+
+def from_sorted_keys(runtime: Runtime, keys: Array, n_rows: int) -> Csr:
+    """The rows that sorted, distinct `pair_keys` spell out."""
+    xp = runtime.xp
+    offsets = xp.searchsorted(keys, xp.arange(n_rows + 1, dtype=xp.int64) << 32)
+    return Csr(offsets, keys.astype(xp.int32))
+
+
+def from_keys(runtime: Runtime, keys: Array, n_rows: int) -> Csr:
+    """The rows of `pair_keys` in any order, without repeats. Sorts `keys` in place."""
+    keys.sort()
+    distinct = run_starts(runtime, keys)
+    return from_sorted_keys(runtime, keys if distinct.all() else keys[distinct], n_rows)
+
+
+def transpose(runtime: Runtime, rows: Csr, n_columns: int) -> Csr:
+    """For each node, the rows that hold it."""
+    keys = pair_keys(runtime, rows.targets, row_numbers(runtime, rows))
+    keys.sort()
+    return from_sorted_keys(runtime, keys, n_columns)
+
+
+def take_rows(runtime: Runtime, rows: Csr, chosen: Array) -> Csr:
+    """The chosen rows, in the order chosen."""
+    xp = runtime.xp
+    lengths = rows.degrees[chosen]
+    offsets = offsets_of(runtime, lengths)
+    arcs = xp.repeat(rows.offsets[chosen] - offsets[:-1], lengths)
+    arcs += xp.arange(len(arcs))
+    return Csr(offsets, rows.targets[arcs], None if rows.weights is None else rows.weights[arcs])
+
+
+def write_rows(
+    runtime: Runtime, kernel: str, plan: Plan, *arguments: Any, weighted: bool = False
+) -> Csr:
+    """Runs a kernel whose last parameter is a `CsrOutput`: once to count, and once to write."""
+    xp = runtime.xp
+    offsets = xp.zeros(sum(batch.count for batch in plan) + 1, xp.int64)
+    runtime.launch(kernel, plan, *arguments, (offsets, None, None))
+    offsets = xp.cumsum(offsets)
+    n_arcs = int(offsets[-1])
+    rows = Csr(
+        offsets, xp.empty(n_arcs, xp.int32), xp.empty(n_arcs, xp.int32) if weighted else None
+    )
+    if n_arcs:
+        runtime.launch(kernel, plan, *arguments, rows)
+    return rows

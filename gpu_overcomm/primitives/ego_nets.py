@@ -1,0 +1,75 @@
+"""Finds and partitions ego-nets, holding only those in hand."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.csr import UNIT, Csr
+from gpu_overcomm.runtime.base import Array, Runtime, to_host
+
+_EXPORTED_EDGES_PER_BATCH = 1 << 22
+
+
+class EgoSplit(NamedTuple):
+    """Mirrors `EgoSplit` in kernels/ego_nets/split.hpp."""
+
+    clusters: Array  # for each arc, the cluster of the ego-net that holds its target
+    n_clusters: Array  # for each node
+
+
+class EgoNets:
+    """The ego-nets of a graph, planned but not yet built."""
+
+    def __init__(self, runtime: Runtime, graph: Csr) -> None:
+        xp = runtime.xp
+        self._runtime, self._graph = runtime, graph
+        degrees = graph.degrees
+        by_degree = runtime.plan(degrees)
+        weighted = graph.weights is not None
+        later = csr.write_rows(runtime, "keep_later_arcs", by_degree, graph, weighted=weighted)
+        self._nets = (graph, later, graph.n_rows)
+        self._scans = xp.empty(graph.n_rows, xp.int64)
+        runtime.launch("count_ego_scans", by_degree, self._nets, self._scans)
+        scratch_bytes = xp.empty_like(self._scans)
+        every_node = runtime.each(graph.n_rows)
+        runtime.launch("measure_ego_nets", every_node, self._nets, self._scans, scratch_bytes)
+        self._plan = runtime.plan(degrees, costs=self._scans + degrees, scratch_bytes=scratch_bytes)
+
+    def split_by_propagation(self, alpha: float, seed: int) -> EgoSplit:
+        return self._split("split_by_propagation", self._scans, round(alpha * UNIT), seed)
+
+    def split_by_components(self) -> EgoSplit:
+        return self._split("split_by_components")
+
+    def export(self) -> Iterator[tuple[int, Array]]:
+        """Each ego with its edges on the host, as sorted rows of (i, j, fixed-point weight).
+
+        i < j are positions among the ego's neighbours.
+        """
+        runtime, xp = self._runtime, self._runtime.xp
+        room = to_host(csr.offsets_of(runtime, self._scans))
+        first = 0
+        while first < self._graph.n_rows:
+            fitting = np.searchsorted(room, room[first] + _EXPORTED_EDGES_PER_BATCH, side="right")
+            last = max(first + 1, int(fitting) - 1)
+            starts = room[first:last] - room[first]
+            chosen = xp.zeros(self._graph.n_rows, xp.uint8)
+            chosen[first:last] = 1
+            counts = xp.zeros(last - first, xp.int64)
+            edges = xp.empty((int(room[last] - room[first]), 3), xp.int32)
+            arguments = (self._nets, first, runtime.array(starts), counts, edges)
+            runtime.launch("export_ego_nets", self._plan, arguments, only=(chosen, 1))
+            edges = to_host(edges)
+            for ego, start, count in zip(range(first, last), starts, to_host(counts), strict=True):
+                net = edges[start : start + count]
+                net[:, :2].sort(axis=1)
+                yield ego, net[np.lexsort((net[:, 1], net[:, 0]))]
+            first = last
+
+    def _split(self, kernel: str, *options: Array | int) -> EgoSplit:
+        xp = self._runtime.xp
+        split = EgoSplit(xp.empty_like(self._graph.targets), xp.empty(self._graph.n_rows, xp.int32))
+        self._runtime.launch(kernel, self._plan, self._nets, options, split, stage="ego-nets")
+        return split

@@ -1,0 +1,119 @@
+"""What primitives may ask of a device."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.runtime.progress import Report, silent
+from gpu_overcomm.runtime.signatures import KERNELS, WORK
+
+Array: TypeAlias = Any
+"""A NumPy array on the CPU, a CuPy array on CUDA."""
+
+Frame: TypeAlias = Any
+"""A pandas object on the CPU, a cuDF object on CUDA."""
+
+Tagged = tuple[Array | None, int]
+"""A byte for each item, and the value that selects an item for a launch."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Items that share a launch, and the teams that stride through them."""
+
+    count: int
+    teams: int
+    team: str = "thread"
+    items: Array | None = None
+    scratch: Array | None = None
+    scratch_bytes: int = 0
+    chunk: int = 4096
+
+    def __post_init__(self) -> None:
+        if self.count >= 2**31:
+            raise InputError(f"a step has {self.count:,} items, and the limit is {2**31 - 1:,}")
+
+
+Plan = tuple[Batch, ...]
+"""How a range of items is run. It holds its scratch, and serves any number of launches."""
+
+
+class Runtime(ABC):
+    """A device with its array library `xp`, its frame library and a memory budget."""
+
+    device: str
+    xp: Any
+
+    def __init__(self, *, memory_limit: int | None = None, report: Report = silent) -> None:
+        self.memory_limit = memory_limit
+        self.report = report
+        self.launches: Counter[tuple[str, str]] = Counter()
+
+    @property
+    @abstractmethod
+    def frames(self) -> Any:
+        """pandas or cuDF."""
+
+    @abstractmethod
+    def each(self, count: int) -> Plan:
+        """A thread for each of `count` small items."""
+
+    @abstractmethod
+    def plan(
+        self, sizes: Array, *, costs: Array | None = None, scratch_bytes: Array | None = None
+    ) -> Plan:
+        """A team for each item, to suit its size. `costs` default to the sizes."""
+
+    @abstractmethod
+    def array(self, values: Any) -> Array:
+        """An array or a numeric column from either device, on this one. It may share memory."""
+
+    def launch(
+        self,
+        kernel: str,
+        plan: Plan,
+        *arguments: Any,
+        only: Tagged = (None, 0),
+        stage: str | None = None,
+    ) -> None:
+        """Runs a kernel on each item. Progress is reported under `stage`, if one is given."""
+        packed = KERNELS[kernel].pack(arguments, self.xp.ndarray, self._address)
+        if stage:
+            self.report(stage, 0, sum(batch.count for batch in plan))
+        for batch in plan:
+            fields = (batch.items, batch.count, only, batch.scratch, batch.scratch_bytes)
+            work = WORK.pack((fields, batch.teams), self.xp.ndarray, self._address)
+            self.launches[kernel, batch.team] += 1
+            self._run(kernel, batch, work, packed, stage)
+
+    @contextmanager
+    def explaining_failures(self) -> Iterator[None]:
+        """Rewords the device library's errors as DeviceError."""
+        yield
+
+    @abstractmethod
+    def _address(self, array: Array) -> int: ...
+
+    @abstractmethod
+    def _run(
+        self, kernel: str, batch: Batch, work: bytes, arguments: bytes, stage: str | None
+    ) -> None: ...
+
+
+def to_host(values: Any) -> Array:
+    """An array or a numeric column from either device, as a NumPy array."""
+    if hasattr(values, "to_numpy"):
+        return values.to_numpy()
+    return values.get() if hasattr(values, "__cuda_array_interface__") else values
+
+
+def too_large(needed: int, available: str) -> str:
+    """Why an item cannot run, and what to change."""
+    return (
+        f"the largest neighbourhood needs {needed:,} bytes of scratch, but {available}. "
+        "Lower max_neighbors, or raise memory_limit"
+    )

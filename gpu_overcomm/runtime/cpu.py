@@ -1,0 +1,83 @@
+"""Runs kernels on CPU threads."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from gpu_overcomm import _native
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.runtime.base import Array, Batch, Plan, Runtime, to_host, too_large
+
+# A chunk is the longest that Ctrl-C waits: this many steps take a fraction of a second.
+_MOST_CHUNK_COST = 1 << 25
+_MOST_CHUNK_ITEMS = 8192
+_CHUNKS_PER_THREAD = 16
+_CACHE_LINE = 64
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class CpuRuntime(Runtime):
+    device = "cpu"
+    xp = np
+
+    def __init__(self, *, threads: int | None = None, **options: Any) -> None:
+        super().__init__(**options)
+        self.threads = threads or usable_cores()
+
+    @property
+    def frames(self) -> Any:
+        import pandas
+
+        return pandas
+
+    def each(self, count: int) -> Plan:
+        return self._plan(count, cost=1, scratch_bytes=0)
+
+    def plan(
+        self, sizes: Array, *, costs: Array | None = None, scratch_bytes: Array | None = None
+    ) -> Plan:
+        cost = int((sizes if costs is None else costs).max(initial=1))
+        most_bytes = 0 if scratch_bytes is None else int(scratch_bytes.max(initial=0))
+        return self._plan(len(sizes), cost, most_bytes)
+
+    def array(self, values: Any) -> Array:
+        return to_host(values)
+
+    def _plan(self, count: int, cost: int, scratch_bytes: int) -> Plan:
+        if count == 0:
+            return ()
+        threads = min(self.threads, count)
+        scratch = None
+        if scratch_bytes:
+            budget = self.memory_limit or physical_memory() // 2
+            if scratch_bytes > budget:
+                raise InputError(too_large(scratch_bytes, f"the budget is {budget:,}"))
+            threads = min(threads, budget // scratch_bytes)
+            scratch_bytes += _CACHE_LINE  # so that no two threads write to one line
+            scratch = np.zeros(threads * scratch_bytes, np.uint8)  # NodeIndex relies on zeros
+        fair_share = count // (threads * _CHUNKS_PER_THREAD)
+        chunk = max(1, min(_MOST_CHUNK_COST // cost, _MOST_CHUNK_ITEMS, fair_share))
+        return (Batch(count, threads, scratch=scratch, scratch_bytes=scratch_bytes, chunk=chunk),)
+
+    def _address(self, array: Array) -> int:
+        return int(array.ctypes.data)
+
+    def _run(
+        self, kernel: str, batch: Batch, work: bytes, arguments: bytes, stage: str | None
+    ) -> None:
+        def report(done: int) -> None:
+            if stage:
+                self.report(stage, done, batch.count)
+
+        _native.run(kernel, work, arguments, batch.chunk, report)
+
+
+def physical_memory() -> int:
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")

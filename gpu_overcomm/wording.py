@@ -1,0 +1,17 @@
+"""Phrases that messages share."""
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """As in "1 edge" and "2,000 edges"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def option(name: str) -> str:
+    """An option's name for a message that both Python and the command line may show."""
+    return f"--{name.replace('_', '-')} ({name}= in Python)"
+
+
+def shown(value: object) -> str:
+    """A value from the user's data, short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."

@@ -1,0 +1,81 @@
+// Sorted rows of nodes: a graph's neighbours, or a batch of node sets.
+#pragma once
+
+#include "core/team.hpp"
+
+namespace overcomm {
+
+struct Csr {
+  const Arc* offsets;
+  const Node* targets;
+  Optional<const Weight> weights;
+
+  KERNEL_FN Arc begin(Node row) const { return offsets[row]; }
+  KERNEL_FN Arc end(Node row) const { return offsets[row + 1]; }
+  KERNEL_FN int degree(Node row) const { return int(end(row) - begin(row)); }
+  KERNEL_FN Node target(Arc arc) const { return targets[arc]; }
+  KERNEL_FN Count weight(Arc arc) const { return weights ? weights[arc] : kUnit; }
+
+  // The arc from `row` to `node`, or kNone.
+  KERNEL_FN Arc find(Node row, Node node) const {
+    Arc low = begin(row);
+    int length = degree(row);
+    if (length == 0) return kNone;
+    while (length > 1) {
+      const int half = length / 2;
+      low += targets[low + half] <= node ? half : 0;
+      length -= half;
+    }
+    return targets[low] == node ? low : kNone;
+  }
+};
+
+// Rows of unknown length take two launches: the first has no `targets` and leaves each row's
+// length in offsets[row + 1]; Python sums those and allocates; the second writes.
+struct CsrOutput {
+  Arc* offsets;
+  Optional<Node> targets;
+  Optional<Weight> weights;
+};
+
+// Appends to one row of a CsrOutput in lane order. Every lane makes every call.
+template <class Team>
+class RowWriter {
+ public:
+  KERNEL_FN RowWriter(Team team, CsrOutput output, Node row)
+      : team_(team), output_(output), row_(row), end_(output.targets ? output.offsets[row] : 0) {}
+
+  KERNEL_FN void append_if(bool wanted, Node target, Count weight) {
+    const Scan<int> place = team_.scan(wanted);
+    if (output_.targets && wanted) {
+      output_.targets[end_ + place.before] = target;
+      if (output_.weights) output_.weights[end_ + place.before] = Weight(weight);
+    }
+    end_ += place.total;
+  }
+
+  KERNEL_FN void finish() const {
+    if (!output_.targets && team_.lane() == 0) output_.offsets[row_ + 1] = end_;
+  }
+
+ private:
+  Team team_;
+  CsrOutput output_;
+  Node row_;
+  Arc end_;
+};
+
+// Copies the arcs of `row` whose target passes `keep`.
+template <class Team, class Keep>
+KERNEL_FN void filter_row(Team team, Node row, Csr input, CsrOutput output, Keep keep) {
+  RowWriter<Team> writer(team, output, row);
+  const Arc end = input.end(row);
+  for (Arc first = input.begin(row); first < end; first += team.size()) {
+    const Arc arc = lesser(first + team.lane(), end - 1);
+    const Node target = input.target(arc);
+    writer.append_if(first + team.lane() < end && keep(target), target, input.weight(arc));
+  }
+  writer.finish();
+}
+
+}  // namespace overcomm

@@ -1,0 +1,90 @@
+// The types and intrinsics that differ between a host compiler and CUDA.
+// No kernel header includes a standard header: NVRTC has none.
+#pragma once
+
+#ifdef __CUDACC__
+#define KERNEL_FN __device__ __forceinline__
+#else
+#define KERNEL_FN inline __attribute__((always_inline))
+#endif
+
+namespace overcomm {
+
+using Node = int;         // a node, persona, label or set number
+using Arc = long long;    // a position in an adjacency array
+using Count = long long;  // a size or a sum that may pass 2^31
+using Weight = int;       // fixed point: kUnit is the mean weight of an edge
+using Word = unsigned long long;
+using Byte = unsigned char;
+
+// Decimal, so that a penalty such as 0.1 is exact and its ties are real ties.
+constexpr Count kUnit = 1000;
+constexpr Node kNone = -1;
+
+// An array parameter for which Python may pass None.
+template <class T>
+struct Optional {
+  T* data;
+  KERNEL_FN explicit operator bool() const { return data != nullptr; }
+  KERNEL_FN T& operator[](Count i) const { return data[i]; }
+};
+
+template <class T>
+KERNEL_FN T lesser(T a, T b) {
+  return b < a ? b : a;
+}
+
+template <class T>
+KERNEL_FN T greater(T a, T b) {
+  return a < b ? b : a;
+}
+
+// The `shared_` functions touch memory that other teams use during the same launch.
+#ifdef __CUDACC__
+
+KERNEL_FN int count_bits(Word word) { return __popcll(word); }
+KERNEL_FN int lowest_bit(Word word) { return __ffsll(word) - 1; }
+KERNEL_FN void prefetch(const void*) {}
+
+template <class T>
+KERNEL_FN T shared_load(const T* cell) {
+  return *static_cast<const volatile T*>(cell);
+}
+template <class T>
+KERNEL_FN void shared_store(T* cell, T value) {
+  *static_cast<volatile T*>(cell) = value;
+}
+KERNEL_FN int shared_add(int* cell, int value) { return atomicAdd(cell, value); }
+KERNEL_FN Count shared_add(Count* cell, Count value) {
+  return Count(atomicAdd(reinterpret_cast<Word*>(cell), Word(value)));
+}
+KERNEL_FN int shared_swap_if(int* cell, int expected, int value) {
+  return atomicCAS(cell, expected, value);
+}
+
+#else
+
+KERNEL_FN int count_bits(Word word) { return __builtin_popcountll(word); }
+KERNEL_FN int lowest_bit(Word word) { return __builtin_ctzll(word); }
+KERNEL_FN void prefetch(const void* address) { __builtin_prefetch(address); }
+
+template <class T>
+KERNEL_FN T shared_load(const T* cell) {
+  return __atomic_load_n(cell, __ATOMIC_RELAXED);
+}
+template <class T>
+KERNEL_FN void shared_store(T* cell, T value) {
+  __atomic_store_n(cell, value, __ATOMIC_RELAXED);
+}
+template <class T>
+KERNEL_FN T shared_add(T* cell, T value) {
+  return __atomic_fetch_add(cell, value, __ATOMIC_RELAXED);
+}
+KERNEL_FN int shared_swap_if(int* cell, int expected, int value) {
+  __atomic_compare_exchange_n(cell, &expected, value, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+  return expected;
+}
+
+#endif
+
+}  // namespace overcomm

@@ -1,0 +1,169 @@
+// A team is the lanes that work on one item: a thread, a warp or a block.
+//
+// Every lane must reach each collective (`sync`, `sum`, `min`, `max`, `scan`). Only `sync` orders
+// memory. `add`, `set_bits` and `swap_if` update cells that belong to this team alone, so a team of
+// one lane needs no atomics for them. A block splits into groups (its warps) for nested loops.
+#pragma once
+
+#include "core/portability.hpp"
+
+namespace overcomm {
+
+template <class T>
+struct Scan {
+  T before;  // the sum over the lower lanes
+  T total;
+};
+
+struct ThreadTeam {
+  Byte* scratch;
+
+#ifdef __CUDACC__
+  static KERNEL_FN Count index() { return Count(blockIdx.x) * blockDim.x + threadIdx.x; }
+#endif
+  KERNEL_FN int lane() const { return 0; }
+  KERNEL_FN int size() const { return 1; }
+  KERNEL_FN void sync() const {}
+
+  KERNEL_FN ThreadTeam group() const { return *this; }
+  KERNEL_FN int group_index() const { return 0; }
+  KERNEL_FN int groups() const { return 1; }
+
+  template <class T>
+  KERNEL_FN T sum(T value) const {
+    return value;
+  }
+  template <class T>
+  KERNEL_FN T min(T value) const {
+    return value;
+  }
+  template <class T>
+  KERNEL_FN T max(T value) const {
+    return value;
+  }
+  KERNEL_FN Scan<int> scan(int value) const { return {0, value}; }
+
+  template <class T>
+  KERNEL_FN T add(T* cell, T value) const {
+    *cell += value;
+    return *cell - value;
+  }
+  KERNEL_FN void set_bits(Word* cell, Word bits) const { *cell |= bits; }
+  KERNEL_FN int swap_if(int* cell, int expected, int value) const {
+    const int found = *cell;
+    if (found == expected) *cell = value;
+    return found;
+  }
+};
+
+#ifdef __CUDACC__
+
+constexpr int kWarpSize = 32;
+constexpr unsigned kWholeWarp = 0xffffffffu;
+
+// What warps and blocks have in common, given `Team::reduce`.
+template <class Team>
+struct ManyLanes {
+  Byte* scratch;
+
+  template <class T>
+  KERNEL_FN T sum(T value) const {
+    return Team::reduce(value, [](T a, T b) { return a + b; });
+  }
+  template <class T>
+  KERNEL_FN T min(T value) const {
+    return Team::reduce(value, [](T a, T b) { return lesser(a, b); });
+  }
+  template <class T>
+  KERNEL_FN T max(T value) const {
+    return Team::reduce(value, [](T a, T b) { return greater(a, b); });
+  }
+
+  template <class T>
+  KERNEL_FN T add(T* cell, T value) const {
+    return shared_add(cell, value);
+  }
+  KERNEL_FN void set_bits(Word* cell, Word bits) const {
+    if (bits) atomicOr(cell, bits);
+  }
+  KERNEL_FN int swap_if(int* cell, int expected, int value) const {
+    return shared_swap_if(cell, expected, value);
+  }
+};
+
+struct WarpTeam : ManyLanes<WarpTeam> {
+  static KERNEL_FN Count index() { return ThreadTeam::index() / kWarpSize; }
+  KERNEL_FN int lane() const { return threadIdx.x % kWarpSize; }
+  KERNEL_FN int size() const { return kWarpSize; }
+  KERNEL_FN void sync() const { __syncwarp(); }
+
+  KERNEL_FN WarpTeam group() const { return *this; }
+  KERNEL_FN int group_index() const { return 0; }
+  KERNEL_FN int groups() const { return 1; }
+
+  template <class T, class Combine>
+  static KERNEL_FN T reduce(T value, Combine combine) {
+    for (int distance = kWarpSize / 2; distance > 0; distance /= 2)
+      value = combine(value, __shfl_xor_sync(kWholeWarp, value, distance));
+    return value;
+  }
+
+  KERNEL_FN Scan<int> scan(int value) const {
+    int through = value;
+    for (int distance = 1; distance < kWarpSize; distance *= 2) {
+      const int lower = __shfl_up_sync(kWholeWarp, through, distance);
+      if (lane() >= distance) through += lower;
+    }
+    return {through - value, __shfl_sync(kWholeWarp, through, kWarpSize - 1)};
+  }
+};
+
+struct BlockTeam : ManyLanes<BlockTeam> {
+  static KERNEL_FN Count index() { return blockIdx.x; }
+  KERNEL_FN int lane() const { return threadIdx.x; }
+  KERNEL_FN int size() const { return blockDim.x; }
+  KERNEL_FN void sync() const { __syncthreads(); }
+
+  KERNEL_FN WarpTeam group() const { return {{scratch}}; }
+  static KERNEL_FN int group_index() { return threadIdx.x / kWarpSize; }
+  static KERNEL_FN int groups() { return blockDim.x / kWarpSize; }
+
+  template <class T, class Combine>
+  static KERNEL_FN T reduce(T value, Combine combine) {
+    const T* of_warp = publish(WarpTeam::reduce(value, combine));
+    value = of_warp[0];
+    for (int warp = 1; warp < groups(); ++warp) value = combine(value, of_warp[warp]);
+    return value;
+  }
+
+  KERNEL_FN Scan<int> scan(int value) const {
+    const Scan<int> in_warp = group().scan(value);
+    const int* of_warp = publish(in_warp.total);
+    Scan<int> result{in_warp.before, 0};
+    for (int warp = 0; warp < groups(); ++warp) {
+      if (warp < group_index()) result.before += of_warp[warp];
+      result.total += of_warp[warp];
+    }
+    return result;
+  }
+
+ private:
+  // Shows every lane one value from each warp.
+  template <class T>
+  static KERNEL_FN const T* publish(T value) {
+    __shared__ T of_warp[kWarpSize];
+    __syncthreads();  // a slow warp may still be reading the last values
+    if (threadIdx.x % kWarpSize == 0) of_warp[group_index()] = value;
+    __syncthreads();
+    return of_warp;
+  }
+};
+
+#endif
+
+template <class Team, class T>
+KERNEL_FN void fill(Team team, T* cells, Count count, T value) {
+  for (Count i = team.lane(); i < count; i += team.size()) cells[i] = value;
+}
+
+}  // namespace overcomm

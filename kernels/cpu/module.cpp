@@ -1,0 +1,78 @@
+// gpu_overcomm._native: the kernels compiled for the CPU, and the layout of their arguments.
+#include <nanobind/nanobind.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <map>
+#include <optional>
+
+#include "cpu/layout.hpp"
+#include "cpu/runner.hpp"
+#include "kernels.hpp"
+
+namespace nb = nanobind;
+
+namespace overcomm {
+namespace {
+
+struct Entry {
+  RunChunk run;
+  Layout layout;
+  bool takes_team;
+};
+
+#define ENTRY(name, takes_team) \
+  {#name, {run_chunk<name##_kernel>, layout_of<name##_kernel::Arguments>(), takes_team}},
+#define TEAM_ENTRY(name) ENTRY(name, true)
+#define THREAD_ENTRY(name) ENTRY(name, false)
+const std::map<std::string, Entry> kEntries{FOR_EACH_KERNEL(TEAM_ENTRY, THREAD_ENTRY)};
+
+std::map<std::string, std::pair<Layout, bool>> describe_kernels() {
+  std::map<std::string, std::pair<Layout, bool>> described;
+  for (const auto& [name, entry] : kEntries) described[name] = {entry.layout, entry.takes_team};
+  return described;
+}
+
+void run(const std::string& name, nb::bytes packed_work, nb::bytes arguments, Count chunk,
+         nb::callable report) {
+  const Entry& entry = kEntries.at(name);
+  if (packed_work.size() != sizeof(Work) || arguments.size() != entry.layout.first || chunk < 1)
+    throw nb::value_error("the launch was not packed for this kernel");
+  Work work;
+  std::memcpy(&work, packed_work.c_str(), sizeof work);
+  const char* packed_arguments = arguments.c_str();
+
+  // An error from Ctrl-C or from `report` waits here until the threads have stopped.
+  std::optional<nb::python_error> error;
+  const auto poll = [&](Count done) {
+    nb::gil_scoped_acquire gil;
+    try {
+      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      report(done);
+    } catch (nb::python_error& raised) {
+      error.emplace(std::move(raised));
+    }
+    return !error;
+  };
+  {
+    nb::gil_scoped_release no_gil;
+    if (run_on_threads(entry.run, work, packed_arguments, chunk, poll)) return;
+  }
+  throw std::move(*error);
+}
+
+}  // namespace
+}  // namespace overcomm
+
+void bind_fields(nb::module_& module);  // cpu/fields.cpp
+
+NB_MODULE(_native, module) {
+  bind_fields(module);
+  module.attr("UNIT") = overcomm::kUnit;
+  module.def("describe_kernels", overcomm::describe_kernels);
+  module.def("describe_work", overcomm::layout_of<overcomm::Work>);
+  module.def("run", overcomm::run);
+}

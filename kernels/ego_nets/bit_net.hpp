@@ -1,0 +1,110 @@
+// An unweighted ego-net as a bit matrix, for small or dense ones.
+//
+// Each label keeps its holders as a bit set too, so a node's edges to a label are one popcount a
+// word instead of one step an edge.
+#pragma once
+
+#include "core/bits.hpp"
+#include "ego_nets/ego.hpp"
+#include "propagation/tally.hpp"
+
+namespace overcomm {
+
+// With `OneWord` the ego-net has at most 64 nodes, and the compiler drops every loop over words.
+template <bool OneWord>
+class BitNet {
+ public:
+  KERNEL_FN BitNet(Arena& arena, int size) : size_(size), words_(words_for(size)) {
+    rows_ = arena.take<Word>(Count(size) * words());
+    holders_ = arena.take<Word>(Count(size) * words());
+    alone_ = arena.take<Word>(words());
+    rest_ = arena.take<Word>(words());
+  }
+
+  template <class Team>
+  KERNEL_FN void build(Team team, const Ego& ego) const {
+    fill(team, rows_, Count(size_) * words(), Word(0));
+    fill(team, alone_, words(), ~Word(0));
+    team.sync();
+    ego.for_each_edge(team, [&](int i, int j, Count) {
+      team.set_bits(&row(i)[word(j)], bit_of(j));
+      team.set_bits(&row(j)[word(i)], bit_of(i));
+    });
+  }
+
+  template <class Team>
+  KERNEL_FN Node best_label(Team team, int node, Labelling state, Count alpha, Word salt) const {
+    // A lane reads only the words of `rest_` that it wrote, so they need no sync.
+    const Node current = state.labels[node];
+    int grouped = 0, single = 0;
+    for (int w = team.lane(); w < words(); w += team.size()) {
+      rest_[w] = row(node)[w] & ~alone_[w];
+      grouped += count_bits(rest_[w]);
+      single += count_bits(row(node)[w] & alone_[w]);
+    }
+    grouped = team.sum(grouped);
+    const int own = is_alone(node) ? 0 : take_label(team, current);
+    LabelChoice choice(alpha, salt, current, own * kUnit, state.holders[current] - 1);
+
+    for (grouped -= own; grouped > 0 && choice.open_to(grouped * kUnit, grouped);) {
+      const Node label = state.labels[first_of_rest(team)];
+      const int edges = take_label(team, label);
+      choice.consider(label, edges * kUnit, state.holders[label]);
+      grouped -= edges;
+    }
+    if (choice.open_to(kUnit, 1) && team.sum(single) > 0) {
+      for (int w = team.lane(); w < words(); w += team.size())
+        for_each_bit(row(node)[w] & alone_[w], w, [&](int j) { choice.consider(j, kUnit, 1); });
+      choice.agree(team);
+    }
+    return choice.label();
+  }
+
+  template <class Team>
+  KERNEL_FN void move(Team team, int node, Node from, Node to, Word* stale) const {
+    const bool founding = is_alone(to);
+    for (int w = team.lane(); w < words(); w += team.size()) {
+      stale[w] |= row(node)[w];
+      if (founding) holders(to)[w] = w == word(to) ? bit_of(to) : 0;
+    }
+    team.sync();
+    if (team.lane() != 0) return;
+    if (!is_alone(node)) holders(from)[word(node)] &= ~bit_of(node);
+    holders(to)[word(node)] |= bit_of(node);
+    clear_bit(alone_, node);
+    clear_bit(alone_, to);
+  }
+
+ private:
+  KERNEL_FN int words() const { return OneWord ? 1 : words_; }
+  KERNEL_FN int word(int node) const { return OneWord ? 0 : word_of(node); }
+  KERNEL_FN Word* row(int node) const { return rows_ + Count(node) * words(); }
+  KERNEL_FN Word* holders(Node label) const { return holders_ + Count(label) * words(); }
+  KERNEL_FN bool is_alone(int node) const { return alone_[word(node)] & bit_of(node); }
+
+  // Removes a label's holders from `rest_`, and counts them.
+  template <class Team>
+  KERNEL_FN int take_label(Team team, Node label) const {
+    int taken = 0;
+    for (int w = team.lane(); w < words(); w += team.size()) {
+      taken += count_bits(rest_[w] & holders(label)[w]);
+      rest_[w] &= ~holders(label)[w];
+    }
+    return team.sum(taken);
+  }
+
+  template <class Team>
+  KERNEL_FN int first_of_rest(Team team) const {
+    int w = team.lane();
+    while (w < words() && !rest_[w]) w += team.size();
+    return team.min(w < words() ? w * 64 + lowest_bit(rest_[w]) : size_);
+  }
+
+  int size_, words_;
+  Word* rows_;
+  Word* holders_;  // valid only for labels whose first node is no longer alone
+  Word* alone_;    // nodes that have neither moved nor been joined
+  Word* rest_;     // the neighbours still to be counted in `best_label`
+};
+
+}  // namespace overcomm

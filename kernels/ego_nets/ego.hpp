@@ -1,0 +1,70 @@
+// The edges among one node's neighbours, for all nodes in O(m^1.5).
+//
+// Every edge is stored once, at its end of lower (degree, id). No node then keeps more than
+// sqrt(2m) arcs, and an ego-net is found by scanning those of each neighbour. Within an ego-net,
+// a neighbour goes by its position in the ego's row.
+#pragma once
+
+#include "core/csr.hpp"
+#include "core/tables.hpp"
+
+namespace overcomm {
+
+template <class Team>
+KERNEL_FN void keep_later_arcs(Team team, Node u, Csr graph, CsrOutput later) {
+  const Count rank = Count(graph.degree(u)) << 32 | u;
+  filter_row(team, u, graph, later,
+             [&](Node v) { return (Count(graph.degree(v)) << 32 | v) > rank; });
+}
+
+struct EgoNets {
+  Csr graph;
+  Csr later;
+  Node n_nodes;
+};
+
+// The arcs that finding the ego-net will scan: its cost, and a bound on its edges.
+template <class Team>
+KERNEL_FN void count_ego_scans(Team team, Node u, EgoNets nets, Count* scans) {
+  Count sum = 0;
+  for (Arc arc = nets.graph.begin(u) + team.lane(); arc < nets.graph.end(u); arc += team.size())
+    sum += nets.later.degree(nets.graph.target(arc));
+  sum = team.sum(sum);
+  if (team.lane() == 0) scans[u] = sum;
+}
+
+class Ego {
+ public:
+  KERNEL_FN Ego(Arena& arena, EgoNets nets, Node u)
+      : later_(nets.later),
+        neighbors_(nets.graph.targets + nets.graph.begin(u)),
+        size_(nets.graph.degree(u)),
+        index_(arena, nets.n_nodes, size_) {}
+
+  KERNEL_FN int size() const { return size_; }
+  KERNEL_FN bool weighted() const { return bool(later_.weights); }
+
+  // Calls visit(i, j, weight) once for each edge, on some lane. Ends with a sync.
+  template <class Team, class Visit>
+  KERNEL_FN void for_each_edge(Team team, Visit visit) const {
+    index_.open(team, neighbors_, size_);
+    const auto group = team.group();
+    for (int i = team.group_index(); i < size_; i += team.groups()) {
+      const Arc end = later_.end(neighbors_[i]);
+      for (Arc arc = later_.begin(neighbors_[i]) + group.lane(); arc < end; arc += group.size()) {
+        const int j = index_.find(later_.target(arc));
+        if (j != kNone) visit(i, j, later_.weight(arc));
+      }
+    }
+    team.sync();
+    index_.close(neighbors_, size_);
+  }
+
+ private:
+  Csr later_;
+  const Node* neighbors_;
+  int size_;
+  NodeIndex index_;
+};
+
+}  // namespace overcomm

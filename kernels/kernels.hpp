@@ -1,0 +1,40 @@
+// Every kernel, listed once. The CPU binding, the CUDA entry points and the emulator all expand
+// this list.
+#pragma once
+
+#include "components/union_find.hpp"
+#include "core/launch.hpp"
+#include "ego_nets/split.hpp"
+#include "personas/link.hpp"
+#include "propagation/rounds.hpp"
+#include "sampling/neighbors.hpp"
+#include "sets/duplicates.hpp"
+#include "sets/membership.hpp"
+#include "sets/runs.hpp"
+
+#define FOR_EACH_KERNEL(TEAM, THREAD) \
+  TEAM(find_sample_cutoffs)           \
+  TEAM(keep_sampled_arcs)             \
+  TEAM(keep_later_arcs)               \
+  TEAM(count_ego_scans)               \
+  THREAD(measure_ego_nets)            \
+  TEAM(split_by_propagation)          \
+  TEAM(split_by_components)           \
+  TEAM(export_ego_nets)               \
+  TEAM(link_personas)                 \
+  THREAD(measure_tallies)             \
+  THREAD(deal_turns)                  \
+  TEAM(choose_labels)                 \
+  TEAM(move_labels)                   \
+  TEAM(join_neighbors)                \
+  THREAD(label_by_root)               \
+  TEAM(fingerprint_sets)              \
+  TEAM(mark_repeated_sets)            \
+  TEAM(find_shared_sets)              \
+  THREAD(sum_runs)
+
+namespace overcomm {
+
+FOR_EACH_KERNEL(DECLARE_TEAM_KERNEL, DECLARE_THREAD_KERNEL)
+
+}  // namespace overcomm

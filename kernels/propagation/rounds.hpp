@@ -1,0 +1,50 @@
+// Label propagation on a whole graph, with one answer on any schedule.
+//
+// Each round deals the nodes into turns by hash. The nodes of a turn all choose from the labels as
+// they stood before it, and then all move. Neighbours seldom share a turn, so this converges like
+// in-place updates do. Only nodes with a changed neighbour are dealt again.
+#pragma once
+
+#include "propagation/tally.hpp"
+
+namespace overcomm {
+
+struct Turns {
+  Byte* tags;   // a node's turn in this round, or one of the two values below
+  Byte* stale;  // whether a neighbour has moved since the node last chose
+  Byte moving;
+  Byte idle;
+};
+
+KERNEL_FN void measure_tallies(Node u, Csr graph, Count* scratch_bytes) {
+  scratch_bytes[u] = tally_bytes(graph.degree(u));
+}
+
+KERNEL_FN void deal_turns(Node u, Turns turns, int n_turns, Word round_seed) {
+  turns.tags[u] = Byte(below(hash(round_seed, u), n_turns));
+}
+
+template <class Team>
+KERNEL_FN void choose_labels(Team team, Node u, Csr graph, Labelling state, Turns turns,
+                             Count alpha, Word round_seed, Node* choices) {
+  const Node choice =
+      best_label_in_row(team, Arena{team.scratch}, graph, u, state, alpha, hash(~round_seed, u));
+  if (team.lane() != 0) return;
+  choices[u] = choice;
+  turns.stale[u] = false;
+  turns.tags[u] = choice == state.labels[u] ? turns.idle : turns.moving;
+}
+
+template <class Team>
+KERNEL_FN void move_labels(Team team, Node u, Csr graph, Labelling state, Turns turns,
+                           const Node* choices) {
+  for (Arc arc = graph.begin(u) + team.lane(); arc < graph.end(u); arc += team.size())
+    shared_store(&turns.stale[graph.target(arc)], Byte(true));
+  if (team.lane() != 0) return;
+  shared_add(&state.holders[state.labels[u]], -1);
+  shared_add(&state.holders[choices[u]], 1);
+  state.labels[u] = choices[u];
+  turns.tags[u] = turns.idle;
+}
+
+}  // namespace overcomm

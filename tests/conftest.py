@@ -1,0 +1,74 @@
+import importlib.util
+import json
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+if sanitized := os.environ.get("GPU_OVERCOMM_SANITIZED"):  # the folder of that build
+    (_library,) = Path(sanitized).glob("gpu_overcomm/_native*.so")
+    _spec = importlib.util.spec_from_file_location("gpu_overcomm._native", _library)
+    sys.modules[_spec.name] = importlib.util.module_from_spec(_spec)
+
+from tests import stand_ins
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--record-calls", help="a folder for the calls made to the RAPIDS stand-ins")
+
+
+def pytest_sessionfinish(session):
+    if folder := session.config.getoption("--record-calls"):
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        (Path(folder) / f"{os.getpid()}.json").write_text(
+            json.dumps(sorted(stand_ins.machine.calls))
+        )
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture
+def emulated():
+    """An emulated GPU that has passed its self-check, with nothing counted yet."""
+    from gpu_overcomm import devices
+
+    with stand_ins.installed() as machine:
+        devices.resolve("cuda")
+        machine.reset()
+        yield machine
+
+
+@pytest.fixture(params=["emulated", pytest.param("real", marks=pytest.mark.gpu)])
+def gpu(request):
+    """Makes device="cuda" work: once on the emulator, and once on hardware."""
+    from gpu_overcomm.devices.gpu import absence
+
+    if request.param == "emulated":
+        request.getfixturevalue("emulated")
+    elif reason := absence():
+        pytest.skip(f"no GPU: {reason}")
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = os.environ.get("GPU_OVERCOMM_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("GPU_OVERCOMM_DATA does not name the folder of data sets")
+    return Path(folder)

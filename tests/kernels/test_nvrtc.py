@@ -1,0 +1,31 @@
+"""Every CUDA entry point compiles, as CuPy would compile it, with no GPU at hand."""
+
+import re
+
+import pytest
+
+from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, cuda_source
+from tests.kernels import ENTRY_POINTS
+
+nvrtc = pytest.importorskip("cuda.bindings.nvrtc")
+
+ADDED_BY_CUPY = ("-ftz=true", "--device-as-default-execution-space")
+
+
+def compile_log(architecture):
+    options = [*NVRTC_OPTIONS, *ADDED_BY_CUPY, f"-arch={architecture}", "--ptxas-options=-v"]
+    _, program = nvrtc.nvrtcCreateProgram(cuda_source().encode(), b"entry.cu", 0, [], [])
+    (status,) = nvrtc.nvrtcCompileProgram(program, len(options), [*map(str.encode, options)])
+    log = b" " * nvrtc.nvrtcGetProgramLogSize(program)[1]
+    nvrtc.nvrtcGetProgramLog(program, log)
+    assert status == nvrtc.nvrtcResult.NVRTC_SUCCESS, log.decode()
+    return log.decode()
+
+
+@pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_90", "sm_120"])
+def test_every_entry_point_compiles_without_spills(architecture):
+    log = compile_log(architecture)
+    pattern = r"Function properties for (\w+)\n.* (\d+) bytes spill stores, (\d+) bytes spill loads"
+    spills = {name: int(stores) + int(loads) for name, stores, loads in re.findall(pattern, log)}
+    assert spills == dict.fromkeys(ENTRY_POINTS, 0)
+    assert "warning" not in log

@@ -1,0 +1,67 @@
+import multiprocessing
+import signal
+import threading
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import gpu_overcomm as oc
+from gpu_overcomm.runtime.cpu import CpuRuntime
+from tests.graphs import overlapping
+
+NODES = np.arange(4, dtype=np.int32)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((NODES,), "takes 2 values"),
+        ((NODES.astype(np.int64), NODES), "dtype int32"),
+        ((np.arange(8, dtype=np.int32)[::2], NODES), "contiguous"),
+        (([0, 1, 2, 3], NODES), "on this device"),
+        ((None, NODES), "None"),
+        ((NODES, np.frombuffer(bytes(16), np.int32)), "writeable"),
+    ],
+)
+def test_a_launch_checks_its_arguments(arguments, message):
+    runtime = CpuRuntime()
+    with pytest.raises(TypeError, match=message):
+        runtime.launch("label_by_root", runtime.each(4), *arguments)
+
+
+def test_scratch_past_the_limit_is_refused_with_the_cure():
+    with pytest.raises(oc.InputError, match="raise memory_limit"):
+        oc.ego_splitting(overlapping(), memory_limit=64, device="cpu")
+
+
+def test_ctrl_c_stops_a_kernel_part_way_and_other_threads_run_meanwhile():
+    graph = oc.Graph.from_edges(np.random.default_rng(0).integers(0, 2500, (1_500_000, 2)))
+    reports, started = [], threading.Event()
+
+    def report(stage, done, total):
+        reports.append((stage, done, total))
+        started.set()
+
+    def interrupt():  # it can only run if the kernel has released the GIL
+        started.wait()
+        signal.raise_signal(signal.SIGINT)
+
+    threading.Thread(target=interrupt).start()
+    with pytest.raises(KeyboardInterrupt):
+        oc.ego_splitting(graph, device="cpu", progress=report)
+    stage, done, total = reports[-1]
+    assert stage == "ego-nets"
+    assert done < total
+
+
+def count_communities():
+    graph = nx.powerlaw_cluster_graph(3000, 5, 0.8, seed=1)
+    return len(oc.ego_splitting(graph, device="cpu", threads=4))
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_methods_work_after_a_fork():
+    expected = count_communities()
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(count_communities).get(timeout=120) == expected
