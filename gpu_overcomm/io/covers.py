@@ -80,7 +80,8 @@ def read_sets(
             raise InputError(f"communities are not read from {format}, but from {FORMATS}")
         decode(file, hints.encoding)
         if format == "json" or (format is None and re.match(rb'\s*(\{\s*"|\[\s*\[)', file.data)):
-            return _from_json(json.loads(file.data))
+            with formats.parsing(file, "json"):
+                return _from_json(json.loads(file.data))
         named = member is not None or group is not None
         if format == "csv" or named or (format is None and _has_header(file, hints, wanted)):
             return _from_table(file, hints, wanted, guard_formulas)
@@ -101,7 +102,9 @@ def _has_header(file: Input, hints: Hints, wanted: Wanted) -> bool:
         dialect = sniff(replace(file, notes=[]), hints, wanted)
     except InputError as error:
         return "a header and nothing else" in str(error) and _is_header_alone(file, wanted)
-    quoted_line = file.suffix not in (".csv", ".tsv") and b'"' in file.data[: dialect.start]
+    # In a community a line, quotes mark ids that only resemble a header.
+    is_table = file.suffix in (".csv", ".tsv") or dialect.separator in ",;"
+    quoted_line = not is_table and b'"' in file.data[: dialect.start]
     return wanted.usual_pair(dialect.names) is not None and not quoted_line
 
 

@@ -146,7 +146,8 @@ def _spaces_split_too(mark: str, sample: Sample, spaced: Sample) -> bool:
 
 def _header_row(sample: Sample, wanted: Wanted, insisted: bool | None) -> int | None:
     for number, row in enumerate(sample[:_MOST_TITLE_ROWS]):
-        named = wanted.names and all(columns.is_among(name, row) for name in wanted.names)
+        labels = [field for field in row if not field.endswith("':")]  # not {'weight': 2}
+        named = wanted.names and all(columns.is_among(name, labels) for name in wanted.names)
         known = (named and len(row) > 1) or _has_usual_names(row, sample[number + 1 :], wanted)
         # Rows above it that are as wide as it is mean that these are ids after all.
         if known and not _could_be_data(sample[:number], row):
@@ -171,6 +172,7 @@ def _header_row(sample: Sample, wanted: Wanted, insisted: bool | None) -> int | 
 def _has_usual_names(row: list[str], below: Sample, wanted: Wanted) -> bool:
     if pair := wanted.usual_pair(row):
         certain = wanted.roles[0].rank(row[pair[0]]) == 0 == wanted.roles[1].rank(row[pair[1]])
+        certain |= row[:2] == ["node", "community"]  # as we write it
         return certain or not _reappears([row[place] for place in pair], below, but=row)
     if pair := columns.numbered_pair(row):
         # Among "node3" and "node4", "node1" and "node2" are ids.

@@ -176,7 +176,7 @@ def test_ids_that_resemble_a_header_are_data(content):
         ("".join(f"a{n} pp b{n}\n" for n in range(6)), "--target 3"),
         ("0,1,0,0,1\n" * 5, "adjacency matrix"),
         ("a b\nc " + "d" * 2**20 + "\n", "line 2: .*longer than the limit"),
-        (gzip.compress(CSV.encode())[:-9], "damaged or cut short"),
+        (gzip.compress(CSV.encode(), mtime=0)[:-9], "damaged or cut short"),
         (b"\x00\x01\x02" * 9, "binary data"),
     ],
     ids=lambda value: repr(value[:25]),
