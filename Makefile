@@ -1,0 +1,42 @@
+# Each target makes its own virtual environment, and needs only Python and a C++ compiler.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+KERNELS := $(shell find kernels -type f)
+SOURCES := pyproject.toml CMakeLists.txt $(KERNELS) $(shell find gpu_overcomm -name '*.py')
+CXX_SOURCES := $(KERNELS) $(wildcard tests/emulator/*.hpp)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint sanitize
+
+demo: $(VENV)/core.installed
+	$(BIN)/gpu-overcomm detect examples/les_miserables.csv
+
+test: $(VENV)/dev.installed
+	$(BIN)/pytest -n auto $(PYTEST_FLAGS)
+
+lint: $(VENV)/dev.installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(CXX_SOURCES)
+
+# The CPU build and the emulator under AddressSanitizer and UndefinedBehaviorSanitizer.
+sanitize: $(VENV)/dev.installed
+	$(INSTALL) --no-deps --upgrade --target build/sanitized -Ccmake.define.OVERCOMM_SANITIZE=ON .
+	GPU_OVERCOMM_SANITIZED=build/sanitized \
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:detect_stack_use_after_return=0 \
+	$(BIN)/pytest -n auto --capture=sys -m "not gpu and not slow" \
+		tests/kernels/test_emulated.py tests/methods tests/io/test_edge_lists.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/core.installed: $(SOURCES) | $(BIN)/python
+	$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/dev.installed: $(SOURCES) | $(BIN)/python
+	$(INSTALL) --editable ".[test,nvrtc,lint]"
+	touch $@ $(VENV)/core.installed

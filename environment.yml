@@ -1,0 +1,19 @@
+# RAPIDS 26.10 with a C++ compiler. In the checkout:
+#   conda env create -f environment.yml && conda activate gpu-overcomm && pip install .
+name: gpu-overcomm
+channels: [rapidsai, conda-forge]
+dependencies:
+  - python>=3.11,<3.15
+  - cuda-version>=13.0,<=13.3 # for a driver before 580: >=12.2,<=12.9
+  - cudf=26.10
+  - cugraph=26.10
+  - cupy>=14.2
+  - cxx-compiler
+  - cmake>=3.26
+  - ninja
+  - networkx>=3.4
+  - openpyxl>=3.1
+  - rich>=13
+  - scipy>=1.14
+  - typer>=0.16
+  - pip
