@@ -21,7 +21,7 @@ def edge_set(graph):
 
 
 def overlapping(seed=0, n_groups=6, size=9):
-    """Groups in a ring that share two nodes each, with some edges missing, a hub and a lone node."""
+    """A ring of groups that share two nodes each, some edges missing, a hub and a lone node."""
     step = size - 2
     groups = [[(step * g + i) % (step * n_groups) for i in range(size)] for g in range(n_groups)]
     graph = nx.Graph(cliques(*groups))

@@ -1,6 +1,7 @@
 import bz2
 import gzip
 import io
+import itertools
 import lzma
 import zipfile
 
@@ -116,7 +117,7 @@ def test_decimal_and_thousands_marks(spelled, decimal, expected):
 def test_ids_are_the_users_text(separator):
     ids = ["NA", "null", "007", "7", "1.10", "1.1", "C#", "Ann Lee", str(2**63), str(2**63 + 1)]
     ids += ["-0", "0", "+7", "0x10", "16", "nan", "O'Neil", '5" disk']
-    graph = read("".join(f"{u}{separator}{v}\n" for u, v in zip(ids, ids[1:], strict=False)))
+    graph = read("".join(f"{u}{separator}{v}\n" for u, v in itertools.pairwise(ids)))
     assert sorted(graph.nodes) == sorted(ids)
 
 

@@ -8,11 +8,11 @@ from tests.stand_ins.machine import machine
 
 ATTRIBUTES = ("dtype", "shape", "size", "ndim", "nbytes", "T")
 METHODS = {
-    "astype": {"copy"},
-    "sort": {"axis"},
-    **dict.fromkeys(("all", "any", "argmin", "argmax", "max", "min", "mean"), {"axis", "keepdims"}),
-    **dict.fromkeys(("sum", "cumsum"), {"axis", "dtype", "keepdims"}),
-    **dict.fromkeys(("copy", "fill", "ravel", "reshape", "view"), set()),
+    "astype": ("copy",),
+    "sort": ("axis",),
+    **dict.fromkeys(("all", "any", "argmin", "argmax", "max", "min", "mean"), ("axis", "keepdims")),
+    **dict.fromkeys(("sum", "cumsum"), ("axis", "dtype", "keepdims")),
+    **dict.fromkeys(("copy", "fill", "ravel", "reshape", "view"), ()),
 }
 BINARY = "add sub mul truediv floordiv mod pow and or xor lshift rshift matmul"
 
@@ -37,7 +37,7 @@ class ndarray:  # noqa: N801
             raise AttributeError(f"the stand-in for cupy.ndarray has no {name}")
 
         def method(*arguments, **keywords):
-            if unknown := keywords.keys() - METHODS[name]:
+            if unknown := keywords.keys() - set(METHODS[name]):
                 raise TypeError(f"cupy.ndarray.{name} has no keyword {unknown}")
             return wrap(getattr(self._values, name)(*unwrap(arguments), **keywords))
 
