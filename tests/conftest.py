@@ -11,6 +11,7 @@ if sanitized := os.environ.get("GPU_OVERCOMM_SANITIZED"):  # the folder of that 
     (_library,) = Path(sanitized).glob("gpu_overcomm/_native*.so")
     _spec = importlib.util.spec_from_file_location("gpu_overcomm._native", _library)
     sys.modules[_spec.name] = importlib.util.module_from_spec(_spec)
+    _spec.loader.exec_module(sys.modules[_spec.name])
 
 from tests import stand_ins
 

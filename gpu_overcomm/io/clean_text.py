@@ -17,7 +17,7 @@ from gpu_overcomm.io.values import id_columns
 from gpu_overcomm.runtime.base import Frame, Runtime
 
 _SURPRISING_ID = r"^$|^[#% \t]|[ \t\r]$"
-_INTEGER = r"^(0|-?[1-9][0-9]*)$"
+_INTEGER = r"^0$|^-?[1-9][0-9]*$"
 _SAFE_DIGITS = 18  # cuDF does not notice overflow
 
 
