@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from gpu_overcomm.methods.ego_splitting import ego_splitting
     from gpu_overcomm.methods.partitions import connected_components, label_propagation
     from gpu_overcomm.methods.personas import PersonaGraph, persona_graph
+    from gpu_overcomm.methods.refinement import refine
 
 __all__ = [
     "Cover",
@@ -39,6 +40,7 @@ __all__ = [
     "persona_graph",
     "read_cover",
     "read_graph",
+    "refine",
 ]
 
 _HOMES = {
@@ -51,6 +53,7 @@ _HOMES = {
     "persona_graph": "methods.personas",
     "read_cover": "io.covers",
     "read_graph": "io.graphs",
+    "refine": "methods.refinement",
 }
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from gpu_overcomm import devices
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
-from gpu_overcomm.primitives import csr, sets
-from gpu_overcomm.primitives.csr import UNIT, Csr
+from gpu_overcomm.primitives import csr, set_passes, sets
+from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Frame, Runtime, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import comparable, id_column, number_ids, on_host
@@ -31,6 +31,7 @@ class Cover:
     _ids: Frame
     _sets: Csr
     _graph: Graph | None = None
+    _is_weighted = False
     _arc_communities: Callable[[], Array] | None = None
 
     def __init__(self, communities: Communities = ()) -> None:
@@ -106,17 +107,18 @@ class Cover:
         return list(numbers[offsets[place] : offsets[place + 1]].tolist())
 
     def to_frame(self) -> Frame:
-        """A row for each membership: `node`, `community` and, where it is known, `strength`.
+        """A row for each membership: `node`, `community` and, given the graph, `strength`.
 
-        The frame is cuDF if the graph lives on a GPU, and pandas otherwise.
+        Strength is the share of the node's edges that lead into the community, by weight if the
+        method used weights. The frame is cuDF if the graph lives on a GPU, and pandas otherwise.
         """
         runtime = self._runtime
         columns = {
             "node": self._ids.take(self._sets.targets),
             "community": csr.row_numbers(runtime, self._sets),
         }
-        if self._sets.weights is not None:
-            columns["strength"] = self._sets.weights / UNIT
+        if self._strengths is not None:
+            columns["strength"] = self._strengths
         return runtime.frames.DataFrame(columns)
 
     def edge_communities(self) -> Frame:
@@ -177,6 +179,15 @@ class Cover:
         return on_host(self._ids), self._sets.on(CpuRuntime())
 
     @cached_property
+    def _strengths(self) -> Array | None:
+        if self._graph is None:
+            return None
+        runtime, rows = self._runtime, self._graph._rows
+        rows = rows if self._is_weighted else rows.unweighted()
+        totals = runtime.xp.maximum(csr.row_sums(runtime, rows), 1)
+        return set_passes.member_ties(runtime, rows, self._sets) / totals[self._sets.targets]
+
+    @cached_property
     def _memberships(self) -> Csr:
         return csr.transpose(CpuRuntime(), self._on_host[1], len(self._ids))
 
@@ -212,7 +223,7 @@ def sets_from_columns(nodes: Frame, numbers: Array, n_sets: int) -> tuple[Frame,
 def sets_in(graph: Graph, communities: Communities) -> Csr:
     """Any communities as host rows over the graph's nodes."""
     if isinstance(communities, Cover) and communities._ids is graph.nodes:
-        return communities._sets.unweighted()
+        return communities._sets
     runtime = CpuRuntime()
     ids, rows = numbered_sets(communities)
     known, wanted = comparable(on_host(graph.nodes), ids)

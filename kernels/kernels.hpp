@@ -7,16 +7,19 @@
 #include "ego_nets/split.hpp"
 #include "personas/link.hpp"
 #include "propagation/rounds.hpp"
+#include "refinement/grow.hpp"
+#include "refinement/select.hpp"
 #include "sampling/neighbors.hpp"
 #include "sets/duplicates.hpp"
 #include "sets/membership.hpp"
+#include "sets/nesting.hpp"
 #include "sets/runs.hpp"
 
 #define FOR_EACH_KERNEL(TEAM, THREAD) \
   TEAM(find_sample_cutoffs)           \
   TEAM(keep_sampled_arcs)             \
   TEAM(keep_later_arcs)               \
-  TEAM(count_ego_scans)               \
+  TEAM(count_steps)                   \
   THREAD(measure_ego_nets)            \
   TEAM(split_by_propagation)          \
   TEAM(split_by_components)           \
@@ -31,6 +34,15 @@
   TEAM(fingerprint_sets)              \
   TEAM(mark_repeated_sets)            \
   TEAM(find_shared_sets)              \
+  THREAD(measure_indexes)             \
+  TEAM(count_member_ties)             \
+  THREAD(measure_counters)            \
+  TEAM(mark_nested_sets)              \
+  TEAM(profile_sets)                  \
+  THREAD(measure_choices)             \
+  TEAM(grow_memberships)              \
+  TEAM(select_memberships)            \
+  TEAM(gather_choices)                \
   THREAD(sum_runs)
 
 namespace overcomm {

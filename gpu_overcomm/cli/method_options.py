@@ -12,7 +12,7 @@ from gpu_overcomm.cli.options import Seed, text_option
 class Splitting:
     """What `persona_graph` takes."""
 
-    preset: Annotated[str | None, text_option("NAME", "default or paper.")] = None
+    preset: Annotated[str | None, text_option("NAME", "default, paper or thorough.")] = None
     local_clustering: Annotated[
         str | None, text_option("NAME", "For ego-nets: label-propagation or components.")
     ] = None

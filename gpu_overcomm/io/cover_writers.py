@@ -22,9 +22,11 @@ from gpu_overcomm.io.table_writers import (
     table_bytes,
 )
 from gpu_overcomm.io.values import as_integers
-from gpu_overcomm.primitives.csr import UNIT, Csr
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.runtime.base import Array, to_host
 
 FORMATS = ("snap", "csv", "tsv", "parquet", "json", "gexf", "graphml")
+_DIGITS = 6
 _NOT_IN_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]"
 # Ids that a reader would split, trim, or take for a comment, for JSON or for a header.
 _NEEDS_QUOTES = (
@@ -53,14 +55,14 @@ def write_cover(
     if format == "snap":
         data = _snap(ids, rows)
     elif format == "json":
-        data = _json(ids, rows)
+        data = _json(ids, rows, to_host(cover._strengths))
     elif format in ("gexf", "graphml"):
         data = _xml(cover, ids, format)
     else:
         columns = {"node": ids.take(rows.targets)}
         columns["community"] = np.repeat(np.arange(rows.n_rows), rows.degrees)
-        if rows.weights is not None:
-            columns["strength"] = rows.weights / UNIT
+        if cover._strengths is not None:
+            columns["strength"] = to_host(cover._strengths).round(_DIGITS)
         data, notes = table_bytes(pa.table(columns), format, guard_formulas)
     write_bytes(path, data)
     return tuple(notes)
@@ -83,10 +85,10 @@ def _snap(ids: Any, rows: Csr) -> bytes:
     return bytes(pc.binary_join(whole, _text("\n"))[0].as_buffer()) + b"\n"
 
 
-def _json(ids: Any, rows: Csr) -> bytes:
+def _json(ids: Any, rows: Csr, strengths: Array | None) -> bytes:
     content = {"communities": _lists(rows, ids.take(rows.targets)).to_pylist()}
-    if rows.weights is not None:
-        content["strengths"] = _lists(rows, pa.array(rows.weights / UNIT)).to_pylist()
+    if strengths is not None:
+        content["strengths"] = _lists(rows, pa.array(strengths.round(_DIGITS))).to_pylist()
     return json.dumps(content, ensure_ascii=False).encode() + b"\n"
 
 

@@ -6,14 +6,15 @@ from typing import Any
 
 from gpu_overcomm import checks, devices
 from gpu_overcomm.cover import Cover
-from gpu_overcomm.methods import clusterers
+from gpu_overcomm.methods import clusterers, refinement
 from gpu_overcomm.methods.clusterers import Partitioner
-from gpu_overcomm.methods.personas import split_egos
+from gpu_overcomm.methods.personas import sampled, split_egos
 from gpu_overcomm.methods.presets import preset_named
 from gpu_overcomm.methods.run import Run, checked_seed, running
 from gpu_overcomm.primitives import sets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.personas import Personas, communities_of_arcs
+from gpu_overcomm.primitives.refinement import SMALLEST, Refiner
 from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.runtime.progress import Report
 
@@ -42,7 +43,8 @@ def ego_splitting(
     graph
         A Graph, a path, or anything that `Graph.from_edges` takes.
     preset
-        "paper" is the method as published.
+        "paper" is the method as published. "default" follows it with the clean-up of `refine`.
+        "thorough" lets several splits compete first, for graphs where most nodes overlap.
     local_clustering, global_clustering
         How to partition each ego-net, and the persona graph: "label-propagation", "components",
         or a function from a NetworkX graph to disjoint sets of its nodes. Globally also "leiden"
@@ -67,22 +69,35 @@ def ego_splitting(
         The most scratch memory that the kernels may use, in bytes or as in "2GB".
     """
     settings = preset_named(preset, local_alpha=local_alpha, global_alpha=global_alpha)
+    clusterers.checked("local_clustering", local_clustering, clusterers.LOCAL)
     clusterers.checked("global_clustering", global_clustering, clusterers.GLOBAL)
     min_size = checks.whole_number("min_size", min_size, least=1)
     seed = checked_seed(seed)
     with running(graph, device, threads, progress, memory_limit, settings.weight(weight)) as run:
-        personas = split_egos(run, local_clustering, settings.local_alpha, max_neighbors, seed)
-        labels = clusterers.partition(
-            run.runtime, personas.graph, global_clustering, settings.global_alpha, seed
-        )
-        return _as_published(run, personas, labels, min_size)
+
+        def label_personas(rows: Csr, seed: int) -> tuple[Personas, Array]:
+            personas = split_egos(run, rows, local_clustering, settings.local_alpha, seed)
+            return personas, clusterers.partition(
+                run.runtime, personas.graph, global_clustering, settings.global_alpha, seed
+            )
+
+        def split(rows: Csr, attempt: int = 0) -> Csr:
+            personas, labels = label_personas(rows, (seed + attempt) % 2**64)
+            return sets.sets_from_labels(run.runtime, labels, personas.owners, SMALLEST)[0]
+
+        rows = sampled(run, max_neighbors, seed)
+        if not settings.cleans_up:
+            return _as_published(run, *label_personas(rows, seed), min_size)
+        refiner = Refiner(run.runtime, rows)
+        found = refinement.search(refiner, split) if settings.searches else split(rows)
+        return run.cover(refinement.clean_up(refiner, found), min_size)
 
 
 def _as_published(run: Run, personas: Personas, labels: Array, min_size: int) -> Cover:
     """Step 5: each cluster of personas becomes the community of their owners."""
     found, set_of_label = sets.sets_from_labels(run.runtime, labels, personas.owners, min_size)
     ordered, places = sets.canonical(run.runtime, found, min_size)
-    cover = Cover._of(ordered.on(run.graph._runtime), run.graph)
+    cover = run.cover_in_order(ordered)
     xp = run.runtime.xp
     communities = xp.concatenate([places, xp.full(1, -1, places.dtype)])[set_of_label][labels]
     cover._arc_communities = partial(

@@ -38,7 +38,8 @@ def label_propagation(
         cover = run.cover(sets_from_labels(run.runtime, labels)[0])
     if library_of(graph) != "cugraph":
         return cover
-    frame = cover.to_frame().rename(columns={"node": "vertex", "community": "partition"})
+    frame = cover.to_frame()[["node", "community"]]
+    frame = frame.rename(columns={"node": "vertex", "community": "partition"})
     return frame.sort_values("vertex", ignore_index=True)
 
 

@@ -11,7 +11,7 @@ from gpu_overcomm.methods.clusterers import Partitioner
 from gpu_overcomm.methods.presets import preset_named
 from gpu_overcomm.methods.run import Run, checked_seed, running
 from gpu_overcomm.primitives.adjacency import Adjacency, Folded
-from gpu_overcomm.primitives.csr import UNIT
+from gpu_overcomm.primitives.csr import UNIT, Csr
 from gpu_overcomm.primitives.personas import Personas, link_personas
 from gpu_overcomm.primitives.sampling import cap_neighbors
 from gpu_overcomm.runtime.base import Array, Frame
@@ -46,8 +46,11 @@ def persona_graph(
     weights are relative to the mean weight of an edge.
     """
     settings = preset_named(preset, local_alpha=local_alpha)
+    clusterers.checked("local_clustering", local_clustering, clusterers.LOCAL)
+    seed = checked_seed(seed)
     with running(graph, device, threads, progress, memory_limit, settings.weight(weight)) as run:
-        personas = split_egos(run, local_clustering, settings.local_alpha, max_neighbors, seed)
+        edges = sampled(run, max_neighbors, seed)
+        personas = split_egos(run, edges, local_clustering, settings.local_alpha, seed)
         home = run.graph._runtime
         rows = personas.graph.on(home)
         weights = None if rows.weights is None else rows.weights / UNIT
@@ -59,14 +62,16 @@ def persona_graph(
         )
 
 
-def split_egos(
-    run: Run, clustering: str | Partitioner, alpha: float, max_neighbors: int | None, seed: int
-) -> Personas:
-    """Steps 1 to 3 of the paper."""
-    clustering = clusterers.checked("local_clustering", clustering, clusterers.LOCAL)
+def sampled(run: Run, max_neighbors: int | None, seed: int) -> Csr:
+    """The graph with its hubs sampled down."""
     if max_neighbors is not None:
         max_neighbors = checks.whole_number("max_neighbors", max_neighbors, least=1)
-    seed = checked_seed(seed)
-    rows = cap_neighbors(run.runtime, run.rows, max_neighbors, seed)
+    return cap_neighbors(run.runtime, run.rows, max_neighbors, seed)
+
+
+def split_egos(
+    run: Run, rows: Csr, clustering: str | Partitioner, alpha: float, seed: int
+) -> Personas:
+    """Steps 1 to 3 of the paper."""
     split = clusterers.split_ego_nets(run.runtime, rows, run.graph.nodes, clustering, alpha, seed)
     return link_personas(run.runtime, rows, split)

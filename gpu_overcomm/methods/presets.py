@@ -10,15 +10,20 @@ from gpu_overcomm import checks
 class Preset:
     local_alpha: float
     global_alpha: float
-    weighted: bool
+    weighted: bool = True
+    cleans_up: bool = True
+    searches: bool = False
 
     def weight(self, asked: Hashable | None) -> Hashable | None:
         """The `weight=` to run with. An unweighted preset uses weights only when asked to."""
         return False if asked is None and not self.weighted else asked
 
 
-_PAPER = Preset(local_alpha=0.1, global_alpha=0.1, weighted=False)
-PRESETS = {"default": _PAPER, "paper": _PAPER}
+PRESETS = {
+    "default": Preset(local_alpha=0, global_alpha=0.04),
+    "paper": Preset(local_alpha=0.1, global_alpha=0.1, weighted=False, cleans_up=False),
+    "thorough": Preset(local_alpha=0, global_alpha=0.04, searches=True),
+}
 
 
 def preset_named(

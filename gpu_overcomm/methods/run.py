@@ -24,8 +24,13 @@ class Run:
 
     def cover(self, found: Csr, min_size: int = 1) -> Cover:
         """Sets of the graph's nodes as a cover, which lives where the graph does."""
-        ordered, _ = sets.canonical(self.runtime, found, min_size)
-        return Cover._of(ordered.on(self.graph._runtime), self.graph)
+        return self.cover_in_order(sets.canonical(self.runtime, found, min_size)[0])
+
+    def cover_in_order(self, ordered: Csr) -> Cover:
+        """The same for sets that are canonical already."""
+        cover = Cover._of(ordered.on(self.graph._runtime), self.graph)
+        cover._is_weighted = self.rows.weights is not None
+        return cover
 
 
 @contextmanager

@@ -35,7 +35,7 @@ class Csr(NamedTuple):
 def offsets_of(runtime: Runtime, lengths: Array) -> Array:
     """Where each row starts, and where the last one ends."""
     offsets = runtime.xp.zeros(len(lengths) + 1, runtime.xp.int64)
-    runtime.xp.cumsum(lengths, out=offsets[1:])
+    runtime.xp.cumsum(lengths, dtype=runtime.xp.int64, out=offsets[1:])
     return offsets
 
 
@@ -89,6 +89,27 @@ def take_rows(runtime: Runtime, rows: Csr, chosen: Array) -> Csr:
     arcs = xp.repeat(rows.offsets[chosen] - offsets[:-1], lengths)
     arcs += xp.arange(len(arcs))
     return Csr(offsets, rows.targets[arcs], None if rows.weights is None else rows.weights[arcs])
+
+
+def stack(runtime: Runtime, upper: Csr, lower: Csr) -> Csr:
+    """The rows of both, without weights."""
+    join = runtime.xp.concatenate
+    offsets = join([upper.offsets, lower.offsets[1:] + len(upper.targets)])
+    return Csr(offsets, join([upper.targets, lower.targets]))
+
+
+def keep_arcs(runtime: Runtime, rows: Csr, kept: Array) -> Csr:
+    """The same rows with only the arcs that a mask keeps."""
+    weights = None if rows.weights is None else rows.weights[kept]
+    return Csr(offsets_of(runtime, kept)[rows.offsets], rows.targets[kept], weights)
+
+
+def row_sums(runtime: Runtime, rows: Csr) -> Array:
+    """The total weight of each row."""
+    if rows.weights is None:
+        return rows.degrees * UNIT
+    through = offsets_of(runtime, rows.weights)[rows.offsets]
+    return through[1:] - through[:-1]
 
 
 def write_rows(

@@ -30,11 +30,10 @@ class EgoNets:
         weighted = graph.weights is not None
         later = csr.write_rows(runtime, "keep_later_arcs", by_degree, graph, weighted=weighted)
         self._nets = (graph, later, graph.n_rows)
+        # The arcs that finding an ego-net scans: its cost, and a bound on its edges.
         self._scans = xp.empty(graph.n_rows, xp.int64)
-        runtime.launch("count_ego_scans", by_degree, self._nets, self._scans)
-        scratch_bytes = xp.empty_like(self._scans)
-        every_node = runtime.each(graph.n_rows)
-        runtime.launch("measure_ego_nets", every_node, self._nets, self._scans, scratch_bytes)
+        runtime.launch("count_steps", by_degree, graph, later, self._scans)
+        scratch_bytes = runtime.measure("measure_ego_nets", graph.n_rows, self._nets, self._scans)
         self._plan = runtime.plan(degrees, costs=self._scans + degrees, scratch_bytes=scratch_bytes)
 
     def split_by_propagation(self, alpha: float, seed: int) -> EgoSplit:

@@ -16,8 +16,7 @@ def propagate_labels(runtime: Runtime, graph: Csr, alpha: float, seed: int) -> A
     xp = runtime.xp
     n_nodes = graph.n_rows
     every_node = runtime.each(n_nodes)
-    scratch_bytes = xp.empty(n_nodes, xp.int64)
-    runtime.launch("measure_tallies", every_node, graph, scratch_bytes)
+    scratch_bytes = runtime.measure("measure_tallies", n_nodes, graph)
     plan = runtime.plan(graph.degrees, scratch_bytes=scratch_bytes)
 
     labels = xp.arange(n_nodes, dtype=xp.int32)

@@ -43,6 +43,14 @@ def canonical(runtime: Runtime, sets: Csr, min_size: int = 1) -> tuple[Csr, Arra
     return csr.take_rows(runtime, sets, order[distinct]), places
 
 
+def are_equal(first: Csr, second: Csr) -> bool:
+    """Whether two batches hold the same sets in the same order."""
+    return all(
+        len(ours) == len(theirs) and bool((ours == theirs).all())
+        for ours, theirs in zip(first[:2], second[:2], strict=True)
+    )
+
+
 def shared_sets(runtime: Runtime, graph: Csr, sets: Csr) -> Array:
     """For each arc, the last set that holds both its ends, or -1."""
     memberships = csr.transpose(runtime, sets, graph.n_rows)

@@ -90,6 +90,12 @@ class Runtime(ABC):
             self.launches[kernel, batch.team] += 1
             self._run(kernel, batch, work, packed, stage)
 
+    def measure(self, kernel: str, count: int, *arguments: Any) -> Array:
+        """Runs a `measure_` kernel, for the bytes of scratch that each item needs."""
+        scratch_bytes = self.xp.empty(count, self.xp.int64)
+        self.launch(kernel, self.each(count), *arguments, scratch_bytes)
+        return scratch_bytes
+
     @contextmanager
     def explaining_failures(self) -> Iterator[None]:
         """Rewords the device library's errors as DeviceError."""

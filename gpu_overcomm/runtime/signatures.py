@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_overcomm import _native
 
-_STRUCT_CODES = {"u1": "B", "i4": "i", "i8": "q", "u8": "Q", "f8": "d"}
+_STRUCT_CODES = {"u1": "B", "i4": "i", "i8": "q", "u8": "Q", "f4": "f", "f8": "d"}
 
 
 @dataclass(frozen=True)

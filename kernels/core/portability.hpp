@@ -45,6 +45,8 @@ KERNEL_FN T greater(T a, T b) {
 KERNEL_FN int count_bits(Word word) { return __popcll(word); }
 KERNEL_FN int lowest_bit(Word word) { return __ffsll(word) - 1; }
 KERNEL_FN void prefetch(const void*) {}
+KERNEL_FN int bits_of(float value) { return __float_as_int(value); }
+KERNEL_FN float float_of(int bits) { return __int_as_float(bits); }
 
 template <class T>
 KERNEL_FN T shared_load(const T* cell) {
@@ -67,6 +69,8 @@ KERNEL_FN int shared_swap_if(int* cell, int expected, int value) {
 KERNEL_FN int count_bits(Word word) { return __builtin_popcountll(word); }
 KERNEL_FN int lowest_bit(Word word) { return __builtin_ctzll(word); }
 KERNEL_FN void prefetch(const void* address) { __builtin_prefetch(address); }
+KERNEL_FN int bits_of(float value) { return __builtin_bit_cast(int, value); }
+KERNEL_FN float float_of(int bits) { return __builtin_bit_cast(float, bits); }
 
 template <class T>
 KERNEL_FN T shared_load(const T* cell) {

@@ -23,16 +23,6 @@ struct EgoNets {
   Node n_nodes;
 };
 
-// The arcs that finding the ego-net will scan: its cost, and a bound on its edges.
-template <class Team>
-KERNEL_FN void count_ego_scans(Team team, Node u, EgoNets nets, Count* scans) {
-  Count sum = 0;
-  for (Arc arc = nets.graph.begin(u) + team.lane(); arc < nets.graph.end(u); arc += team.size())
-    sum += nets.later.degree(nets.graph.target(arc));
-  sum = team.sum(sum);
-  if (team.lane() == 0) scans[u] = sum;
-}
-
 class Ego {
  public:
   KERNEL_FN Ego(Arena& arena, EgoNets nets, Node u)

@@ -1,0 +1,95 @@
+"""The clean-up that follows ego-splitting, which suits anyone's cover."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from gpu_overcomm import checks
+from gpu_overcomm.cover import Communities, Cover, sets_in
+from gpu_overcomm.methods.personas import sampled
+from gpu_overcomm.methods.run import checked_seed, running
+from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.refinement import Refiner
+from gpu_overcomm.primitives.set_passes import drop_nested
+from gpu_overcomm.runtime.progress import Report
+
+_NESTED = 2 / 3
+_JOIN = 1 / 3
+_GROWING_PASSES, _SELECTING_PASSES = 4, 3
+
+# Where overlap is heavy, a low bar lets neighbouring communities grow into each other.
+_SEARCH_JOIN = 1 / 2
+_SEARCH_ROUNDS = 6
+
+
+def refine(
+    graph: Any,
+    cover: Communities,
+    *,
+    min_size: int = 5,
+    max_neighbors: int | None = 2000,
+    weight: Hashable | None = None,
+    seed: int = 0,
+    device: str = "auto",
+    threads: int | None = None,
+    progress: bool | Report = False,
+    memory_limit: int | str | None = None,
+) -> Cover:
+    """Cleans up a Cover or any sets of nodes, as the default preset does its own.
+
+    Pieces of one community merge, nodes move to the communities that explain their edges, and
+    communities that chance could have made are dropped. The options are as in `ego_splitting`.
+    """
+    min_size = checks.whole_number("min_size", min_size, least=1)
+    with running(graph, device, threads, progress, memory_limit, weight) as run:
+        refiner = Refiner(run.runtime, sampled(run, max_neighbors, checked_seed(seed)))
+        return run.cover(clean_up(refiner, sets_in(run.graph, cover).on(run.runtime)), min_size)
+
+
+def clean_up(refiner: Refiner, communities: Csr) -> Csr:
+    """Grows the communities, lets each node select among them, and drops the chance ones."""
+    communities = _repeat(refiner, refiner.grow, communities, _GROWING_PASSES, _JOIN)
+    communities = _repeat(refiner, refiner.select, communities, _SELECTING_PASSES, _JOIN)
+    return refiner.beyond_chance(_unnested(refiner, communities))
+
+
+def search(refiner: Refiner, split: Callable[[Csr, int], Csr]) -> Csr:
+    """Lets the communities of several splits compete for the nodes.
+
+    `split` takes a graph and a round's number. Every other round it gets only the edges that no
+    community holds yet, where the overlap is lighter and the missing ones show.
+    """
+    runtime, graph = refiner.runtime, refiner.graph
+    best = None
+    for number in range(_SEARCH_ROUNDS):
+        edges = graph
+        if best is not None and number % 2:
+            edges = csr.keep_arcs(runtime, graph, sets.shared_sets(runtime, graph, best) < 0)
+        found = _repeat(refiner, refiner.grow, split(edges, number), _GROWING_PASSES, _SEARCH_JOIN)
+        found = _unnested(refiner, found)
+        rivals = found if best is None else csr.stack(runtime, best, found)
+        # A true community may lie inside a wrongly merged rival, and must live to defeat it.
+        best = _repeat(refiner, refiner.select, rivals, _SELECTING_PASSES, _JOIN, copies_only=True)
+    assert best is not None
+    return best
+
+
+def _repeat(
+    refiner: Refiner,
+    one_pass: Callable[[Csr, float], Csr],
+    communities: Csr,
+    most_passes: int,
+    join: float,
+    copies_only: bool = False,
+) -> Csr:
+    for _ in range(most_passes):
+        before = _unnested(refiner, communities, copies_only)
+        communities = one_pass(before, join)
+        if sets.are_equal(before, communities):
+            break
+    return communities
+
+
+def _unnested(refiner: Refiner, communities: Csr, copies_only: bool = False) -> Csr:
+    n_nodes = refiner.graph.n_rows
+    return drop_nested(refiner.runtime, communities, n_nodes, _NESTED, copies_only=copies_only)

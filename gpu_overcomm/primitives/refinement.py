@@ -1,0 +1,58 @@
+"""The passes in which each node chooses its communities anew. See kernels/refinement/."""
+
+from gpu_overcomm.primitives import csr, set_passes
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.runtime.base import Array, Runtime
+
+SMALLEST = 3
+"""Fewer nodes are only an edge."""
+
+_STAY = 0.8
+_STANDS_OUT = 3  # the column of that field of `Profile`
+
+
+class Refiner:
+    """Runs passes over covers of one graph. `join` is the `Bars` field of that name."""
+
+    def __init__(self, runtime: Runtime, graph: Csr) -> None:
+        self.runtime, self.graph = runtime, graph
+        strengths = csr.row_sums(runtime, graph)
+        self._totals = (strengths, int(strengths.sum()), graph.n_rows)
+
+    def grow(self, communities: Csr, join: float) -> Csr:
+        """Each node joins every community that it is well tied to."""
+        return self._choose("grow_memberships", communities, join)
+
+    def select(self, communities: Csr, join: float) -> Csr:
+        """Each node keeps the fewest communities that explain its edges."""
+        return self._choose("select_memberships", communities, join)
+
+    def beyond_chance(self, communities: Csr) -> Csr:
+        """The communities that a random graph with these degrees would not have."""
+        kept = self.runtime.xp.flatnonzero(self._profiles(communities)[:, _STANDS_OUT])
+        return csr.take_rows(self.runtime, communities, kept)
+
+    def _profiles(self, communities: Csr) -> Array:
+        runtime = self.runtime
+        ties = set_passes.member_ties(runtime, self.graph, communities)
+        profiles = runtime.xp.empty((communities.n_rows, 4), runtime.xp.float32)
+        arguments = (communities, self.graph, ties, self._totals, profiles)
+        runtime.launch("profile_sets", runtime.plan(communities.degrees), arguments)
+        return profiles
+
+    def _choose(self, kernel: str, communities: Csr, join: float) -> Csr:
+        runtime, graph, xp = self.runtime, self.graph, self.runtime.xp
+        memberships = csr.transpose(runtime, communities, graph.n_rows)
+        walk = set_passes.two_steps(runtime, graph, memberships, communities.n_rows)
+        choosing = (walk, self._profiles(communities), self._totals, (join, _STAY))
+        scratch_bytes = runtime.measure("measure_choices", graph.n_rows, choosing)
+        plan = runtime.plan(graph.degrees, costs=walk.steps, scratch_bytes=scratch_bytes)
+        chosen, counts = xp.empty_like(graph.targets), xp.empty(graph.n_rows, xp.int32)
+        runtime.launch(kernel, plan, choosing, chosen, counts, stage="clean-up")
+
+        offsets = csr.offsets_of(runtime, counts)
+        keys = xp.empty(int(offsets[-1]), xp.int64)
+        runtime.launch("gather_choices", runtime.plan(counts), graph, chosen, offsets, keys)
+        keys.sort()
+        found = csr.from_sorted_keys(runtime, keys, communities.n_rows)
+        return csr.take_rows(runtime, found, xp.flatnonzero(found.degrees >= SMALLEST))
