@@ -221,7 +221,7 @@ def sets_from_columns(nodes: Frame, numbers: Array, n_sets: int) -> tuple[Frame,
 
 
 def sets_in(graph: Graph, communities: Communities) -> Csr:
-    """Any communities as host rows over the graph's nodes."""
+    """Any communities as rows over the graph's nodes."""
     if isinstance(communities, Cover) and communities._ids is graph.nodes:
         return communities._sets
     runtime = CpuRuntime()

@@ -14,6 +14,7 @@
 #include "sets/membership.hpp"
 #include "sets/nesting.hpp"
 #include "sets/runs.hpp"
+#include "sets/votes.hpp"
 
 #define FOR_EACH_KERNEL(TEAM, THREAD) \
   TEAM(find_sample_cutoffs)           \
@@ -43,6 +44,8 @@
   TEAM(grow_memberships)              \
   TEAM(select_memberships)            \
   TEAM(gather_choices)                \
+  TEAM(keep_voted_nodes)              \
+  TEAM(find_vote_gaps)                \
   THREAD(sum_runs)
 
 namespace overcomm {

@@ -41,3 +41,13 @@ def small_graphs(draw, most_nodes=24):
     density = draw(st.sampled_from([0.05, 0.15, 0.3, 0.6, 0.95]))
     graph = nx.gnp_random_graph(n_nodes, density, seed=draw(st.integers(0, 2**16)))
     return nx.relabel_nodes(graph, {node: 3 * node - 7 for node in graph})
+
+
+@st.composite
+def graphs_with_sets(draw):
+    """A graph on 0 .. n - 1 with whole weights, and some nonempty sets of its nodes."""
+    graph = nx.convert_node_labels_to_integers(draw(small_graphs().filter(len)))
+    for u, v, edge in graph.edges(data=True):
+        edge["weight"] = (u * v) % 3
+    nodes = st.sets(st.integers(0, len(graph) - 1), min_size=1)
+    return graph, draw(st.lists(nodes, max_size=8))

@@ -5,49 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from gpu_overcomm.devices.trials import TRIALS
 from gpu_overcomm.errors import DeviceError
-from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
-from gpu_overcomm.primitives.components import component_labels
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.ego_nets import EgoNets
-from gpu_overcomm.primitives.personas import link_personas
-from gpu_overcomm.primitives.propagation import propagate_labels
-from gpu_overcomm.primitives.sampling import cap_neighbors
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
 
 TEAMS = ("thread", "warp", "block")
-Trial = Callable[[Runtime, Csr, Csr], Any]
-"""Runs some kernels on a weighted graph and a batch of its node sets. Returns nested arrays."""
-
-
-def _build(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    sources, targets = pairs_within(runtime, groups)
-    return build_adjacency(runtime, graph.n_rows, sources, targets, (sources + 1) / 7)[:2]
-
-
-def _sample(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    return cap_neighbors(runtime, graph, 6, seed=1)
-
-
-def _split(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    bits, lists = EgoNets(runtime, graph.unweighted()), EgoNets(runtime, graph)
-    splits = (bits.split_by_propagation(0.1, seed=1), lists.split_by_propagation(0.1, seed=1))
-    exported = np.concatenate([edges for _, edges in lists.export()])
-    return splits, bits.split_by_components(), exported, link_personas(runtime, graph, splits[0])
-
-
-def _partition(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    return propagate_labels(runtime, graph, 0.1, seed=1), component_labels(runtime, graph)
-
-
-def _order_sets(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    doubled = csr.take_rows(runtime, groups, runtime.xp.arange(2 * groups.n_rows) // 2)
-    return sets.canonical(runtime, doubled), sets.shared_sets(runtime, graph, groups)
-
-
-TRIALS: tuple[Trial, ...] = (_build, _sample, _split, _partition, _order_sets)
 
 
 def check_kernels(

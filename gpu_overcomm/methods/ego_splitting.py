@@ -6,15 +6,16 @@ from typing import Any
 
 from gpu_overcomm import checks, devices
 from gpu_overcomm.cover import Cover
-from gpu_overcomm.methods import clusterers, refinement
+from gpu_overcomm.methods import clusterers
 from gpu_overcomm.methods.clusterers import Partitioner
 from gpu_overcomm.methods.personas import sampled, split_egos
 from gpu_overcomm.methods.presets import preset_named
+from gpu_overcomm.methods.refinement import SMALLEST, clean_up, search
 from gpu_overcomm.methods.run import Run, checked_seed, running
 from gpu_overcomm.primitives import sets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.personas import Personas, communities_of_arcs
-from gpu_overcomm.primitives.refinement import SMALLEST, Refiner
+from gpu_overcomm.primitives.refinement import Refiner
 from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.runtime.progress import Report
 
@@ -83,14 +84,15 @@ def ego_splitting(
 
         def split(rows: Csr, attempt: int = 0) -> Csr:
             personas, labels = label_personas(rows, (seed + attempt) % 2**64)
-            return sets.sets_from_labels(run.runtime, labels, personas.owners, SMALLEST)[0]
+            found, _ = sets.sets_from_labels(run.runtime, labels, personas.owners, SMALLEST)
+            return found
 
         rows = sampled(run, max_neighbors, seed)
         if not settings.cleans_up:
             return _as_published(run, *label_personas(rows, seed), min_size)
         refiner = Refiner(run.runtime, rows)
-        found = refinement.search(refiner, split) if settings.searches else split(rows)
-        return run.cover(refinement.clean_up(refiner, found), min_size)
+        found = search(refiner, split) if settings.searches else split(rows)
+        return run.cover(clean_up(refiner, found), min_size)
 
 
 def _as_published(run: Run, personas: Personas, labels: Array, min_size: int) -> Cover:

@@ -19,10 +19,11 @@ class Preset:
         return False if asked is None and not self.weighted else asked
 
 
+# Before a clean-up, a small penalty is enough: it only has to stop one label flooding the rest.
 PRESETS = {
-    "default": Preset(local_alpha=0, global_alpha=0.04),
+    "default": Preset(local_alpha=0.01, global_alpha=0.05),
     "paper": Preset(local_alpha=0.1, global_alpha=0.1, weighted=False, cleans_up=False),
-    "thorough": Preset(local_alpha=0, global_alpha=0.04, searches=True),
+    "thorough": Preset(local_alpha=0.01, global_alpha=0.05, searches=True),
 }
 
 

@@ -13,12 +13,15 @@ from gpu_overcomm.primitives.refinement import Refiner
 from gpu_overcomm.primitives.set_passes import drop_nested
 from gpu_overcomm.runtime.progress import Report
 
-_NESTED = 2 / 3
-_JOIN = 1 / 3
+SMALLEST = 3
+"""Fewer nodes are only an edge."""
+
+_NESTED = 0.7
+_JOIN = 0.3
 _GROWING_PASSES, _SELECTING_PASSES = 4, 3
 
 # Where overlap is heavy, a low bar lets neighbouring communities grow into each other.
-_SEARCH_JOIN = 1 / 2
+_SEARCH_JOIN = 0.5
 _SEARCH_ROUNDS = 6
 
 
@@ -60,17 +63,16 @@ def search(refiner: Refiner, split: Callable[[Csr, int], Csr]) -> Csr:
     community holds yet, where the overlap is lighter and the missing ones show.
     """
     runtime, graph = refiner.runtime, refiner.graph
-    best = None
+    best = csr.no_rows(runtime)
     for number in range(_SEARCH_ROUNDS):
         edges = graph
-        if best is not None and number % 2:
+        if number % 2:
             edges = csr.keep_arcs(runtime, graph, sets.shared_sets(runtime, graph, best) < 0)
         found = _repeat(refiner, refiner.grow, split(edges, number), _GROWING_PASSES, _SEARCH_JOIN)
         found = _unnested(refiner, found)
-        rivals = found if best is None else csr.stack(runtime, best, found)
+        rivals = csr.stack(runtime, best, found)
         # A true community may lie inside a wrongly merged rival, and must live to defeat it.
         best = _repeat(refiner, refiner.select, rivals, _SELECTING_PASSES, _JOIN, copies_only=True)
-    assert best is not None
     return best
 
 
@@ -85,11 +87,17 @@ def _repeat(
     for _ in range(most_passes):
         before = _unnested(refiner, communities, copies_only)
         communities = one_pass(before, join)
-        if sets.are_equal(before, communities):
+        if sets.same_rows(refiner.runtime, before, communities).all():
             break
     return communities
 
 
 def _unnested(refiner: Refiner, communities: Csr, copies_only: bool = False) -> Csr:
-    n_nodes = refiner.graph.n_rows
-    return drop_nested(refiner.runtime, communities, n_nodes, _NESTED, copies_only=copies_only)
+    return drop_nested(
+        refiner.runtime,
+        communities,
+        refiner.graph.n_rows,
+        _NESTED,
+        min_size=SMALLEST,
+        copies_only=copies_only,
+    )

@@ -91,6 +91,10 @@ def take_rows(runtime: Runtime, rows: Csr, chosen: Array) -> Csr:
     return Csr(offsets, rows.targets[arcs], None if rows.weights is None else rows.weights[arcs])
 
 
+def no_rows(runtime: Runtime) -> Csr:
+    return Csr(runtime.xp.zeros(1, runtime.xp.int64), runtime.xp.zeros(0, runtime.xp.int32))
+
+
 def stack(runtime: Runtime, upper: Csr, lower: Csr) -> Csr:
     """The rows of both, without weights."""
     join = runtime.xp.concatenate

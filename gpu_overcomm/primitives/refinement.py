@@ -4,9 +4,6 @@ from gpu_overcomm.primitives import csr, set_passes
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Runtime
 
-SMALLEST = 3
-"""Fewer nodes are only an edge."""
-
 _STAY = 0.8
 _STANDS_OUT = 3  # the column of that field of `Profile`
 
@@ -54,5 +51,4 @@ class Refiner:
         keys = xp.empty(int(offsets[-1]), xp.int64)
         runtime.launch("gather_choices", runtime.plan(counts), graph, chosen, offsets, keys)
         keys.sort()
-        found = csr.from_sorted_keys(runtime, keys, communities.n_rows)
-        return csr.take_rows(runtime, found, xp.flatnonzero(found.degrees >= SMALLEST))
+        return csr.from_sorted_keys(runtime, keys, communities.n_rows)

@@ -33,13 +33,19 @@ def member_ties(runtime: Runtime, graph: Csr, batch: Csr) -> Array:
 
 
 def drop_nested(
-    runtime: Runtime, batch: Csr, n_nodes: int, share: float, *, copies_only: bool = False
+    runtime: Runtime,
+    batch: Csr,
+    n_nodes: int,
+    share: float,
+    *,
+    min_size: int = 1,
+    copies_only: bool = False,
 ) -> Csr:
     """The sets in canonical order, less each that has `share` of its members in one earlier set.
 
     With `copies_only`, that must be `share` of the earlier set's members too.
     """
-    batch, _ = sets.canonical(runtime, batch)
+    batch, _ = sets.canonical(runtime, batch, min_size)
     walk = two_steps(runtime, batch, csr.transpose(runtime, batch, n_nodes), batch.n_rows)
     scratch_bytes = runtime.measure("measure_counters", batch.n_rows, walk)
     plan = runtime.plan(batch.degrees, costs=walk.steps, scratch_bytes=scratch_bytes)

@@ -35,20 +35,25 @@ def canonical(runtime: Runtime, sets: Csr, min_size: int = 1) -> tuple[Csr, Arra
     keys = csr.pair_keys(runtime, -sizes[order], sets.targets[sets.offsets[order]])
     order = order[xp.argsort(keys, kind="stable")].astype(xp.int32)
 
-    repeated = xp.empty(len(order), xp.uint8)
-    runtime.launch("mark_repeated_sets", runtime.plan(sizes[order]), sets, order, repeated)
-    distinct = repeated == 0
+    distinct = ~_repeats(runtime, sets, order)
     places = xp.full(sets.n_rows, -1, xp.int64)
     places[order] = xp.cumsum(distinct) - 1
     return csr.take_rows(runtime, sets, order[distinct]), places
 
 
-def are_equal(first: Csr, second: Csr) -> bool:
-    """Whether two batches hold the same sets in the same order."""
-    return all(
-        len(ours) == len(theirs) and bool((ours == theirs).all())
-        for ours, theirs in zip(first[:2], second[:2], strict=True)
-    )
+def sized(runtime: Runtime, sets: Csr, smallest: int, largest: int = csr.MOST_NODES) -> Csr:
+    """The sets whose size is in the range."""
+    sizes = sets.degrees
+    chosen = runtime.xp.flatnonzero((sizes >= smallest) & (sizes <= largest))
+    return csr.take_rows(runtime, sets, chosen)
+
+
+def same_rows(runtime: Runtime, first: Csr, second: Csr) -> Array:
+    """Whether each set equals the one at its place in the other batch."""
+    xp, n_sets = runtime.xp, first.n_rows
+    places = xp.arange(2 * n_sets, dtype=xp.int32)
+    in_pairs = places // 2 + places % 2 * n_sets
+    return _repeats(runtime, csr.stack(runtime, first, second), in_pairs)[1::2]
 
 
 def shared_sets(runtime: Runtime, graph: Csr, sets: Csr) -> Array:
@@ -57,3 +62,9 @@ def shared_sets(runtime: Runtime, graph: Csr, sets: Csr) -> Array:
     shared = runtime.xp.empty_like(graph.targets)
     runtime.launch("find_shared_sets", runtime.plan(graph.degrees), graph, memberships, shared)
     return shared
+
+
+def _repeats(runtime: Runtime, sets: Csr, order: Array) -> Array:
+    repeated = runtime.xp.empty(len(order), runtime.xp.uint8)
+    runtime.launch("mark_repeated_sets", runtime.plan(sets.degrees[order]), sets, order, repeated)
+    return repeated != 0

@@ -6,7 +6,7 @@
 
 namespace overcomm {
 
-// Within 2e-5 of ln(x), for a positive normal x.
+// Within 1e-5 of ln(x), for a positive normal x.
 KERNEL_FN float logarithm(float x) {
   constexpr int kRootHalf = 0x3f3504f3, kMantissaBits = 23;
   const int exponent = (bits_of(x) - kRootHalf) >> kMantissaBits;

@@ -48,6 +48,7 @@ class Chooser {
   template <class Team>
   KERNEL_FN int list_candidates(Team team, Choosing choosing, Node u) {
     choosing.walk.count_by_lane(team, u, ties);
+    const Profile* profiles = reinterpret_cast<const Profile*>(choosing.profiles);
     const float least = lesser(several_edges(), strength / 3);
     int count = 0;
     for (int first = 0; first < ties.size(); first += team.size()) {
@@ -57,11 +58,12 @@ class Chooser {
       const bool listed = is_member || tie >= several_edges();
       const Scan<int> place = team.scan(listed);
       if (listed) {
-        const Profile profile = reinterpret_cast<const Profile*>(choosing.profiles)[set];
-        candidates[count + place.before] = {profile, set, tie, is_member};
+        candidates[count + place.before] = {profiles[set], set, tie, is_member};
+        strongest = greater(strongest, tie);
       }
       count += place.total;
     }
+    strongest = team.max(strongest);
     team.sync();
     return count;
   }
@@ -79,6 +81,7 @@ class Chooser {
   Byte* explained;  // for each edge, whether a chosen community holds its other end
   float strength;
   float edge_weight;
+  float strongest = 0;  // of the candidates' ties
 };
 
 KERNEL_FN void measure_choices(Node u, Choosing choosing, Count* scratch_bytes) {

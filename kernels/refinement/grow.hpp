@@ -15,18 +15,13 @@ KERNEL_FN void grow_memberships(Team team, Node u, Choosing choosing, Choices ch
   const int n_candidates = node.list_candidates(team, choosing, u);
   node.ties.close();
 
-  float strongest = 0;
-  for (int i = team.lane(); i < n_candidates; i += team.size())
-    strongest = greater(strongest, node.candidates[i].tie);
-  strongest = team.max(strongest);
-
   const float chance = node.strength / float(choosing.totals.strength);
   const auto is_wanted = [&](const Candidate& candidate) {
     const Profile set = candidate.profile;
     if (node.is_settled(candidate, candidate.tie, choosing.bars)) return true;
     // The denser a community, the more alike its members' ties, and the more a newcomer needs.
     const float bar = greater(choosing.bars.join, 0.75f * set.density) * set.mean_tie;
-    return 3 * (candidate.tie - chance * set.volume) >= strongest &&
+    return 3 * (candidate.tie - chance * set.volume) >= node.strongest &&
            (candidate.is_member || candidate.tie >= bar);
   };
 

@@ -23,8 +23,9 @@ KERNEL_FN float evidence_for(const Candidate& candidate, const Chooser& node, Ch
   if (open_tie == 0) return 0;
   const bool is_sure = (is_first && 3 * candidate.tie >= node.strength) ||
                        node.is_settled(candidate, open_tie, choosing.bars);
-  const bool may_join = candidate.tie >= choosing.bars.join * candidate.profile.mean_tie;
-  if (!is_sure && !candidate.is_member && !may_join) return 0;
+  // A node of low degree is measured against its own best, since it could never match the members.
+  const float bar = choosing.bars.join * lesser(candidate.profile.mean_tie, node.strongest);
+  if (!is_sure && !candidate.is_member && candidate.tie < bar) return 0;
 
   const float others = candidate.profile.volume - (candidate.is_member ? node.strength : 0);
   const float all_others = float(choosing.totals.strength) - node.strength;

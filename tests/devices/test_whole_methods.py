@@ -15,6 +15,8 @@ PAPER = partial(oc.ego_splitting, preset="paper")
 METHODS = {
     "paper": PAPER,
     "default": oc.ego_splitting,
+    "thorough": partial(oc.ego_splitting, preset="thorough"),
+    "refine": lambda graph, **options: oc.refine(graph, PAPER(graph, device="cpu"), **options),
     "unweighted": partial(oc.ego_splitting, weight=False),
     "capped": partial(PAPER, max_neighbors=8),
     "components": partial(PAPER, local_clustering="components", global_clustering="components"),

@@ -16,6 +16,8 @@
 #define blockIdx (emulator::Index{emulator::block.number})
 #define blockDim (emulator::Index{emulator::block.size})
 
+inline int __float_as_int(float value) { return __builtin_bit_cast(int, value); }
+inline float __int_as_float(int bits) { return __builtin_bit_cast(float, bits); }
 inline int __popcll(unsigned long long word) { return __builtin_popcountll(word); }
 inline int __ffsll(long long word) { return __builtin_ffsll(word); }
 

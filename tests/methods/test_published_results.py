@@ -12,6 +12,7 @@ def scores(folder, preset):
     return oc.metrics.f1(cover, truth), oc.metrics.nmi(cover, truth, graph.n_nodes), len(cover)
 
 
+@pytest.mark.slow
 def test_dblp(data):
     split = oc.persona_graph(data / "real/dblp/edges.txt.gz", preset="paper")
     assert split.graph.n_nodes == pytest.approx(611_068, rel=0.03)

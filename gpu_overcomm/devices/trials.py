@@ -1,0 +1,69 @@
+"""Small runs that between them launch every kernel."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
+from gpu_overcomm.primitives.components import component_labels
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.ego_nets import EgoNets
+from gpu_overcomm.primitives.personas import link_personas
+from gpu_overcomm.primitives.propagation import propagate_labels
+from gpu_overcomm.primitives.refinement import Refiner
+from gpu_overcomm.primitives.sampling import cap_neighbors
+from gpu_overcomm.primitives.set_passes import drop_nested
+from gpu_overcomm.primitives.votes import Electorate
+from gpu_overcomm.runtime.base import Runtime
+
+Trial = Callable[[Runtime, Csr, Csr], Any]
+"""Runs some kernels on a weighted graph and a batch of its node sets. Returns nested arrays."""
+
+TRIALS: list[Trial] = []
+_trial = TRIALS.append
+
+
+@_trial
+def _build(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    sources, targets = pairs_within(runtime, groups)
+    return build_adjacency(runtime, graph.n_rows, sources, targets, (sources + 1) / 7)[:2]
+
+
+@_trial
+def _sample(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    return cap_neighbors(runtime, graph, 6, seed=1)
+
+
+@_trial
+def _split(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    bits, lists = EgoNets(runtime, graph.unweighted()), EgoNets(runtime, graph)
+    splits = (bits.split_by_propagation(0.1, seed=1), lists.split_by_propagation(0.1, seed=1))
+    exported = np.concatenate([edges for _, edges in lists.export()])
+    return splits, bits.split_by_components(), exported, link_personas(runtime, graph, splits[0])
+
+
+@_trial
+def _partition(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    return propagate_labels(runtime, graph, 0.1, seed=1), component_labels(runtime, graph)
+
+
+@_trial
+def _order_sets(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    doubled = csr.take_rows(runtime, groups, runtime.xp.arange(2 * groups.n_rows) // 2)
+    return sets.canonical(runtime, doubled), sets.shared_sets(runtime, graph, groups)
+
+
+@_trial
+def _refine(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    refiner = Refiner(runtime, graph)
+    grown = refiner.grow(groups, 0.3)
+    unnested = drop_nested(runtime, csr.stack(runtime, groups, grown), graph.n_rows, 0.7)
+    return grown, unnested, refiner.select(grown, 0.3), refiner.beyond_chance(groups)
+
+
+@_trial
+def _vote(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    edges = Electorate(runtime, graph)
+    return edges.passing(groups, 0.3), edges.favourites(groups, groups.degrees), edges.gaps(groups)

@@ -1,0 +1,93 @@
+"""Degree thresholds on a batch of sets, by edges or by votes. See kernels/sets/votes.hpp."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.primitives.csr import UNIT, Csr
+from gpu_overcomm.primitives.set_passes import two_steps
+from gpu_overcomm.runtime.base import Array, Plan, Runtime
+
+_MOST_PASSES = 12  # a set can also swing between two states for ever
+
+
+@dataclass(frozen=True)
+class Electorate:
+    """Who votes for whom. By default, a graph in which each node is also adjacent to itself.
+
+    The other fields are those of `Ballots`, with `budget` a function of the sets' sizes.
+    """
+
+    runtime: Runtime
+    rows: Csr
+    unit: int = UNIT
+    own: int = UNIT
+    budget: Callable[[Array], Array] | None = None
+    before: Array | None = None
+    tied: Array | None = None
+
+    def passing(self, batch: Csr, fraction: float | Array) -> Csr:
+        """For each set, the nodes that at least this fraction of its members vote for."""
+        found = self._voted(batch, fraction, weighted=False)
+        keys = csr.pair_keys(self.runtime, csr.row_numbers(self.runtime, found), found.targets)
+        keys.sort()
+        return Csr(found.offsets, keys.astype(self.runtime.xp.int32))
+
+    def favourites(self, batch: Csr, counts: Array) -> Csr:
+        """For each set, that many of the nodes with the most votes. Ties go to the lower node."""
+        runtime, xp = self.runtime, self.runtime.xp
+        found = self._voted(batch, 0.0, weighted=True)
+        assert found.weights is not None
+        rows = csr.row_numbers(runtime, found)
+        order = xp.argsort(csr.pair_keys(runtime, -found.weights, found.targets))
+        order = order[xp.argsort(rows[order], kind="stable")]
+        kept = order[xp.arange(len(order)) - found.offsets[rows] < counts[rows]]
+        keys = csr.pair_keys(runtime, rows[kept], found.targets[kept])
+        return csr.from_keys(runtime, keys, batch.n_rows)
+
+    def gaps(self, batch: Csr) -> tuple[Array, Array]:
+        """For each set, the votes of its weakest member and of its strongest outsider."""
+        xp = self.runtime.xp
+        plan, arguments = self._planned(batch)
+        weakest, strongest = xp.empty(batch.n_rows, xp.int64), xp.empty(batch.n_rows, xp.int64)
+        self.runtime.launch("find_vote_gaps", plan, arguments, weakest, strongest)
+        return weakest, strongest
+
+    def settle(self, batch: Csr, fraction: float, smallest: int, largest: int) -> Csr:
+        """The distinct sets at which repeating `passing` stops, for those that stay in size."""
+        runtime, xp = self.runtime, self.runtime.xp
+        settled = csr.no_rows(runtime)
+        for _ in range(_MOST_PASSES):
+            batch = sets.canonical(runtime, sets.sized(runtime, batch, smallest, largest))[0]
+            if batch.n_rows == 0:
+                break
+            after = self.passing(batch, fraction)
+            same = sets.same_rows(runtime, batch, after)
+            settled = csr.stack(
+                runtime, settled, csr.take_rows(runtime, batch, xp.flatnonzero(same))
+            )
+            batch = csr.take_rows(runtime, after, xp.flatnonzero(~same))
+        return sets.canonical(runtime, settled)[0]
+
+    def votes_for(self, batch: Csr, fraction: float | Array) -> Array:
+        """That fraction of all of each set's votes, rounded so that decimals are met exactly."""
+        xp = self.runtime.xp
+        return xp.rint(batch.degrees * float(self.unit) * fraction).astype(xp.int64)
+
+    def _voted(self, batch: Csr, fraction: float | Array, weighted: bool) -> Csr:
+        plan, arguments = self._planned(batch)
+        bars = (self.votes_for(batch, fraction), batch.degrees * self.unit)
+        return csr.write_rows(
+            self.runtime, "keep_voted_nodes", plan, arguments, bars, weighted=weighted
+        )
+
+    def _planned(self, batch: Csr) -> tuple[Plan, Any]:
+        runtime, sizes = self.runtime, batch.degrees
+        walk = two_steps(runtime, batch, self.rows, self.rows.n_rows)
+        walk = walk._replace(steps=walk.steps + sizes)
+        scratch_bytes = runtime.measure("measure_counters", batch.n_rows, walk)
+        budgets = None if self.budget is None else self.budget(sizes)
+        # A lane should have a few steps to take, as it has with a node's degree.
+        plan = runtime.plan(walk.steps // 8, costs=walk.steps, scratch_bytes=scratch_bytes)
+        return plan, (walk, (self.own, budgets, self.before, self.tied))

@@ -1,0 +1,87 @@
+"""The set passes against their definitions, written out with Python sets."""
+
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gpu_overcomm as oc
+from gpu_overcomm.cover import sets_in
+from gpu_overcomm.primitives import set_passes, sets
+from gpu_overcomm.primitives.csr import UNIT
+from gpu_overcomm.primitives.votes import Electorate
+from gpu_overcomm.runtime.cpu import CpuRuntime
+from tests.graphs import as_sets, cliques, graphs_with_sets
+
+RUNTIME = CpuRuntime()
+
+
+def as_rows(graph, groups):
+    ours = oc.Graph.from_edges(graph)
+    return ours._rows, sets_in(ours, groups)
+
+
+def listed(rows):
+    return [set(rows.targets[start:end].tolist()) for start, end in pairwise(rows.offsets)]
+
+
+def edges_into(graph, group):
+    return {node: len(group & {node, *graph[node]}) for node in graph}
+
+
+@given(graphs_with_sets())
+def test_member_ties_sum_the_weights_inside(case):
+    graph, groups = case
+    rows, batch = as_rows(graph, groups)
+    sources = np.repeat(np.arange(rows.n_rows), rows.degrees)
+    rows = rows._replace(weights=(sources * rows.targets % 3).astype(np.int32))
+    expected = [graph.subgraph(each).degree(u, "weight") for each in groups for u in sorted(each)]
+    assert set_passes.member_ties(RUNTIME, rows, batch).tolist() == expected
+
+
+def test_a_hub_in_a_small_set():
+    rows, batch = as_rows(nx.star_graph(500), [{0, 7, 9}])
+    assert set_passes.member_ties(RUNTIME, rows, batch).tolist() == [2 * UNIT, UNIT, UNIT]
+
+
+@given(graphs_with_sets(), st.sampled_from([10, 30, 50, 70, 100]))
+def test_thresholds_and_gaps(case, percent):
+    graph, groups = case
+    rows, batch = as_rows(graph, groups)
+    edges, counts = Electorate(RUNTIME, rows), [edges_into(graph, each) for each in groups]
+    passing = listed(edges.passing(batch, percent / 100))
+    favourites = listed(edges.favourites(batch, np.full(len(groups), 3)))
+    for number, (group, count) in enumerate(zip(groups, counts, strict=True)):
+        assert passing[number] == {u for u in graph if 100 * count[u] >= percent * len(group)}
+        ranked = sorted(filter(count.get, graph), key=lambda u: (-count[u], u))
+        assert favourites[number] == set(ranked[:3])
+        outside = max((count[u] for u in graph if u not in group), default=0)
+        found = [side[number] / UNIT for side in edges.gaps(batch)]
+        assert found == [min(map(count.get, group)), outside]
+
+
+def test_settling_finds_each_fixed_point_once():
+    first, second = set(range(8)), set(range(7, 16))
+    rows, batch = as_rows(cliques(first, second), [{0, 1}, {2, 3, 9}, {9, 10}, {0, 15}])
+    settled = Electorate(RUNTIME, rows).settle(batch, 0.6, smallest=2, largest=12)
+    assert listed(settled) == [second, first]
+
+
+@given(graphs_with_sets(), st.booleans())
+def test_nested_sets_go(case, copies_only):
+    graph, groups = case
+    batch = as_rows(graph, groups)[1]
+    ordered = listed(sets.canonical(RUNTIME, batch)[0])
+    assert as_sets(ordered) == as_sets(groups)
+    expected = [
+        group
+        for place, group in enumerate(ordered)
+        if not any(
+            10 * len(group & other) >= 7 * len(other if copies_only else group)
+            for other in ordered[:place]
+        )
+    ]
+    found = set_passes.drop_nested(RUNTIME, batch, len(graph), 0.7, copies_only=copies_only)
+    assert listed(found) == expected
