@@ -57,10 +57,10 @@ def _order_sets(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 
 @_trial
 def _refine(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    refiner = Refiner(runtime, graph)
-    grown = refiner.grow(groups, 0.3)
+    refiner = Refiner(runtime, graph, join=0.3)
+    grown = refiner.grow(groups)
     unnested = drop_nested(runtime, csr.stack(runtime, groups, grown), graph.n_rows, 0.7)
-    return grown, unnested, refiner.select(grown, 0.3), refiner.beyond_chance(groups)
+    return grown, unnested, refiner.select(grown), refiner.beyond_chance(groups)
 
 
 @_trial

@@ -90,7 +90,7 @@ def ego_splitting(
         rows = sampled(run, max_neighbors, seed)
         if not settings.cleans_up:
             return _as_published(run, *label_personas(rows, seed), min_size)
-        refiner = Refiner(run.runtime, rows)
+        refiner = Refiner(run.runtime, rows, settings.join)
         found = search(refiner, split) if settings.searches else split(rows)
         return run.cover(clean_up(refiner, found), min_size)
 

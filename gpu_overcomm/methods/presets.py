@@ -13,6 +13,9 @@ class Preset:
     weighted: bool = True
     cleans_up: bool = True
     searches: bool = False
+    # The share of the members' mean tie that a newcomer needs. Where overlap is heavy, a low one
+    # lets neighbouring communities grow into each other.
+    join: float = 0.3
 
     def weight(self, asked: Hashable | None) -> Hashable | None:
         """The `weight=` to run with. An unweighted preset uses weights only when asked to."""
@@ -23,7 +26,7 @@ class Preset:
 PRESETS = {
     "default": Preset(local_alpha=0.01, global_alpha=0.05),
     "paper": Preset(local_alpha=0.1, global_alpha=0.1, weighted=False, cleans_up=False),
-    "thorough": Preset(local_alpha=0.01, global_alpha=0.05, searches=True),
+    "thorough": Preset(local_alpha=0.01, global_alpha=0.05, searches=True, join=0.4),
 }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Communities, Cover, sets_in
 from gpu_overcomm.methods.personas import sampled
+from gpu_overcomm.methods.presets import PRESETS
 from gpu_overcomm.methods.run import checked_seed, running
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
@@ -17,12 +18,8 @@ SMALLEST = 3
 """Fewer nodes are only an edge."""
 
 _NESTED = 0.7
-_JOIN = 0.3
 _GROWING_PASSES, _SELECTING_PASSES = 4, 3
-
-# Where overlap is heavy, a low bar lets neighbouring communities grow into each other.
-_SEARCH_JOIN = 0.5
-_SEARCH_ROUNDS = 6
+_SEARCH_ROUNDS = 8
 
 
 def refine(
@@ -45,14 +42,16 @@ def refine(
     """
     min_size = checks.whole_number("min_size", min_size, least=1)
     with running(graph, device, threads, progress, memory_limit, weight) as run:
-        refiner = Refiner(run.runtime, sampled(run, max_neighbors, checked_seed(seed)))
+        refiner = Refiner(
+            run.runtime, sampled(run, max_neighbors, checked_seed(seed)), PRESETS["default"].join
+        )
         return run.cover(clean_up(refiner, sets_in(run.graph, cover).on(run.runtime)), min_size)
 
 
 def clean_up(refiner: Refiner, communities: Csr) -> Csr:
     """Grows the communities, lets each node select among them, and drops the chance ones."""
-    communities = _repeat(refiner, refiner.grow, communities, _GROWING_PASSES, _JOIN)
-    communities = _repeat(refiner, refiner.select, communities, _SELECTING_PASSES, _JOIN)
+    communities = _repeat(refiner, refiner.grow, communities, _GROWING_PASSES)
+    communities = _repeat(refiner, refiner.select, communities, _SELECTING_PASSES)
     return refiner.beyond_chance(_unnested(refiner, communities))
 
 
@@ -68,25 +67,24 @@ def search(refiner: Refiner, split: Callable[[Csr, int], Csr]) -> Csr:
         edges = graph
         if number % 2:
             edges = csr.keep_arcs(runtime, graph, sets.shared_sets(runtime, graph, best) < 0)
-        found = _repeat(refiner, refiner.grow, split(edges, number), _GROWING_PASSES, _SEARCH_JOIN)
+        found = _repeat(refiner, refiner.grow, split(edges, number), _GROWING_PASSES)
         found = _unnested(refiner, found)
         rivals = csr.stack(runtime, best, found)
         # A true community may lie inside a wrongly merged rival, and must live to defeat it.
-        best = _repeat(refiner, refiner.select, rivals, _SELECTING_PASSES, _JOIN, copies_only=True)
+        best = _repeat(refiner, refiner.select, rivals, _SELECTING_PASSES, copies_only=True)
     return best
 
 
 def _repeat(
     refiner: Refiner,
-    one_pass: Callable[[Csr, float], Csr],
+    one_pass: Callable[[Csr], Csr],
     communities: Csr,
     most_passes: int,
-    join: float,
     copies_only: bool = False,
 ) -> Csr:
     for _ in range(most_passes):
         before = _unnested(refiner, communities, copies_only)
-        communities = one_pass(before, join)
+        communities = one_pass(before)
         if sets.same_rows(refiner.runtime, before, communities).all():
             break
     return communities

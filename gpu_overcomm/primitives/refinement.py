@@ -11,18 +11,19 @@ _STANDS_OUT = 3  # the column of that field of `Profile`
 class Refiner:
     """Runs passes over covers of one graph. `join` is the `Bars` field of that name."""
 
-    def __init__(self, runtime: Runtime, graph: Csr) -> None:
+    def __init__(self, runtime: Runtime, graph: Csr, join: float) -> None:
         self.runtime, self.graph = runtime, graph
+        self._bars = (join, _STAY)
         strengths = csr.row_sums(runtime, graph)
         self._totals = (strengths, int(strengths.sum()), graph.n_rows)
 
-    def grow(self, communities: Csr, join: float) -> Csr:
+    def grow(self, communities: Csr) -> Csr:
         """Each node joins every community that it is well tied to."""
-        return self._choose("grow_memberships", communities, join)
+        return self._choose("grow_memberships", communities)
 
-    def select(self, communities: Csr, join: float) -> Csr:
+    def select(self, communities: Csr) -> Csr:
         """Each node keeps the fewest communities that explain its edges."""
-        return self._choose("select_memberships", communities, join)
+        return self._choose("select_memberships", communities)
 
     def beyond_chance(self, communities: Csr) -> Csr:
         """The communities that a random graph with these degrees would not have."""
@@ -37,11 +38,11 @@ class Refiner:
         runtime.launch("profile_sets", runtime.plan(communities.degrees), arguments)
         return profiles
 
-    def _choose(self, kernel: str, communities: Csr, join: float) -> Csr:
+    def _choose(self, kernel: str, communities: Csr) -> Csr:
         runtime, graph, xp = self.runtime, self.graph, self.runtime.xp
         memberships = csr.transpose(runtime, communities, graph.n_rows)
         walk = set_passes.two_steps(runtime, graph, memberships, communities.n_rows)
-        choosing = (walk, self._profiles(communities), self._totals, (join, _STAY))
+        choosing = (walk, self._profiles(communities), self._totals, self._bars)
         scratch_bytes = runtime.measure("measure_choices", graph.n_rows, choosing)
         plan = runtime.plan(graph.degrees, costs=walk.steps, scratch_bytes=scratch_bytes)
         chosen, counts = xp.empty_like(graph.targets), xp.empty(graph.n_rows, xp.int32)

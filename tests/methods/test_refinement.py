@@ -1,7 +1,7 @@
 """The clean-up, and the presets that use it."""
 
 import random
-from itertools import combinations
+from itertools import combinations, pairwise
 from statistics import mean
 
 import networkx as nx
@@ -30,9 +30,10 @@ def test_pieces_merge_and_strays_move():
     assert oc.refine(edges, pieces) == oc.Cover(groups)
 
 
-def test_a_community_that_is_only_an_overlap_of_others_goes():
+def test_rough_copies_and_sets_of_strangers_go():
     edges, groups = planted(400, 20, 2, 0.7)
-    assert oc.refine(edges, [*groups, groups[0][:10] + groups[1][:10]]) == oc.Cover(groups)
+    rough = [group[5:] + other[:3] for group, other in pairwise(groups)]
+    assert oc.refine(edges, [*groups, *rough, range(0, 400, 20)]) == oc.Cover(groups)
 
 
 def test_the_default_mends_what_the_paper_shatters():
