@@ -11,7 +11,8 @@ find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 # nanobind has the stable ABI from Python 3.12, and builds for the one interpreter before that.
-nanobind_add_module(_native STABLE_ABI NOMINSIZE kernels/cpu/module.cpp kernels/cpu/fields.cpp)
+nanobind_add_module(_native STABLE_ABI NOMINSIZE
+  kernels/cpu/module.cpp kernels/cpu/fields.cpp kernels/cpu/integers.cpp)
 target_include_directories(_native PRIVATE kernels)
 target_link_libraries(_native PRIVATE Threads::Threads)
 target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=off)

@@ -13,6 +13,7 @@ dependencies:
   - ninja
   - networkx>=3.4
   - openpyxl>=3.1
+  - python-isal>=1.7
   - rich>=13
   - scipy>=1.14
   - typer>=0.16

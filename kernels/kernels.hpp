@@ -9,11 +9,12 @@
 #include "propagation/rounds.hpp"
 #include "refinement/grow.hpp"
 #include "refinement/select.hpp"
+#include "rows/keys.hpp"
+#include "rows/runs.hpp"
 #include "sampling/neighbors.hpp"
 #include "sets/duplicates.hpp"
 #include "sets/membership.hpp"
 #include "sets/nesting.hpp"
-#include "sets/runs.hpp"
 #include "sets/votes.hpp"
 
 #define FOR_EACH_KERNEL(TEAM, THREAD) \
@@ -46,6 +47,10 @@
   TEAM(gather_choices)                \
   TEAM(keep_voted_nodes)              \
   TEAM(find_vote_gaps)                \
+  THREAD(pack_edges)                  \
+  TEAM(pack_transposed)               \
+  THREAD(unpack_keys)                 \
+  TEAM(copy_rows)                     \
   THREAD(sum_runs)
 
 namespace overcomm {

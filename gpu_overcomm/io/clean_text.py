@@ -1,4 +1,4 @@
-"""Reads a table of text that has no surprises: by PyArrow's threads, or by cuDF on a GPU.
+"""Reads a table of text that has no surprises: as plain integers, by PyArrow, or by cuDF on a GPU.
 
 Each reader returns None at the first sign of anything else, such as a quote, a comment or a row of
 another width. The careful reader then gives the result, or the message.
@@ -7,10 +7,13 @@ another width. The careful reader then gives the result, or the message.
 import io
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from gpu_overcomm import _native
 from gpu_overcomm.io.dialect import LONGEST_LINE, Dialect
 from gpu_overcomm.io.fields import WHITESPACE
 from gpu_overcomm.io.values import id_columns
@@ -25,6 +28,8 @@ def read_clean(
     runtime: Runtime, data: bytes, dialect: Dialect, places: list[int]
 ) -> tuple[list[Frame], list[Any]] | None:
     """The two id columns on the runtime's device, and any weights as Arrow text."""
+    if runtime.device == "cpu" and len(places) == 2 and (ids := _integers(data, dialect, places)):
+        return ids, []
     if data.find(b'"', dialect.start) >= 0:
         return None
     if dialect.separator == WHITESPACE and data.find(b"\t", dialect.start) >= 0:
@@ -34,6 +39,16 @@ def read_clean(
     if runtime.device == "cuda":
         return _with_cudf(runtime.frames, data[dialect.start :], dialect.separator, names, chosen)
     return _with_arrow(pa.py_buffer(data)[dialect.start :], dialect.separator, names, chosen)
+
+
+def _integers(data: bytes, dialect: Dialect, places: list[int]) -> list[Frame] | None:
+    if not all(map(str.isdigit, dialect.sample[0])):
+        return None
+    width = len(dialect.names)
+    # Room for the shortest possible rows. Pages that are never written cost nothing.
+    columns = np.empty((width, len(data) // (2 * width) + 1), np.int64)
+    n_rows = _native.parse_integers(data, dialect.start, dialect.separator, columns)
+    return [pd.Series(columns[at, :n_rows], copy=False) for at in places] if n_rows > 0 else None
 
 
 def _with_arrow(

@@ -2,6 +2,7 @@
 
 import json
 import re
+import warnings
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
@@ -19,7 +20,7 @@ from gpu_overcomm.io.affiliations import membership_columns, sets_from_frame
 from gpu_overcomm.io.columns import Wanted
 from gpu_overcomm.io.dialect import Hints, sniff
 from gpu_overcomm.io.fields import WHITESPACE, Rows
-from gpu_overcomm.io.inputs import Input, Location, decode, load
+from gpu_overcomm.io.inputs import GUESSED_ENCODING, Input, Location, decode, load
 from gpu_overcomm.io.spreadsheet_guard import unguard
 from gpu_overcomm.io.text_tables import TextTable
 from gpu_overcomm.primitives import sets
@@ -51,8 +52,10 @@ def read_cover(
     """
     if format is not None:
         checks.one_of("format", format, FORMATS)
-    hints = Hints(encoding=encoding)
-    ids, rows = read_sets(load(path), hints, format=format, guard_formulas=guard_formulas)
+    file, hints = load(path), Hints(encoding=encoding)
+    ids, rows = read_sets(file, hints, format=format, guard_formulas=guard_formulas)
+    if GUESSED_ENCODING in file.notes:  # a cover has no notes to carry this
+        warnings.warn(f"{file.name}: {GUESSED_ENCODING}", UnicodeWarning, stacklevel=2)
     return Cover._of(sets.canonical(CpuRuntime(), rows)[0], ids)
 
 

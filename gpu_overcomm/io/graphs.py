@@ -17,7 +17,7 @@ from gpu_overcomm.io.columns import Wanted
 from gpu_overcomm.io.covers import read_sets
 from gpu_overcomm.io.dialect import Hints
 from gpu_overcomm.io.edges import EdgeColumns, graph_from_columns
-from gpu_overcomm.io.inputs import Input, Location, decode, load
+from gpu_overcomm.io.inputs import Input, Location, decode, decode_xml, load
 from gpu_overcomm.io.objects import edge_columns, graph_from_object
 from gpu_overcomm.io.pajek import read_pajek
 from gpu_overcomm.io.text_tables import TextTable
@@ -122,6 +122,8 @@ def _read(
     if format in _TEXT_FORMATS:
         decode(file, hints.encoding)
         format = format or formats.text_format(file)
+    elif format in ("gexf", "graphml"):
+        decode_xml(file)
     with formats.parsing(file, format):
         if format in _GRAPH_READERS:
             edges = _GRAPH_READERS[format](file, wanted.weight)

@@ -2,7 +2,6 @@
 
 import bz2
 import codecs
-import gzip
 import io
 import lzma
 import os
@@ -16,6 +15,7 @@ from pathlib import Path, PurePath
 from typing import IO, Any
 
 import pyarrow as pa
+from isal import igzip, isal_zlib
 
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.runtime.cpu import physical_memory
@@ -24,14 +24,15 @@ from gpu_overcomm.wording import option, shown
 Location = str | os.PathLike[str] | IO[Any]
 """A path, "-" for standard input, or an open file."""
 
+GUESSED_ENCODING = f"not UTF-8, so read as Windows-1252; {option('encoding')} changes that"
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zip")
 _UNPACKERS: dict[bytes, Any] = {
-    rb"\x1f\x8b\x08": gzip.open,
+    rb"\x1f\x8b\x08": igzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
     rb"\x28\xb5\x2f\xfd": partial(pa.CompressedInputStream, compression="zstd"),
 }
-_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
+_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, isal_zlib.error, lzma.LZMAError)
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -77,8 +78,9 @@ def decode(file: Input, encoding: str | None) -> None:
     """Turns the data into UTF-8 without a byte-order mark."""
     chosen = encoding or _marked_encoding(file.data)
     if chosen is None and not _is_utf8(file.data):
+        _refuse_damaged_utf8(file)
         chosen = "windows-1252"
-        file.notes.append(f"not UTF-8, so read as Windows-1252; {option('encoding')} changes that")
+        file.notes.append(GUESSED_ENCODING)
     if chosen is not None:
         try:
             file.data = file.data.decode(chosen).encode()
@@ -89,6 +91,13 @@ def decode(file: Input, encoding: str | None) -> None:
     file.data = file.data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\0" in file.data:
         raise file.error(f"this is binary data, not text. Set {option('format')} if it is a graph")
+
+
+def decode_xml(file: Input) -> None:
+    """An editor that saves as UTF-16 leaves the old declaration, which a parser would believe."""
+    if file.data.startswith(tuple(_BYTE_ORDER_MARKS)):
+        decode(file, None)
+        file.data = re.sub(rb"\A<\?xml[^>]*>", b"", file.data)
 
 
 def _read(location: Location) -> tuple[str, bytes]:
@@ -133,11 +142,12 @@ def _unpack(file: Input) -> None:
 
 def _bounded(file: Input, stream: IO[bytes]) -> bytes:
     limit = physical_memory() // 4
-    unpacked = io.BytesIO()
-    while piece := stream.read(1 << 20):
-        if unpacked.write(piece) and unpacked.tell() > limit:
+    pieces, size = [], 0
+    while piece := stream.read(1 << 25):
+        pieces.append(piece)
+        if (size := size + len(piece)) > limit:
             raise file.error(f"it unpacks to over {limit:,} bytes, a quarter of the memory here")
-    return unpacked.getvalue()
+    return b"".join(pieces)
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -149,6 +159,15 @@ def _marked_encoding(data: bytes) -> str | None:
     if len(data) % 2 == 0 and max(even, odd) > 8 * min(even, odd) + len(data[:4096]) // 16:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _refuse_damaged_utf8(file: Input) -> None:
+    """Another code page seldom forms valid UTF-8, so text that mostly does has a stray byte."""
+    text = file.data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) > 2 * damaged:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise file.error(f"a stray byte in UTF-8 text. Mend it, or set {option('encoding')}", line)
 
 
 def _is_utf8(data: bytes) -> bool:

@@ -132,6 +132,10 @@ class TextTable:
 
     def _refuse_other_shapes(self) -> None:
         sample, width = self.dialect.sample, len(self.dialect.names)
+        title = self.dialect.names[-1] or sample[0][-1]
+        has_numbers = len(sample) > 1 and all(is_number(row[-1]) for row in sample[1:])
+        if width == 2 and title.casefold() == "weight" and has_numbers:
+            raise self._error(f"column 2 looks like weights. If it holds ids, pass {_BY_POSITION}")
         numeric = all(is_number(field) for row in sample for field in row[1:])
         if width > 4 and numeric and min(width, SAMPLE_ROWS) - 1 <= len(sample) <= width:
             raise self._error(

@@ -27,15 +27,15 @@ def build_adjacency(
     """Drops loops and direction. Rows that join the same two nodes add their weights."""
     xp = runtime.xp
     proper = sources != targets
-    n_rows = int(proper.sum())
+    n_rows = int(xp.count_nonzero(proper))
     n_loops = len(sources) - n_rows
     if n_loops:
         sources, targets = sources[proper], targets[proper]
         weights = None if weights is None else weights[proper]
 
-    keys = csr.pair_keys(
-        runtime, xp.concatenate([sources, targets]), xp.concatenate([targets, sources])
-    )
+    keys = xp.empty(2 * n_rows, xp.int64)
+    ends = tuple(xp.ascontiguousarray(end, xp.int32) for end in (sources, targets))
+    runtime.launch("pack_edges", runtime.each(n_rows), ends, n_rows, keys)
     if weights is None or n_rows == 0:
         rows = csr.from_keys(runtime, keys, n_nodes)
     else:
@@ -47,7 +47,7 @@ def build_adjacency(
     n_edges = n_directed = len(rows.targets) // 2
     if n_rows > n_edges:
         directed = csr.pair_keys(runtime, sources, targets)
-        directed.sort()
+        runtime.sort(directed)
         n_directed = int(csr.run_starts(runtime, directed).sum())
     return Adjacency(rows, weights, Folded(n_loops, n_directed - n_edges, n_rows - n_directed))
 

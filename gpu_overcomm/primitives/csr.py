@@ -7,6 +7,7 @@ from gpu_overcomm.runtime.base import Array, Plan, Runtime
 
 UNIT = _native.UNIT
 MOST_NODES = 2**31 - 2
+_KEYS_PER_ITEM = 8
 
 
 class Csr(NamedTuple):
@@ -63,21 +64,24 @@ def run_starts(runtime: Runtime, keys: Array) -> Array:
 def from_sorted_keys(runtime: Runtime, keys: Array, n_rows: int) -> Csr:
     """The rows that sorted, distinct `pair_keys` spell out."""
     xp = runtime.xp
-    offsets = xp.searchsorted(keys, xp.arange(n_rows + 1, dtype=xp.int64) << 32)
-    return Csr(offsets, keys.astype(xp.int32))
+    rows = Csr(xp.full(n_rows + 1, len(keys), xp.int64), xp.empty(len(keys), xp.int32))
+    items = runtime.each(-(-len(keys) // _KEYS_PER_ITEM))
+    runtime.launch("unpack_keys", items, keys, len(keys), _KEYS_PER_ITEM, rows[:2])
+    return rows
 
 
 def from_keys(runtime: Runtime, keys: Array, n_rows: int) -> Csr:
     """The rows of `pair_keys` in any order, without repeats. Sorts `keys` in place."""
-    keys.sort()
+    runtime.sort(keys)
     distinct = run_starts(runtime, keys)
     return from_sorted_keys(runtime, keys if distinct.all() else keys[distinct], n_rows)
 
 
 def transpose(runtime: Runtime, rows: Csr, n_columns: int) -> Csr:
     """For each node, the rows that hold it."""
-    keys = pair_keys(runtime, rows.targets, row_numbers(runtime, rows))
-    keys.sort()
+    keys = runtime.xp.empty(len(rows.targets), runtime.xp.int64)
+    runtime.launch("pack_transposed", runtime.plan(rows.degrees), rows, keys)
+    runtime.sort(keys)
     return from_sorted_keys(runtime, keys, n_columns)
 
 
@@ -86,9 +90,10 @@ def take_rows(runtime: Runtime, rows: Csr, chosen: Array) -> Csr:
     xp = runtime.xp
     lengths = rows.degrees[chosen]
     offsets = offsets_of(runtime, lengths)
-    arcs = xp.repeat(rows.offsets[chosen] - offsets[:-1], lengths)
-    arcs += xp.arange(len(arcs))
-    return Csr(offsets, rows.targets[arcs], None if rows.weights is None else rows.weights[arcs])
+    targets = xp.empty(int(offsets[-1]), xp.int32)
+    taken = Csr(offsets, targets, None if rows.weights is None else xp.empty_like(targets))
+    runtime.launch("copy_rows", runtime.plan(lengths), rows, chosen.astype(xp.int32), taken)
+    return taken
 
 
 def no_rows(runtime: Runtime) -> Csr:

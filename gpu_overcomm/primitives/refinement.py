@@ -51,5 +51,5 @@ class Refiner:
         offsets = csr.offsets_of(runtime, counts)
         keys = xp.empty(int(offsets[-1]), xp.int64)
         runtime.launch("gather_choices", runtime.plan(counts), graph, chosen, offsets, keys)
-        keys.sort()
+        runtime.sort(keys)
         return csr.from_sorted_keys(runtime, keys, communities.n_rows)

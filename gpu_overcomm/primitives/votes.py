@@ -31,7 +31,7 @@ class Electorate:
         """For each set, the nodes that at least this fraction of its members vote for."""
         found = self._voted(batch, fraction, weighted=False)
         keys = csr.pair_keys(self.runtime, csr.row_numbers(self.runtime, found), found.targets)
-        keys.sort()
+        self.runtime.sort(keys)
         return Csr(found.offsets, keys.astype(self.runtime.xp.int32))
 
     def favourites(self, batch: Csr, counts: Array) -> Csr:

@@ -90,6 +90,10 @@ class Runtime(ABC):
             self.launches[kernel, batch.team] += 1
             self._run(kernel, batch, work, packed, stage)
 
+    def sort(self, keys: Array) -> None:
+        """Sorts in place."""
+        keys.sort()
+
     def measure(self, kernel: str, count: int, *arguments: Any) -> Array:
         """Runs a `measure_` kernel, for the bytes of scratch that each item needs."""
         scratch_bytes = self.xp.empty(count, self.xp.int64)

@@ -1,6 +1,7 @@
 """Runs kernels on CPU threads."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ _MOST_CHUNK_COST = 1 << 25
 _MOST_CHUNK_ITEMS = 8192
 _CHUNKS_PER_THREAD = 16
 _CACHE_LINE = 64
+_FEWEST_KEYS_TO_SHARE = 1 << 17
 
 
 def usable_cores() -> int:
@@ -50,6 +52,9 @@ class CpuRuntime(Runtime):
     def array(self, values: Any) -> Array:
         return to_host(values)
 
+    def sort(self, keys: Array) -> None:
+        _sort_on_threads(keys, self.threads)
+
     def _plan(self, count: int, cost: int, scratch_bytes: int) -> Plan:
         if count == 0:
             return ()
@@ -77,6 +82,19 @@ class CpuRuntime(Runtime):
                 self.report(stage, done, batch.count)
 
         _native.run(kernel, work, arguments, batch.chunk, report)
+
+
+def _sort_on_threads(keys: Array, threads: int) -> None:
+    """NumPy sorts on one thread, but releases the GIL."""
+    if threads < 2 or len(keys) < _FEWEST_KEYS_TO_SHARE:
+        keys.sort()
+        return
+    middle = len(keys) // threads * (threads // 2)
+    keys.partition(middle)
+    with ThreadPoolExecutor(1) as helper:
+        lower = helper.submit(_sort_on_threads, keys[:middle], threads // 2)
+        _sort_on_threads(keys[middle:], threads - threads // 2)
+        lower.result()
 
 
 def physical_memory() -> int:

@@ -67,10 +67,12 @@ void run(const std::string& name, nb::bytes packed_work, nb::bytes arguments, Co
 }  // namespace
 }  // namespace overcomm
 
-void bind_fields(nb::module_& module);  // cpu/fields.cpp
+void bind_fields(nb::module_& module);    // cpu/fields.cpp
+void bind_integers(nb::module_& module);  // cpu/integers.cpp
 
 NB_MODULE(_native, module) {
   bind_fields(module);
+  bind_integers(module);
   module.attr("UNIT") = overcomm::kUnit;
   module.def("describe_kernels", overcomm::describe_kernels);
   module.def("describe_work", overcomm::layout_of<overcomm::Work>);

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "refinement/profile.hpp"
+#include "rows/keys.hpp"
 #include "sets/steps.hpp"
 
 namespace overcomm {
@@ -94,7 +95,7 @@ template <class Team>
 KERNEL_FN void gather_choices(Team team, Node u, Csr graph, const Node* chosen, const Arc* offsets,
                               Count* keys) {
   for (Arc i = team.lane(); i < offsets[u + 1] - offsets[u]; i += team.size())
-    keys[offsets[u] + i] = Count(chosen[graph.begin(u) + i]) << 32 | u;
+    keys[offsets[u] + i] = key_of(chosen[graph.begin(u) + i], u);
 }
 
 }  // namespace overcomm

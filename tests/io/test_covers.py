@@ -119,3 +119,8 @@ def test_to_sparse_and_to_cdlib():
     assert (
         evaluation.overlapping_normalized_mutual_information_MGH(clustering, clustering).score == 1
     )
+
+
+def test_a_guessed_encoding_is_announced():
+    with pytest.warns(UnicodeWarning, match="Windows-1252"):
+        assert list(oc.read_cover(io.BytesIO("Zoë\tb\n".encode("cp1252")))) == [{"Zoë", "b"}]

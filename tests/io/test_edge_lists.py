@@ -175,6 +175,8 @@ def test_ids_that_resemble_a_header_are_data(content):
         ('a,b\n"c,d\ne,f\n', "line 2: a quote opens"),
         ("a,#b\n#b,c\nc,d\n", "line 2: .*comment or an edge.*--comments"),
         ("".join(f"a{n} pp b{n}\n" for n in range(6)), "--target 3"),
+        ("Zoë,Zoé\nZoë,a\n".encode() + b"a,b\xff\n", "line 3: a stray byte"),
+        ("target,weight\na,1\nb,2\n", "looks like weights"),
         ("0,1,0,0,1\n" * 5, "adjacency matrix"),
         ("a b\nc " + "d" * 2**20 + "\n", "line 2: .*longer than the limit"),
         (gzip.compress(CSV.encode(), mtime=0)[:-9], "damaged or cut short"),
@@ -221,6 +223,7 @@ PIECES = [*'12ab ,;\t\n\r"#%.-{', "source", "target", "weight", "*Vertices 2", "
 PIECES += ["%%MatrixMarket matrix coordinate real general\n", "<graphml>", "PAR1", "\0", "é"]
 
 
+@pytest.mark.filterwarnings("ignore::UnicodeWarning")
 @settings(max_examples=1500)
 @given(st.binary() | st.lists(st.sampled_from(PIECES), max_size=30).map("".join).map(str.encode))
 def test_any_bytes_give_a_result_or_an_input_error(content):

@@ -112,3 +112,10 @@ def test_the_lfr_generators_community_file(data):
     cover = oc.read_cover(data / "formats/lfr-community.dat")
     assert len(cover) == 59
     assert cover == oc.read_cover(data / "lfr/mu0.1/01/truth.txt.gz")
+
+
+def test_xml_saved_again_as_utf16(tmp_path):
+    path = tmp_path / "graph.graphml"
+    nx.write_graphml(nx.Graph([("Zoë", "b")]), path)
+    path.write_bytes(path.read_text("utf-8").encode("utf-16"))
+    assert oc.read_graph(path).nodes.tolist() == ["Zoë", "b"]

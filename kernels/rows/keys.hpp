@@ -1,0 +1,43 @@
+// Rows are built by sorting one integer for each (row, target) pair. The array library sorts, and
+// these kernels do what comes before and after in one pass each.
+#pragma once
+
+#include "core/csr.hpp"
+
+namespace overcomm {
+
+KERNEL_FN Count key_of(Node row, Node target) { return Count(row) << 32 | target; }
+
+KERNEL_FN void pack_edges(Node edge, const Node* sources, const Node* targets, Count n_edges,
+                          Count* keys) {
+  keys[edge] = key_of(sources[edge], targets[edge]);
+  keys[n_edges + edge] = key_of(targets[edge], sources[edge]);
+}
+
+template <class Team>
+KERNEL_FN void pack_transposed(Team team, Node row, Csr rows, Count* keys) {
+  for (Arc arc = rows.begin(row) + team.lane(); arc < rows.end(row); arc += team.size())
+    keys[arc] = key_of(rows.target(arc), row);
+}
+
+// There may be more keys than a launch has items, so an item takes `stride` of them. `offsets`
+// starts filled with `n_keys`, which is right for the rows after the last key's.
+KERNEL_FN void unpack_keys(Node item, const Count* keys, Count n_keys, Count stride, Arc* offsets,
+                           Node* targets) {
+  for (Arc arc = item * stride, end = lesser(arc + stride, n_keys); arc < end; ++arc) {
+    targets[arc] = Node(keys[arc] & 0xffffffffu);
+    for (Count row = arc ? keys[arc - 1] >> 32 : -1; row < keys[arc] >> 32; ++row)
+      offsets[row + 1] = arc;
+  }
+}
+
+template <class Team>
+KERNEL_FN void copy_rows(Team team, Node place, Csr rows, const Node* chosen, CsrOutput output) {
+  const Arc from = rows.begin(chosen[place]), to = output.offsets[place];
+  for (int i = team.lane(), size = rows.degree(chosen[place]); i < size; i += team.size()) {
+    output.targets[to + i] = rows.targets[from + i];
+    if (rows.weights) output.weights[to + i] = rows.weights[from + i];
+  }
+}
+
+}  // namespace overcomm
