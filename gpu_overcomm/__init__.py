@@ -17,12 +17,13 @@ if _find_spec("gpu_overcomm._native") is None:
     )
 
 if TYPE_CHECKING:
-    from gpu_overcomm import metrics
+    from gpu_overcomm import generators, metrics
     from gpu_overcomm.cover import Cover
     from gpu_overcomm.graph import Graph
     from gpu_overcomm.io.covers import read_cover
     from gpu_overcomm.io.graphs import read_graph
     from gpu_overcomm.methods.ego_splitting import ego_splitting
+    from gpu_overcomm.methods.leader_follower import fast_leader_follower, leader_follower
     from gpu_overcomm.methods.partitions import connected_components, label_propagation
     from gpu_overcomm.methods.personas import PersonaGraph, persona_graph
     from gpu_overcomm.methods.refinement import refine
@@ -35,7 +36,10 @@ __all__ = [
     "PersonaGraph",
     "connected_components",
     "ego_splitting",
+    "fast_leader_follower",
+    "generators",
     "label_propagation",
+    "leader_follower",
     "metrics",
     "persona_graph",
     "read_cover",
@@ -49,7 +53,9 @@ _HOMES = {
     "PersonaGraph": "methods.personas",
     "connected_components": "methods.partitions",
     "ego_splitting": "methods.ego_splitting",
+    "fast_leader_follower": "methods.leader_follower",
     "label_propagation": "methods.partitions",
+    "leader_follower": "methods.leader_follower",
     "persona_graph": "methods.personas",
     "read_cover": "io.covers",
     "read_graph": "io.graphs",

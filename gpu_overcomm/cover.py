@@ -7,6 +7,7 @@ from itertools import chain, pairwise
 from typing import Any, Self, overload
 
 import numpy as np
+import pandas as pd
 
 from gpu_overcomm import devices
 from gpu_overcomm.errors import InputError
@@ -32,6 +33,8 @@ class Cover:
     _sets: Csr
     _graph: Graph | None = None
     _is_weighted = False
+    _notes: tuple[str, ...] = ()
+    _details: dict[str, Array] | None = None  # host columns with a value for each community
     _arc_communities: Callable[[], Array] | None = None
 
     def __init__(self, communities: Communities = ()) -> None:
@@ -93,6 +96,30 @@ class Cover:
     def membership_counts(self) -> Array:
         """For each of `nodes`, the number of its communities."""
         return self._runtime.xp.bincount(self._sets.targets, minlength=len(self._ids))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the method assumed or could not do, such as why it found nothing."""
+        return self._notes
+
+    @property
+    def details(self) -> Frame:
+        """A pandas frame of `community`, `size` and what else the method knows of each one.
+
+        That is its `leader`, or its certificate: `inside`, `outside` and `gap`.
+        """
+        ids, rows = self._on_host
+        columns = {"community": np.arange(len(self)), "size": rows.degrees} | (self._details or {})
+        if "leader" in columns:
+            columns["leader"] = ids.take(columns["leader"])
+        return pd.DataFrame(columns)
+
+    @property
+    def leaders(self) -> list[Any]:
+        """The node that started each community, after a leader-follower method."""
+        if "leader" not in (self._details or {}):
+            raise AttributeError("only the leader-follower methods name leaders")
+        return list(self.details["leader"].tolist())
 
     def communities_of(self, node: Hashable) -> list[int]:
         """The numbers of the communities that hold a node."""

@@ -5,6 +5,7 @@
 #include "components/union_find.hpp"
 #include "core/launch.hpp"
 #include "ego_nets/split.hpp"
+#include "leaders/peeling.hpp"
 #include "personas/link.hpp"
 #include "propagation/rounds.hpp"
 #include "refinement/grow.hpp"
@@ -51,6 +52,13 @@
   TEAM(pack_transposed)               \
   THREAD(unpack_keys)                 \
   TEAM(copy_rows)                     \
+  TEAM(find_seeds)                    \
+  TEAM(claim_followers)               \
+  TEAM(list_followings)               \
+  TEAM(find_leaders)                  \
+  TEAM(remove_leaders)                \
+  TEAM(peel_on)                       \
+  TEAM(mark_maximal_cliques)          \
   THREAD(sum_runs)
 
 namespace overcomm {

@@ -10,6 +10,7 @@ from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
 from gpu_overcomm.primitives.components import component_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.ego_nets import EgoNets
+from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities
 from gpu_overcomm.primitives.personas import link_personas
 from gpu_overcomm.primitives.propagation import propagate_labels
 from gpu_overcomm.primitives.refinement import Refiner
@@ -67,3 +68,12 @@ def _refine(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 def _vote(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     edges = Electorate(runtime, graph)
     return edges.passing(groups, 0.3), edges.favourites(groups, groups.degrees), edges.gaps(groups)
+
+
+@_trial
+def _lead(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    cliques = build_adjacency(runtime, graph.n_rows, *pairs_within(runtime, groups)).rows
+    tree = runtime.xp.arange(1, 32)
+    tree = build_adjacency(runtime, 32, tree, tree // 2).rows
+    peeled = (peeled_cliques(runtime, each, seed=1) for each in (cliques, tree))
+    return seed_communities(runtime, graph, seed=1), *peeled

@@ -23,7 +23,7 @@ from gpu_overcomm.io.table_writers import (
 )
 from gpu_overcomm.io.values import as_integers
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.runtime.base import Array, to_host
+from gpu_overcomm.runtime.base import to_host
 
 FORMATS = ("snap", "csv", "tsv", "parquet", "json", "gexf", "graphml")
 _DIGITS = 6
@@ -55,14 +55,13 @@ def write_cover(
     if format == "snap":
         data = _snap(ids, rows)
     elif format == "json":
-        data = _json(ids, rows, to_host(cover._strengths))
+        data = _json(ids, rows, _by_membership(cover), _by_community(cover, ids))
     elif format in ("gexf", "graphml"):
         data = _xml(cover, ids, format)
     else:
-        columns = {"node": ids.take(rows.targets)}
-        columns["community"] = np.repeat(np.arange(rows.n_rows), rows.degrees)
-        if cover._strengths is not None:
-            columns["strength"] = to_host(cover._strengths).round(_DIGITS)
+        numbers = np.repeat(np.arange(rows.n_rows), rows.degrees)
+        columns = {"node": ids.take(rows.targets), "community": numbers} | _by_membership(cover)
+        columns |= {name: each.take(numbers) for name, each in _by_community(cover, ids).items()}
         data, notes = table_bytes(pa.table(columns), format, guard_formulas)
     write_bytes(path, data)
     return tuple(notes)
@@ -85,10 +84,25 @@ def _snap(ids: Any, rows: Csr) -> bytes:
     return bytes(pc.binary_join(whole, _text("\n"))[0].as_buffer()) + b"\n"
 
 
-def _json(ids: Any, rows: Csr, strengths: Array | None) -> bytes:
+def _by_membership(cover: Cover) -> dict[str, Any]:
+    if cover._strengths is None:
+        return {}
+    return {"strength": pa.array(to_host(cover._strengths).round(_DIGITS))}
+
+
+def _by_community(cover: Cover, ids: Any) -> dict[str, Any]:
+    return {
+        name: ids.take(values) if name == "leader" else pa.array(values.round(_DIGITS))
+        for name, values in (cover._details or {}).items()
+    }
+
+
+def _json(
+    ids: Any, rows: Csr, by_membership: dict[str, Any], by_community: dict[str, Any]
+) -> bytes:
     content = {"communities": _lists(rows, ids.take(rows.targets)).to_pylist()}
-    if strengths is not None:
-        content["strengths"] = _lists(rows, pa.array(strengths.round(_DIGITS))).to_pylist()
+    content |= {name: _lists(rows, each).to_pylist() for name, each in by_membership.items()}
+    content |= {name: each.to_pylist() for name, each in by_community.items()}
     return json.dumps(content, ensure_ascii=False).encode() + b"\n"
 
 

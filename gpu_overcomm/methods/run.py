@@ -1,6 +1,6 @@
 """What every method does first and last: take any graph, pick a device, hand back a cover."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +11,7 @@ from gpu_overcomm.graph import Graph
 from gpu_overcomm.io.graphs import as_graph
 from gpu_overcomm.primitives import sets
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.runtime.base import Runtime
+from gpu_overcomm.runtime.base import Array, Runtime, to_host
 from gpu_overcomm.runtime.progress import Report, reporting
 
 
@@ -22,9 +22,20 @@ class Run:
     rows: Csr
     """The graph on the runtime's device, with weights only if they are to be used."""
 
-    def cover(self, found: Csr, min_size: int = 1) -> Cover:
-        """Sets of the graph's nodes as a cover, which lives where the graph does."""
-        return self.cover_in_order(sets.canonical(self.runtime, found, min_size)[0])
+    def cover(
+        self, found: Csr, min_size: int = 1, notes: Sequence[str] = (), **details: Array
+    ) -> Cover:
+        """Sets of the graph's nodes as a cover, which lives where the graph does.
+
+        `details` have a value for each set, and then the sets must be distinct.
+        """
+        ordered, places = sets.canonical(self.runtime, found, min_size)
+        cover = self.cover_in_order(ordered)
+        cover._notes = tuple(notes)
+        if details:
+            order = self.runtime.xp.argsort(places)[len(places) - ordered.n_rows :]
+            cover._details = {name: to_host(values[order]) for name, values in details.items()}
+        return cover
 
     def cover_in_order(self, ordered: Csr) -> Cover:
         """The same for sets that are canonical already."""

@@ -161,6 +161,17 @@ struct BlockTeam : ManyLanes<BlockTeam> {
 
 #endif
 
+// The first of first .. end - 1 that passes `test`, or `end`. Every lane gets the answer.
+template <class Team, class Test>
+KERNEL_FN Count find_first(Team team, Count first, Count end, Test test) {
+  for (; first < end; first += team.size()) {
+    const Count mine = first + team.lane();
+    const Count found = team.min(mine < end && test(mine) ? mine : end);
+    if (found < end) return found;
+  }
+  return end;
+}
+
 template <class Team, class T>
 KERNEL_FN void fill(Team team, T* cells, Count count, T value) {
   for (Count i = team.lane(); i < count; i += team.size()) cells[i] = value;

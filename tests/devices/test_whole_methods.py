@@ -23,6 +23,8 @@ METHODS = {
     "functions": partial(
         PAPER, local_clustering=nx.connected_components, global_clustering=nx.connected_components
     ),
+    "FLFA": oc.fast_leader_follower,
+    "LFA": partial(oc.leader_follower, finish=True),
     "label propagation": oc.label_propagation,
     "connected components": oc.connected_components,
 }
@@ -36,6 +38,7 @@ def test_covers_equal_the_cpus(gpu, method, memory_limit):
     found = method(graph.to("cuda"), device="cuda", memory_limit=memory_limit)
     assert len(expected) > 0
     assert list(found) == list(expected)
+    pd.testing.assert_frame_equal(found.details, expected.details)
     pd.testing.assert_frame_equal(found.to_frame().to_pandas(), expected.to_frame())
     pd.testing.assert_frame_equal(found.edge_communities().to_pandas(), expected.edge_communities())
 

@@ -1,0 +1,25 @@
+"""Seeded graphs with known communities, one model for each paper.
+
+Each returns `(graph, cover)` on the CPU, with the nodes numbered from 0.
+"""
+
+from gpu_overcomm.generators.cliques import prime_graph, sequential_communities
+from gpu_overcomm.generators.lfr import lfr
+from gpu_overcomm.generators.noise import delete_edges
+from gpu_overcomm.generators.random_edges import (
+    expected_degree,
+    intersection_multigraph,
+    overlapping_clusters,
+    sparse_model,
+)
+
+__all__ = [
+    "delete_edges",
+    "expected_degree",
+    "intersection_multigraph",
+    "lfr",
+    "overlapping_clusters",
+    "prime_graph",
+    "sequential_communities",
+    "sparse_model",
+]

@@ -1,0 +1,28 @@
+"""Damage to a graph, for measuring how a method copes."""
+
+from typing import Any
+
+import numpy as np
+
+from gpu_overcomm import checks
+from gpu_overcomm.generators import parts
+from gpu_overcomm.generators.parts import HOST
+from gpu_overcomm.graph import Graph
+from gpu_overcomm.io.graphs import as_graph
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.adjacency import build_adjacency
+
+
+def delete_edges(graph: Any, fraction: float, *, seed: int = 0) -> Graph:
+    """The graph without a random `fraction` of its edges, and with all its nodes."""
+    fraction = checks.number_between("fraction", fraction, 0, 1)
+    given = as_graph(graph, weight=None, device="cpu")
+    on_host = given.to("cpu")
+    rows, weights, _ = on_host._adjacency
+    sources = csr.row_numbers(HOST, rows)
+    arcs = np.flatnonzero(sources < rows.targets)
+    n_kept = len(arcs) - round(fraction * len(arcs))
+    arcs = np.sort(parts.random_from(seed).choice(arcs, n_kept, replace=False, shuffle=False))
+    weights = None if weights is None else weights[arcs]
+    adjacency = build_adjacency(HOST, rows.n_rows, sources[arcs], rows.targets[arcs], weights)
+    return Graph(on_host.nodes, adjacency, "cpu").to(given.device)
