@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from gpu_overcomm.graph import Graph
     from gpu_overcomm.io.covers import read_cover
     from gpu_overcomm.io.graphs import read_graph
+    from gpu_overcomm.methods.certified.certificate import certify
+    from gpu_overcomm.methods.certified.dense import clique_communities, dense_communities
+    from gpu_overcomm.methods.certified.sparse import sparse_communities
     from gpu_overcomm.methods.ego_splitting import ego_splitting
     from gpu_overcomm.methods.leader_follower import fast_leader_follower, leader_follower
     from gpu_overcomm.methods.partitions import connected_components, label_propagation
@@ -34,7 +37,10 @@ __all__ = [
     "Graph",
     "InputError",
     "PersonaGraph",
+    "certify",
+    "clique_communities",
     "connected_components",
+    "dense_communities",
     "ego_splitting",
     "fast_leader_follower",
     "generators",
@@ -45,13 +51,17 @@ __all__ = [
     "read_cover",
     "read_graph",
     "refine",
+    "sparse_communities",
 ]
 
 _HOMES = {
     "Cover": "cover",
     "Graph": "graph",
     "PersonaGraph": "methods.personas",
+    "certify": "methods.certified.certificate",
+    "clique_communities": "methods.certified.dense",
     "connected_components": "methods.partitions",
+    "dense_communities": "methods.certified.dense",
     "ego_splitting": "methods.ego_splitting",
     "fast_leader_follower": "methods.leader_follower",
     "label_propagation": "methods.partitions",
@@ -60,6 +70,7 @@ _HOMES = {
     "read_cover": "io.covers",
     "read_graph": "io.graphs",
     "refine": "methods.refinement",
+    "sparse_communities": "methods.certified.sparse",
 }
 
 

@@ -12,7 +12,9 @@
 #include "refinement/select.hpp"
 #include "rows/keys.hpp"
 #include "rows/runs.hpp"
+#include "sampling/cores.hpp"
 #include "sampling/neighbors.hpp"
+#include "sampling/subsets.hpp"
 #include "sets/duplicates.hpp"
 #include "sets/membership.hpp"
 #include "sets/nesting.hpp"
@@ -59,6 +61,12 @@
   TEAM(remove_leaders)                \
   TEAM(peel_on)                       \
   TEAM(mark_maximal_cliques)          \
+  TEAM(sample_pools)                  \
+  TEAM(link_samples)                  \
+  THREAD(grow_cores)                  \
+  THREAD(list_maximal_cliques)        \
+  THREAD(list_core_nodes)             \
+  THREAD(list_subsets)                \
   THREAD(sum_runs)
 
 namespace overcomm {

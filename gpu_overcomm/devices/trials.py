@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.primitives import csr, sampling, sets, subsets
 from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
 from gpu_overcomm.primitives.components import component_labels
 from gpu_overcomm.primitives.csr import Csr
@@ -14,7 +14,6 @@ from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities
 from gpu_overcomm.primitives.personas import link_personas
 from gpu_overcomm.primitives.propagation import propagate_labels
 from gpu_overcomm.primitives.refinement import Refiner
-from gpu_overcomm.primitives.sampling import cap_neighbors
 from gpu_overcomm.primitives.set_passes import drop_nested
 from gpu_overcomm.primitives.votes import Electorate
 from gpu_overcomm.runtime.base import Runtime
@@ -34,7 +33,13 @@ def _build(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 
 @_trial
 def _sample(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    return cap_neighbors(runtime, graph, 6, seed=1)
+    samples = sampling.sample_pools(runtime, graph, runtime.xp.arange(12), 40, seed=1)
+    return (
+        sampling.cap_neighbors(runtime, graph, 6, seed=1),
+        sampling.dense_cores(runtime, graph, samples, 6, seed=1),
+        sampling.clique_cores(runtime, graph, samples),
+        *subsets.subsets_of(runtime, groups, 2),
+    )
 
 
 @_trial
@@ -66,7 +71,7 @@ def _refine(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 
 @_trial
 def _vote(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    edges = Electorate(runtime, graph)
+    edges = Electorate(runtime, graph.unweighted())
     return edges.passing(groups, 0.3), edges.favourites(groups, groups.degrees), edges.gaps(groups)
 
 

@@ -85,15 +85,21 @@ def transpose(runtime: Runtime, rows: Csr, n_columns: int) -> Csr:
     return from_sorted_keys(runtime, keys, n_columns)
 
 
-def take_rows(runtime: Runtime, rows: Csr, chosen: Array) -> Csr:
-    """The chosen rows, in the order chosen."""
+def take_rows(runtime: Runtime, rows: Csr, chosen: Array, lengths: Array | None = None) -> Csr:
+    """The chosen rows in the order chosen: whole, or the first `lengths` arcs of each."""
     xp = runtime.xp
-    lengths = rows.degrees[chosen]
+    if lengths is None:
+        lengths = rows.offsets[1:][chosen] - rows.offsets[chosen]
     offsets = offsets_of(runtime, lengths)
     targets = xp.empty(int(offsets[-1]), xp.int32)
     taken = Csr(offsets, targets, None if rows.weights is None else xp.empty_like(targets))
     runtime.launch("copy_rows", runtime.plan(lengths), rows, chosen.astype(xp.int32), taken)
     return taken
+
+
+def keep_rows(runtime: Runtime, rows: Csr, kept: Array) -> Csr:
+    """The rows that a mask keeps."""
+    return take_rows(runtime, rows, runtime.xp.flatnonzero(kept))
 
 
 def no_rows(runtime: Runtime) -> Csr:

@@ -1,7 +1,11 @@
-"""Neighbourhood sampling."""
+"""Neighbourhood sampling. See kernels/sampling/."""
 
+from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr, write_rows
-from gpu_overcomm.runtime.base import Runtime
+from gpu_overcomm.runtime.base import Array, Runtime
+
+_CLIQUES_PER_SAMPLE = 4
+_STEPS_PER_SAMPLE = 2000
 
 
 def cap_neighbors(runtime: Runtime, graph: Csr, cap: int | None, seed: int) -> Csr:
@@ -14,3 +18,36 @@ def cap_neighbors(runtime: Runtime, graph: Csr, cap: int | None, seed: int) -> C
     runtime.launch("find_sample_cutoffs", plan, graph, cap, seed, cutoffs)
     weighted = graph.weights is not None
     return write_rows(runtime, "keep_sampled_arcs", plan, graph, seed, cutoffs, weighted=weighted)
+
+
+def sample_pools(runtime: Runtime, pools: Csr, chosen: Array, size: int, seed: int) -> Csr:
+    """For each chosen row, a random `size` of its nodes, or all if it has no more."""
+    xp = runtime.xp
+    sizes = xp.minimum(pools.degrees[chosen], size)
+    offsets = csr.offsets_of(runtime, sizes)
+    samples = Csr(offsets, xp.empty(int(offsets[-1]), xp.int32))
+    arguments = (pools, chosen.astype(xp.int32), seed, samples[:2])
+    runtime.launch("sample_pools", runtime.plan(sizes), arguments)
+    return samples
+
+
+def dense_cores(runtime: Runtime, graph: Csr, samples: Csr, size: int, seed: int) -> Csr:
+    """A dense subset of each sample, of at most `size` nodes."""
+    return _cores(runtime, graph, samples, "grow_cores", 1, (size, seed))
+
+
+def clique_cores(runtime: Runtime, graph: Csr, samples: Csr) -> Csr:
+    """The largest maximal cliques of each sample, among some empty rows."""
+    options = (_CLIQUES_PER_SAMPLE, _STEPS_PER_SAMPLE)
+    return _cores(runtime, graph, samples, "list_maximal_cliques", _CLIQUES_PER_SAMPLE, options)
+
+
+def _cores(
+    runtime: Runtime, graph: Csr, samples: Csr, kernel: str, room: int, options: tuple[int, int]
+) -> Csr:
+    xp, sizes = runtime.xp, samples.degrees
+    links = xp.empty(len(samples.targets), xp.uint64)
+    runtime.launch("link_samples", runtime.plan(sizes), samples, graph, links)
+    cores = xp.zeros(room * samples.n_rows, xp.uint64)
+    runtime.launch(kernel, runtime.each(samples.n_rows), samples, links, options, cores)
+    return write_rows(runtime, "list_core_nodes", runtime.each(len(cores)), samples, cores, room)

@@ -51,4 +51,4 @@ def drop_nested(
     plan = runtime.plan(batch.degrees, costs=walk.steps, scratch_bytes=scratch_bytes)
     nested = runtime.xp.empty(batch.n_rows, runtime.xp.uint8)
     runtime.launch("mark_nested_sets", plan, walk, round(share * UNIT), copies_only, nested)
-    return csr.take_rows(runtime, batch, runtime.xp.flatnonzero(nested == 0))
+    return csr.keep_rows(runtime, batch, nested == 0)

@@ -16,7 +16,7 @@ _MOST_PASSES = 12  # a set can also swing between two states for ever
 class Electorate:
     """Who votes for whom. By default, a graph in which each node is also adjacent to itself.
 
-    The other fields are those of `Ballots`, with `budget` a function of the sets' sizes.
+    No vote may weigh more than `unit`. The other fields are those of `Ballots`, with `budget` a function of the sets' sizes.
     """
 
     runtime: Runtime
@@ -56,7 +56,7 @@ class Electorate:
 
     def settle(self, batch: Csr, fraction: float, smallest: int, largest: int) -> Csr:
         """The distinct sets at which repeating `passing` stops, for those that stay in size."""
-        runtime, xp = self.runtime, self.runtime.xp
+        runtime = self.runtime
         settled = csr.no_rows(runtime)
         for _ in range(_MOST_PASSES):
             batch = sets.canonical(runtime, sets.sized(runtime, batch, smallest, largest))[0]
@@ -64,10 +64,8 @@ class Electorate:
                 break
             after = self.passing(batch, fraction)
             same = sets.same_rows(runtime, batch, after)
-            settled = csr.stack(
-                runtime, settled, csr.take_rows(runtime, batch, xp.flatnonzero(same))
-            )
-            batch = csr.take_rows(runtime, after, xp.flatnonzero(~same))
+            settled = csr.stack(runtime, settled, csr.keep_rows(runtime, batch, same))
+            batch = csr.keep_rows(runtime, after, ~same)
         return sets.canonical(runtime, settled)[0]
 
     def votes_for(self, batch: Csr, fraction: float | Array) -> Array:
@@ -76,11 +74,17 @@ class Electorate:
         return xp.rint(batch.degrees * float(self.unit) * fraction).astype(xp.int64)
 
     def _voted(self, batch: Csr, fraction: float | Array, weighted: bool) -> Csr:
-        plan, arguments = self._planned(batch)
-        bars = (self.votes_for(batch, fraction), batch.degrees * self.unit)
-        return csr.write_rows(
-            self.runtime, "keep_voted_nodes", plan, arguments, bars, weighted=weighted
-        )
+        runtime, xp = self.runtime, self.runtime.xp
+        plan, (walk, ballots) = self._planned(batch)
+        bars = self.votes_for(batch, fraction)
+        # No vote is worth more than a unit, which bounds how many nodes can reach the bar.
+        room = walk.steps // xp.maximum(-(-bars // self.unit), 1)
+        offsets = csr.offsets_of(runtime, xp.minimum(room, self.rows.n_rows))
+        targets, lengths = xp.empty(int(offsets[-1]), xp.int32), xp.empty(batch.n_rows, xp.int64)
+        padded = Csr(offsets, targets, xp.empty_like(targets) if weighted else None)
+        limits = (bars, batch.degrees * self.unit)
+        runtime.launch("keep_voted_nodes", plan, walk, ballots, limits, padded, lengths)
+        return csr.take_rows(runtime, padded, xp.arange(batch.n_rows), lengths)
 
     def _planned(self, batch: Csr) -> tuple[Plan, Any]:
         runtime, sizes = self.runtime, batch.degrees

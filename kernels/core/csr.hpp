@@ -54,6 +54,8 @@ class RowWriter {
     end_ += place.total;
   }
 
+  KERNEL_FN Arc end() const { return end_; }
+
   KERNEL_FN void finish() const {
     if (!output_.targets && team_.lane() == 0) output_.offsets[row_ + 1] = end_;
   }

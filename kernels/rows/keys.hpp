@@ -31,10 +31,11 @@ KERNEL_FN void unpack_keys(Node item, const Count* keys, Count n_keys, Count str
   }
 }
 
+// As much of each chosen row as the output has room for.
 template <class Team>
 KERNEL_FN void copy_rows(Team team, Node place, Csr rows, const Node* chosen, CsrOutput output) {
   const Arc from = rows.begin(chosen[place]), to = output.offsets[place];
-  for (int i = team.lane(), size = rows.degree(chosen[place]); i < size; i += team.size()) {
+  for (Arc i = team.lane(), size = output.offsets[place + 1] - to; i < size; i += team.size()) {
     output.targets[to + i] = rows.targets[from + i];
     if (rows.weights) output.weights[to + i] = rows.weights[from + i];
   }

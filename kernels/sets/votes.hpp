@@ -41,10 +41,12 @@ KERNEL_FN void count_votes(Team team, Node set, TwoSteps walk, Ballots ballots, 
 }
 
 // Lists, in no order, the nodes with at least `bars[set]` votes. Their weights are their votes as a
-// share of `fulls[set]`, in units of 2^-30.
+// share of `fulls[set]`, in units of 2^-30. Counting costs too much to do twice, so `output`
+// comes with room to spare.
 template <class Team>
 KERNEL_FN void keep_voted_nodes(Team team, Node set, TwoSteps walk, Ballots ballots,
-                                const Count* bars, const Count* fulls, CsrOutput output) {
+                                const Count* bars, const Count* fulls, CsrOutput output,
+                                Count* lengths) {
   Arena arena{team.scratch};
   Counter votes = walk.counter(arena, set);
   count_votes(team, set, walk, ballots, votes);
@@ -56,7 +58,7 @@ KERNEL_FN void keep_voted_nodes(Team team, Node set, TwoSteps walk, Ballots ball
     const double share = is_weighed ? lesser(double(votes[node]) / double(fulls[set]), 1.0) : 0;
     writer.append_if(passes, node, Count(share * (1 << 30)));
   }
-  writer.finish();
+  if (team.lane() == 0) lengths[set] = writer.end() - output.offsets[set];
   votes.close();
 }
 

@@ -25,6 +25,18 @@ METHODS = {
     ),
     "FLFA": oc.fast_leader_follower,
     "LFA": partial(oc.leader_follower, finish=True),
+    "cliques": partial(oc.clique_communities, epsilon=0.1, min_size=4),
+    "relaxed cliques": partial(oc.clique_communities, relaxed=True),
+    "dense": partial(oc.dense_communities, alpha=0.8, robust=True, max_size=15),
+    "exhaustive": partial(
+        oc.dense_communities,
+        alpha=0.8,
+        max_size=15,
+        search="exhaustive",
+        sample_size=3,
+        subset_size=2,
+    ),
+    "sparse": partial(oc.sparse_communities, size=9, b=2.5, epsilon=0.3),
     "label propagation": oc.label_propagation,
     "connected components": oc.connected_components,
 }

@@ -1,0 +1,47 @@
+"""How much better a community's members are tied to it than anyone else is."""
+
+from typing import Any
+
+from gpu_overcomm.cover import Communities, sets_in
+from gpu_overcomm.methods.run import running
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.votes import Electorate
+from gpu_overcomm.runtime.base import Array, Frame
+from gpu_overcomm.runtime.progress import Report
+
+
+def certify(
+    graph: Any,
+    cover: Communities,
+    *,
+    device: str = "auto",
+    threads: int | None = None,
+    progress: bool | Report = False,
+    memory_limit: int | str | None = None,
+) -> Frame:
+    """A frame with a row for each community of a Cover or of any sets of nodes.
+
+    `inside` is the least fraction of the community that a member is adjacent to, counting itself.
+    `outside` is the most for any other node, and `gap` is the difference. So a community is an
+    (alpha, beta)-cluster when inside >= alpha and outside <= beta. Weights are ignored.
+    """
+    with running(graph, device, threads, progress, memory_limit) as run:
+        communities = sets_in(run.graph, cover).on(run.runtime)
+        columns = {
+            "community": run.runtime.xp.arange(communities.n_rows),
+            "size": communities.degrees,
+            **certificates(Electorate(run.runtime, run.rows), communities),
+        }
+        home = run.graph._runtime
+        return home.frames.DataFrame({name: home.array(each) for name, each in columns.items()})
+
+
+def certificates(voters: Electorate, communities: Csr) -> dict[str, Array]:
+    weakest, strongest = voters.gaps(communities)
+    whole = voters.runtime.xp.maximum(communities.degrees, 1) * voters.unit
+    weakest = weakest * (communities.degrees > 0)
+    return {
+        "inside": weakest / whole,
+        "outside": strongest / whole,
+        "gap": (weakest - strongest) / whole,
+    }

@@ -1,0 +1,94 @@
+"""The loop that every certified method shares: large communities first, then what they leave."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.methods.certified.certificate import certificates
+from gpu_overcomm.methods.certified.cores import STARTS_PER_COMMUNITY, Cores, Sampling
+from gpu_overcomm.methods.certified.goal import Goal
+from gpu_overcomm.methods.run import Run
+from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.primitives.csr import UNIT, Csr
+from gpu_overcomm.primitives.set_passes import member_ties
+from gpu_overcomm.primitives.votes import Electorate
+from gpu_overcomm.runtime.base import Array
+from gpu_overcomm.wording import option
+
+_MOST_EXTRA_ROUNDS = 2
+_LEAST_OWN_EDGES = 0.2  # the beta of the paper's Assumption 4, for a community as a whole
+
+
+def find_certified(
+    run: Run, graph: Csr, goal: Goal, sampling: Sampling, seed: int, notes: Sequence[str] = ()
+) -> Cover:
+    """The communities of `graph`, which has the run's nodes, with their certificates."""
+    runtime = run.runtime
+    edges = Electorate(runtime, graph)
+    cores = Cores(edges, goal, sampling, np.random.default_rng(seed))
+    # Where only some nodes start a trial, more rounds pick up what chance missed.
+    sizes = _ladder(goal)
+    n_extra = _MOST_EXTRA_ROUNDS if goal.min_size > STARTS_PER_COMMUNITY else 0
+    if sampling.search == "exhaustive":
+        sizes, n_extra = sizes if goal.cliques else sizes[-1:], 0
+        cores.refuse_past_budget(sizes)
+
+    found = verified = csr.no_rows(runtime)
+    unexplained, n_cores = graph, 0
+    for number, size in enumerate(sizes + sizes[-1:] * n_extra):
+        for batch in cores.batches(unexplained, size):
+            n_cores += batch.n_rows
+            verified = csr.stack(runtime, verified, goal.communities(edges, batch))
+            verified = sets.canonical(runtime, verified)[0]
+        n_before, found = found.n_rows, _distinct(edges, verified, goal)
+        if number >= len(sizes) - 1 and found.n_rows == n_before:
+            break
+        unexplained = csr.keep_arcs(runtime, graph, sets.shared_sets(runtime, graph, found) < 0)
+
+    notes = [*notes, f"sizes {goal.min_size:,} to {goal.max_size:,}, epsilon {goal.epsilon:g}"]
+    if found.n_rows == 0:
+        notes.append(_why_none(goal, n_cores))
+    return run.cover(found, notes=notes, **certificates(edges, found))
+
+
+def _ladder(goal: Goal) -> list[int]:
+    """The least size that each round must not miss."""
+    halves = (goal.max_size >> shift for shift in range(1, 31))
+    return [*(size for size in halves if goal.is_wide and size > goal.min_size), goal.min_size]
+
+
+def _distinct(edges: Electorate, communities: Csr, goal: Goal) -> Csr:
+    """Drops each community whose edges nearly all lie in denser ones, or in larger ones.
+
+    The union of two communities can have a gap, and so can the pairwise overlaps of three.
+    """
+    runtime = edges.runtime
+    if not (goal.cliques or goal.relaxed):
+        densities = edges.gaps(communities)[0] // communities.degrees
+        order = runtime.xp.argsort(-densities, kind="stable")
+        communities = sets.canonical(runtime, _with_own_edges(edges, communities, order))[0]
+    return _with_own_edges(edges, communities, runtime.xp.arange(communities.n_rows))
+
+
+def _with_own_edges(edges: Electorate, communities: Csr, order: Array) -> Csr:
+    runtime, graph, xp = edges.runtime, edges.rows, edges.runtime.xp
+    ranked = csr.take_rows(runtime, communities, order[::-1])
+    owners = sets.shared_sets(runtime, graph, ranked)
+    n_own = xp.bincount(owners + 1, minlength=ranked.n_rows + 1)[1:]
+    through = csr.offsets_of(runtime, member_ties(runtime, graph, ranked))[ranked.offsets] // UNIT
+    is_distinct = (n_own > 0) & (n_own >= _LEAST_OWN_EDGES * (through[1:] - through[:-1]))
+    return csr.keep_rows(runtime, ranked, is_distinct)
+
+
+def _why_none(goal: Goal, n_cores: int) -> str:
+    if n_cores == 0:
+        return (
+            f"nothing found, because no node has enough neighbours that are joined to each other. "
+            f"Lower {option('min_size')}"
+        )
+    cures = "" if goal.relaxed else f", or allow nodes in the gap with {option('relaxed')}"
+    return (
+        f"nothing found, because no dense set of those sizes passed the test. Widen "
+        f"{option('min_size')} and max_size, {'raise' if goal.relaxed else 'lower'} epsilon{cures}"
+    )
