@@ -16,5 +16,6 @@ dependencies:
   - python-isal>=1.7
   - rich>=13
   - scipy>=1.14
+  - threadpoolctl>=3.5
   - typer>=0.16
   - pip

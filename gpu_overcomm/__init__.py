@@ -18,24 +18,37 @@ if _find_spec("gpu_overcomm._native") is None:
 
 if TYPE_CHECKING:
     from gpu_overcomm import generators, metrics
+    from gpu_overcomm.affinity.lifting import lift
+    from gpu_overcomm.affinity.system import AffinitySystem
     from gpu_overcomm.cover import Cover
     from gpu_overcomm.graph import Graph
+    from gpu_overcomm.io.affinities import read_affinities
     from gpu_overcomm.io.covers import read_cover
     from gpu_overcomm.io.graphs import read_graph
     from gpu_overcomm.methods.certified.certificate import certify
     from gpu_overcomm.methods.certified.dense import clique_communities, dense_communities
     from gpu_overcomm.methods.certified.sparse import sparse_communities
     from gpu_overcomm.methods.ego_splitting import ego_splitting
+    from gpu_overcomm.methods.intersections.method import (
+        IntersectionCover,
+        intersection_communities,
+    )
     from gpu_overcomm.methods.leader_follower import fast_leader_follower, leader_follower
     from gpu_overcomm.methods.partitions import connected_components, label_propagation
     from gpu_overcomm.methods.personas import PersonaGraph, persona_graph
     from gpu_overcomm.methods.refinement import refine
+    from gpu_overcomm.methods.self_determined.search import (
+        local_community,
+        self_determined_communities,
+    )
 
 __all__ = [
+    "AffinitySystem",
     "Cover",
     "DeviceError",
     "Graph",
     "InputError",
+    "IntersectionCover",
     "PersonaGraph",
     "certify",
     "clique_communities",
@@ -44,19 +57,26 @@ __all__ = [
     "ego_splitting",
     "fast_leader_follower",
     "generators",
+    "intersection_communities",
     "label_propagation",
     "leader_follower",
+    "lift",
+    "local_community",
     "metrics",
     "persona_graph",
+    "read_affinities",
     "read_cover",
     "read_graph",
     "refine",
+    "self_determined_communities",
     "sparse_communities",
 ]
 
 _HOMES = {
+    "AffinitySystem": "affinity.system",
     "Cover": "cover",
     "Graph": "graph",
+    "IntersectionCover": "methods.intersections.method",
     "PersonaGraph": "methods.personas",
     "certify": "methods.certified.certificate",
     "clique_communities": "methods.certified.dense",
@@ -64,12 +84,17 @@ _HOMES = {
     "dense_communities": "methods.certified.dense",
     "ego_splitting": "methods.ego_splitting",
     "fast_leader_follower": "methods.leader_follower",
+    "intersection_communities": "methods.intersections.method",
     "label_propagation": "methods.partitions",
     "leader_follower": "methods.leader_follower",
+    "lift": "affinity.lifting",
+    "local_community": "methods.self_determined.search",
     "persona_graph": "methods.personas",
+    "read_affinities": "io.affinities",
     "read_cover": "io.covers",
     "read_graph": "io.graphs",
     "refine": "methods.refinement",
+    "self_determined_communities": "methods.self_determined.search",
     "sparse_communities": "methods.certified.sparse",
 }
 

@@ -35,6 +35,7 @@ class Cover:
     _is_weighted = False
     _notes: tuple[str, ...] = ()
     _details: dict[str, Array] | None = None  # host columns with a value for each community
+    _facets: Array | None = None  # a host column with a label for each membership
     _arc_communities: Callable[[], Array] | None = None
 
     def __init__(self, communities: Communities = ()) -> None:
@@ -137,7 +138,8 @@ class Cover:
         """A row for each membership: `node`, `community` and, given the graph, `strength`.
 
         Strength is the share of the node's edges that lead into the community, by weight if the
-        method used weights. The frame is cuDF if the graph lives on a GPU, and pandas otherwise.
+        method used weights. Communities of a system with facets have each member's `facet`.
+        The frame is cuDF if the graph lives on a GPU, and pandas otherwise.
         """
         runtime = self._runtime
         columns = {
@@ -146,6 +148,8 @@ class Cover:
         }
         if self._strengths is not None:
             columns["strength"] = self._strengths
+        if self._facets is not None:
+            columns["facet"] = self._facets
         return runtime.frames.DataFrame(columns)
 
     def edge_communities(self) -> Frame:

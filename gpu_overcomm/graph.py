@@ -36,6 +36,8 @@ class Graph:
         target: Hashable | None = None,
         weight: Hashable | None = None,
         nodes: Iterable[Hashable] | None = None,
+        directed: bool = False,
+        multigraph: bool = False,
         device: str | None = None,
     ) -> "Graph":
         """A graph from a frame, pairs, an adjacency matrix or another library's graph.
@@ -49,12 +51,20 @@ class Graph:
             same two nodes add their weights.
         nodes
             More nodes, which need have no edges.
+        directed
+            Keeps the rows' direction for `lift`, even if no edge is listed both ways.
+        multigraph
+            Makes each weight the number of edges: the values if there are any, or else the rows.
         device
             Where the graph lives. By default, where the data is.
         """
+        from gpu_overcomm.io.edges import Keeping
         from gpu_overcomm.io.objects import graph_from_object
 
-        graph = graph_from_object(edges, source=source, target=target, weight=weight, nodes=nodes)
+        keeping = Keeping(directed, multigraph)
+        graph = graph_from_object(
+            edges, keeping, source=source, target=target, weight=weight, nodes=nodes
+        )
         return graph if device is None else graph.to(device)
 
     @classmethod
@@ -119,10 +129,8 @@ class Graph:
         runtime = devices.runtime_for(device)
         if runtime.device == self._device:
             return self
-        rows, weights, folded = self._adjacency
         with runtime.explaining_failures():
-            weights = None if weights is None else runtime.array(weights)
-            moved = Adjacency(rows.on(runtime), weights, folded)
+            moved = self._adjacency.on(runtime)
             return Graph(ids_on(runtime, self._ids), moved, runtime.device, self._notes)
 
     def __repr__(self) -> str:

@@ -6,6 +6,7 @@
 #include "core/launch.hpp"
 #include "ego_nets/split.hpp"
 #include "leaders/peeling.hpp"
+#include "paths/nearest.hpp"
 #include "personas/link.hpp"
 #include "propagation/rounds.hpp"
 #include "refinement/grow.hpp"
@@ -67,6 +68,8 @@
   THREAD(list_maximal_cliques)        \
   THREAD(list_core_nodes)             \
   THREAD(list_subsets)                \
+  TEAM(pick_ballots)                  \
+  THREAD(find_nearest)                \
   THREAD(sum_runs)
 
 namespace overcomm {

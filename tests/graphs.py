@@ -51,3 +51,9 @@ def graphs_with_sets(draw):
         edge["weight"] = (u * v) % 3
     nodes = st.sets(st.integers(0, len(graph) - 1), min_size=1)
     return graph, draw(st.lists(nodes, max_size=8))
+
+
+def to_networkx(graph):
+    copy = nx.empty_graph(graph.nodes.tolist())
+    copy.add_edges_from(edge_set(graph))
+    return copy

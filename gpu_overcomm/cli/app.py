@@ -4,22 +4,18 @@ from typing import Annotated
 
 import typer
 
+from gpu_overcomm.cli.certify import certify
 from gpu_overcomm.cli.detect import detect
 from gpu_overcomm.cli.doctor import doctor
-from gpu_overcomm.cli.options import command
+from gpu_overcomm.cli.generate import PASSED_ON, generate
+from gpu_overcomm.cli.options import command, new_app
 from gpu_overcomm.cli.personas import personas
 from gpu_overcomm.cli.score import score
 
-app = typer.Typer(
-    help="Overlapping communities in large graphs, on CUDA or on CPU threads.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-for each in (detect, score, personas, doctor):
+app = new_app("Overlapping communities in large graphs, on CUDA or on CPU threads.")
+for each in (detect, score, personas, certify, doctor):
     app.command()(command(each))
+app.command(context_settings=PASSED_ON, add_help_option=False)(generate)
 
 
 def _show_version(wanted: bool) -> None:

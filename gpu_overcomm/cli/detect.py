@@ -1,25 +1,35 @@
 """`gpu-overcomm detect`."""
 
-import inspect
 import time
+import warnings
 from typing import Annotated, Any
 
 import gpu_overcomm
 from gpu_overcomm import checks
-from gpu_overcomm.cli.method_options import Detecting, Splitting
+from gpu_overcomm.cli.method_options import Detecting, Lifting, Splitting
 from gpu_overcomm.cli.options import (
     GraphPath,
     GuardFormulas,
     Output,
     Reading,
     Running,
+    accepted,
     given,
     text_option,
 )
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.wording import counted
 
-METHODS = {"ego-splitting": "ego_splitting"}
+METHODS = {
+    "ego-splitting": "ego_splitting",
+    "fast-leader-follower": "fast_leader_follower",
+    "leader-follower": "leader_follower",
+    "clique": "clique_communities",
+    "dense": "dense_communities",
+    "sparse": "sparse_communities",
+    "self-determined": "self_determined_communities",
+    "intersection": "intersection_communities",
+}
 
 
 def detect(
@@ -29,6 +39,7 @@ def detect(
     method: Annotated[str, text_option("NAME", f"{', '.join(METHODS)}.")] = "ego-splitting",
     splitting: Splitting,
     detecting: Detecting,
+    lifting: Lifting,
     running: Running,
     reading: Reading,
     output_format: Annotated[
@@ -38,30 +49,54 @@ def detect(
 ) -> None:
     """Find the overlapping communities of a graph."""
     from gpu_overcomm.io import cover_writers, outputs
-    from gpu_overcomm.methods.presets import preset_named
 
     function = getattr(gpu_overcomm, METHODS[checks.one_of("--method", method, METHODS)])
-    options = _accepted(function, method, given(splitting) | given(detecting))
+    options = given(splitting) | given(detecting) | running.start()
+    accepted(function, options, f"--method {method}")
+    if given(lifting) and (method != "self-determined" or lifting.lift is None):
+        raise InputError("--lift and its options go together, with --method self-determined")
     output_format = cover_writers.format_for(output, output_format)
     outputs.check_writable(output, graph)
-    options |= running.start()
 
     started = time.perf_counter()
-    weighs = preset_named(options.get("preset", "default")).weighted
-    loaded = reading.graph(graph, running.device, uses_weights=weighs)
-    cover = function(loaded, weight=loaded.weighted, **options)
+    loaded = _load(graph, method, options, reading, lifting)
+    if method == "ego-splitting":
+        options["weight"] = loaded.weighted
+    with warnings.catch_warnings():
+        if not running.quiet:
+            warnings.simplefilter("ignore", UserWarning)  # the summary repeats them
+        cover = function(loaded, **options)
     notes = cover.write(output, format=output_format, guard_formulas=guard_formulas)
+
     counts = cover.membership_counts
+    size = counted(len(counts), "member")
+    if method != "self-determined":
+        size = f"{counted(loaded.n_nodes, 'node')}, {counted(loaded.n_edges, 'edge')}"
     running.say(
-        f"{counted(loaded.n_nodes, 'node')}, {counted(loaded.n_edges, 'edge')}: "
-        f"{counted(len(cover), 'community', 'communities')}, "
+        f"{size}: {counted(len(cover), 'community', 'communities')}, "
         f"{counted(int((counts > 1).sum()), 'node')} in several, {int((counts == 0).sum()):,} in "
         f"none; {running.device}, {time.perf_counter() - started:.2f} s",
-        (*loaded.notes, *notes),
+        (*loaded.notes, *cover.notes, *notes),
     )
 
 
-def _accepted(function: Any, method: str, options: dict[str, Any]) -> dict[str, Any]:
-    for name in options.keys() - inspect.signature(function).parameters.keys():
-        raise InputError(f"--{name.replace('_', '-')} is not an option of --method {method}")
-    return options
+def _load(
+    path: str, method: str, options: dict[str, Any], reading: Reading, lifting: Lifting
+) -> Any:
+    """The input in the form that the method takes."""
+    from gpu_overcomm.methods.presets import preset_named
+
+    if method == "intersection":
+        return reading.graph(path, "cpu", multigraph=True)
+    if method == "self-determined":
+        if lifting.lift is None:
+            return reading.affinities(path)
+        graph = reading.graph(path, "cpu", directed=bool(lifting.directed))
+        chosen = given(lifting) | {
+            name: options.get(name) for name in ("device", "threads", "progress")
+        }
+        return gpu_overcomm.lift(graph, chosen.pop("lift"), seed=options.get("seed", 0), **chosen)
+    if method != "ego-splitting" and reading.asked_weight:
+        raise InputError(f"--method {method} does not use weights")
+    weighs = method == "ego-splitting" and preset_named(options.get("preset", "default")).weighted
+    return reading.graph(path, options["device"], uses_weights=weighs)

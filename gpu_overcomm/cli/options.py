@@ -14,6 +14,7 @@ from typer import Argument, Option
 from gpu_overcomm.errors import InputError
 
 if TYPE_CHECKING:
+    from gpu_overcomm.affinity.system import AffinitySystem
     from gpu_overcomm.graph import Graph
 
 GraphPath = Annotated[
@@ -27,6 +28,17 @@ Seed = Annotated[int | None, Option(help="The seed of all random choices.  [defa
 GuardFormulas = Annotated[
     bool, Option(help="In CSV, put an apostrophe before an id that a spreadsheet would run.")
 ]
+
+
+def new_app(help: str) -> typer.Typer:
+    return typer.Typer(
+        help=help,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
 
 
 def text_option(metavar: str, help: str) -> Any:
@@ -73,14 +85,21 @@ class Reading:
             raise InputError("--weight and --unweighted contradict each other")
         return self.weight or self.weighted
 
-    def graph(self, path: str, device: str, *, uses_weights: bool = True) -> "Graph":
+    def graph(
+        self, path: str, device: str, *, uses_weights: bool = True, **keeping: bool
+    ) -> "Graph":
         """Weights that would go unused are not read, so they cannot be at fault."""
         from gpu_overcomm.io.graphs import read_graph
 
         options = asdict(self)
         options["weight"] = self.asked_weight or (uses_weights and self.weighted)
         del options["weighted"]
-        return read_graph(path, device=device, **options)
+        return read_graph(path, device=device, **options, **keeping)
+
+    def affinities(self, path: str) -> "AffinitySystem":
+        from gpu_overcomm.io.affinities import read_affinities
+
+        return read_affinities(path, **accepted(read_affinities, given(self), "a preferences file"))
 
 
 @dataclass
@@ -102,7 +121,7 @@ class Running:
         if self.threads:
             pyarrow.set_cpu_count(self.threads)
         progress = not self.quiet and sys.stderr.isatty()
-        options = asdict(self) | {"progress": progress}
+        options = given(self) | {"progress": progress}
         del options["quiet"]
         return options
 
@@ -143,3 +162,14 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 def given(options: Any) -> dict[str, Any]:
     """The fields of a group that the user set."""
     return {name: value for name, value in asdict(options).items() if value is not None}
+
+
+def accepted(function: Callable[..., Any], options: dict[str, Any], owner: str) -> dict[str, Any]:
+    """The options, if the function takes them all and needs no others."""
+    parameters = inspect.signature(function).parameters
+    for name in sorted(options.keys() - parameters.keys()):
+        raise InputError(f"--{name.replace('_', '-')} is not an option of {owner}")
+    for name, each in parameters.items():
+        if each.kind is each.KEYWORD_ONLY and each.default is each.empty and name not in options:
+            raise InputError(f"{owner} needs --{name.replace('_', '-')}")
+    return options

@@ -17,15 +17,13 @@ def personas(
     guard_formulas: GuardFormulas = True,
 ) -> None:
     """Split each node into personas, and write their edges and owners."""
-    import pyarrow as pa
-
     from gpu_overcomm.io import outputs
-    from gpu_overcomm.io.table_writers import table_bytes, table_format
+    from gpu_overcomm.io.table_writers import table_format, write_frame
     from gpu_overcomm.methods.personas import persona_graph
     from gpu_overcomm.methods.presets import preset_named
     from gpu_overcomm.runtime.ids import on_host
 
-    format = table_format(output)
+    table_format(output)
     outputs.check_writable(output, graph)
     options = given(splitting) | running.start()
     started = time.perf_counter()
@@ -35,9 +33,7 @@ def personas(
 
     edges, owner = on_host(split.graph.edges), on_host(split.owner)
     owners = {f"{end}_owner": owner.array.take(edges[end]) for end in ("source", "target")}
-    table = pa.Table.from_pandas(edges.assign(**owners), preserve_index=False)
-    data, notes = table_bytes(table, format, guard_formulas)
-    outputs.write_bytes(output, data)
+    notes = write_frame(edges.assign(**owners), output, guard_formulas)
     running.say(
         f"{counted(loaded.n_nodes, 'node')}, {counted(loaded.n_edges, 'edge')}: "
         f"{counted(split.graph.n_nodes, 'persona')}, {counted(split.graph.n_edges, 'edge')}; "

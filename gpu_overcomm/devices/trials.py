@@ -1,6 +1,7 @@
 """Small runs that between them launch every kernel."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from gpu_overcomm.primitives.components import component_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.ego_nets import EgoNets
 from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities
+from gpu_overcomm.primitives.paths import nearest_nodes
 from gpu_overcomm.primitives.personas import link_personas
 from gpu_overcomm.primitives.propagation import propagate_labels
 from gpu_overcomm.primitives.refinement import Refiner
@@ -72,7 +74,23 @@ def _refine(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 @_trial
 def _vote(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     edges = Electorate(runtime, graph.unweighted())
-    return edges.passing(groups, 0.3), edges.favourites(groups, groups.degrees), edges.gaps(groups)
+    # Each two rows of the graph serve as one member's ballots, cut off after a few choices.
+    xp, keys = (
+        runtime.xp,
+        csr.pair_keys(runtime, csr.row_numbers(runtime, groups), groups.targets // 2),
+    )
+    halved = csr.from_keys(runtime, keys, groups.n_rows)
+    before = (xp.arange(len(graph.targets)) - graph.offsets[csr.row_numbers(runtime, graph)]) // 3
+    ballots = replace(edges, own=0, budget=lambda sizes: sizes * 500, before=before * 3000)
+    ballots = replace(
+        ballots, tied=xp.full(len(before), 3000), firsts=xp.arange(0, graph.n_rows + 1, 2)
+    )
+    return edges.passing(groups, 0.3), edges.favourites(groups, 5), ballots.gaps(halved)
+
+
+@_trial
+def _travel(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    return nearest_nodes(runtime, graph, 1 + graph.targets % 3 / 2, 7)
 
 
 @_trial

@@ -1,8 +1,10 @@
 """Seeded graphs with known communities, one model for each paper.
 
-Each returns `(graph, cover)` on the CPU, with the nodes numbered from 0.
+Each returns a graph or an affinity system and its true cover, on the CPU, with the
+nodes numbered from 0.
 """
 
+from gpu_overcomm.generators.affinities import planted_affinities
 from gpu_overcomm.generators.cliques import prime_graph, sequential_communities
 from gpu_overcomm.generators.lfr import lfr
 from gpu_overcomm.generators.noise import delete_edges
@@ -19,6 +21,7 @@ __all__ = [
     "intersection_multigraph",
     "lfr",
     "overlapping_clusters",
+    "planted_affinities",
     "prime_graph",
     "sequential_communities",
     "sparse_model",

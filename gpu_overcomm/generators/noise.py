@@ -18,7 +18,7 @@ def delete_edges(graph: Any, fraction: float, *, seed: int = 0) -> Graph:
     fraction = checks.number_between("fraction", fraction, 0, 1)
     given = as_graph(graph, weight=None, device="cpu")
     on_host = given.to("cpu")
-    rows, weights, _ = on_host._adjacency
+    rows, weights = on_host._rows, on_host._adjacency.weights
     sources = csr.row_numbers(HOST, rows)
     arcs = np.flatnonzero(sources < rows.targets)
     n_kept = len(arcs) - round(fraction * len(arcs))

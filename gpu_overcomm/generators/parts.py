@@ -95,5 +95,5 @@ def planted(
     sources, targets = (np.concatenate(side) for side in zip(*pairs, strict=True))
     adjacency = build_adjacency(HOST, n_nodes, sources, targets, weights)
     ids = pd.Index(np.arange(n_nodes) + first_id)
-    graph = Graph(ids, adjacency._replace(folded=Folded()), "cpu")
+    graph = Graph(ids, adjacency._replace(folded=Folded(), forward=None), "cpu")
     return graph, Cover._of(sets.canonical(HOST, groups)[0], graph)

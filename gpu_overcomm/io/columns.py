@@ -41,12 +41,19 @@ TARGET = _role(
     "dst dest destination to tgt trg end receiver recipient followee followed cited child prey "
     "alter object tail friend neighbor neighbour",
 )
-WEIGHT = _role("weight", "weights edgeweight wgt w strength combinedscore score value count")
+WEIGHT = _role(
+    "weight", "weights edgeweight wgt w strength combinedscore score value count multiplicity"
+)
 MEMBER = _role("member", "node vertex person user actor author protein gene name id")
 GROUP = _role(
     "group", "community cluster partition module complex circle affiliation movie film paper event"
 )
+CHOICE = _role("choice", "chosen nominee alter target to item")
 _ROW_NUMBERS = ("", "unnamed0", "index", "id", "edgeid", "row")
+
+
+COUNTS = object()
+"""As a weight: any values that the edges have, and otherwise 1 for each row."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +89,7 @@ class Wanted:
         `count_from` is the position of the first column, where columns may go by position.
         """
         places = [
-            None if asked is None or isinstance(asked, bool) else _place(asked, names, count_from)
+            _place(asked, names, count_from) if _is_column(asked) else None
             for asked in (self.first, self.second, self.weight)
         ]
         found = self.usual_pair(names) or numbered_pair(names) or (None, None)
@@ -96,7 +103,9 @@ class Wanted:
 
         free = [place for place in range(len(names)) if place not in places]
         likely = [place for place in free if not _is_bookkeeping(names[place])]
-        missing = [side for side in range(2 + (self.weight is True)) if places[side] is None]
+        is_triples = list(names) in (["", "", ""], [0, 1, 2])
+        insists = self.weight is True or (self.weight is COUNTS and is_triples)
+        missing = [side for side in range(2 + insists) if places[side] is None]
         spare = likely if len(likely) >= len(missing) else free
         if len(spare) < len(missing):
             purpose = "weights" if 2 in missing and len(names) >= 2 else "two ids in a row"
@@ -112,7 +121,7 @@ class Wanted:
     def by_name(self, names: Sequence[Hashable]) -> "Wanted":
         """The same request for a frame read from a file, where positions count from 1."""
         first, second, weight = (
-            asked if asked is None or isinstance(asked, bool) else names[_place(asked, names, 1)]
+            names[_place(asked, names, 1)] if _is_column(asked) else asked
             for asked in (self.first, self.second, self.weight)
         )
         return Wanted(first, second, weight, self.roles)
@@ -144,6 +153,10 @@ def numbered_pair(names: Sequence[Hashable]) -> tuple[int, int] | None:
 
 def is_among(asked: str, names: Sequence[Hashable]) -> bool:
     return asked in names or _plain(asked) in map(_plain, names)
+
+
+def _is_column(asked: Hashable | None) -> bool:
+    return not (asked is None or asked is COUNTS or isinstance(asked, bool))
 
 
 def _place(asked: Hashable, names: Sequence[Hashable], count_from: int | None) -> int:

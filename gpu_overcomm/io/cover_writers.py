@@ -85,6 +85,8 @@ def _snap(ids: Any, rows: Csr) -> bytes:
 
 
 def _by_membership(cover: Cover) -> dict[str, Any]:
+    if cover._facets is not None:
+        return {"facet": pa.array(cover._facets.astype(str))}
     if cover._strengths is None:
         return {}
     return {"strength": pa.array(to_host(cover._strengths).round(_DIGITS))}

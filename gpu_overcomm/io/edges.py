@@ -1,5 +1,6 @@
 """The last step of every reader: from columns of ids to a Graph."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
+from gpu_overcomm.io.columns import COUNTS
 from gpu_overcomm.io.values import checked_weights
 from gpu_overcomm.primitives.adjacency import build_adjacency
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
@@ -19,9 +21,21 @@ class EdgeColumns:
     weights: Array | None = None
     nodes: list[Frame] = field(default_factory=list)  # ids that need have no edge
     notes: list[str] = field(default_factory=list)
+    directed: bool = False  # whether that is declared, and not only shown by the rows
 
 
-def graph_from_columns(runtime: Runtime, edges: EdgeColumns) -> Graph:
+@dataclass(frozen=True)
+class Keeping:
+    """What the user asks a graph to keep of the rows, beyond who is joined."""
+
+    directed: bool = False
+    multigraph: bool = False
+
+    def weight(self, asked: Hashable | None) -> Hashable | None:
+        return COUNTS if self.multigraph and asked is None else asked
+
+
+def graph_from_columns(runtime: Runtime, edges: EdgeColumns, keeping: Keeping) -> Graph:
     """Numbers the ids and builds the adjacency, on the runtime's device."""
     columns = [*edges.ends, *edges.nodes]
     with runtime.explaining_failures():
@@ -32,8 +46,12 @@ def graph_from_columns(runtime: Runtime, edges: EdgeColumns) -> Graph:
             ]
         ids, (sources, targets, *_) = number_ids(runtime, columns)
         weights = None if edges.weights is None else runtime.array(edges.weights)
-        adjacency = build_adjacency(runtime, len(ids), sources, targets, weights)
-    return Graph(ids, adjacency, runtime.device, edges.notes)
+        if weights is None and keeping.multigraph:
+            weights = runtime.xp.ones(len(sources))
+        directed = edges.directed or keeping.directed
+        adjacency = build_adjacency(runtime, len(ids), sources, targets, weights, directed)
+    notes = edges.notes + ["direction ignored"] * (edges.directed and not adjacency.folded.reversed)
+    return Graph(ids, adjacency, runtime.device, notes)
 
 
 def float_weights(column: Frame) -> Array:

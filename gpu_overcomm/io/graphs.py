@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Hashable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import pandas as pd
@@ -16,7 +16,7 @@ from gpu_overcomm.io.affiliations import project_sets
 from gpu_overcomm.io.columns import Wanted
 from gpu_overcomm.io.covers import read_sets
 from gpu_overcomm.io.dialect import Hints
-from gpu_overcomm.io.edges import EdgeColumns, graph_from_columns
+from gpu_overcomm.io.edges import EdgeColumns, Keeping, graph_from_columns
 from gpu_overcomm.io.inputs import Input, Location, decode, decode_xml, load
 from gpu_overcomm.io.objects import edge_columns, graph_from_object
 from gpu_overcomm.io.pajek import read_pajek
@@ -43,6 +43,8 @@ def read_graph(
     source: Hashable | None = None,
     target: Hashable | None = None,
     weight: Hashable | None = None,
+    directed: bool = False,
+    multigraph: bool = False,
     format: str | None = None,
     device: str = "auto",
     separator: str | None = None,
@@ -66,6 +68,8 @@ def read_graph(
     weight
         The column or attribute with the weights. By default one with a usual name, if there is
         one. True also takes an unnamed third column or a matrix's values, and False takes none.
+    directed, multigraph
+        As in `Graph.from_edges`.
     format
         "edges" (or "csv" or "tsv"), "parquet", "xlsx", "mtx", "pajek", "gml", "graphml", "gexf" or
         "npz". "affiliations" joins every two members of each group in a file of groups.
@@ -91,7 +95,9 @@ def read_graph(
         with formats.parsing(file, "affiliations"):
             graph = project_sets(ids, groups, file.notes)
     else:
-        graph = _read(runtime, file, format, hints, Wanted(source, target, weight), sheet)
+        keeping = Keeping(directed, multigraph)
+        wanted = Wanted(source, target, keeping.weight(weight))
+        graph = _read(runtime, file, format, hints, wanted, sheet, keeping)
     if graph.n_edges == 0:
         loops = graph._adjacency.folded.loops
         only = f", only {counted(loops, 'loop')} from a node to itself" if loops else ""
@@ -99,12 +105,12 @@ def read_graph(
     return graph.to(runtime.device)
 
 
-def as_graph(graph: Any, *, weight: Hashable | None, device: str) -> Graph:
+def as_graph(graph: Any, *, weight: Hashable | None, device: str, **keeping: bool) -> Graph:
     """What a method was given. A file loads on `device`, and an object stays where it is."""
     if isinstance(graph, str | os.PathLike):
-        return read_graph(graph, weight=weight, device=device)
+        return read_graph(graph, weight=weight, device=device, **asdict(Keeping(**keeping)))
     if not isinstance(graph, Graph):
-        return graph_from_object(graph, weight=weight)
+        return graph_from_object(graph, Keeping(**keeping), weight=weight)
     if weight is not None and weight is not False and not graph.weighted:
         raise InputError("this Graph has no weights. Pass weight= where it is read or made")
     return graph
@@ -117,6 +123,7 @@ def _read(
     hints: Hints,
     wanted: Wanted,
     sheet: str | None,
+    keeping: Keeping,
 ) -> Graph:
     format = format or formats.binary_format(file)
     if format in _TEXT_FORMATS:
@@ -138,7 +145,7 @@ def _read(
             edges = _read_edge_list(runtime, file, hints, wanted)
         file.data = b""  # the build needs the room
         edges.notes = file.notes + edges.notes
-        return graph_from_columns(runtime, edges)
+        return graph_from_columns(runtime, edges, keeping)
 
 
 def _read_edge_list(runtime: Runtime, file: Input, hints: Hints, wanted: Wanted) -> EdgeColumns:

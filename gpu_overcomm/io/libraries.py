@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.io.columns import WEIGHT
+from gpu_overcomm.io.columns import COUNTS, WEIGHT
 from gpu_overcomm.io.edges import EdgeColumns, float_weights
 from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.runtime.ids import id_column
@@ -24,9 +24,9 @@ def attribute_weights(values: Sequence[Any], weight: Hashable) -> Array:
 
 
 def _attribute_name(names: Collection[Hashable], weight: Hashable) -> Hashable:
-    if weight is True and (place := WEIGHT.find(list(names))) is not None:
+    if weight in (True, COUNTS) and (place := WEIGHT.find(list(names))) is not None:
         return list(names)[place]
-    if weight not in names:
+    if weight not in names and weight is not COUNTS:
         missing = "weights" if weight is True else f"attribute {shown(weight)}"
         raise InputError(f"the edges have no {missing}. They have {shown(list(names))}")
     return weight
@@ -40,7 +40,7 @@ def _from_networkx(graph: Any, weight: Hashable) -> EdgeColumns:
         return EdgeColumns(ends, None if weight is False else attribute_weights(last, weight))
     edges = _from_networkx(graph.edges(data=True), weight)
     edges.nodes = [id_column(graph)]
-    edges.notes = ["direction ignored"] * graph.is_directed()
+    edges.directed = graph.is_directed()
     return edges
 
 
@@ -53,8 +53,8 @@ def _from_igraph(graph: Any, weight: Hashable) -> EdgeColumns:
     edges = EdgeColumns([ids.iloc[side] for side in pairs.T], nodes=[ids])
     if weight is not False:
         name = _attribute_name(graph.es.attributes(), weight)
-        edges.weights = attribute_weights(graph.es[name], name)
-    edges.notes = ["direction ignored"] * graph.is_directed()
+        edges.weights = None if name is COUNTS else attribute_weights(graph.es[name], name)
+    edges.directed = graph.is_directed()
     return edges
 
 
@@ -65,7 +65,7 @@ def _from_networkit(graph: Any, weight: Hashable) -> EdgeColumns:
         [sources, targets],
         None if weight is False else float_weights(weights),
         [pd.Series(np.fromiter(graph.iterNodes(), np.int64))],
-        ["direction ignored"] * graph.isDirected(),
+        directed=graph.isDirected(),
     )
 
 
@@ -78,11 +78,11 @@ def _from_cugraph(graph: Any, weight: Hashable) -> EdgeColumns:
     if not graph.is_directed():  # cuGraph stores both directions
         frame = frame[frame["src"] <= frame["dst"]]
     edges = EdgeColumns([frame["src"], frame["dst"]], nodes=[graph.nodes()])
-    if weight is not False:
-        if "weight" not in frame.columns:
-            raise InputError("the cuGraph graph has no weights")
+    if weight is not False and "weight" in frame.columns:
         edges.weights = float_weights(frame["weight"])
-    edges.notes = ["direction ignored"] * graph.is_directed()
+    elif weight not in (False, COUNTS):
+        raise InputError("the cuGraph graph has no weights")
+    edges.directed = graph.is_directed()
     return edges
 
 

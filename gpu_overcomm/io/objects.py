@@ -13,8 +13,8 @@ from gpu_overcomm import devices
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.io import libraries
-from gpu_overcomm.io.columns import Wanted
-from gpu_overcomm.io.edges import EdgeColumns, blame_row, float_weights, graph_from_columns
+from gpu_overcomm.io.columns import COUNTS, Wanted
+from gpu_overcomm.io.edges import EdgeColumns, Keeping, blame_row, float_weights, graph_from_columns
 from gpu_overcomm.primitives.csr import pair_keys
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
 from gpu_overcomm.runtime.ids import id_column, on_host
@@ -42,6 +42,7 @@ def library_of(value: Any) -> str | None:
 
 def graph_from_object(
     edges: Any,
+    keeping: Keeping,
     *,
     source: Hashable | None = None,
     target: Hashable | None = None,
@@ -50,12 +51,13 @@ def graph_from_object(
 ) -> Graph:
     """See `Graph.from_edges`."""
     runtime = devices.runtime_for("cuda" if library_of(edges) in _ON_GPU else "cpu")
+    weight = keeping.weight(weight)
     wanted = Wanted(source, target, False if weight is None else weight)
     with runtime.explaining_failures():
         columns = edge_columns(runtime, edges, wanted)
         if nodes is not None:
             columns.nodes.append(_node_column(runtime, nodes))
-    return graph_from_columns(runtime, columns)
+    return graph_from_columns(runtime, columns, keeping)
 
 
 def edge_columns(runtime: Runtime, edges: Any, wanted: Wanted) -> EdgeColumns:
@@ -105,14 +107,17 @@ def from_matrix(runtime: Runtime, matrix: Any, weight: Hashable, first_id: int =
     else:
         rows, columns = xp.nonzero(matrix)
         values = matrix[rows, columns]
-    if _is_symmetric(runtime, rows, columns, values):
+    if symmetric := _is_symmetric(runtime, rows, columns, values):
         once = xp.flatnonzero(rows <= columns)
         rows, columns, values = rows[once], columns[once], values[once]
     ids = [side.astype(xp.int64) + first_id for side in (rows, columns, xp.arange(n_nodes))]
     *ends, nodes = map(runtime.frames.Series, ids)
+    edges = EdgeColumns(ends, nodes=[nodes], directed=not symmetric)
     if weight is not False:
-        return EdgeColumns(ends, float_weights(runtime.frames.Series(values)), [nodes])
-    return EdgeColumns(ends, None, [nodes], ["values unused"] if (values != 1).any() else [])
+        edges.weights = float_weights(runtime.frames.Series(values))
+    elif (values != 1).any():
+        edges.notes.append("values unused")
+    return edges
 
 
 def _is_symmetric(runtime: Runtime, rows: Array, columns: Array, values: Array) -> bool:
@@ -181,7 +186,7 @@ def _from_mapping(runtime: Runtime, mapping: Mapping[Any, Any], wanted: Wanted) 
             raise TypeError("text is not a list of nodes")
     except (TypeError, ValueError) as error:
         raise InputError(f"a mapping must give each node's neighbours: {error}") from error
-    if wanted.weight is not False:
+    if wanted.weight not in (False, COUNTS):
         raise InputError("lists of neighbours have no weights. Pass a NetworkX graph or a frame")
     nodes = id_column(mapping)
     sources = nodes.repeat(list(map(len, neighbors)))
@@ -189,6 +194,8 @@ def _from_mapping(runtime: Runtime, mapping: Mapping[Any, Any], wanted: Wanted) 
 
 
 def _from_pairs(pairs: list[Any], weight: Hashable) -> EdgeColumns:
+    if weight is COUNTS and not all(hasattr(pair, "__len__") and len(pair) == 3 for pair in pairs):
+        weight = False
     least = 2 if weight is False else 3
     for row, pair in enumerate(pairs):
         if (

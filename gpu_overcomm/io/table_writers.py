@@ -8,10 +8,10 @@ import pyarrow.csv
 
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.inputs import format_suffix
-from gpu_overcomm.io.outputs import Destination
+from gpu_overcomm.io.outputs import Destination, write_bytes
 from gpu_overcomm.io.spreadsheet_guard import guard
 from gpu_overcomm.runtime.base import Frame
-from gpu_overcomm.runtime.ids import is_text
+from gpu_overcomm.runtime.ids import is_text, on_host
 from gpu_overcomm.wording import counted, shown
 
 UNWRITTEN_SUFFIXES = (".xlsx", ".xls", ".gml", ".net", ".mtx", ".npz", ".png", ".svg", ".pdf")
@@ -72,3 +72,11 @@ def table_bytes(table: Any, format: str, guard_formulas: bool) -> tuple[bytes, l
         "apostrophe; --no-guard-formulas (guard_formulas=False) turns that off"
     )
     return sink.getvalue().to_pybytes(), [note] if n_guarded else []
+
+
+def write_frame(frame: Frame, path: Destination, guard_formulas: bool = True) -> tuple[str, ...]:
+    """Writes a pandas or cuDF frame in the format of its path, and returns any notes."""
+    table = pa.Table.from_pandas(on_host(frame), preserve_index=False)
+    data, notes = table_bytes(table, table_format(path), guard_formulas)
+    write_bytes(path, data)
+    return tuple(notes)

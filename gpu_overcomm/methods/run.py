@@ -54,13 +54,22 @@ def running(
     weight: Hashable | None = False,
 ) -> Iterator[Run]:
     """Starts a method. `weight` None uses a Graph's own weights, and False ignores them."""
+    with on_device(device, threads, progress, memory_limit) as runtime:
+        graph = as_graph(graph, weight=weight, device=runtime.device)
+        rows = graph._rows.unweighted() if weight is False else graph._rows
+        yield Run(graph, runtime, rows.on(runtime))
+
+
+@contextmanager
+def on_device(
+    device: str, threads: int | None, progress: bool | Report, memory_limit: int | str | None
+) -> Iterator[Runtime]:
+    """The runtime that a method's options ask for."""
     limit = None if memory_limit is None else checks.byte_count("memory_limit", memory_limit)
     with reporting(progress) as report:
         runtime = devices.runtime_for(device, threads=threads, memory_limit=limit, report=report)
         with runtime.explaining_failures():
-            graph = as_graph(graph, weight=weight, device=runtime.device)
-            rows = graph._rows.unweighted() if weight is False else graph._rows
-            yield Run(graph, runtime, rows.on(runtime))
+            yield runtime
 
 
 def checked_seed(seed: int) -> int:

@@ -19,12 +19,29 @@ class Adjacency(NamedTuple):
     rows: Csr
     weights: Array | None  # for each arc, as the user gave them
     folded: Folded
+    # For each arc, the weight of the rows that point its way. None where direction means nothing.
+    forward: Array | None = None
+
+    def on(self, runtime: Runtime) -> "Adjacency":
+        weights, forward = (
+            None if values is None else runtime.array(values)
+            for values in (self.weights, self.forward)
+        )
+        return Adjacency(self.rows.on(runtime), weights, self.folded, forward)
 
 
 def build_adjacency(
-    runtime: Runtime, n_nodes: int, sources: Array, targets: Array, weights: Array | None = None
+    runtime: Runtime,
+    n_nodes: int,
+    sources: Array,
+    targets: Array,
+    weights: Array | None = None,
+    directed: bool = False,
 ) -> Adjacency:
-    """Drops loops and direction. Rows that join the same two nodes add their weights."""
+    """Drops loops and direction. Rows that join the same two nodes add their weights.
+
+    Direction is noted on the side if it is declared, or if some edge is listed both ways.
+    """
     xp = runtime.xp
     proper = sources != targets
     n_rows = int(xp.count_nonzero(proper))
@@ -36,6 +53,7 @@ def build_adjacency(
     keys = xp.empty(2 * n_rows, xp.int64)
     ends = tuple(xp.ascontiguousarray(end, xp.int32) for end in (sources, targets))
     runtime.launch("pack_edges", runtime.each(n_rows), ends, n_rows, keys)
+    given = weights
     if weights is None or n_rows == 0:
         rows = csr.from_keys(runtime, keys, n_nodes)
     else:
@@ -45,11 +63,21 @@ def build_adjacency(
     del keys
 
     n_edges = n_directed = len(rows.targets) // 2
-    if n_rows > n_edges:
-        directed = csr.pair_keys(runtime, sources, targets)
-        runtime.sort(directed)
-        n_directed = int(csr.run_starts(runtime, directed).sum())
-    return Adjacency(rows, weights, Folded(n_loops, n_directed - n_edges, n_rows - n_directed))
+    forward = None
+    if n_rows > n_edges or (directed and n_rows):
+        keys = csr.pair_keys(runtime, sources, targets)
+        if given is None:
+            runtime.sort(keys)
+            keys = keys[csr.run_starts(runtime, keys)]
+        else:
+            keys, given = _sum_repeats(runtime, keys, given)
+        n_directed = len(keys)
+        if (directed or n_directed > n_edges) and (given is not None or n_directed < 2 * n_edges):
+            arcs = csr.pair_keys(runtime, csr.row_numbers(runtime, rows), rows.targets)
+            forward = xp.zeros(len(arcs), bool if given is None else xp.float64)
+            forward[xp.searchsorted(arcs, keys)] = True if given is None else given
+    folded = Folded(n_loops, n_directed - n_edges, n_rows - n_directed)
+    return Adjacency(rows, weights, folded, forward)
 
 
 def _sum_repeats(runtime: Runtime, keys: Array, weights: Array) -> tuple[Array, Array]:

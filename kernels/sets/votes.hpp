@@ -1,6 +1,7 @@
 // Each node's edges, or votes, from the members of a set: degree thresholds and certificates.
 //
-// `walk` is (sets, voters' rows), with each set's size added to its steps.
+// `walk` is (each set's voters, their rows), with the set's size added to its steps. A voter is a
+// member, or where members have several ballots, the number of the one that it uses.
 #pragma once
 
 #include "sets/steps.hpp"
@@ -14,6 +15,21 @@ struct Ballots {
   Optional<const Count> budgets;  // for each set
   Optional<const Count> before;   // for each arc, the weight of the strictly better choices
   Optional<const Count> tied;     // and of those that tie with it, itself included
+
+  // Calls visit(node, vote) for each vote that a row casts in a set, on some lane.
+  template <class Team, class Visit>
+  KERNEL_FN void cast(Team team, Csr rows, Node voter, Node set, Visit visit) const {
+    for (Arc arc = rows.begin(voter) + team.lane(), end = rows.end(voter); arc < end;
+         arc += team.size()) {
+      Count vote = rows.weight(arc);
+      if (budgets) {
+        const Count left = budgets[set] - before[arc];
+        if (left <= 0) break;
+        if (left < tied[arc]) vote = Count(double(vote) * double(left) / double(tied[arc]) + 0.5);
+      }
+      if (vote > 0) visit(rows.target(arc), vote);
+    }
+  }
 };
 
 template <class Team>
@@ -25,19 +41,26 @@ KERNEL_FN void count_votes(Team team, Node set, TwoSteps walk, Ballots ballots, 
        place += team.groups()) {
     const Node voter = sets.target(place);
     if (ballots.own && group.lane() == 0) votes.add(team, voter, ballots.own);
-    for (Arc arc = rows.begin(voter) + group.lane(), end = rows.end(voter); arc < end;
-         arc += group.size()) {
-      Count vote = rows.weight(arc);
-      if (ballots.budgets) {
-        const Count left = ballots.budgets[set] - ballots.before[arc];
-        if (left <= 0) break;
-        if (left < ballots.tied[arc])
-          vote = Count(double(vote) * double(left) / double(ballots.tied[arc]) + 0.5);
-      }
-      if (vote > 0) votes.add(team, rows.target(arc), vote);
-    }
+    ballots.cast(group, rows, voter, set, [&](Node v, Count vote) { votes.add(team, v, vote); });
   }
   team.sync();
+}
+
+// For each member of a set, the one among its ballots that gives the set the most votes.
+template <class Team>
+KERNEL_FN void pick_ballots(Team team, Node set, Csr sets, Csr rows, Ballots ballots,
+                            const Arc* firsts, Node* voters) {
+  for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size()) {
+    const Node member = sets.target(place);
+    Count best = -1;
+    for (Node ballot = Node(firsts[member]); ballot < firsts[member + 1]; ++ballot) {
+      Count inside = 0;
+      ballots.cast(ThreadTeam{}, rows, ballot, set,
+                   [&](Node v, Count vote) { inside += sets.find(set, v) != kNone ? vote : 0; });
+      if (inside > best) voters[place] = ballot;
+      best = greater(best, inside);
+    }
+  }
 }
 
 // Lists, in no order, the nodes with at least `bars[set]` votes. Their weights are their votes as a
@@ -64,12 +87,11 @@ KERNEL_FN void keep_voted_nodes(Team team, Node set, TwoSteps walk, Ballots ball
 
 // The fewest votes that a member gets, and the most that an outsider does.
 template <class Team>
-KERNEL_FN void find_vote_gaps(Team team, Node set, TwoSteps walk, Ballots ballots, Count* weakest,
-                              Count* strongest) {
+KERNEL_FN void find_vote_gaps(Team team, Node set, TwoSteps walk, Ballots ballots, Csr sets,
+                              Count* weakest, Count* strongest) {
   Arena arena{team.scratch};
   Counter votes = walk.counter(arena, set);
   count_votes(team, set, walk, ballots, votes);
-  const Csr sets = walk.first;
   Count inside = ~Word(0) >> 1, outside = 0;
   for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size())
     inside = lesser(inside, votes[sets.target(place)]);

@@ -62,6 +62,48 @@ def test_graphs_without_edges(gpu, method, n_nodes):
     assert list(method(graph.to("cuda"), device="cuda")) == list(method(graph, device="cpu"))
 
 
+@pytest.mark.parametrize("memory_limit", [None, 8000], ids=["roomy", "tiny batches"])
+@pytest.mark.parametrize("kind", [{}, {"weighted": True}, {"facets": True}], ids=str)
+def test_self_determined_communities(gpu, kind, memory_limit):
+    system, truth = oc.generators.planted_affinities(28, 3, size=10, noise=0.05, **kind)
+    terms = {"alpha": 0.6, "beta": 0.45}
+    find = partial(oc.self_determined_communities, system, min_size=9, max_size=11, **terms)
+    found, expected = find(device="cuda", memory_limit=memory_limit), find(device="cpu")
+    assert as_sets(truth) <= as_sets(found)
+    pd.testing.assert_frame_equal(found.to_frame(), expected.to_frame())
+    pd.testing.assert_frame_equal(found.details, expected.details)
+    near = partial(oc.local_community, system, min(truth[0]), size=10, **terms)
+    assert near(device="cuda") == near(device="cpu")
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"subset_size": 2}, {"sample_size": 2, "samples": 2}], ids=str
+)
+def test_exhaustive_self_determined_communities(gpu, options):
+    system, truth = oc.generators.planted_affinities(8, 2, size=4, noise=0)
+    options = {"search": "exhaustive", "min_size": 4, "max_size": 4, **options}
+    assert oc.self_determined_communities(system, device="cuda", **options) == truth
+
+
+def test_certificates_and_shortest_paths(gpu):
+    graph = oc.Graph.from_edges(overlapping(), weight=True)
+    cover, on_gpu = PAPER(graph, device="cpu"), graph.to("cuda")
+    found = oc.certify(on_gpu, cover, device="cuda").to_pandas()
+    pd.testing.assert_frame_equal(found, oc.certify(graph, cover, device="cpu"))
+    lifted = (
+        oc.lift(on_gpu, "shortest-path", max_choices=9, device=each) for each in ("cuda", "cpu")
+    )
+    pd.testing.assert_frame_equal(*(system.to_frame() for system in lifted))
+
+
+def test_the_semidefinite_programme(gpu):
+    graph, truth = oc.generators.intersection_multigraph(5, 2, size=12, additions=0.1)
+    found = oc.intersection_communities(
+        graph.to("cuda"), n_communities=5, memberships=2, device="cuda"
+    )
+    assert found == truth
+
+
 def test_the_persona_graph(gpu):
     graph = oc.Graph.from_edges(overlapping())
     found, expected = (oc.persona_graph(graph.to(each), device=each) for each in ("cuda", "cpu"))

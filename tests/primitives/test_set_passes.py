@@ -52,7 +52,7 @@ def test_thresholds_and_gaps(case, percent):
     rows, batch = as_rows(graph, groups)
     edges, counts = Electorate(RUNTIME, rows), [edges_into(graph, each) for each in groups]
     passing = listed(edges.passing(batch, percent / 100))
-    favourites = listed(edges.favourites(batch, np.full(len(groups), 3)))
+    favourites = listed(edges.favourites(batch, 3))
     for number, (group, count) in enumerate(zip(groups, counts, strict=True)):
         assert passing[number] == {u for u in graph if 100 * count[u] >= percent * len(group)}
         ranked = sorted(filter(count.get, graph), key=lambda u: (-count[u], u))

@@ -36,9 +36,11 @@ def certify(
         return home.frames.DataFrame({name: home.array(each) for name, each in columns.items()})
 
 
-def certificates(voters: Electorate, communities: Csr) -> dict[str, Array]:
-    weakest, strongest = voters.gaps(communities)
-    whole = voters.runtime.xp.maximum(communities.degrees, 1) * voters.unit
+def certificates(
+    members: Electorate, communities: Csr, voters: Csr | None = None
+) -> dict[str, Array]:
+    weakest, strongest = members.gaps(communities, voters)
+    whole = members.runtime.xp.maximum(communities.degrees, 1) * members.unit
     weakest = weakest * (communities.degrees > 0)
     return {
         "inside": weakest / whole,

@@ -1,0 +1,1 @@
+"""Affinity systems: who prefers whom (Balcan, Borgs, Braverman, Chayes and Teng, 2012)."""

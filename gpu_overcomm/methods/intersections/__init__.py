@@ -1,0 +1,1 @@
+"""Communities from their intersections, by semidefinite programming (Ames, 2012)."""

@@ -1,0 +1,1 @@
+"""Self-determined communities (Balcan, Borgs, Braverman, Chayes and Teng, 2012)."""

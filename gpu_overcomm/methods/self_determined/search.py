@@ -1,0 +1,199 @@
+"""Finds all the self-determined communities of a system, or the one around a member."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from math import ceil, comb, log
+from typing import Any
+
+import numpy as np
+
+from gpu_overcomm import checks
+from gpu_overcomm.affinity.system import AffinitySystem
+from gpu_overcomm.affinity.verification import Terms, Verifier
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.methods.certified.certificate import certificates
+from gpu_overcomm.methods.run import checked_seed, on_device
+from gpu_overcomm.methods.self_determined.guesses import Guesser, ladder
+from gpu_overcomm.primitives import csr, sets, subsets
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.runtime.base import to_host
+from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.runtime.progress import Report
+from gpu_overcomm.wording import option
+
+_SEARCHES = ("guided", "exhaustive")
+_SUBSETS_BY_DEFAULT = 1 << 20
+_FACETED_SUBSETS_BY_DEFAULT = 1 << 10  # each may need a linear programme
+_CURE = f"Set {option('subset_size')}, or sample_size and samples, lower"
+
+
+def self_determined_communities(
+    system: AffinitySystem,
+    *,
+    theta: float = 1.0,
+    alpha: float = 0.75,
+    beta: float = 0.5,
+    min_size: int = 3,
+    max_size: int | None = None,
+    search: str = "guided",
+    subset_size: int | None = None,
+    sample_size: int | None = None,
+    samples: int | None = None,
+    budget: int = 10_000_000,
+    seed: int = 0,
+    device: str = "auto",
+    threads: int | None = None,
+    progress: bool | Report = False,
+    memory_limit: int | str | None = None,
+) -> Cover:
+    """Finds sets that pass `system.verify` with this `theta`, `alpha` and `beta`.
+
+    The cover's `details` hold the shares of the votes that the weakest member and the strongest
+    outsider get, and its frame has each member's facet if the system has facets.
+
+    Parameters
+    ----------
+    max_size
+        By default, all but one of the members.
+    search
+        "guided" tries every subset of a small system, and otherwise searches from many seeds.
+        "exhaustive" tries every subset if `budget` allows, and otherwise follows the paper.
+    subset_size
+        For an exhaustive search by Algorithm 6, the size of the multisets that vote.
+    sample_size, samples
+        For an exhaustive search by Algorithm 3, the size and number of the samples of each guess.
+
+    The other options are as in `ego_splitting`.
+    """
+    terms, n_members = Terms(theta, alpha, beta), _checked(system).n_members
+    checks.one_of("search", search, _SEARCHES)
+    _check_counts(subset_size=subset_size, sample_size=sample_size, samples=samples, budget=budget)
+    min_size = checks.whole_number("min_size", min_size, least=1)
+    largest = (
+        n_members - 1
+        if max_size is None
+        else checks.whole_number("max_size", max_size, least=min_size)
+    )
+    longest = int(system._ballots.rows.degrees.max(initial=0))
+    sizes = range(min_size, min(largest, n_members, int(longest / alpha + 1e-9)) + 1)
+    affordable = (
+        _SUBSETS_BY_DEFAULT if system._ballots.firsts is None else _FACETED_SUBSETS_BY_DEFAULT
+    )
+    if search == "exhaustive":
+        affordable = 0 if subset_size or sample_size or samples else budget
+    is_complete = len(sizes) < 64 and sum(comb(n_members, size) for size in sizes) <= affordable
+
+    with on_device(device, threads, progress, memory_limit) as runtime:
+        verifier = Verifier(system._on(runtime), runtime, terms)
+        guesser = Guesser(verifier, np.random.default_rng(checked_seed(seed)))
+        candidates: Iterable[Csr]
+        if is_complete:
+            pool = subsets.everyone(runtime, n_members)
+            candidates = (
+                each for size in sizes for each in subsets.subsets_of(runtime, pool, size)
+            )
+        elif search == "guided":
+            candidates = (
+                verifier.members.settle(rough, terms.middle, 1, 2 * sizes[-1])
+                for size in ladder(min_size, sizes[-1])
+                for rough in guesser.rough(size)
+            )
+        elif sample_size or samples:
+            rough = [(size, each) for size in sizes for each in guesser.rough(size)]
+            candidates = _purified(guesser, rough, sample_size, samples, budget)
+        else:
+            count = subset_size or ceil(2 * log(4 * n_members) / (alpha - beta) ** 2)
+            subsets.refuse_past_budget(guesser.count_multisets(count, sizes), budget, _CURE)
+            candidates = guesser.of_every_multiset(count, sizes)
+        return _as_cover(system, verifier, _communities(verifier, candidates, sizes), is_complete)
+
+
+def local_community(
+    system: AffinitySystem,
+    member: Hashable,
+    *,
+    size: int,
+    theta: float = 1.0,
+    alpha: float = 0.75,
+    beta: float = 0.5,
+    search: str = "guided",
+    sample_size: int | None = None,
+    samples: int | None = None,
+    budget: int = 10_000_000,
+    seed: int = 0,
+    device: str = "auto",
+    threads: int | None = None,
+    progress: bool | Report = False,
+    memory_limit: int | str | None = None,
+) -> set[Any] | None:
+    """The community of about `size` that holds this member, or None if its choices lead to none.
+
+    The cost follows `size`, not the system's. The options are as in `self_determined_communities`.
+    """
+    terms, size = Terms(theta, alpha, beta), checks.whole_number("size", size, least=1)
+    checks.one_of("search", search, _SEARCHES)
+    _check_counts(sample_size=sample_size, samples=samples, budget=budget)
+    (place,) = _checked(system)._places([member]).tolist()
+    with on_device(device, threads, progress, memory_limit) as runtime:
+        verifier = Verifier(system._on(runtime), runtime, terms)
+        guesser = Guesser(verifier, np.random.default_rng(checked_seed(seed)))
+        ballots = runtime.array(np.array(system._ballots_of(place), np.int32))
+        rough = guesser.around(Csr(runtime.xp.arange(len(ballots) + 1), ballots), size)
+        candidates: Iterable[Csr] = [verifier.members.settle(rough, terms.middle, 1, 2 * size)]
+        if search == "exhaustive":
+            candidates = _purified(guesser, [(size, rough)], sample_size, samples, budget)
+        found = _communities(verifier, candidates, range((size + 1) // 2, 2 * size + 1))
+    holding = [each for each in Cover._of(found.on(CpuRuntime()), system.members) if member in each]
+    return min(holding, key=lambda each: abs(len(each) - size), default=None)
+
+
+def _purified(
+    guesser: Guesser,
+    rough: list[tuple[int, Csr]],
+    sample_size: int | None,
+    samples: int | None,
+    budget: int,
+) -> Iterator[Csr]:
+    k2, n2 = guesser.sampling_sizes()
+    subsets.refuse_past_budget(
+        (samples or n2) * sum(each.n_rows for _, each in rough), budget, _CURE
+    )
+    for size, each in rough:
+        yield from guesser.purified(each, size, sample_size or k2, samples or n2)
+
+
+def _communities(verifier: Verifier, candidates: Iterable[Csr], sizes: range) -> Csr:
+    runtime, found = verifier.runtime, csr.no_rows(verifier.runtime)
+    for batch in candidates:
+        batch = sets.canonical(runtime, sets.sized(runtime, batch, sizes[0], sizes[-1]))[0]
+        found = sets.canonical(runtime, csr.stack(runtime, found, verifier.verified(batch)[0]))[0]
+    return found
+
+
+def _as_cover(system: AffinitySystem, verifier: Verifier, found: Csr, is_complete: bool) -> Cover:
+    found, voters = verifier.verified(found)
+    cover = Cover._of(found.on(CpuRuntime()), system.members)
+    shares = certificates(verifier.members, found, voters)
+    cover._details = {name: to_host(values) for name, values in shares.items()}
+    if system._labels is not None:
+        cover._facets = system._labels[to_host(voters.targets)]
+    notes = ["every subset was tried"] * is_complete
+    if len(cover) == 0:
+        notes.append(f"nothing found: lower {option('alpha')}, or raise beta or theta")
+    cover._notes = tuple(notes)
+    return cover
+
+
+def _checked(system: Any) -> AffinitySystem:
+    if not isinstance(system, AffinitySystem):
+        raise InputError(
+            f"expected an AffinitySystem, not {type(system).__name__}. Make one with its from_ "
+            "methods or read_affinities, or from a graph with lift"
+        )
+    return system
+
+
+def _check_counts(**counts: int | None) -> None:
+    for name, value in counts.items():
+        if value is not None:
+            checks.whole_number(name, value, least=1)
