@@ -92,7 +92,7 @@ def _load(
         if lifting.lift is None:
             return reading.affinities(path)
         graph = reading.graph(path, "cpu", directed=bool(lifting.directed))
-        chosen = given(lifting) | {
+        chosen: dict[str, Any] = given(lifting) | {
             name: options.get(name) for name in ("device", "threads", "progress")
         }
         return gpu_overcomm.lift(graph, chosen.pop("lift"), seed=options.get("seed", 0), **chosen)

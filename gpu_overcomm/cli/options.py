@@ -86,7 +86,7 @@ class Reading:
         return self.weight or self.weighted
 
     def graph(
-        self, path: str, device: str, *, uses_weights: bool = True, **keeping: bool
+        self, path: str, device: str, *, uses_weights: bool = True, **keeping: Any
     ) -> "Graph":
         """Weights that would go unused are not read, so they cannot be at fault."""
         from gpu_overcomm.io.graphs import read_graph

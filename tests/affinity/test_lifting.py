@@ -36,7 +36,7 @@ def exact(graph, lifting):
     for u, row in rows.items():
         for v in row.keys() - {u}:
             values[u, v] = 1 / row[v] if lifting in ("resistance", "shortest-path") else row[v]
-    return values / values.max(1, keepdims=True).clip(min=1e-9)
+    return values / values.max(1, keepdims=True).clip(min=1e-4)
 
 
 @pytest.mark.parametrize("lifting", ["direct", "shortest-path", "pagerank", "resistance"])

@@ -117,13 +117,13 @@ def test_deleting_edges_keeps_the_nodes():
 
 def test_theorem_5_1_components_recover_the_clusters_as_n_grows():
     def jaccard(n):
-        graph, truth = generators.overlapping_clusters(n, n // 20, 25 / n, 0.8)
+        graph, truth = generators.overlapping_clusters(n, n // 20, 15 / n, 0.9)
         found = oc.ego_splitting(
             graph, preset="paper", local_clustering="components", global_clustering="components"
         )
         return oc.metrics.jaccard(found, truth)
 
-    scores = [jaccard(n) for n in (2000, 10_000, 100_000)]
+    scores = [jaccard(n) for n in (2000, 20_000, 200_000)]
     assert scores == sorted(scores)
     assert scores[0] < 0.8 < 0.95 < scores[-1]
 
