@@ -17,7 +17,7 @@ if _find_spec("gpu_overcomm._native") is None:
     )
 
 if TYPE_CHECKING:
-    from gpu_overcomm import generators, metrics
+    from gpu_overcomm import generators, metrics, plot
     from gpu_overcomm.affinity.lifting import lift
     from gpu_overcomm.affinity.system import AffinitySystem
     from gpu_overcomm.cover import Cover
@@ -64,6 +64,7 @@ __all__ = [
     "local_community",
     "metrics",
     "persona_graph",
+    "plot",
     "read_affinities",
     "read_cover",
     "read_graph",

@@ -70,6 +70,7 @@
   THREAD(list_subsets)                \
   TEAM(pick_ballots)                  \
   THREAD(find_nearest)                \
+  TEAM(find_far_personas)             \
   THREAD(sum_runs)
 
 namespace overcomm {

@@ -100,13 +100,16 @@ def _as_published(run: Run, personas: Personas, labels: Array, min_size: int) ->
     found, set_of_label = sets.sets_from_labels(run.runtime, labels, personas.owners, min_size)
     ordered, places = sets.canonical(run.runtime, found, min_size)
     cover = run.cover_in_order(ordered)
-    xp = run.runtime.xp
-    communities = xp.concatenate([places, xp.full(1, -1, places.dtype)])[set_of_label][labels]
+    numbering = (labels, set_of_label, places)
     cover._arc_communities = partial(
-        _edge_clustering, run.runtime.device, run.rows, personas, communities
+        _edge_clustering, run.runtime.device, run.rows, personas, *numbering
     )
     return cover
 
 
-def _edge_clustering(device: str, graph: Csr, personas: Personas, communities: Array) -> Array:
-    return communities_of_arcs(devices.runtime_for(device), graph, personas, communities)
+def _edge_clustering(
+    device: str, graph: Csr, personas: Personas, labels: Array, set_of_label: Array, places: Array
+) -> Array:
+    runtime = devices.runtime_for(device)
+    places = runtime.xp.concatenate([places, runtime.xp.full(1, -1, places.dtype)])
+    return communities_of_arcs(runtime, graph, personas, places[set_of_label][labels])

@@ -85,7 +85,8 @@ def _repeat(
     for _ in range(most_passes):
         before = _unnested(refiner, communities, copies_only)
         communities = one_pass(before)
-        if sets.same_rows(refiner.runtime, before, communities).all():
+        is_as_large = len(before.targets) == len(communities.targets)
+        if is_as_large and sets.same_rows(refiner.runtime, before, communities).all():
             break
     return communities
 

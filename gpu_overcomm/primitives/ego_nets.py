@@ -7,9 +7,11 @@ import numpy as np
 
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import UNIT, Csr
+from gpu_overcomm.primitives.leaders import simplicial_nodes
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 _EXPORTED_EDGES_PER_BATCH = 1 << 22
+_DENSE_SCANS_PER_ARC = 24
 
 
 class EgoSplit(NamedTuple):
@@ -68,7 +70,13 @@ class EgoNets:
             first = last
 
     def _split(self, kernel: str, *options: Array | int) -> EgoSplit:
-        xp = self._runtime.xp
-        split = EgoSplit(xp.empty_like(self._graph.targets), xp.empty(self._graph.n_rows, xp.int32))
-        self._runtime.launch(kernel, self._plan, self._nets, options, split, stage="ego-nets")
+        runtime, graph, xp = self._runtime, self._graph, self._runtime.xp
+        split = EgoSplit(xp.zeros_like(graph.targets), (graph.degrees > 0).astype(xp.int32))
+        # An ego-net that is a clique is one cluster. Where ego-nets are dense, one test serves all
+        # of a clique's private members, for less than building each of theirs.
+        is_clique = None
+        if graph.weights is None and self._scans.sum() > _DENSE_SCANS_PER_ARC * len(graph.targets):
+            is_clique = simplicial_nodes(runtime, graph).astype(xp.uint8)
+        arguments = (self._nets, options, split)
+        runtime.launch(kernel, self._plan, arguments, only=(is_clique, 0), stage="ego-nets")
         return split

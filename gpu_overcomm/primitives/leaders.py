@@ -1,5 +1,7 @@
 """Leaders and the communities that follow them. See kernels/leaders/."""
 
+from typing import Any
+
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Runtime
@@ -25,15 +27,19 @@ def seed_communities(
     return _followings(runtime, graph, seeds, None), seeds
 
 
+def simplicial_nodes(runtime: Runtime, graph: Csr) -> Array:
+    """Whether each node's neighbours form a clique."""
+    remaining, worklist = _unpeeled(runtime, graph)
+    plan = runtime.plan(graph.degrees, costs=graph.degrees**2)
+    runtime.launch("find_leaders", plan, graph, remaining, worklist, 0)
+    return remaining[0] == 0
+
+
 def peeled_cliques(runtime: Runtime, graph: Csr, seed: int) -> tuple[Csr, Array]:
     """LFA's communities and their leaders."""
     xp, n_nodes, degrees = runtime.xp, graph.n_rows, graph.degrees
-    left_in = xp.full(n_nodes, _NEVER, xp.int32)
-    twins, blocker, verified, listed_in = (xp.zeros(n_nodes, xp.int32) for _ in range(4))
-    lists, state = xp.zeros((2, n_nodes), xp.int32), xp.zeros(3, xp.int32)
-    lists[0], state[1] = xp.arange(n_nodes, dtype=xp.int32), n_nodes
-    remaining = (left_in, degrees.astype(xp.int32), twins, blocker, verified)
-    arguments = (graph, remaining, (lists, listed_in, state, n_nodes))
+    arguments = (graph, *_unpeeled(runtime, graph))
+    _, (left_in, _, twins, *_), (lists, _, state, _) = arguments
     limits = (_LONGEST_SHORT_LIST, _MOST_NODES_PER_LAUNCH)
     one_team = runtime.plan(xp.full(1, _LONGEST_SHORT_LIST, xp.int64))
 
@@ -54,6 +60,17 @@ def peeled_cliques(runtime: Runtime, graph: Csr, seed: int) -> tuple[Csr, Array]
     runtime.launch("mark_maximal_cliques", plan, graph, cliques, leaders, left_in, maximal)
     kept = xp.flatnonzero(maximal)
     return csr.take_rows(runtime, cliques, kept), leaders[kept]
+
+
+def _unpeeled(runtime: Runtime, graph: Csr) -> tuple[Any, Any]:
+    """`Remaining` and `Worklist` before the first round."""
+    xp, n_nodes = runtime.xp, graph.n_rows
+    left_in = xp.full(n_nodes, _NEVER, xp.int32)
+    twins, blocker, verified, listed_in = (xp.zeros(n_nodes, xp.int32) for _ in range(4))
+    lists, state = xp.zeros((2, n_nodes), xp.int32), xp.zeros(3, xp.int32)
+    lists[0], state[1] = xp.arange(n_nodes, dtype=xp.int32), n_nodes
+    remaining = (left_in, graph.degrees.astype(xp.int32), twins, blocker, verified)
+    return remaining, (lists, listed_in, state, n_nodes)
 
 
 def _followings(runtime: Runtime, graph: Csr, leaders: Array, left_in: Array | None) -> Csr:

@@ -29,8 +29,10 @@ def link_personas(runtime: Runtime, graph: Csr, split: EgoSplit) -> Personas:
         None if graph.weights is None else xp.empty_like(graph.weights),
     )
     personas = Personas(rows, xp.empty(n_personas, xp.int32))
-    arguments = (graph, split.clusters, firsts.astype(xp.int32), personas)
-    runtime.launch("link_personas", runtime.plan(graph.degrees), arguments, stage="persona graph")
+    plan = runtime.plan(graph.degrees)
+    arguments = (graph, split.clusters, firsts.astype(xp.int32), xp.empty_like(graph.targets))
+    runtime.launch("find_far_personas", plan, arguments, stage="persona graph")
+    runtime.launch("link_personas", plan, arguments, personas)
     return personas
 
 

@@ -24,6 +24,8 @@ def propagate_labels(runtime: Runtime, graph: Csr, alpha: float, seed: int) -> A
     state = (labels, xp.ones_like(labels))
     tags, stale = xp.full(n_nodes, _IDLE, xp.uint8), xp.ones(n_nodes, xp.uint8)
     turns = (tags, stale, _MOVING, _IDLE)
+    arguments = (graph, state, turns)
+    move = runtime.prepare("move_labels", plan, arguments, choices, only=(tags, _MOVING))
 
     for round_number in range(_MOST_ROUNDS):
         n_stale = int(xp.count_nonzero(stale))
@@ -34,7 +36,6 @@ def propagate_labels(runtime: Runtime, graph: Csr, alpha: float, seed: int) -> A
         runtime.launch("deal_turns", every_node, turns, _TURNS, round_seed, only=(stale, 1))
         rule = (round(alpha * UNIT), round_seed)
         for turn in range(_TURNS):
-            arguments = (graph, state, turns)
             runtime.launch("choose_labels", plan, arguments, rule, choices, only=(tags, turn))
-            runtime.launch("move_labels", plan, arguments, choices, only=(tags, _MOVING))
+            move()
     return labels

@@ -13,12 +13,13 @@ def sets_from_labels(
     Labels lie below their own count. Sets smaller than `min_size` may remain.
     """
     xp = runtime.xp
-    large = xp.bincount(labels, minlength=len(labels)) >= min_size
-    numbers = xp.where(large, xp.cumsum(large) - 1, -1)
-    chosen = xp.flatnonzero(large[labels])
-    members = chosen if owners is None else owners[chosen]
-    keys = csr.pair_keys(runtime, numbers[labels[chosen]], members)
-    return csr.from_keys(runtime, keys, int(large.sum())), numbers
+    large = xp.flatnonzero(xp.bincount(labels, minlength=len(labels)) >= min_size)
+    numbers = xp.full(len(labels), -1, xp.int32)
+    numbers[large] = xp.arange(len(large), dtype=xp.int32)
+    homes = xp.take(numbers, labels)
+    chosen = xp.flatnonzero(homes >= 0)
+    keys = csr.pair_keys(runtime, homes[chosen], chosen if owners is None else owners[chosen])
+    return csr.from_keys(runtime, keys, len(large)), numbers
 
 
 def canonical(runtime: Runtime, sets: Csr, min_size: int = 1) -> tuple[Csr, Array]:

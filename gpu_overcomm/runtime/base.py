@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -81,14 +81,38 @@ class Runtime(ABC):
         stage: str | None = None,
     ) -> None:
         """Runs a kernel on each item. Progress is reported under `stage`, if one is given."""
+        self.prepare(kernel, plan, *arguments, only=only, stage=stage)()
+
+    def prepare(
+        self,
+        kernel: str,
+        plan: Plan,
+        *arguments: Any,
+        only: Tagged = (None, 0),
+        stage: str | None = None,
+    ) -> Callable[[], None]:
+        """A launch that is checked once and can be made many times, while its arrays live."""
         packed = KERNELS[kernel].pack(arguments, self.xp.ndarray, self._address)
-        if stage:
-            self.report(stage, 0, sum(batch.count for batch in plan))
-        for batch in plan:
-            fields = (batch.items, batch.count, only, batch.scratch, batch.scratch_bytes)
-            work = WORK.pack((fields, batch.teams), self.xp.ndarray, self._address)
-            self.launches[kernel, batch.team] += 1
-            self._run(kernel, batch, work, packed, stage)
+        works = [
+            WORK.pack(
+                (each.items, each.count, only, each.scratch, each.scratch_bytes, each.teams),
+                self.xp.ndarray,
+                self._address,
+            )
+            for each in plan
+        ]
+
+        def launch() -> None:
+            if stage:
+                self.report(stage, 0, sum(batch.count for batch in plan))
+            for batch, work in zip(plan, works, strict=True):
+                self.launches[kernel, batch.team] += 1
+                self._run(kernel, batch, work, packed, stage)
+
+        return launch
+
+    def synchronize(self) -> None:  # noqa: B027
+        """Waits for the device to finish what it was given."""
 
     def sort(self, keys: Array) -> None:
         """Sorts in place."""

@@ -24,6 +24,7 @@ DEGREE_CLASSES: DegreeClasses = (
     (2049, "block"),
 )
 _BLOCK_THREADS = 256  # the launch bound in cuda/entry.cu
+_MOST_SHARED_BYTES = 32 << 10  # for a block: two such still fit a multiprocessor of any GPU
 _LANES = {"thread": 1, "warp": 32, "block": _BLOCK_THREADS}
 
 
@@ -79,6 +80,9 @@ class CudaRuntime(Runtime):
     def array(self, values: Any) -> Array:
         return values.to_cupy() if hasattr(values, "to_cupy") else self.xp.asarray(values)
 
+    def synchronize(self) -> None:
+        self.xp.cuda.runtime.deviceSynchronize()
+
     def free_bytes(self) -> int:
         """What the driver reports. A memory pool may hold more."""
         return int(self.xp.cuda.runtime.memGetInfo()[0])
@@ -104,12 +108,13 @@ class CudaRuntime(Runtime):
 
     def _with_scratch(self, batches: list[Batch]) -> Plan:
         """Batches run one after another, so they share one buffer, halved until it fits."""
-        needed = max(batch.scratch_bytes for batch in batches)
-        if needed == 0:
+        off_chip = [batch for batch in batches if _block_bytes(batch) > _MOST_SHARED_BYTES]
+        if not off_chip:
             return tuple(batches)
+        needed = max(batch.scratch_bytes for batch in off_chip)
         if self.memory_limit and needed > self.memory_limit:
             raise DeviceError(too_large(needed, f"memory_limit is {self.memory_limit:,}"))
-        wanted = max(batch.teams * batch.scratch_bytes for batch in batches)
+        wanted = max(batch.teams * batch.scratch_bytes for batch in off_chip)
         size = max(needed, min(wanted, self.memory_limit or self.free_bytes() // 2))
         while True:
             try:
@@ -121,9 +126,9 @@ class CudaRuntime(Runtime):
                     raise DeviceError(too_large(needed, free)) from error
                 size = max(needed, size // 2)
         return tuple(
-            replace(
-                batch, scratch=scratch, teams=min(batch.teams, size // max(batch.scratch_bytes, 1))
-            )
+            replace(batch, scratch=scratch, teams=min(batch.teams, size // batch.scratch_bytes))
+            if _block_bytes(batch) > _MOST_SHARED_BYTES
+            else batch
             for batch in batches
         )
 
@@ -141,7 +146,13 @@ class CudaRuntime(Runtime):
     ) -> None:
         blocks = -(-batch.teams * _LANES[batch.team] // _BLOCK_THREADS)
         entry = _module(self.xp).get_function(f"{kernel}_{batch.team}")
-        entry((blocks,), (_BLOCK_THREADS,), (_by_value(work), _by_value(arguments)))
+        values = (_by_value(work), _by_value(arguments))
+        shared = _block_bytes(batch) if batch.scratch is None else 0
+        entry((blocks,), (_BLOCK_THREADS,), values, shared_mem=shared)
+
+
+def _block_bytes(batch: Batch) -> int:
+    return batch.scratch_bytes * (_BLOCK_THREADS // _LANES[batch.team])
 
 
 @cache

@@ -17,4 +17,20 @@ KERNEL_FN void for_each_bit(Word bits, int word, Visit visit) {
   for (; bits; bits &= bits - 1) visit(word * 64 + lowest_bit(bits));
 }
 
+// Transposes 64 words as a square of bits, by swapping ever smaller corners.
+template <int Half = 32>
+KERNEL_FN void transpose_square(Word* square) {
+  constexpr Word kLower = ~Word(0) / ((Word(1) << Half) + 1);
+  KEEP_LOOP
+  for (int first = 0; first < 64; first += 2 * Half) {
+    KEEP_LOOP
+    for (int i = first; i < first + Half; ++i) {
+      const Word differing = ((square[i] >> Half) ^ square[i + Half]) & kLower;
+      square[i] ^= differing << Half;
+      square[i + Half] ^= differing;
+    }
+  }
+  if constexpr (Half > 1) transpose_square<Half / 2>(square);
+}
+
 }  // namespace overcomm

@@ -13,8 +13,14 @@ struct Csr {
   KERNEL_FN Arc begin(Node row) const { return offsets[row]; }
   KERNEL_FN Arc end(Node row) const { return offsets[row + 1]; }
   KERNEL_FN int degree(Node row) const { return int(end(row) - begin(row)); }
+  KERNEL_FN Count rank(Node row) const { return Count(degree(row)) << 32 | row; }
   KERNEL_FN Node target(Arc arc) const { return targets[arc]; }
   KERNEL_FN Count weight(Arc arc) const { return weights ? weights[arc] : kUnit; }
+
+  // Rows that are far apart in memory arrive together if they are all asked for first.
+  KERNEL_FN void prefetch_rows(const Node* rows, int count) const {
+    for (int i = 0; i < lesser(count, kPrefetchedRows); ++i) prefetch(targets + begin(rows[i]));
+  }
 
   // The arc from `row` to `node`, or kNone.
   KERNEL_FN Arc find(Node row, Node node) const {

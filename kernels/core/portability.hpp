@@ -8,6 +8,13 @@
 #define KERNEL_FN inline __attribute__((always_inline))
 #endif
 
+// Unrolling the next loop would cost a GPU more registers than it saves steps.
+#ifdef __CUDACC_RTC__
+#define KEEP_LOOP _Pragma("unroll 1")
+#else
+#define KEEP_LOOP
+#endif
+
 namespace overcomm {
 
 using Node = int;         // a node, persona, label or set number
@@ -44,6 +51,7 @@ KERNEL_FN T greater(T a, T b) {
 
 KERNEL_FN int count_bits(Word word) { return __popcll(word); }
 KERNEL_FN int lowest_bit(Word word) { return __ffsll(word) - 1; }
+constexpr int kPrefetchedRows = 0;  // other warps hide the wait
 KERNEL_FN void prefetch(const void*) {}
 KERNEL_FN int bits_of(float value) { return __float_as_int(value); }
 KERNEL_FN float float_of(int bits) { return __int_as_float(bits); }
@@ -68,6 +76,7 @@ KERNEL_FN int shared_swap_if(int* cell, int expected, int value) {
 
 KERNEL_FN int count_bits(Word word) { return __builtin_popcountll(word); }
 KERNEL_FN int lowest_bit(Word word) { return __builtin_ctzll(word); }
+constexpr int kPrefetchedRows = 256;
 KERNEL_FN void prefetch(const void* address) { __builtin_prefetch(address); }
 KERNEL_FN int bits_of(float value) { return __builtin_bit_cast(int, value); }
 KERNEL_FN float float_of(int bits) { return __builtin_bit_cast(float, bits); }

@@ -24,8 +24,13 @@ struct Entry {
   bool takes_team;
 };
 
-#define ENTRY(name, takes_team) \
-  {#name, {run_chunk<name##_kernel>, layout_of<name##_kernel::Arguments>(), takes_team}},
+template <class Kernel>
+constexpr bool kGainsFromAvx2 = std::is_same_v<Kernel, split_by_propagation_kernel>;
+
+#define ENTRY(name, takes_team)                                  \
+  {#name,                                                        \
+   {best_runner<name##_kernel, kGainsFromAvx2<name##_kernel>>(), \
+    layout_of<name##_kernel::Arguments>(), takes_team}},
 #define TEAM_ENTRY(name) ENTRY(name, true)
 #define THREAD_ENTRY(name) ENTRY(name, false)
 const std::map<std::string, Entry> kEntries{FOR_EACH_KERNEL(TEAM_ENTRY, THREAD_ENTRY)};

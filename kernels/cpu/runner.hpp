@@ -11,31 +11,72 @@
 #include <functional>
 #include <system_error>
 #include <thread>
+#include <type_traits>
 #include <vector>
 
+#include "core/csr.hpp"
 #include "core/launch.hpp"
 
 namespace overcomm {
 
+constexpr int kItemsAhead = 32;
+
 using RunChunk = void (*)(const Work&, const void* arguments, Count team, Count begin, Count end);
 
 template <class Kernel>
-__attribute__((flatten)) void run_chunk(const Work& shared_work, const void* packed,
-                                        Count team_index, Count begin, Count end) {
+KERNEL_FN void run_items(const Work& shared_work, const void* packed, Count team_index, Count begin,
+                         Count end) {
   // Local copies cannot alias what the kernel writes, so they stay in registers.
   const Work work = shared_work;
   typename Kernel::Arguments arguments;
   std::memcpy(&arguments, packed, sizeof arguments);
   const ThreadTeam team{work.scratch_of(team_index)};
 
-  for (Count i = begin; i < end; ++i) {
-    if (work.tags && !work.items) {
-      const void* next = std::memchr(&work.tags[i], int(work.tag), size_t(end - i));
-      if (!next) return;
-      i = static_cast<const Byte*>(next) - work.tags.data;
-    }
-    if (work.wants(work.item(i))) arguments.template apply<Kernel>(team, work.item(i));
+  if (!work.tags) {
+    for (Count i = begin; i < end; ++i) arguments.template apply<Kernel>(team, Node(i));
+    return;
   }
+  // Tagged items are scattered, so a handful is found and their rows are asked for together.
+  Node items[kItemsAhead];
+  while (begin < end) {
+    int count = 0;
+    for (; count < kItemsAhead && begin < end; ++begin) {
+      const void* next = std::memchr(&work.tags[begin], int(work.tag), size_t(end - begin));
+      begin = next ? static_cast<const Byte*>(next) - work.tags.data : end;
+      if (next) items[count++] = Node(begin);
+    }
+    if constexpr (std::is_same_v<decltype(arguments.first), Csr>)
+      arguments.first.prefetch_rows(items, count);
+    for (int i = 0; i < count; ++i) arguments.template apply<Kernel>(team, items[i]);
+  }
+}
+
+template <class Kernel>
+__attribute__((flatten)) void run_anywhere(const Work& work, const void* packed, Count team,
+                                           Count begin, Count end) {
+  run_items<Kernel>(work, packed, team, begin, end);
+}
+
+#ifdef __x86_64__
+template <class Kernel>
+__attribute__((flatten, target("avx2,bmi,bmi2"))) void run_with_avx2(const Work& work,
+                                                                     const void* packed, Count team,
+                                                                     Count begin, Count end) {
+  run_items<Kernel>(work, packed, team, begin, end);
+}
+#endif
+
+// The kernels that gain from it are compiled twice, so that the wheel still runs on any processor.
+template <class Kernel, bool GainsFromAvx2>
+RunChunk best_runner() {
+#ifdef __x86_64__
+  if constexpr (GainsFromAvx2) {
+    __builtin_cpu_init();
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
+      return run_with_avx2<Kernel>;
+  }
+#endif
+  return run_anywhere<Kernel>;
 }
 
 // `poll` gets the number of items taken, on the calling thread, and returns false to stop early.

@@ -4,13 +4,21 @@
 // strides through the items.
 #include "kernels.hpp"
 
+#ifndef DYNAMIC_SHARED
+#define DYNAMIC_SHARED(name) extern __shared__ Word name[]
+#endif
+
 namespace overcomm {
 
 template <class Kernel, class Team>
 KERNEL_FN void run_items(Work work, typename Kernel::Arguments arguments) {
   if (Team::index() >= work.teams) return;
   Team team{};
-  team.scratch = work.scratch_of(Team::index());
+  // Scratch that is small enough is not allocated: it lies in the block's shared memory.
+  DYNAMIC_SHARED(on_chip);
+  const Count place = threadIdx.x / team.size() * work.scratch_bytes;
+  team.scratch =
+      work.scratch ? work.scratch_of(Team::index()) : reinterpret_cast<Byte*>(on_chip) + place;
   for (Count i = Team::index(); i < work.count; i += work.teams) {
     const Node item = work.item(i);
     const bool wanted = work.wants(item);

@@ -16,20 +16,30 @@ class BitNet {
  public:
   KERNEL_FN BitNet(Arena& arena, int size) : size_(size), words_(words_for(size)) {
     rows_ = arena.take<Word>(Count(size) * words());
-    holders_ = arena.take<Word>(Count(size) * words());
+    holders_ = arena.take<Word>(OneWord ? size : Count(words()) * words() * 64);
     alone_ = arena.take<Word>(words());
     rest_ = arena.take<Word>(words());
   }
 
+  // Returns the number of edges.
   template <class Team>
-  KERNEL_FN void build(Team team, const Ego& ego) const {
+  KERNEL_FN Count build(Team team, const Ego& ego) const {
     fill(team, rows_, Count(size_) * words(), Word(0));
     fill(team, alone_, words(), ~Word(0));
     team.sync();
-    ego.for_each_edge(team, [&](int i, int j, Count) {
-      team.set_bits(&row(i)[word(j)], bit_of(j));
-      team.set_bits(&row(j)[word(i)], bit_of(i));
+    Count n_edges = 0;
+    ego.for_each_word<OneWord>(team, [&](int i, int w, Word bits) {
+      team.set_bits(&row(i)[w], bits);
+      n_edges += count_bits(bits);
     });
+    n_edges = team.sum(n_edges);
+    if (OneWord || n_edges < Count(words()) * words() * 128) {
+      mirror_each_edge(team);
+    } else {
+      mirror_squares(team);
+    }
+    team.sync();
+    return n_edges;
   }
 
   template <class Team>
@@ -81,6 +91,29 @@ class BitNet {
   KERNEL_FN Word* row(int node) const { return rows_ + Count(node) * words(); }
   KERNEL_FN Word* holders(Node label) const { return holders_ + Count(label) * words(); }
   KERNEL_FN bool is_alone(int node) const { return alone_[word(node)] & bit_of(node); }
+
+  // So far each edge is in one of its two rows. A lane may mirror another's mirror, to no effect.
+  template <class Team>
+  KERNEL_FN void mirror_each_edge(Team team) const {
+    for (int i = team.lane(); i < size_; i += team.size()) {
+      for (int w = 0; w < words(); ++w)
+        for_each_bit(row(i)[w], w, [&](int j) { team.set_bits(&row(j)[word(i)], bit_of(i)); });
+    }
+  }
+
+  // The same for a dense net, 4,096 pairs at a time. `holders_` is not in use yet.
+  template <class Team>
+  KERNEL_FN void mirror_squares(Team team) const {
+    for (int number = team.lane(); number < words() * words(); number += team.size()) {
+      const int down = number / words(), across = number % words();
+      Word* square = holders_ + Count(team.lane()) * 64;
+      for (int k = 0; k < 64; ++k)
+        square[k] = down * 64 + k < size_ ? row(down * 64 + k)[across] : 0;
+      transpose_square(square);
+      for (int k = 0; k < lesser(64, size_ - across * 64); ++k)
+        team.set_bits(&row(across * 64 + k)[down], square[k]);
+    }
+  }
 
   // Removes a label's holders from `rest_`, and counts them.
   template <class Team>

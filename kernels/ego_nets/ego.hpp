@@ -5,6 +5,7 @@
 // a neighbour goes by its position in the ego's row.
 #pragma once
 
+#include "core/bits.hpp"
 #include "core/csr.hpp"
 #include "core/tables.hpp"
 
@@ -12,9 +13,8 @@ namespace overcomm {
 
 template <class Team>
 KERNEL_FN void keep_later_arcs(Team team, Node u, Csr graph, CsrOutput later) {
-  const Count rank = Count(graph.degree(u)) << 32 | u;
-  filter_row(team, u, graph, later,
-             [&](Node v) { return (Count(graph.degree(v)) << 32 | v) > rank; });
+  const Count rank = graph.rank(u);
+  filter_row(team, u, graph, later, [&](Node v) { return graph.rank(v) > rank; });
 }
 
 struct EgoNets {
@@ -37,20 +37,45 @@ class Ego {
   // Calls visit(i, j, weight) once for each edge, on some lane. Ends with a sync.
   template <class Team, class Visit>
   KERNEL_FN void for_each_edge(Team team, Visit visit) const {
-    index_.open(team, neighbors_, size_);
-    const auto group = team.group();
-    for (int i = team.group_index(); i < size_; i += team.groups()) {
-      const Arc end = later_.end(neighbors_[i]);
-      for (Arc arc = later_.begin(neighbors_[i]) + group.lane(); arc < end; arc += group.size()) {
+    for_each_row(team, [&](int i, Arc arc, Arc end, int stride) {
+      for (; arc < end; arc += stride) {
         const int j = index_.find(later_.target(arc));
         if (j != kNone) visit(i, j, later_.weight(arc));
       }
-    }
+    });
+  }
+
+  // The same edges as visit(i, word, bits of j), with no branch on whether each arc is one.
+  template <bool OneWord, class Team, class Visit>
+  KERNEL_FN void for_each_word(Team team, Visit visit) const {
+    for_each_row(team, [&](int i, Arc arc, Arc end, int stride) {
+      int word = 0;
+      Word bits = 0;
+      for (; arc < end; arc += stride) {
+        const int j = index_.find(later_.target(arc));
+        if (!OneWord && word_of(j) > word) {  // rows are sorted, so j only rises
+          visit(i, word, bits);
+          word = word_of(j);
+          bits = 0;
+        }
+        bits |= Word(j != kNone) << (j & 63);
+      }
+      visit(i, word, bits);
+    });
+  }
+
+ private:
+  template <class Team, class Read>
+  KERNEL_FN void for_each_row(Team team, Read read) const {
+    later_.prefetch_rows(neighbors_, size_);
+    index_.open(team, neighbors_, size_);
+    const auto group = team.group();
+    for (int i = team.group_index(); i < size_; i += team.groups())
+      read(i, later_.begin(neighbors_[i]) + group.lane(), later_.end(neighbors_[i]), group.size());
     team.sync();
     index_.close(neighbors_, size_);
   }
 
- private:
   Csr later_;
   const Node* neighbors_;
   int size_;

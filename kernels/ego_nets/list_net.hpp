@@ -20,8 +20,9 @@ class ListNet {
 
   KERNEL_FN Csr rows() const { return {offsets_, targets_, {weights_}}; }
 
+  // Returns the number of edges.
   template <class Team>
-  KERNEL_FN void build(Team team, const Ego& ego) const {
+  KERNEL_FN Count build(Team team, const Ego& ego) const {
     // Row i is counted at i + 2 and filled through i + 1, which leaves the offsets in place.
     fill(team, offsets_, size_ + 2, Arc(0));
     team.sync();
@@ -36,6 +37,7 @@ class ListNet {
       append(team, i, j, weight);
       append(team, j, i, weight);
     });
+    return offsets_[size_] / 2;
   }
 
   template <class Team>

@@ -108,10 +108,13 @@ KERNEL_FN void split_by_propagation(Team team, Node u, EgoNets nets, const Count
   state.start_apart(team);
   if (state.ego.size() > 1) {
     with_net(arena, state.ego, scans[u], [&](const auto& net) {
-      net.build(team, state.ego);
-      // One node's choice has too little work in it for more than a warp.
-      if (team.group_index() == 0)
+      const Count n_edges = net.build(team, state.ego), size = state.ego.size();
+      if (2 * n_edges == size * (size - 1) && !state.ego.weighted()) {
+        fill(team, state.labelling.labels, size, 0);  // a clique always ends as one cluster
+      } else if (n_edges > 0 && team.group_index() == 0) {
+        // One node's choice has too little work in it for more than a warp.
         propagate_in_place(team.group(), net, state, alpha, hash(seed, u));
+      }
     });
   }
   state.report(team, nets.graph, u, split, [&](int i) { return state.labelling.labels[i]; });

@@ -16,9 +16,36 @@ struct PersonaArcs {
   Node* owners;
 };
 
+// For each arc, the persona at its far end. The end of higher degree does both of an edge's arcs,
+// so the search for the reverse arc is in the shorter row.
+template <class Team>
+KERNEL_FN void find_far_personas(Team team, Node u, Csr graph, const int* clusters,
+                                 const Node* firsts, Node* far) {
+  const Count rank = graph.rank(u);
+  const Arc first = graph.begin(u) + team.lane(), end = graph.end(u);
+  graph.prefetch_rows(graph.targets + first, graph.degree(u));
+  // The searches come first, so that what they point to is on its way while they go on.
+  for (Arc arc = first; arc < end; arc += team.size()) {
+    const Node v = graph.target(arc);
+    if (graph.rank(v) > rank) continue;
+    const Arc reverse = graph.find(v, u);
+    far[arc] = Node(reverse - graph.begin(v));
+    prefetch(clusters + reverse);
+    prefetch(far + reverse);
+    prefetch(firsts + v);
+  }
+  for (Arc arc = first; arc < end; arc += team.size()) {
+    const Node v = graph.target(arc);
+    if (graph.rank(v) > rank) continue;
+    const Arc reverse = graph.begin(v) + far[arc];
+    far[arc] = firsts[v] + clusters[reverse];
+    far[reverse] = firsts[u] + clusters[arc];
+  }
+}
+
 template <class Team>
 KERNEL_FN void link_personas(Team team, Node u, Csr graph, const int* clusters, const Node* firsts,
-                             PersonaArcs personas) {
+                             const Node* far, PersonaArcs personas) {
   const Arc begin = graph.begin(u), end = graph.end(u);
   const int n_personas = firsts[u + 1] - firsts[u];
   Arc* cursors = personas.offsets + firsts[u];
@@ -35,16 +62,9 @@ KERNEL_FN void link_personas(Team team, Node u, Csr graph, const int* clusters, 
     for (int i = 0; i < n_personas; ++i) cursors[i] = row_end += cursors[i];
     for (Arc arc = end - 1; arc >= begin; --arc) {
       const Arc place = --cursors[clusters[arc]];
-      personas.targets[place] = graph.target(arc);
+      personas.targets[place] = far[arc];
       if (personas.weights) personas.weights[place] = graph.weights[arc];
     }
-  }
-  team.sync();
-
-  for (Arc arc = begin + team.lane(); arc < end; arc += team.size()) {
-    const Node v = personas.targets[arc];
-    const bool split = firsts[v + 1] - firsts[v] > 1;
-    personas.targets[arc] = firsts[v] + (split ? clusters[graph.find(v, u)] : 0);
   }
 }
 

@@ -38,6 +38,8 @@ KERNEL_FN void choose_labels(Team team, Node u, Csr graph, Labelling state, Turn
 template <class Team>
 KERNEL_FN void move_labels(Team team, Node u, Csr graph, Labelling state, Turns turns,
                            const Node* choices) {
+  prefetch(&state.holders[state.labels[u]]);
+  prefetch(&state.holders[choices[u]]);
   for (Arc arc = graph.begin(u) + team.lane(); arc < graph.end(u); arc += team.size())
     shared_store(&turns.stale[graph.target(arc)], Byte(true));
   if (team.lane() != 0) return;

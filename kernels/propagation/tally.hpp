@@ -13,6 +13,7 @@ struct Labelling {
 };
 
 using Tally = NodeTable<Count>;
+constexpr int kShortRow = 6;  // counting it again for each label is quicker than a table
 
 // `arena` must have room for a Tally of the node's degree.
 template <class Team>
@@ -23,7 +24,9 @@ KERNEL_FN Node best_label_in_row(Team team, Arena arena, Csr graph, Node node, L
   Count own = 0, foreign = 0;
   int foreigners = 0;
   for (Arc arc = first; arc < end; arc += team.size()) {
-    const bool same = state.labels[graph.target(arc)] == current;
+    const Node label = state.labels[graph.target(arc)];
+    const bool same = label == current;
+    prefetch(&state.holders[label]);
     own += same ? graph.weight(arc) : 0;
     foreign += same ? 0 : graph.weight(arc);
     foreigners += !same;
@@ -35,6 +38,19 @@ KERNEL_FN Node best_label_in_row(Team team, Arena arena, Csr graph, Node node, L
   // Most visits end here: not even all the other labels together could win.
   LabelChoice choice(alpha, salt, current, team.sum(own), state.holders[current] - 1);
   if (!choice.open_to(foreign, graph.weights ? 1 : foreigners)) return current;
+
+  if (graph.degree(node) <= kShortRow) {
+    for (Arc arc = first; arc < end; arc += team.size()) {
+      const Node label = state.labels[graph.target(arc)];
+      if (label == current) continue;
+      Count tie = 0;
+      for (Arc other = graph.begin(node); other < end; ++other)
+        tie += (state.labels[graph.target(other)] == label) * graph.weight(other);
+      choice.consider(label, tie, state.holders[label]);
+    }
+    choice.agree(team);
+    return choice.label();
+  }
 
   const Tally tally(arena, foreigners);
   tally.clear(team);

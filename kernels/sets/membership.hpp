@@ -20,6 +20,7 @@ KERNEL_FN void count_member_ties(Team team, Node set, Csr sets, Csr graph, Node 
   const Node* members = sets.targets + sets.begin(set);
   const int size = sets.degree(set);
   const NodeIndex index(arena, n_nodes, size);
+  graph.prefetch_rows(members, size);
   index.open(team, members, size);
   const auto group = team.group();
   for (int i = team.group_index(); i < size; i += team.groups()) {

@@ -33,6 +33,7 @@ struct TwoSteps {
   // For short rows of `second`: a lane takes each, and its ends get the first step's weight.
   template <class Team>
   KERNEL_FN void count_by_lane(Team team, Node row, Counter& counter) const {
+    second.prefetch_rows(first.targets + first.begin(row), first.degree(row));
     counter.open(team);
     for (Arc arc = first.begin(row) + team.lane(), last = first.end(row); arc < last;
          arc += team.size()) {

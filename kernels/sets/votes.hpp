@@ -36,6 +36,7 @@ template <class Team>
 KERNEL_FN void count_votes(Team team, Node set, TwoSteps walk, Ballots ballots, Counter& votes) {
   const Csr sets = walk.first, rows = walk.second;
   const auto group = team.group();
+  rows.prefetch_rows(sets.targets + sets.begin(set), sets.degree(set));
   votes.open(team);
   for (Arc place = sets.begin(set) + team.group_index(); place < sets.end(set);
        place += team.groups()) {

@@ -16,6 +16,9 @@
 #define blockIdx (emulator::Index{emulator::block.number})
 #define blockDim (emulator::Index{emulator::block.size})
 
+inline unsigned long long block_memory[4096];  // 32 KiB, the most that the launcher asks for
+#define DYNAMIC_SHARED(name) unsigned long long* name = block_memory
+
 inline int __float_as_int(float value) { return __builtin_bit_cast(int, value); }
 inline float __int_as_float(int bits) { return __builtin_bit_cast(float, bits); }
 inline int __popcll(unsigned long long word) { return __builtin_popcountll(word); }

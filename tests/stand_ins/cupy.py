@@ -89,7 +89,8 @@ def asarray(values, dtype=None):
 
 def _raw_module(*, code, options):
     def get_function(name):
-        def launch(grid, block, arguments):
+        def launch(grid, block, arguments, shared_mem=0):
+            assert shared_mem <= 32768
             machine.launches[name] += 1
             machine.events.append(name)
             machine.schedule += 1

@@ -1,0 +1,1 @@
+"""Times our methods beside their peers, each in a process of its own."""

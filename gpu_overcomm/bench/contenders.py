@@ -1,0 +1,23 @@
+"""Who can take part, by name."""
+
+OURS = {
+    "paper": ("ego_splitting", {"preset": "paper"}),
+    "default": ("ego_splitting", {}),
+    "thorough": ("ego_splitting", {"preset": "thorough"}),
+    "fast-leader-follower": ("fast_leader_follower", {}),
+    "leader-follower": ("leader_follower", {}),
+    "clique": ("clique_communities", {}),
+    "dense": ("dense_communities", {}),
+}
+"""A public function and its options."""
+
+PEERS = {
+    "lfm": "networkit",
+    "codeseg": "codeseg",
+    "demon": "cdlib",
+    "slpa": "cdlib",
+    "networkx-ego-splitting": "networkx",
+}
+"""The package that each function in `peers` needs."""
+
+USUAL = ("paper", "default", "thorough", "fast-leader-follower", *PEERS)

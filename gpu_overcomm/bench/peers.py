@@ -1,0 +1,93 @@
+"""Other tools. Each function sets one up on a graph with nodes 0 .. n - 1, untimed.
+
+It returns what is timed, which in turn returns a function that lists the communities, untimed.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from gpu_overcomm.graph import Graph
+
+Listing = Callable[[], Iterable[Iterable[int]]]
+Timed = Callable[[], Listing]
+
+
+def lfm(graph: Graph, threads: int, folder: Path) -> Timed:
+    import networkit
+
+    networkit.setNumberOfThreads(threads)
+    theirs = networkit.Graph(graph.n_nodes)
+    theirs.addEdges(tuple(graph.edges[end].to_numpy("uint64") for end in ("source", "target")))
+
+    def listed(cover: Any) -> Iterable[list[int]]:
+        members = defaultdict(list)
+        for node in range(graph.n_nodes):
+            for community in cover.subsetsOf(node):
+                members[community].append(node)
+        return members.values()
+
+    def run() -> Listing:
+        cover = networkit.community.LFM(theirs, networkit.scd.LFMLocal(theirs)).run().getCover()
+        return lambda: listed(cover)
+
+    return run
+
+
+def codeseg(graph: Graph, threads: int, folder: Path) -> Timed:
+    """It takes only files, so its time includes reading and writing them."""
+    from codeseg import CoDeSEG
+
+    edges, results = folder / "codeseg.tsv", folder / "codeseg"
+    graph.edges[["source", "target"]].to_csv(edges, sep="\t", header=False, index=False)
+    results.mkdir(exist_ok=True)
+
+    def run() -> Listing:
+        CoDeSEG(str(edges), str(results), overlap=True, parallel=threads)
+        lines = (line for file in results.iterdir() for line in file.read_text().splitlines())
+        return lambda: [list(map(int, line.split())) for line in lines]
+
+    return run
+
+
+def demon(graph: Graph, threads: int, folder: Path) -> Timed:
+    return _from_cdlib(graph, "demon", epsilon=0.25)
+
+
+def slpa(graph: Graph, threads: int, folder: Path) -> Timed:
+    return _from_cdlib(graph, "slpa")
+
+
+def networkx_ego_splitting(graph: Graph, threads: int, folder: Path) -> Timed:
+    """Ego-splitting as a NetworkX user would write it."""
+    import networkx
+
+    theirs = networkx.from_pandas_edgelist(graph.edges)
+    clusters = networkx.community.fast_label_propagation_communities
+
+    def run() -> Listing:
+        persona = {
+            (ego, neighbor): (ego, number)
+            for ego in theirs
+            for number, cluster in enumerate(clusters(theirs.subgraph(theirs[ego]).copy(), seed=0))
+            for neighbor in cluster
+        }
+        personas = networkx.Graph((persona[u, v], persona[v, u]) for u, v in theirs.edges)
+        found = [{ego for ego, _ in cluster} for cluster in clusters(personas, seed=0)]
+        return lambda: found
+
+    return run
+
+
+def _from_cdlib(graph: Graph, name: str, **options: Any) -> Timed:
+    import networkx
+    from cdlib import algorithms
+
+    theirs = networkx.from_pandas_edgelist(graph.edges)
+
+    def run() -> Listing:
+        found = getattr(algorithms, name)(theirs, **options)
+        return lambda: list(found.communities)
+
+    return run

@@ -1,0 +1,58 @@
+"""A benchmark's results as Markdown."""
+
+from typing import Any
+
+Result = dict[str, Any]
+
+
+def machine_line(machine: Result) -> str:
+    versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
+    return (
+        f"{machine['cpu']}, {machine['threads']} threads, {machine['memory_bytes'] / 2**30:.0f} GiB, "
+        f"{machine['gpu'] or 'no GPU'}; {versions}. Medians of up to {machine['repeats']} runs after "
+        "a warm-up."
+    )
+
+
+def graph_table(graph: Result) -> str:
+    results = graph["results"]
+    rivals = list(next((each["speedup"] for each in results if "speedup" in each), ()))
+    header = [
+        "contender",
+        "seconds",
+        "edges/s",
+        "peak MB",
+        "NMI",
+        "F1",
+        *(f"vs {each}" for each in rivals),
+    ]
+    rows, notes = [header], []
+    for each in results:
+        name = each["contender"] + " (cuda)" * (each["device"] == "cuda")
+        if "not_run" in each:
+            rows.append([name, "not run", *[""] * (len(header) - 2)])
+            notes.append(f"- {name}: {each['not_run']}")
+            continue
+        cells = [
+            f"{each['seconds']:.3f}",
+            f"{each['edges_per_second']:,.0f}",
+            f"{each['peak_bytes'] / 1e6:,.0f}",
+        ]
+        cells += [f"{each[score]:.3f}" if score in each else "" for score in ("nmi", "f1")]
+        cells += [f"{each['speedup'][rival]:.1f}x" if "speedup" in each else "" for rival in rivals]
+        rows.append([name, *cells])
+        if "phases" in each:
+            notes.append(f"- {name}: {_phases(each)}")
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+    lines = [f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows]
+    title = f"{graph['name']}: {graph['nodes']:,} nodes, {graph['edges']:,} edges"
+    return "\n".join(["", title, "", *lines, "", *notes])
+
+
+def _phases(result: Result) -> str:
+    text = ", ".join(f"{stage} {seconds:.3f} s" for stage, seconds in result["phases"].items())
+    if result["device"] != "cuda":
+        return text
+    apart = f"start-up and compilation {result['compile_seconds']:.2f} s"
+    return f"{text}; not counted: {apart}, transfer {result['transfer_seconds']:.3f} s"
