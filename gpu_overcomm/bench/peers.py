@@ -41,12 +41,10 @@ def codeseg(graph: Graph, threads: int, folder: Path) -> Timed:
 
     edges, results = folder / "codeseg.tsv", folder / "codeseg"
     graph.edges[["source", "target"]].to_csv(edges, sep="\t", header=False, index=False)
-    results.mkdir(exist_ok=True)
 
     def run() -> Listing:
-        CoDeSEG(str(edges), str(results), overlap=True, parallel=threads)
-        lines = (line for file in results.iterdir() for line in file.read_text().splitlines())
-        return lambda: [list(map(int, line.split())) for line in lines]
+        found = CoDeSEG(str(edges), str(results), overlap=True, parallel=threads)
+        return lambda: list(found)
 
     return run
 

@@ -7,10 +7,10 @@ Result = dict[str, Any]
 
 def machine_line(machine: Result) -> str:
     versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
+    memory = f"{machine['memory_bytes'] / 2**30:.0f} GiB"
     return (
-        f"{machine['cpu']}, {machine['threads']} threads, {machine['memory_bytes'] / 2**30:.0f} GiB, "
-        f"{machine['gpu'] or 'no GPU'}; {versions}. Medians of up to {machine['repeats']} runs after "
-        "a warm-up."
+        f"{machine['cpu']}, {machine['threads']} threads, {memory}, {machine['gpu'] or 'no GPU'}; "
+        f"{versions}. Times are medians after a warm-up; repeats: {machine['repeats']}."
     )
 
 

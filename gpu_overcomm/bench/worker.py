@@ -26,7 +26,7 @@ _SMALLEST_SCORED = 5  # as the ego-splitting paper scores every method
 
 
 class Stopwatch:
-    """A `progress` function that adds up the time of each stage, once the device has finished it."""
+    """A `progress` function that adds up each stage's time, once the device has finished it."""
 
     def __init__(self, device: str) -> None:
         runtime = devices.runtime_for(device)
@@ -74,7 +74,8 @@ def work(folder: Path, name: str, device: str, threads: int, repeats: int) -> No
 def peak_bytes() -> int:
     """This process's own. Linux's `ru_maxrss` starts from its parent's."""
     if (status := Path("/proc/self/status")).exists():
-        return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0])
+        helpers = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss  # codeseg starts one
+        return 1024 * max(int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]), helpers)
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 

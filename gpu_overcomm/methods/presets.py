@@ -26,7 +26,7 @@ class Preset:
 PRESETS = {
     "default": Preset(local_alpha=0.01, global_alpha=0.05),
     "paper": Preset(local_alpha=0.1, global_alpha=0.1, weighted=False, cleans_up=False),
-    "thorough": Preset(local_alpha=0.01, global_alpha=0.05, searches=True, join=0.4),
+    "thorough": Preset(local_alpha=0.01, global_alpha=0.05, searches=True, join=0.45),
 }
 
 

@@ -80,13 +80,15 @@ def _as_cover(cover: Communities) -> Cover:
 
 
 def _frequencies(ax: Axes | None, values: Array, across: str, up: str) -> Axes:
-    from matplotlib.ticker import NullFormatter, StrMethodFormatter
-
     ax, (distinct, counts) = axes(ax, (5.5, 4)), np.unique(values, return_counts=True)
     ax.plot(distinct, counts, "o", color=COLOURS[0], markersize=4)
     for name, seen in (("x", distinct), ("y", counts)):
         ax.set(**{f"{name}lim": (0.8, max(1.3 * seen.max(initial=1), 12)), f"{name}scale": "log"})
-        getattr(ax, f"{name}axis").set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-        getattr(ax, f"{name}axis").set_minor_formatter(NullFormatter())
+        axis = getattr(ax, f"{name}axis")
+        axis.set_major_formatter("{x:,.0f}")
+        is_short = seen.max(initial=1) < 100
+        axis.set_minor_formatter(
+            lambda x, _, named=is_short: f"{x:g}" * (named and f"{x:g}"[0] in "25")
+        )
     ax.set(xlabel=across, ylabel=up)
     return ax

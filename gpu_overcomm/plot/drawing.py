@@ -30,7 +30,7 @@ def laid_out(net: Any, groups: Mapping[Hashable, Sequence[int]], seed: int) -> A
     if len(points) < 2:
         return points * 0 + 0.5
     # Dense groups collapse to a spot, so nodes that are too close push each other apart.
-    room = 0.55 / np.sqrt(len(points))
+    room = 0.68 / np.sqrt(len(points))
     for _ in range(_SPREADING_STEPS):
         points = (points - points.min(0)) / np.ptp(points, axis=0).clip(min=1e-9)
         first, second = KDTree(points).query_pairs(room, output_type="ndarray").T
@@ -60,7 +60,7 @@ def draw(
     ax.add_collection(
         LineCollection(lines, colors="#707070", linewidths=0.6, alpha=faintness, zorder=1)
     )
-    slices, colours = [], []
+    slices, colours = list[Any](), list[str]()
     for node, point in points.items():
         own = [COLOURS[group % len(COLOURS)] for group in groups[node]] or [GREY]
         angles = np.linspace(90, 450, len(own) + 1)

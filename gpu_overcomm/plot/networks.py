@@ -37,7 +37,7 @@ def communities(
     """The graph with a colour for each community, and each node in several as a pie.
 
     `only` picks communities by number, and `around` picks a node and its neighbours. Without them,
-    a graph of more than `max_nodes` shows its largest communities that fit. There are ten colours.
+    a graph of more than `max_nodes` shows a few communities that fit. There are ten colours.
     The title says what was left out.
     """
     graph, max_nodes = _on_host(graph), checks.whole_number("max_nodes", max_nodes, least=1)
@@ -182,7 +182,7 @@ def _split(graph: Graph, seed: int, options: dict[str, Any]) -> tuple[Csr, Array
     return split.graph._rows, graph.nodes.get_indexer(split.owner)
 
 
-def _row(rows: Csr, number: int) -> Array:
+def _row(rows: Csr, number: int | np.integer[Any]) -> Array:
     return rows.targets[rows.offsets[number] : rows.offsets[number + 1]]
 
 

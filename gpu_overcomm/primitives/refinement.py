@@ -5,6 +5,7 @@ from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Runtime
 
 _STAY = 0.8
+_LEAST_NOISE = 0.1  # edges in two communities count twice, and can hide the noise
 _STANDS_OUT = 3  # the column of that field of `Profile`
 
 
@@ -27,22 +28,24 @@ class Refiner:
 
     def beyond_chance(self, communities: Csr) -> Csr:
         """The communities that a random graph with these degrees would not have."""
-        kept = self.runtime.xp.flatnonzero(self._profiles(communities)[:, _STANDS_OUT])
+        kept = self.runtime.xp.flatnonzero(self._profiles(communities)[0][:, _STANDS_OUT])
         return csr.take_rows(self.runtime, communities, kept)
 
-    def _profiles(self, communities: Csr) -> Array:
+    def _profiles(self, communities: Csr) -> tuple[Array, float]:
+        """Each `Profile`, and about what share of the edges no community holds."""
         runtime = self.runtime
         ties = set_passes.member_ties(runtime, self.graph, communities)
         profiles = runtime.xp.empty((communities.n_rows, 4), runtime.xp.float32)
         arguments = (communities, self.graph, ties, self._totals, profiles)
         runtime.launch("profile_sets", runtime.plan(communities.degrees), arguments)
-        return profiles
+        return profiles, max(1 - int(ties.sum()) / max(self._totals[1], 1), _LEAST_NOISE)
 
     def _choose(self, kernel: str, communities: Csr) -> Csr:
         runtime, graph, xp = self.runtime, self.graph, self.runtime.xp
         memberships = csr.transpose(runtime, communities, graph.n_rows)
         walk = set_passes.two_steps(runtime, graph, memberships, communities.n_rows)
-        choosing = (walk, self._profiles(communities), self._totals, self._bars)
+        profiles, noise = self._profiles(communities)
+        choosing = (walk, profiles, self._totals, (*self._bars, noise))
         scratch_bytes = runtime.measure("measure_choices", graph.n_rows, choosing)
         plan = runtime.plan(graph.degrees, costs=walk.steps, scratch_bytes=scratch_bytes)
         chosen, counts = xp.empty_like(graph.targets), xp.empty(graph.n_rows, xp.int32)

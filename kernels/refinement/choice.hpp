@@ -10,10 +10,10 @@
 
 namespace overcomm {
 
-// A newcomer needs this share of the members' mean tie, and an old member stays with this one.
 struct Bars {
-  float join;
-  float stay;
+  float join;   // a newcomer needs this share of the members' mean tie
+  float stay;   // and with this share, a member stays whatever else it has
+  float noise;  // the share of a node's edges that usually lead to none of its communities
 };
 
 struct Choosing {

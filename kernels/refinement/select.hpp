@@ -37,8 +37,13 @@ KERNEL_FN float evidence_for(const Candidate& candidate, const Chooser& node, Ch
   const float evidence =
       (surprise(hits, tries * share) + surprise(tries - hits, tries * (1 - share))) /
       node.edge_weight;
-  const bool is_enough =
-      is_sure || evidence > (candidate.is_member ? kToStay : kToJoin) - logarithm(share);
+  // A node with more open edges than noise accounts for is short of a community. That is no reason
+  // to join a dense one, in which a member would have many.
+  const float usual = choosing.bars.noise * node.strength + node.edge_weight;
+  const bool is_short = open > usual && 4 * candidate.profile.density < 1;
+  const float shortage = is_short ? logarithm(open / usual) * open_tie / node.edge_weight : 0;
+  const float cost = (candidate.is_member ? kToStay : kToJoin) - logarithm(share);
+  const bool is_enough = is_sure || evidence + shortage > cost;
   return is_enough ? greater(evidence, 1e-6f) : 0;
 }
 
