@@ -13,7 +13,7 @@ demo: $(VENV)/core.installed
 	$(BIN)/gpu-overcomm detect examples/les_miserables.csv
 
 test: $(VENV)/dev.installed
-	$(BIN)/pytest -n auto $(PYTEST_FLAGS)
+	$(BIN)/pytest -n auto --dist loadgroup $(PYTEST_FLAGS)
 
 lint: $(VENV)/dev.installed
 	$(BIN)/ruff check

@@ -89,9 +89,8 @@ def affinities():
         system, lifting_seconds = timed(partial(oc.lift, graph, lifting))
         options = {"alpha": 0.51, "beta": 0.45, "min_size": 5}
         found, seconds = timed(partial(oc.self_determined_communities, system, **options))
-        print(
-            f"{name}, {lifting}: {lifting_seconds:.1f} + {seconds:.1f} s, {scores(found, graph, truth)}"
-        )
+        print(f"{name}, {lifting}: {lifting_seconds:.1f} + {seconds:.1f} s", end=", ")
+        print(scores(found, graph, truth))
 
 
 def intersections():

@@ -27,10 +27,9 @@ def measure(path: str, preset: str) -> None:
     cover = oc.ego_splitting(graph, preset=preset, device="cpu")
     seconds = time.perf_counter() - started
     cover.write(f"{path}.found.txt")
-    print(
-        f"{preset}, {graph.n_edges:,} edges: {seconds:.1f} s, {1e9 * seconds / graph.n_edges:.0f} ns "
-        f"an edge; file to result, {peak_bytes() / graph.n_edges:.0f} bytes an edge"
-    )
+    each, peak = 1e9 * seconds / graph.n_edges, peak_bytes() / graph.n_edges
+    print(f"{preset}, {graph.n_edges:,} edges: {seconds:.1f} s, {each:.0f} ns an edge", end="; ")
+    print(f"file to result, {peak:.0f} bytes an edge")
 
 
 if __name__ == "__main__" and sys.argv[1:]:

@@ -17,6 +17,7 @@ if _find_spec("gpu_overcomm._native") is None:
     )
 
 if TYPE_CHECKING:
+    from gpu_overcomm import distributed as distributed
     from gpu_overcomm import generators, metrics, plot
     from gpu_overcomm.affinity.lifting import lift
     from gpu_overcomm.affinity.system import AffinitySystem
@@ -103,7 +104,7 @@ _HOMES = {
 def __getattr__(name: str) -> object:
     if name in _HOMES:
         return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
-    if name in __all__:
+    if name in (*__all__, "distributed"):  # which needs Dask, so `import *` leaves it out
         return _import_module(f"{__name__}.{name}")
     if name == "__version__":
         return _import_module("importlib.metadata").version("gpu-overcomm")

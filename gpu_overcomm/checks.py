@@ -19,6 +19,13 @@ def whole_number(name: str, value: Any, *, least: int | None = None) -> int:
     return operator.index(value)
 
 
+def counts_or_none(**counts: Any) -> None:
+    """Checks options that are each None or at least 1."""
+    for name, value in counts.items():
+        if value is not None:
+            whole_number(name, value, least=1)
+
+
 def number_between(name: str, value: Any, low: float, high: float) -> float:
     """`value` as a float, if it lies in the closed range."""
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:

@@ -190,6 +190,8 @@ class Cover:
     ) -> tuple[str, ...]:
         """Writes the file whole or not at all, and returns any notes on how.
 
+        A path that ends in a slash becomes a folder of Parquet parts.
+
         Parameters
         ----------
         format

@@ -71,6 +71,8 @@
   TEAM(pick_ballots)                  \
   THREAD(find_nearest)                \
   TEAM(find_far_personas)             \
+  TEAM(mark_used_arcs)                \
+  TEAM(choose_for_rows)               \
   THREAD(sum_runs)
 
 namespace overcomm {

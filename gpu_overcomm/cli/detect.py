@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import gpu_overcomm
 from gpu_overcomm import checks
-from gpu_overcomm.cli.method_options import Detecting, Lifting, Splitting
+from gpu_overcomm.cli.method_options import Detecting, Lifting, Splitting, Spreading
 from gpu_overcomm.cli.options import (
     GraphPath,
     GuardFormulas,
@@ -40,6 +40,7 @@ def detect(
     splitting: Splitting,
     detecting: Detecting,
     lifting: Lifting,
+    spreading: Spreading,
     running: Running,
     reading: Reading,
     output_format: Annotated[
@@ -48,36 +49,58 @@ def detect(
     guard_formulas: GuardFormulas = True,
 ) -> None:
     """Find the overlapping communities of a graph."""
-    from gpu_overcomm.io import cover_writers, outputs
+    from gpu_overcomm.io import cover_writers
 
     function = getattr(gpu_overcomm, METHODS[checks.one_of("--method", method, METHODS)])
+    asked_device = running.device
     options = given(splitting) | given(detecting) | running.start()
     accepted(function, options, f"--method {method}")
     if given(lifting) and (method != "self-determined" or lifting.lift is None):
         raise InputError("--lift and its options go together, with --method self-determined")
     output_format = cover_writers.format_for(output, output_format)
-    outputs.check_writable(output, graph)
+    cover_writers.check_writable(output, graph)
 
     started = time.perf_counter()
-    loaded = _load(graph, method, options, reading, lifting)
-    if method == "ego-splitting":
-        options["weight"] = loaded.weighted
-    with warnings.catch_warnings():
-        if not running.quiet:
-            warnings.simplefilter("ignore", UserWarning)  # the summary repeats them
-        cover = function(loaded, **options)
-    notes = cover.write(output, format=output_format, guard_formulas=guard_formulas)
+    if given(spreading):
+        if method != "ego-splitting" or output_format in ("gexf", "graphml"):
+            raise InputError("a cluster runs only ego-splitting, and writes no GEXF or GraphML")
+        cover = _on_cluster(graph, options | {"device": asked_device}, reading, spreading)
+        size, notes = counted(len(cover.nodes), "node"), ()
+    else:
+        loaded = _load(graph, method, options, reading, lifting)
+        if method == "ego-splitting":
+            options["weight"] = loaded.weighted
+        with warnings.catch_warnings():
+            if not running.quiet:
+                warnings.simplefilter("ignore", UserWarning)  # the summary repeats them
+            cover = function(loaded, **options)
+        size, notes = _size(loaded), loaded.notes
+    written = cover.write(output, format=output_format, guard_formulas=guard_formulas)
 
     counts = cover.membership_counts
-    size = counted(len(counts), "member")
-    if method != "self-determined":
-        size = f"{counted(loaded.n_nodes, 'node')}, {counted(loaded.n_edges, 'edge')}"
     running.say(
         f"{size}: {counted(len(cover), 'community', 'communities')}, "
         f"{counted(int((counts > 1).sum()), 'node')} in several, {int((counts == 0).sum()):,} in "
-        f"none; {running.device}, {time.perf_counter() - started:.2f} s",
-        (*loaded.notes, *cover.notes, *notes),
+        f"none; {'Dask' if given(spreading) else running.device}, "
+        f"{time.perf_counter() - started:.2f} s",
+        (*notes, *cover.notes, *written),
     )
+
+
+def _size(loaded: Any) -> str:
+    if hasattr(loaded, "n_members"):
+        return counted(loaded.n_members, "member")
+    return f"{counted(loaded.n_nodes, 'node')}, {counted(loaded.n_edges, 'edge')}"
+
+
+def _on_cluster(path: str, options: dict[str, Any], reading: Reading, spreading: Spreading) -> Any:
+    if spreading.workers is None and spreading.scheduler is None:
+        raise InputError("--partitions and --scratch go with --workers or --scheduler")
+    options |= given(reading) | given(spreading) | {"weight": reading.asked_weight}
+    for name in sorted(options.keys() & {"member", "group", "memory_limit"}):
+        raise InputError(f"--{name.replace('_', '-')} is not an option on a cluster")
+    options.pop("weighted", None)
+    return gpu_overcomm.distributed.ego_splitting(path, options.pop("scheduler", None), **options)
 
 
 def _load(

@@ -89,3 +89,13 @@ class Lifting:
     ] = None
     max_choices: Annotated[int | None, Option(help="The affinities that a member keeps.")] = None
     damping: Annotated[float | None, Option(help="PageRank's chance of walking on.")] = None
+
+
+@dataclass
+class Spreading:
+    """What `distributed.ego_splitting` takes besides."""
+
+    workers: Annotated[int | None, Option(help="Run on a local Dask cluster of so many.")] = None
+    scheduler: Annotated[str | None, text_option("ADDRESS", "Run on this Dask cluster.")] = None
+    partitions: Annotated[int | None, Option(help="On a cluster: the blocks of edges.")] = None
+    scratch: Annotated[str | None, text_option("FOLDER", "On a cluster: a shared folder.")] = None

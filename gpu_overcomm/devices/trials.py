@@ -14,7 +14,7 @@ from gpu_overcomm.primitives.ego_nets import EgoNets
 from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities
 from gpu_overcomm.primitives.paths import nearest_nodes
 from gpu_overcomm.primitives.personas import link_personas
-from gpu_overcomm.primitives.propagation import propagate_labels
+from gpu_overcomm.primitives.propagation import best_labels, propagate_labels
 from gpu_overcomm.primitives.refinement import Refiner
 from gpu_overcomm.primitives.set_passes import drop_nested
 from gpu_overcomm.primitives.votes import Electorate
@@ -49,12 +49,20 @@ def _split(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     bits, lists = EgoNets(runtime, graph.unweighted()), EgoNets(runtime, graph)
     splits = (bits.split_by_propagation(0.1, seed=1), lists.split_by_propagation(0.1, seed=1))
     exported = np.concatenate([edges for _, edges in lists.export()])
-    return splits, bits.split_by_components(), exported, link_personas(runtime, graph, splits[0])
+    return (
+        splits,
+        bits.split_by_components(),
+        bits.used_arcs(),
+        exported,
+        link_personas(runtime, graph, splits[0]),
+    )
 
 
 @_trial
 def _partition(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    return propagate_labels(runtime, graph, 0.1, seed=1), component_labels(runtime, graph)
+    nodes = runtime.xp.arange(graph.n_rows, dtype=np.int32)
+    choices = best_labels(runtime, graph, nodes, (nodes // 3, nodes % 4), (100, 1))
+    return propagate_labels(runtime, graph, 0.1, seed=1), choices, component_labels(runtime, graph)
 
 
 @_trial

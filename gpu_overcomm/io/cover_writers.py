@@ -11,10 +11,10 @@ import pyarrow.compute as pc
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.io import exports
+from gpu_overcomm.io import exports, outputs
 from gpu_overcomm.io.columns import MEMBER
 from gpu_overcomm.io.inputs import format_suffix
-from gpu_overcomm.io.outputs import Destination, write_bytes
+from gpu_overcomm.io.outputs import Destination, is_folder, write_bytes
 from gpu_overcomm.io.table_writers import (
     UNWRITTEN_SUFFIXES,
     arrow_ids,
@@ -27,6 +27,7 @@ from gpu_overcomm.runtime.base import to_host
 
 FORMATS = ("snap", "csv", "tsv", "parquet", "json", "gexf", "graphml")
 _DIGITS = 6
+_ROWS_PER_PART = 1 << 22
 _NOT_IN_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]"
 # Ids that a reader would split, trim, or take for a comment, for JSON or for a header.
 _NEEDS_QUOTES = (
@@ -35,6 +36,8 @@ _NEEDS_QUOTES = (
 
 
 def format_for(path: Destination, format: str | None) -> str:
+    if is_folder(path):
+        return checks.one_of("a folder's format", format or "parquet", ["parquet"])
     if format is not None:
         return checks.one_of("format", format, FORMATS)
     suffix = format_suffix(path)
@@ -43,6 +46,13 @@ def format_for(path: Destination, format: str | None) -> str:
     return {".pq": "parquet", ".tsv": "snap"}.get(
         suffix, suffix[1:] if suffix[1:] in FORMATS else "snap"
     )
+
+
+def check_writable(path: Destination, *inputs: Destination) -> None:
+    if is_folder(path):
+        outputs.check_replaceable_folder(path, *inputs)
+    else:
+        outputs.check_writable(path, *inputs)
 
 
 def write_cover(
@@ -62,7 +72,13 @@ def write_cover(
         numbers = np.repeat(np.arange(rows.n_rows), rows.degrees)
         columns = {"node": ids.take(rows.targets), "community": numbers} | _by_membership(cover)
         columns |= {name: each.take(numbers) for name, each in _by_community(cover, ids).items()}
-        data, notes = table_bytes(pa.table(columns), format, guard_formulas)
+        table = pa.table(columns)
+        if is_folder(path):
+            starts = range(0, max(len(table), 1), _ROWS_PER_PART)
+            slices = (table.slice(start, _ROWS_PER_PART) for start in starts)
+            outputs.write_parts(path, (table_bytes(each, format, False)[0] for each in slices))
+            return ()
+        data, notes = table_bytes(table, format, guard_formulas)
     write_bytes(path, data)
     return tuple(notes)
 

@@ -1,10 +1,12 @@
 """Reads communities from a file."""
 
 import json
+import os
 import re
 import warnings
 from collections.abc import Hashable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -52,6 +54,10 @@ def read_cover(
     """
     if format is not None:
         checks.one_of("format", format, FORMATS)
+    if isinstance(path, str | os.PathLike) and Path(path).is_dir():
+        with formats.parsing(Input(os.fspath(path), b"", ""), "a folder of Parquet parts"):
+            ids, rows = sets_from_frame(pd.read_parquet(path), membership_columns(None, None))
+        return Cover._of(sets.canonical(CpuRuntime(), rows)[0], ids)
     file, hints = load(path), Hints(encoding=encoding)
     ids, rows = read_sets(file, hints, format=format, guard_formulas=guard_formulas)
     if GUESSED_ENCODING in file.notes:  # a cover has no notes to carry this

@@ -97,7 +97,9 @@ def read_graph(
     else:
         keeping = Keeping(directed, multigraph)
         wanted = Wanted(source, target, keeping.weight(weight))
-        graph = _read(runtime, file, format, hints, wanted, sheet, keeping)
+        reader, edges = columns_in(runtime, file, format, hints, wanted, sheet)
+        with formats.parsing(file, format or "edges"):
+            graph = graph_from_columns(reader, edges, keeping)
     if graph.n_edges == 0:
         loops = graph._adjacency.folded.loops
         only = f", only {counted(loops, 'loop')} from a node to itself" if loops else ""
@@ -116,15 +118,15 @@ def as_graph(graph: Any, *, weight: Hashable | None, device: str, **keeping: boo
     return graph
 
 
-def _read(
+def columns_in(
     runtime: Runtime,
     file: Input,
     format: str | None,
     hints: Hints,
     wanted: Wanted,
     sheet: str | None,
-    keeping: Keeping,
-) -> Graph:
+) -> tuple[Runtime, EdgeColumns]:
+    """A file's edges, and the runtime that could read them."""
     format = format or formats.binary_format(file)
     if format in _TEXT_FORMATS:
         decode(file, hints.encoding)
@@ -142,28 +144,29 @@ def _read(
             if format == "xlsx":
                 formats.sheet_as_text(file, sheet)
                 hints = replace(hints, separator="\t")
-            edges = _read_edge_list(runtime, file, hints, wanted)
+            edges = EdgeColumns(*edge_list_table(file, hints, wanted).read(runtime))
         file.data = b""  # the build needs the room
         edges.notes = file.notes + edges.notes
-        return graph_from_columns(runtime, edges, keeping)
+        return runtime, edges
 
 
-def _read_edge_list(runtime: Runtime, file: Input, hints: Hints, wanted: Wanted) -> EdgeColumns:
+def edge_list_table(file: Input, hints: Hints, wanted: Wanted, later_lines: int = 0) -> TextTable:
+    """`later_lines` counts the rest of the file, where the data is only its start."""
     if file.suffix == ".sif" and wanted.second is None:
         wanted = replace(wanted, second=3)
-    if hints.header is None and (lines := _lines_through_counts(file.data)):
+    if hints.header is None and (lines := _lines_through_counts(file.data, later_lines)):
         file.notes.append(f"line {lines} skipped, as the counts of nodes and edges")
         hints = replace(hints, skip_rows=max(lines, hints.skip_rows))
-    return EdgeColumns(*TextTable(file, hints, wanted).read(runtime))
+    return TextTable(file, hints, wanted)
 
 
-def _lines_through_counts(data: bytes) -> int:
+def _lines_through_counts(data: bytes, later_lines: int) -> int:
     """Where a list begins with "nodes edges" or "nodes nodes edges", that line's number."""
     first = re.match(rb"(?:[%#].*\n)*+(\d{1,10})(?:[ \t]+\1)?[ \t]+(\d{2,12})[ \t\r]*\n", data)
     if first is None or int(first[2]) < max(20, int(first[1])):
         return 0
     # A real first edge could match the number of lines by chance, but not as a new, largest id.
-    if abs(data.count(b"\n", first.end()) - int(first[2])) > 1:
+    if abs(data.count(b"\n", first.end()) + later_lines - int(first[2])) > 1:
         return 0
     reappears = re.compile(rb"\b" + first[2] + rb"\b").search(data, first.end())
     return 0 if reappears or int(first[1]) < 5 else first[0].count(b"\n")

@@ -57,23 +57,41 @@ class Input:
     data: bytes
     suffix: str
     notes: list[str] = field(default_factory=list)
+    line_shift: int = 0  # where the data is a piece of the file
 
     def error(self, problem: str, line: int | None = None) -> InputError:
+        line = line and line + self.line_shift
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {problem}")
 
 
 def load(location: Location) -> Input:
     """The file's content. Compression is told by its first bytes, whatever its name."""
     name, data = _read(location)
-    found = Input(name, data, format_suffix(name))
+    unpack(found := Input(name, data, format_suffix(name)))
+    return found
+
+
+def unpack(file: Input) -> None:
     try:
-        for _ in range(2):  # a zip may hold a gzip
-            _unpack(found)
+        stream = unpacked_stream(file, packed := io.BufferedReader(io.BytesIO(file.data)))
+        file.data = file.data if stream is packed else _bounded(file, stream)
     except InputError:
         raise
     except (*_DAMAGE, zipfile.BadZipFile) as error:
-        raise found.error(f"the archive is damaged or cut short ({error})") from error
-    return found
+        raise file.error(f"the archive is damaged or cut short ({error})") from error
+
+
+def unpacked_stream(file: Input, stream: Any) -> Any:
+    """A buffered stream's content, as a stream. It corrects the file's suffix for a zip."""
+    for _ in range(2):  # a zip may hold a gzip
+        start = stream.peek(16)
+        if opener := next((_UNPACKERS[each] for each in _UNPACKERS if re.match(each, start)), None):
+            stream = io.BufferedReader(opener(stream))
+        elif start.startswith((b"PK\3\4", b"PK\5\6")):
+            stream = _zip_member(
+                file, stream if stream.seekable() else io.BufferedReader(io.BytesIO(stream.read()))
+            )
+    return stream
 
 
 def format_suffix(name: str | os.PathLike[str]) -> str:
@@ -84,7 +102,7 @@ def format_suffix(name: str | os.PathLike[str]) -> str:
 
 def decode(file: Input, encoding: str | None) -> None:
     """Turns the data into UTF-8 without a byte-order mark."""
-    chosen = encoding or _marked_encoding(file.data)
+    chosen = encoding or marked_encoding(file.data)
     if chosen is None and not _is_utf8(file.data):
         _refuse_damaged_utf8(file)
         chosen = "windows-1252"
@@ -126,18 +144,13 @@ def _read(location: Location) -> tuple[str, bytes]:
         raise InputError(f"cannot read {os.fspath(location)}: {reason}") from error
 
 
-def _unpack(file: Input) -> None:
-    for magic, opener in _UNPACKERS.items():
-        if re.match(magic, file.data):
-            file.data = _bounded(file, opener(io.BytesIO(file.data)))
-            return
-    if not file.data.startswith((b"PK\3\4", b"PK\5\6")):
-        return
-    archive = zipfile.ZipFile(io.BytesIO(file.data))
+def _zip_member(file: Input, stream: Any) -> Any:
+    archive = zipfile.ZipFile(stream)
     names = archive.namelist()
     if "xl/workbook.xml" in names or "format.npy" in names:
         file.suffix = ".xlsx" if "xl/workbook.xml" in names else ".npz"
-        return
+        stream.seek(0)
+        return stream
     extras = r"/$|^__MACOSX/|(^|/)(\.|readme|licen[sc]e)"
     members = [name for name in names if not re.search(extras, name, re.IGNORECASE)]
     if len(members) != 1:
@@ -145,7 +158,8 @@ def _unpack(file: Input) -> None:
             f"the archive holds {len(members)} data files ({', '.join(members[:5])}), not one. "
             "Unpack the one to read"
         )
-    file.data, file.suffix = _bounded(file, archive.open(members[0])), format_suffix(members[0])
+    file.suffix = format_suffix(members[0])
+    return archive.open(members[0])
 
 
 def _bounded(file: Input, stream: IO[bytes]) -> bytes:
@@ -158,7 +172,7 @@ def _bounded(file: Input, stream: IO[bytes]) -> bytes:
     return b"".join(pieces)
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding

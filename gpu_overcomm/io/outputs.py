@@ -9,7 +9,7 @@ import secrets
 import shutil
 import sys
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -19,6 +19,8 @@ from gpu_overcomm.errors import InputError
 
 Destination = str | os.PathLike[str]
 """A path, or "-" for standard output."""
+
+_PARTS = "communities-*.parquet"
 
 
 def check_writable(path: Destination, *inputs: Destination) -> None:
@@ -67,6 +69,39 @@ def write_bytes(path: Destination, data: bytes) -> None:
             partial.unlink(missing_ok=True)
 
 
+def is_folder(path: Destination) -> bool:
+    """Whether a path asks for Parquet parts."""
+    return os.fspath(path).endswith("/")
+
+
+def check_replaceable_folder(path: Destination, *inputs: Destination) -> None:
+    """Fails unless the folder is new, or holds only the parts of an earlier result."""
+    target = Path(os.path.realpath(Path(path).expanduser()))
+    with _explaining(path):
+        if target.exists() and not all(each.match(_PARTS) for each in target.iterdir()):
+            raise InputError(f"cannot write {path}: the folder holds other files")
+        if any(Path(each).resolve().is_relative_to(target) for each in inputs if each != "-"):
+            raise InputError(f"cannot write {path}: it is also the input")
+        _beside(target, make_folder=True).rmdir()
+
+
+def write_parts(path: Destination, parts: Iterable[bytes]) -> None:
+    """The folder appears only once every part is whole."""
+    check_replaceable_folder(path)
+    target = Path(os.path.realpath(Path(path).expanduser()))
+    with _explaining(path):
+        partial, old = _beside(target, make_folder=True), _beside(target)
+        try:
+            for number, data in enumerate(parts):
+                write_bytes(partial / _PARTS.replace("*", f"{number:05}"), data)
+            if target.exists():
+                target.rename(old)
+            partial.rename(target)
+        finally:
+            shutil.rmtree(partial, ignore_errors=True)
+        shutil.rmtree(old, ignore_errors=True)
+
+
 @contextmanager
 def _explaining(path: Destination) -> Iterator[None]:
     try:
@@ -82,8 +117,11 @@ def _resolved(path: Destination) -> Path:
     return given if given.exists() and not given.is_file() else Path(os.path.realpath(given))
 
 
-def _beside(target: Path) -> Path:
-    return target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.partial")
+def _beside(target: Path, make_folder: bool = False) -> Path:
+    path = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.partial")
+    if make_folder:
+        path.mkdir()
+    return path
 
 
 def _packed(path: Path, data: bytes) -> bytes:

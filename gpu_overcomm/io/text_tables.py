@@ -1,5 +1,6 @@
 """Reads chosen columns from delimited text, and names the line when it cannot."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -68,6 +69,13 @@ class TextTable:
             else rows.column(self.places[2], kept)
         )
         return values.id_columns(ids), self._weights(text, rows.lines[kept])
+
+    def for_later_rows(self) -> tuple[bytes, Hints, Wanted]:
+        """What to put before other rows of the file, and the options that read them as these."""
+        hints = replace(self._hints, separator=self.dialect.separator, encoding=None)
+        if not any(self.dialect.names):
+            hints = replace(hints, header=False, skip_rows=self.dialect.skipped_lines)
+        return self._file.data[: self.dialect.start], hints, self._wanted
 
     def rows(self) -> tuple[Rows, Array]:
         """All the rows below the header, and the numbers of those that are data."""

@@ -1,5 +1,6 @@
 """Builds an undirected simple graph from pairs of node numbers."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpu_overcomm.primitives import csr
@@ -57,9 +58,11 @@ def build_adjacency(
     if weights is None or n_rows == 0:
         rows = csr.from_keys(runtime, keys, n_nodes)
     else:
-        keys, weights = _sum_repeats(runtime, keys, xp.concatenate([weights, weights]))
+        keys, weights = sum_repeats(runtime, keys, xp.concatenate([weights, weights]))
         rows = csr.from_sorted_keys(runtime, keys, n_nodes)
-        rows = rows._replace(weights=fixed_point(runtime, weights))
+        scale = WeightScale(float(weights.max()), len(weights))
+        fixed = scale.fixed_point(runtime, weights, scale.total(runtime, weights))
+        rows = rows._replace(weights=fixed)
     del keys
 
     n_edges = n_directed = len(rows.targets) // 2
@@ -70,7 +73,7 @@ def build_adjacency(
             runtime.sort(keys)
             keys = keys[csr.run_starts(runtime, keys)]
         else:
-            keys, given = _sum_repeats(runtime, keys, given)
+            keys, given = sum_repeats(runtime, keys, given)
         n_directed = len(keys)
         if (directed or n_directed > n_edges) and (given is not None or n_directed < 2 * n_edges):
             arcs = csr.pair_keys(runtime, csr.row_numbers(runtime, rows), rows.targets)
@@ -80,7 +83,7 @@ def build_adjacency(
     return Adjacency(rows, weights, folded, forward)
 
 
-def _sum_repeats(runtime: Runtime, keys: Array, weights: Array) -> tuple[Array, Array]:
+def sum_repeats(runtime: Runtime, keys: Array, weights: Array) -> tuple[Array, Array]:
     xp = runtime.xp
     # Sorting by weight too makes each sum independent of the order of the rows.
     order = xp.argsort(weights)
@@ -93,18 +96,28 @@ def _sum_repeats(runtime: Runtime, keys: Array, weights: Array) -> tuple[Array, 
     return keys[starts], sums
 
 
-def fixed_point(runtime: Runtime, weights: Array) -> Array:
-    """Weights as integers with a mean of about UNIT, so that their scale does not matter."""
-    xp = runtime.xp
-    heaviest = float(weights.max())
-    if heaviest == 0:
-        return xp.zeros(len(weights), xp.int32)
-    shares = weights / heaviest
-    # An integer sum is the same in any order, and a floating-point one is not.
-    resolution = 2**62 // len(weights)
-    mean = int((shares * float(resolution)).astype(xp.int64).sum()) / resolution / len(weights)
-    scaled = xp.rint(shares * (UNIT / mean))
-    return xp.clip(xp.maximum(scaled, weights > 0), 0, 2**31 - 1).astype(xp.int32)
+@dataclass(frozen=True)
+class WeightScale:
+    """Turns weights into integers with a mean of about UNIT, so that their scale does not matter.
+
+    It goes by an integer total, which unlike a floating-point one is the same in any order, and
+    when summed part by part.
+    """
+
+    heaviest: float
+    n_weights: int
+
+    def total(self, runtime: Runtime, weights: Array) -> int:
+        shares = weights / (self.heaviest or 1)
+        return int((shares * float(2**62 // self.n_weights)).astype(runtime.xp.int64).sum())
+
+    def fixed_point(self, runtime: Runtime, weights: Array, total: int) -> Array:
+        xp = runtime.xp
+        if self.heaviest == 0:
+            return xp.zeros(len(weights), xp.int32)
+        mean = total / (2**62 // self.n_weights) / self.n_weights
+        scaled = xp.rint(weights / self.heaviest * (UNIT / mean))
+        return xp.clip(xp.maximum(scaled, weights > 0), 0, 2**31 - 1).astype(xp.int32)
 
 
 def count_pairs_within(groups: Csr) -> int:

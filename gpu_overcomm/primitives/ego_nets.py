@@ -22,15 +22,20 @@ class EgoSplit(NamedTuple):
 
 
 class EgoNets:
-    """The ego-nets of a graph, planned but not yet built."""
+    """The ego-nets of a graph, planned but not yet built.
 
-    def __init__(self, runtime: Runtime, graph: Csr) -> None:
+    Where the rows are only part of a graph, `later` has the edges to look among, each at one end.
+    """
+
+    def __init__(self, runtime: Runtime, graph: Csr, later: Csr | None = None) -> None:
         xp = runtime.xp
         self._runtime, self._graph = runtime, graph
         degrees = graph.degrees
         by_degree = runtime.plan(degrees)
-        weighted = graph.weights is not None
-        later = csr.write_rows(runtime, "keep_later_arcs", by_degree, graph, weighted=weighted)
+        self._is_whole = later is None
+        if later is None:
+            weighted = graph.weights is not None
+            later = csr.write_rows(runtime, "keep_later_arcs", by_degree, graph, weighted=weighted)
         self._nets = (graph, later, graph.n_rows)
         # The arcs that finding an ego-net scans: its cost, and a bound on its edges.
         self._scans = xp.empty(graph.n_rows, xp.int64)
@@ -43,6 +48,12 @@ class EgoNets:
 
     def split_by_components(self) -> EgoSplit:
         return self._split("split_by_components")
+
+    def used_arcs(self) -> Array:
+        """Whether each arc of `later` is in some ego-net."""
+        used = self._runtime.xp.zeros(len(self._nets[1].targets), self._runtime.xp.uint8)
+        self._runtime.launch("mark_used_arcs", self._plan, self._nets, used)
+        return used != 0
 
     def export(self) -> Iterator[tuple[int, Array]]:
         """Each ego with its edges on the host, as sorted rows of (i, j, fixed-point weight).
@@ -75,7 +86,8 @@ class EgoNets:
         # An ego-net that is a clique is one cluster. Where ego-nets are dense, one test serves all
         # of a clique's private members, for less than building each of theirs.
         is_clique = None
-        if graph.weights is None and self._scans.sum() > _DENSE_SCANS_PER_ARC * len(graph.targets):
+        is_plain = self._is_whole and graph.weights is None
+        if is_plain and self._scans.sum() > _DENSE_SCANS_PER_ARC * len(graph.targets):
             is_clique = simplicial_nodes(runtime, graph).astype(xp.uint8)
         arguments = (self._nets, options, split)
         runtime.launch(kernel, self._plan, arguments, only=(is_clique, 0), stage="ego-nets")

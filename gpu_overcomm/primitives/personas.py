@@ -13,16 +13,27 @@ class Personas(NamedTuple):
     owners: Array  # the node that each persona stands for, in rising order
 
 
-def link_personas(runtime: Runtime, graph: Csr, split: EgoSplit) -> Personas:
-    """A persona for each cluster of each ego-net, and one edge for each of the graph's."""
-    xp = runtime.xp
-    firsts = offsets_of(runtime, split.n_clusters)
-    n_personas = int(firsts[-1])
-    if n_personas > MOST_NODES:
+def first_personas(runtime: Runtime, n_clusters: Array) -> Array:
+    """Each node's first persona, and then how many there are."""
+    firsts = offsets_of(runtime, n_clusters)
+    if (n_personas := int(firsts[-1])) > MOST_NODES:
         raise InputError(
             f"the graph splits into {n_personas:,} personas, and the limit is {MOST_NODES:,}. "
             "Lower max_neighbors"
         )
+    return firsts
+
+
+def link_personas(
+    runtime: Runtime, graph: Csr, split: EgoSplit, far: Array | None = None
+) -> Personas:
+    """A persona for each cluster of each ego-net, and one edge for each of the graph's.
+
+    Where the rows are only part of a graph, `far` gives the persona at the far end of each arc.
+    """
+    xp = runtime.xp
+    firsts = first_personas(runtime, split.n_clusters)
+    n_personas = int(firsts[-1])
     rows = Csr(
         xp.full(n_personas + 1, len(graph.targets), xp.int64),
         xp.empty_like(graph.targets),
@@ -30,9 +41,11 @@ def link_personas(runtime: Runtime, graph: Csr, split: EgoSplit) -> Personas:
     )
     personas = Personas(rows, xp.empty(n_personas, xp.int32))
     plan = runtime.plan(graph.degrees)
-    arguments = (graph, split.clusters, firsts.astype(xp.int32), xp.empty_like(graph.targets))
-    runtime.launch("find_far_personas", plan, arguments, stage="persona graph")
-    runtime.launch("link_personas", plan, arguments, personas)
+    arguments = (graph, split.clusters, firsts.astype(xp.int32))
+    if far is None:
+        far = xp.empty_like(graph.targets)
+        runtime.launch("find_far_personas", plan, arguments, far, stage="persona graph")
+    runtime.launch("link_personas", plan, arguments, far, personas)
     return personas
 
 

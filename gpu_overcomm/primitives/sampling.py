@@ -10,13 +10,19 @@ _STEPS_PER_SAMPLE = 2000
 
 def cap_neighbors(runtime: Runtime, graph: Csr, cap: int | None, seed: int) -> Csr:
     """The subgraph of the edges that both ends keep, when each samples `cap` of its own."""
-    degrees = graph.degrees
-    if cap is None or len(graph.targets) <= cap or int(degrees.max()) <= cap:
+    if cap is None or len(graph.targets) <= cap or int(graph.degrees.max()) <= cap:
         return graph
-    plan = runtime.plan(degrees)
+    return below_cutoffs(runtime, graph, sample_cutoffs(runtime, graph, cap, seed), seed)
+
+
+def sample_cutoffs(runtime: Runtime, graph: Csr, cap: int, seed: int) -> Array:
     cutoffs = runtime.xp.empty(graph.n_rows, runtime.xp.uint64)
-    runtime.launch("find_sample_cutoffs", plan, graph, cap, seed, cutoffs)
-    weighted = graph.weights is not None
+    runtime.launch("find_sample_cutoffs", runtime.plan(graph.degrees), graph, cap, seed, cutoffs)
+    return cutoffs
+
+
+def below_cutoffs(runtime: Runtime, graph: Csr, cutoffs: Array, seed: int) -> Csr:
+    plan, weighted = runtime.plan(graph.degrees), graph.weights is not None
     return write_rows(runtime, "keep_sampled_arcs", plan, graph, seed, cutoffs, weighted=weighted)
 
 

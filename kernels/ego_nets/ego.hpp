@@ -32,15 +32,16 @@ class Ego {
         index_(arena, nets.n_nodes, size_) {}
 
   KERNEL_FN int size() const { return size_; }
+  KERNEL_FN Count weight(Arc arc) const { return later_.weight(arc); }
   KERNEL_FN bool weighted() const { return bool(later_.weights); }
 
-  // Calls visit(i, j, weight) once for each edge, on some lane. Ends with a sync.
+  // Calls visit(i, j, arc) once for each edge, on some lane. Ends with a sync.
   template <class Team, class Visit>
   KERNEL_FN void for_each_edge(Team team, Visit visit) const {
     for_each_row(team, [&](int i, Arc arc, Arc end, int stride) {
       for (; arc < end; arc += stride) {
         const int j = index_.find(later_.target(arc));
-        if (j != kNone) visit(i, j, later_.weight(arc));
+        if (j != kNone) visit(i, j, arc);
       }
     });
   }
@@ -81,5 +82,12 @@ class Ego {
   int size_;
   NodeIndex index_;
 };
+
+template <class Team>
+KERNEL_FN void mark_used_arcs(Team team, Node u, EgoNets nets, Byte* used) {
+  Arena arena{team.scratch};
+  const Ego ego(arena, nets, u);
+  ego.for_each_edge(team, [&](int, int, Arc arc) { shared_store(&used[arc], Byte(true)); });
+}
 
 }  // namespace overcomm

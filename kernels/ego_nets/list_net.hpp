@@ -26,23 +26,24 @@ class ListNet {
     // Row i is counted at i + 2 and filled through i + 1, which leaves the offsets in place.
     fill(team, offsets_, size_ + 2, Arc(0));
     team.sync();
-    ego.for_each_edge(team, [&](int i, int j, Count) {
+    ego.for_each_edge(team, [&](int i, int j, Arc) {
       team.add(&offsets_[i + 2], Arc(1));
       team.add(&offsets_[j + 2], Arc(1));
     });
     if (team.lane() == 0)
       for (int i = 2; i < size_ + 2; ++i) offsets_[i] += offsets_[i - 1];
     team.sync();
-    ego.for_each_edge(team, [&](int i, int j, Count weight) {
-      append(team, i, j, weight);
-      append(team, j, i, weight);
+    ego.for_each_edge(team, [&](int i, int j, Arc arc) {
+      append(team, i, j, ego.weight(arc));
+      append(team, j, i, ego.weight(arc));
     });
     return offsets_[size_] / 2;
   }
 
   template <class Team>
   KERNEL_FN Node best_label(Team team, int node, Labelling state, Count alpha, Word salt) const {
-    return best_label_in_row(team, Arena{tally_}, rows(), node, state, alpha, salt);
+    return best_label_in_row(team, Arena{tally_}, rows(), node, state.labels[node], state, alpha,
+                             salt);
   }
 
   template <class Team>

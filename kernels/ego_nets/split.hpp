@@ -126,7 +126,7 @@ KERNEL_FN void split_by_components(Team team, Node u, EgoNets nets, EgoSplit spl
   const EgoState state(arena, nets, u);
   state.start_apart(team);
   const Forest forest{state.labelling.labels};
-  state.ego.for_each_edge(team, [&](int i, int j, Count) { forest.join(i, j); });
+  state.ego.for_each_edge(team, [&](int i, int j, Arc) { forest.join(i, j); });
   state.report(team, nets.graph, u, split, [&](int i) { return forest.root(i); });
 }
 
@@ -137,11 +137,11 @@ KERNEL_FN void export_ego_nets(Team team, Node u, EgoNets nets, Node first, cons
                                Count* n_edges, int* edges) {
   Arena arena{team.scratch};
   const Ego ego(arena, nets, u);
-  ego.for_each_edge(team, [&](int i, int j, Count weight) {
+  ego.for_each_edge(team, [&](int i, int j, Arc arc) {
     int* edge = edges + 3 * (starts[u - first] + team.add(&n_edges[u - first], Count(1)));
     edge[0] = i;
     edge[1] = j;
-    edge[2] = int(weight);
+    edge[2] = int(ego.weight(arc));
   });
 }
 

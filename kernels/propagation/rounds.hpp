@@ -27,12 +27,22 @@ KERNEL_FN void deal_turns(Node u, Turns turns, int n_turns, Word round_seed) {
 template <class Team>
 KERNEL_FN void choose_labels(Team team, Node u, Csr graph, Labelling state, Turns turns,
                              Count alpha, Word round_seed, Node* choices) {
-  const Node choice =
-      best_label_in_row(team, Arena{team.scratch}, graph, u, state, alpha, hash(~round_seed, u));
+  const Node choice = best_label_in_row(team, Arena{team.scratch}, graph, u, state.labels[u], state,
+                                        alpha, hash(~round_seed, u));
   if (team.lane() != 0) return;
   choices[u] = choice;
   turns.stale[u] = false;
   turns.tags[u] = choice == state.labels[u] ? turns.idle : turns.moving;
+}
+
+// The same choice for some nodes whose rows were gathered, as on a worker that holds only those.
+template <class Team>
+KERNEL_FN void choose_for_rows(Team team, Node row, Csr rows, const Node* nodes, Labelling state,
+                               Count alpha, Word round_seed, Node* choices) {
+  const Node u = nodes[row];
+  const Node choice = best_label_in_row(team, Arena{team.scratch}, rows, row, state.labels[u],
+                                        state, alpha, hash(~round_seed, u));
+  if (team.lane() == 0) choices[row] = choice;
 }
 
 template <class Team>

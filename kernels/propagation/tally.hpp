@@ -17,10 +17,9 @@ constexpr int kShortRow = 6;  // counting it again for each label is quicker tha
 
 // `arena` must have room for a Tally of the node's degree.
 template <class Team>
-KERNEL_FN Node best_label_in_row(Team team, Arena arena, Csr graph, Node node, Labelling state,
-                                 Count alpha, Word salt) {
+KERNEL_FN Node best_label_in_row(Team team, Arena arena, Csr graph, Node node, Node current,
+                                 Labelling state, Count alpha, Word salt) {
   const Arc first = graph.begin(node) + team.lane(), end = graph.end(node);
-  const Node current = state.labels[node];
   Count own = 0, foreign = 0;
   int foreigners = 0;
   for (Arc arc = first; arc < end; arc += team.size()) {

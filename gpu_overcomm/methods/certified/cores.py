@@ -36,9 +36,10 @@ class Sampling:
 
     def __post_init__(self) -> None:
         checks.one_of("search", self.search, ("guided", "exhaustive"))
-        for name in ("sample_size", "subset_size", "anchor_size", "budget"):
-            if getattr(self, name) is not None:
-                checks.whole_number(name, getattr(self, name), least=1)
+        checks.whole_number("budget", self.budget, least=1)
+        checks.counts_or_none(
+            sample_size=self.sample_size, subset_size=self.subset_size, anchor_size=self.anchor_size
+        )
         if self.search == "guided" and (self.sample_size or 0) > _LARGEST_GUIDED_SAMPLE:
             raise InputError(f"a guided sample_size is at most {_LARGEST_GUIDED_SAMPLE}")
 

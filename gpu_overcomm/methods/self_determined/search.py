@@ -67,7 +67,9 @@ def self_determined_communities(
     """
     terms, n_members = Terms(theta, alpha, beta), _checked(system).n_members
     checks.one_of("search", search, _SEARCHES)
-    _check_counts(subset_size=subset_size, sample_size=sample_size, samples=samples, budget=budget)
+    checks.counts_or_none(
+        subset_size=subset_size, sample_size=sample_size, samples=samples, budget=budget
+    )
     min_size = checks.whole_number("min_size", min_size, least=1)
     largest = (
         n_members - 1
@@ -132,7 +134,7 @@ def local_community(
     """
     terms, size = Terms(theta, alpha, beta), checks.whole_number("size", size, least=1)
     checks.one_of("search", search, _SEARCHES)
-    _check_counts(sample_size=sample_size, samples=samples, budget=budget)
+    checks.counts_or_none(sample_size=sample_size, samples=samples, budget=budget)
     (place,) = _checked(system)._places([member]).tolist()
     with on_device(device, threads, progress, memory_limit) as runtime:
         verifier = Verifier(system._on(runtime), runtime, terms)
@@ -191,9 +193,3 @@ def _checked(system: Any) -> AffinitySystem:
             "methods or read_affinities, or from a graph with lift"
         )
     return system
-
-
-def _check_counts(**counts: int | None) -> None:
-    for name, value in counts.items():
-        if value is not None:
-            checks.whole_number(name, value, least=1)

@@ -1,0 +1,184 @@
+"""Any input as parts, each a task that reads a bounded share of the rows."""
+
+import codecs
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from itertools import chain, pairwise
+from pathlib import Path
+from typing import Any
+
+import pyarrow.parquet
+from dask import delayed
+
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.graph import Graph
+from gpu_overcomm.io import formats, inputs
+from gpu_overcomm.io.columns import Wanted
+from gpu_overcomm.io.dialect import LONGEST_LINE, Hints
+from gpu_overcomm.io.edges import EdgeColumns
+from gpu_overcomm.io.graphs import columns_in, edge_list_table
+from gpu_overcomm.io.inputs import Input
+from gpu_overcomm.io.objects import edge_columns
+from gpu_overcomm.io.text_tables import TextTable
+from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.runtime.ids import on_host
+
+_LEAST_PIECE_BYTES = 1 << 22
+_PIECES_PER_DOUBLING = 64  # pieces grow with the file, so that a huge one makes few enough tasks
+_MOST_PIECE_BYTES = 1 << 28
+
+
+@dataclass(frozen=True)
+class Reader:
+    """How files are to be read. `scratch` is a folder that the workers can see."""
+
+    wanted: Wanted
+    hints: Hints
+    format: str | None
+    sheet: str | None
+    scratch: Path
+
+    def parts(self, edges: Any) -> list[Any]:
+        """Delayed `EdgeColumns`."""
+        # In memory, weights are used only on request.
+        wanted = replace(self.wanted, weight=self.wanted.weight or False)
+        if hasattr(edges, "to_delayed"):
+            return [delayed(_from_frame)(part, wanted) for part in edges.to_delayed()]
+        if not isinstance(edges, str | os.PathLike):
+            if isinstance(edges, Graph) and self.wanted.weight is None:
+                wanted = replace(wanted, weight=edges.weighted)
+            return [delayed(_from_frame(edges, wanted), traverse=False)]
+        if not Path(edges).expanduser().is_dir():
+            return self._of_file(os.fspath(edges))
+        folder = Path(edges).expanduser()
+        files = [
+            path
+            for path in sorted(folder.rglob("*"))
+            if path.is_file()
+            and not any(name[0] in "._" for name in path.relative_to(folder).parts)
+        ]
+        if not files:
+            raise InputError(f"{edges}: the folder holds no files")
+        return [part for path in files for part in self._of_file(str(path))]
+
+    def _of_file(self, name: str) -> list[Any]:
+        with ExitStack() as stack:
+            try:
+                raw: Any = (
+                    sys.stdin.buffer
+                    if name == "-"
+                    else stack.enter_context(Path(name).expanduser().open("rb"))
+                )
+            except OSError as error:
+                raise InputError(f"cannot read {name}: {error.strerror}") from error
+            file = Input("standard input" if name == "-" else name, b"", inputs.format_suffix(name))
+            with formats.parsing(file, self.format or "edges"):
+                if name != "-" and raw.peek(4).startswith(b"PAR1"):
+                    path = Path(name).expanduser().resolve()
+                    groups = range(pyarrow.parquet.ParquetFile(path).num_row_groups)
+                    return [
+                        delayed(_from_parquet)(file, path, each, self.wanted) for each in groups
+                    ]
+                return self._of_stream(file, inputs.unpacked_stream(file, raw))
+
+    def _of_stream(self, file: Input, stream: Any) -> list[Any]:
+        file.data = stream.read(_LEAST_PIECE_BYTES)
+        more = stream.read(_LEAST_PIECE_BYTES)
+        encoding = self.hints.encoding or inputs.marked_encoding(file.data)
+        head = replace(file, data=file.data.decode(encoding or "latin-1", "ignore").encode())
+        format = self.format or formats.binary_format(head) or formats.text_format(head)
+        if not more or format not in ("edges", "csv", "tsv"):
+            # Other formats cannot be cut, so one worker reads the whole file.
+            path = self._saved(file.data + more + stream.read())
+            return [delayed(_from_whole)(replace(file, data=b""), path, self)]
+
+        if encoding:  # what follows must be free to cut the text at any line end
+            decoder = codecs.getincrementaldecoder(encoding)()
+        blocks = chain([file.data, more], iter(lambda: stream.read(_LEAST_PIECE_BYTES), b""))
+        blocks_in_utf8 = (decoder.decode(block).encode() if encoding else block for block in blocks)
+        pieces = [(self._saved(data), _count_lines(data)) for data in _whole_lines(blocks_in_utf8)]
+
+        file.data = pieces[0][0].read_bytes()
+        inputs.decode(file, None)
+        table = edge_list_table(
+            file, self.hints, self.wanted, sum(lines for _, lines in pieces[1:])
+        )
+        heading, hints, wanted = table.for_later_rows()
+        parts, n_lines = (
+            [delayed(_from_piece)(replace(file, data=b""), pieces[0][0], b"", hints, wanted)],
+            0,
+        )
+        for (_, lines), (path, _) in pairwise(pieces):
+            n_lines += lines
+            later = Input(file.name, b"", file.suffix, line_shift=n_lines - _count_lines(heading))
+            parts.append(delayed(_from_piece)(later, path, heading, hints, wanted))
+        return parts
+
+    def _saved(self, data: bytes) -> Path:
+        path = self.scratch / str(len(list(self.scratch.iterdir())))
+        path.write_bytes(data)
+        return path
+
+
+def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    held, count = io.BytesIO(), 0
+    for block in blocks:
+        held.write(block)
+        if held.tell() >= min(
+            _LEAST_PIECE_BYTES << count // _PIECES_PER_DOUBLING, _MOST_PIECE_BYTES
+        ):
+            data = held.getvalue()
+            end = (data.rfind(b"\n") + 1) or (data.rfind(b"\r", 0, -1) + 1)
+            if end == 0:
+                raise InputError(f"a line is longer than the limit of {LONGEST_LINE:,} bytes")
+            yield data[:end]
+            held, count = io.BytesIO(), count + 1
+            held.write(data[end:])
+    if held.getvalue().strip():
+        yield held.getvalue()
+
+
+def _count_lines(data: bytes) -> int:
+    return data.count(b"\n") or data.count(b"\r")
+
+
+def _loaded(file: Input, path: Path) -> Input:
+    try:
+        return replace(file, data=path.read_bytes(), notes=list(file.notes))
+    except OSError as error:
+        raise InputError(
+            f"a worker cannot read {path}. Set scratch to a folder that all can"
+        ) from error
+
+
+def _from_whole(file: Input, path: Path, reader: Reader) -> EdgeColumns:
+    file = _loaded(file, path)
+    inputs.unpack(file)
+    return columns_in(CpuRuntime(), file, reader.format, reader.hints, reader.wanted, reader.sheet)[
+        1
+    ]
+
+
+def _from_piece(
+    file: Input, path: Path, heading: bytes, hints: Hints, wanted: Wanted
+) -> EdgeColumns:
+    piece = _loaded(file, path)
+    inputs.decode(piece, None)
+    piece.data = heading + piece.data
+    with formats.parsing(piece, "edges"):
+        return EdgeColumns(*TextTable(piece, hints, wanted).read(CpuRuntime()), notes=file.notes)
+
+
+def _from_parquet(file: Input, path: Path, group: int, wanted: Wanted) -> EdgeColumns:
+    with formats.parsing(file, "parquet"):
+        frame = pyarrow.parquet.ParquetFile(path).read_row_group(group).to_pandas()
+        return _from_frame(frame, wanted.by_name(list(frame.columns)))
+
+
+def _from_frame(frame: Any, wanted: Wanted) -> EdgeColumns:
+    is_cudf = type(frame).__module__.startswith("cudf")
+    return edge_columns(CpuRuntime(), on_host(frame) if is_cudf else frame, wanted)
