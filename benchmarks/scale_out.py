@@ -61,9 +61,8 @@ def main(data):
             first_workers = live.run(os.getpid)
             compare(live, apart, large, "paper", [24])
             print("worker peaks in MB:", [peak // 10**6 for peak in live.run(peak_bytes).values()])
-            print(
-                f"client {peak_bytes() // 10**6} MB; restarts: {live.run(os.getpid) != first_workers}"
-            )
+            restarts = live.run(os.getpid) != first_workers
+            print(f"client {peak_bytes() // 10**6} MB; restarts: {restarts}")
         with local_cluster(2, "cpu") as cluster, Client(cluster) as live:
             oc.distributed.ego_splitting([(0, 1), (1, 2)], live)  # imports on the workers
             for name in ("dblp", "enron"):

@@ -80,7 +80,7 @@ def from_keys(runtime: Runtime, keys: Array, n_rows: int) -> Csr:
 def transpose(runtime: Runtime, rows: Csr, n_columns: int) -> Csr:
     """For each node, the rows that hold it."""
     keys = runtime.xp.empty(len(rows.targets), runtime.xp.int64)
-    runtime.launch("pack_transposed", runtime.plan(rows.degrees), rows, keys)
+    runtime.launch("pack_transposed", runtime.teams(rows.n_rows), rows, keys)
     runtime.sort(keys)
     return from_sorted_keys(runtime, keys, n_columns)
 
@@ -93,7 +93,7 @@ def take_rows(runtime: Runtime, rows: Csr, chosen: Array, lengths: Array | None 
     offsets = offsets_of(runtime, lengths)
     targets = xp.empty(int(offsets[-1]), xp.int32)
     taken = Csr(offsets, targets, None if rows.weights is None else xp.empty_like(targets))
-    runtime.launch("copy_rows", runtime.plan(lengths), rows, chosen.astype(xp.int32), taken)
+    runtime.launch("copy_rows", runtime.teams(len(chosen)), rows, chosen.astype(xp.int32), taken)
     return taken
 
 

@@ -41,7 +41,7 @@ class Refiner:
         ties = self._ties(communities)
         profiles = runtime.xp.empty((communities.n_rows, 4), runtime.xp.float32)
         arguments = (communities, self.graph, ties, self._totals, profiles)
-        runtime.launch("profile_sets", runtime.plan(communities.degrees), arguments)
+        runtime.launch("profile_sets", runtime.teams(communities.n_rows), arguments)
         return profiles, max(1 - int(ties.sum()) / max(self._totals[1], 1), _LEAST_NOISE)
 
     def _choose(self, kernel: str, communities: Csr) -> Csr:

@@ -18,7 +18,7 @@ class TwoSteps(NamedTuple):
 
 def two_steps(runtime: Runtime, first: Csr, second: Csr, n_ends: int) -> TwoSteps:
     steps = runtime.xp.empty(first.n_rows, runtime.xp.int64)
-    runtime.launch("count_steps", runtime.plan(first.degrees), first, second, steps)
+    runtime.launch("count_steps", runtime.teams(first.n_rows), first, second, steps)
     return TwoSteps(first, second, steps, n_ends)
 
 

@@ -30,7 +30,7 @@ def canonical(runtime: Runtime, sets: Csr, min_size: int = 1) -> tuple[Csr, Arra
     xp = runtime.xp
     sizes = sets.degrees
     fingerprints = xp.empty(sets.n_rows, xp.uint64)
-    runtime.launch("fingerprint_sets", runtime.plan(sizes), sets, fingerprints)
+    runtime.launch("fingerprint_sets", runtime.teams(sets.n_rows), sets, fingerprints)
     order = xp.flatnonzero(sizes >= max(min_size, 1))
     order = order[xp.argsort(fingerprints[order])]
     keys = csr.pair_keys(runtime, -sizes[order], sets.targets[sets.offsets[order]])
@@ -67,5 +67,5 @@ def shared_sets(runtime: Runtime, graph: Csr, sets: Csr) -> Array:
 
 def _repeats(runtime: Runtime, sets: Csr, order: Array) -> Array:
     repeated = runtime.xp.empty(len(order), runtime.xp.uint8)
-    runtime.launch("mark_repeated_sets", runtime.plan(sets.degrees[order]), sets, order, repeated)
+    runtime.launch("mark_repeated_sets", runtime.teams(len(order)), sets, order, repeated)
     return repeated != 0

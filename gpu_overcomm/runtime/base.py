@@ -62,6 +62,10 @@ class Runtime(ABC):
     def each(self, count: int) -> Plan:
         """A thread for each of `count` small items."""
 
+    def teams(self, count: int) -> Plan:
+        """A like team for each of `count` sets, for work too light to be worth sorting by size."""
+        return self.each(count)
+
     @abstractmethod
     def plan(
         self, sizes: Array, *, costs: Array | None = None, scratch_bytes: Array | None = None

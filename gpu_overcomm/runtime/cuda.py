@@ -52,6 +52,10 @@ class CudaRuntime(Runtime):
     def each(self, count: int) -> Plan:
         return (Batch(count, min(count, self._resident_lanes)),) if count else ()
 
+    def teams(self, count: int) -> Plan:
+        team = [team for smallest, team in self._classes if smallest <= _LANES["warp"]][-1]
+        return (Batch(count, min(count, self._resident_lanes // _LANES[team]), team),) * (count > 0)
+
     def plan(
         self, sizes: Array, *, costs: Array | None = None, scratch_bytes: Array | None = None
     ) -> Plan:
