@@ -9,7 +9,7 @@ from typing import Any, Self, overload
 import numpy as np
 import pandas as pd
 
-from gpu_overcomm import devices
+from gpu_overcomm import devices, summaries
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.primitives import csr, set_passes, sets
@@ -82,6 +82,14 @@ class Cover:
             f"{counted(int((counts > 1).sum()), 'node')} in several, "
             f"{int((counts == 0).sum()):,} in none>"
         )
+
+    def __str__(self) -> str:
+        lines = (f"{number:>3}  ({size}) {members}" for number, size, members in self._first_rows())
+        return "\n".join([repr(self), *lines, *self._footnotes()])
+
+    def _repr_html_(self) -> str:
+        header = ("community", "size", "members")
+        return summaries.html_table(repr(self), header, self._first_rows(), self._footnotes())
 
     @property
     def nodes(self) -> Frame:
@@ -223,6 +231,16 @@ class Cover:
     @cached_property
     def _memberships(self) -> Csr:
         return csr.transpose(CpuRuntime(), self._on_host[1], len(self._ids))
+
+    def _first_rows(self) -> Iterator[tuple[str, str, str]]:
+        ids, rows = self._on_host
+        for number, (start, end) in enumerate(pairwise(rows.offsets[: summaries.SHOWN_ROWS + 1])):
+            members = ids.take(rows.targets[start:end][: summaries.SHOWN_IDS])
+            yield str(number), f"{end - start:,}", summaries.some_of(members, end - start)
+
+    def _footnotes(self) -> list[str]:
+        n_more = len(self) - summaries.SHOWN_ROWS
+        return [*[f"and {n_more:,} more"] * (n_more > 0), *self._notes]
 
     def _needs_graph(self, purpose: str) -> Graph:
         if self._graph is None:

@@ -4,12 +4,12 @@ from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-from gpu_overcomm import devices
+from gpu_overcomm import devices, summaries
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.adjacency import Adjacency
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
-from gpu_overcomm.runtime.ids import ids_on
+from gpu_overcomm.runtime.ids import ids_on, on_host
 from gpu_overcomm.wording import counted
 
 
@@ -136,6 +136,17 @@ class Graph:
     def __repr__(self) -> str:
         edges = counted(self.n_edges, "weighted edge" if self.weighted else "edge")
         return f"<Graph: {counted(self.n_nodes, 'node')}, {edges}, on {self.device}>"
+
+    def __str__(self) -> str:
+        nodes = summaries.some_of(on_host(self._ids[: summaries.SHOWN_IDS]), self.n_nodes)
+        return "\n".join([repr(self), f"nodes: {nodes}", *self.notes])
+
+    def _repr_html_(self) -> str:
+        degrees = self._rows.degrees
+        hubs = self._runtime.xp.argsort(-degrees, kind="stable")[: summaries.SHOWN_ROWS]
+        names, counts = map(summaries.cell, on_host(self._ids.take(hubs))), degrees[hubs].tolist()
+        rows = zip(names, (f"{count:,}" for count in counts), strict=True)
+        return summaries.html_table(repr(self), ("best-linked node", "degree"), rows, self.notes)
 
     @property
     def _rows(self) -> Csr:

@@ -29,3 +29,11 @@ def test_covers_survive_pickling(preset):
 def test_text_is_not_a_community():
     with pytest.raises(oc.InputError, match="iterable of sets"):
         oc.Cover(["abc"])
+
+
+def test_summaries_escape_the_ids():
+    graph = oc.Graph.from_edges(cliques(["<script>", "a&b", "\x1b[2J", "d", "e"]))
+    for shown in (graph, oc.ego_splitting(graph)):
+        assert "&lt;script&gt;" in shown._repr_html_()
+        assert "<script>" not in shown._repr_html_()
+        assert "\\x1b[2J, <script>, a&b, d, e" in str(shown)

@@ -63,15 +63,9 @@ def contest(
     announce: Callable[[str], None],
 ) -> list[Result]:
     """A result for each contender and device, with `speedup` over each peer that finished."""
-    # Some peers take only the nodes 0 .. n - 1.
-    numbers = pd.RangeIndex(graph.n_nodes)
-    numbered = (
-        Graph(numbers, graph._adjacency, "cpu"),
-        truth and Cover._of(sets_in(graph, truth), numbers),
-    )
     results = []
     with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / "input.pickle").write_bytes(pickle.dumps(numbered))
+        write_input(Path(folder), graph, truth)
         for name in names:
             for device in ("cpu", "cuda") if name in OURS else ("cpu",):
                 announce(f"{name} on {device}")
@@ -84,6 +78,14 @@ def contest(
         if each["contender"] in OURS:
             each["speedup"] = {name: seconds / each["seconds"] for name, seconds in rivals.items()}
     return results
+
+
+def write_input(folder: Path, graph: Graph, truth: Cover | None) -> None:
+    """For the workers. Some peers take only the nodes 0 .. n - 1."""
+    numbers = pd.RangeIndex(graph.n_nodes)
+    truth = None if truth is None else Cover._of(sets_in(graph, truth), numbers)
+    numbered = Graph(numbers, graph._adjacency, "cpu")
+    (folder / "input.pickle").write_bytes(pickle.dumps((numbered, truth)))
 
 
 def _gpu_fault() -> str | None:

@@ -118,6 +118,12 @@ def test_cugraph_partitions_the_personas(gpu, clustering):
     assert as_sets(cover) == as_sets(groups)
 
 
+def test_summaries(gpu):
+    graph = oc.Graph.from_edges(overlapping())
+    for show in (str, oc.Graph._repr_html_):
+        assert show(graph.to("cuda")) == show(graph).replace("on cpu", "on cuda")
+
+
 def test_results_live_where_the_graph_does(gpu):
     pairs = np.array(cliques(range(6)))
     on_gpu = import_module("cupy").asarray(pairs)

@@ -1,0 +1,64 @@
+"""The examples in the README, the docs and the notebooks run, and the reference is complete."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pytest
+from typer.main import get_command
+
+import gpu_overcomm as oc
+from gpu_overcomm.cli.app import app
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    """Blocks marked `python` or `sh`. Those marked `text` need what a test cannot have."""
+    return re.findall(r"^```(python|sh)\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for language, command in (("sh", ["sh", "-ec"]), ("python", [sys.executable, "-c"])):
+        code = "".join(block for kind, block in examples(page) if kind == language)
+        environment = os.environ | {"PATH": path, "MPLBACKEND": "Agg"}
+        done = subprocess.run([*command, code], cwd=tmp_path, env=environment, capture_output=True)
+        assert done.returncode == 0, done.stderr.decode()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_the_notebooks_run_and_name_their_device(path, tmp_path):
+    notebook = nbclient.execute(nbformat.read(path, 4), cwd=tmp_path, timeout=600)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert any(re.match("Running on (cpu|cuda)", output.get("text", "")) for output in outputs)
+    assert any("image/png" in output.get("data", ()) for output in outputs)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_has_every_public_name_and_option():
+    text = (ROOT / "docs/reference.md").read_text()
+    names = [name for module in (oc, oc.generators, oc.metrics, oc.plot) for name in module.__all__]
+    for kind in (oc.Graph, oc.Cover, oc.AffinitySystem):
+        names += [name for name in dir(kind) if not name.startswith("_")]
+    commands = get_command(app).commands
+    names += [
+        *commands,
+        *(each.opts[0] for command in commands.values() for each in command.params),
+    ]
+    assert [name for name in names if not re.search(rf"(?<![\w-]){name}\b", text, re.I)] == []
