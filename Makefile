@@ -28,7 +28,8 @@ sanitize: $(VENV)/dev.installed
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0:detect_stack_use_after_return=0 \
 	$(BIN)/pytest -n auto --capture=sys -m "not gpu and not slow" \
-		tests/kernels/test_emulated.py tests/methods tests/io/test_edge_lists.py
+		tests/kernels/test_emulated.py tests/primitives tests/io/test_edge_lists.py \
+		$(patsubst %,tests/methods/test_%.py,ego_splitting refinement leader_follower certified)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

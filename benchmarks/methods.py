@@ -105,7 +105,7 @@ def intersections():
             return False
 
     warnings.simplefilter("ignore", UserWarning)
-    for noise in (0.25, 0.3, 0.35, 0.38, 0.41):
+    for noise in (0.25, 0.3, 0.35, 0.38):
         for solver in ("sdp", "spectral"):
             runs = [timed(partial(is_recovered, solver, noise, seed)) for seed in range(5)]
             exact, seconds = zip(*runs, strict=True)

@@ -236,7 +236,7 @@ class Cover:
         ids, rows = self._on_host
         for number, (start, end) in enumerate(pairwise(rows.offsets[: summaries.SHOWN_ROWS + 1])):
             members = ids.take(rows.targets[start:end][: summaries.SHOWN_IDS])
-            yield str(number), f"{end - start:,}", summaries.some_of(members, end - start)
+            yield str(number), f"{end - start:,}", summaries.some_of(members, int(end - start))
 
     def _footnotes(self) -> list[str]:
         n_more = len(self) - summaries.SHOWN_ROWS

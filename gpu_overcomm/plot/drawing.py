@@ -24,7 +24,7 @@ def laid_out(net: Any, groups: Mapping[Hashable, Sequence[int]], seed: int) -> A
     frame = networkx.Graph(net)
     frame.add_edges_from(((frame, node) for node in net), pull=0.04)  # holds loose parts near
     places = networkx.spring_layout(
-        frame, k=1.6 / np.sqrt(len(frame)), weight="pull", seed=seed, iterations=120
+        frame, k=1.6 / np.sqrt(max(len(frame), 1)), weight="pull", seed=seed, iterations=120
     )
     points = np.array([places[node] for node in net]).reshape(-1, 2)
     if len(points) < 2:

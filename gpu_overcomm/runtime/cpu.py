@@ -1,5 +1,6 @@
 """Runs kernels on CPU threads."""
 
+import mmap
 import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -15,6 +16,7 @@ _MOST_CHUNK_COST = 1 << 25
 _MOST_CHUNK_ITEMS = 8192
 _CHUNKS_PER_THREAD = 16
 _CACHE_LINE = 64
+_FEW_ITEMS = 16
 _FEWEST_KEYS_TO_SHARE = 1 << 17
 
 
@@ -66,7 +68,7 @@ class CpuRuntime(Runtime):
                 raise InputError(too_large(scratch_bytes, f"the budget is {budget:,}"))
             threads = min(threads, budget // scratch_bytes)
             scratch_bytes += _CACHE_LINE  # so that no two threads write to one line
-            scratch = np.zeros(threads * scratch_bytes, np.uint8)  # NodeIndex relies on zeros
+            scratch = _zeros(threads * scratch_bytes, sparsely_used=count < _FEW_ITEMS)
         fair_share = count // (threads * _CHUNKS_PER_THREAD)
         chunk = max(1, min(_MOST_CHUNK_COST // cost, _MOST_CHUNK_ITEMS, fair_share))
         return (Batch(count, threads, scratch=scratch, scratch_bytes=scratch_bytes, chunk=chunk),)
@@ -82,6 +84,13 @@ class CpuRuntime(Runtime):
                 self.report(stage, done, batch.count)
 
         _native.run(kernel, work, arguments, batch.chunk, report)
+
+
+def _zeros(size: int, sparsely_used: bool) -> Array:
+    """NodeIndex and Counter rely on zeros. NumPy's come in huge pages, which are slow to touch."""
+    if sparsely_used:
+        return np.frombuffer(mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE), np.uint8)
+    return np.zeros(size, np.uint8)
 
 
 def _sort_on_threads(keys: Array, threads: int) -> None:

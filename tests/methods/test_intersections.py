@@ -13,6 +13,7 @@ from tests.reference.sdp import solve_with_scs
 
 
 def find(graph, k, d, **options):
+    options["threads"] = 1  # the other cores are running other tests
     return oc.intersection_communities(graph, n_communities=k, memberships=d, **options)
 
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from gpu_overcomm.runtime.base import Array
 
-_OVER_RELAXATION = 1.6
-_REBALANCE_EVERY = 10
+_OVER_RELAXATION = 1.8
+_REBALANCE_EVERY = 5
 
 
 class Step(NamedTuple):
@@ -44,7 +44,7 @@ def admm_steps(xp: Any, adjacency: Array, trace: int) -> Iterator[Step]:
         dual = _norm(rows - previous) / max(_norm(multipliers), 1e-12)
         yield Step(factor, float((adjacency * matrix).sum()), primal, dual)
 
-        if number % _REBALANCE_EVERY == 0 and max(primal, dual) > 5 * min(primal, dual):
+        if number % _REBALANCE_EVERY == 0 and max(primal, dual) > 2 * min(primal, dual):
             change = 2 if primal > dual else 0.5
             penalty, multipliers = penalty * change, multipliers / change
 
