@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 KERNELS := $(shell find kernels -type f)
 SOURCES := pyproject.toml CMakeLists.txt $(KERNELS) $(shell find gpu_overcomm -name '*.py')
 CXX_SOURCES := $(KERNELS) $(wildcard tests/emulator/*.hpp)
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 
 .PHONY: demo test lint sanitize
 

@@ -66,7 +66,8 @@ def work(folder: Path, name: str, device: str, threads: int, repeats: int) -> No
         if name in OURS:
             result["phases"] = {stage: median(each[stage] for each in runs) for stage in runs[0]}
         if number == 0:
-            result["peak_bytes"] = peak_bytes()
+            helper = 1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+            result["peak_bytes"] = max(peak_bytes(), helper if name == "codeseg" else 0)
             result |= _scores(listing, truth, graph.n_nodes)
         write_bytes(folder / "result.json", json.dumps(result).encode())
 
@@ -74,8 +75,7 @@ def work(folder: Path, name: str, device: str, threads: int, repeats: int) -> No
 def peak_bytes() -> int:
     """This process's own. Linux's `ru_maxrss` starts from its parent's."""
     if (status := Path("/proc/self/status")).exists():
-        helpers = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss  # codeseg starts one
-        return 1024 * max(int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]), helpers)
+        return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0])
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
