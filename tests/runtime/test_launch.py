@@ -35,7 +35,10 @@ def test_scratch_past_the_limit_is_refused_with_the_cure():
         oc.ego_splitting(overlapping(), memory_limit=64, device="cpu")
 
 
-def test_ctrl_c_stops_a_kernel_part_way_and_other_threads_run_meanwhile():
+def test_ctrl_c_stops_a_kernel_part_way_and_other_threads_run_meanwhile(request):
+    # A shell starts its background jobs with this signal ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     graph = oc.Graph.from_edges(np.random.default_rng(0).integers(0, 2500, (1_500_000, 2)))
     reports, started = [], threading.Event()
 
