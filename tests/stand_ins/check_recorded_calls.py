@@ -1,7 +1,7 @@
 """Looks up, in the real CuPy, cuDF and cuGraph, each call that the stand-ins recorded.
 
-Run it with the Python that has them, on the folder that `pytest --record-calls` wrote. It needs no
-GPU.
+Run it with the Python that has them, on the folder that `pytest --record-calls` wrote. Pass Python
+-P, or it imports the stand-ins beside this file. It needs no GPU.
 """
 
 import inspect
