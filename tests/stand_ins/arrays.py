@@ -30,11 +30,11 @@ class ndarray:  # noqa: N801
         self.device = SimpleNamespace(id=machine.current_gpu)
 
     def __getattr__(self, name):
+        if name not in (*ATTRIBUTES, *METHODS):  # not recorded, since `hasattr` may be asking
+            raise AttributeError(f"the stand-in for cupy.ndarray has no {name}")
         machine.record(f"cupy.ndarray.{name}")
         if name in ATTRIBUTES:
             return wrap_view(getattr(self._values, name))
-        if name not in METHODS:
-            raise AttributeError(f"the stand-in for cupy.ndarray has no {name}")
 
         def method(*arguments, **keywords):
             if unknown := keywords.keys() - set(METHODS[name]):
