@@ -57,6 +57,10 @@ def test_the_graph_beside_its_personas(ax):
     assert list(map(n_shapes, oc.plot.personas(BOWTIE, ax=ax).child_axes)) == [9, 10]
 
 
+def test_a_chart_that_spans_several_decades(ax):
+    assert oc.plot.sizes([range(3), range(500)], ax=ax).get_xlim()[1] > 500
+
+
 def test_charts(ax):
     cover = [{1, 2, 3}, {3, 4, 5}, {5, 6}]
     assert oc.plot.sizes(cover, ax=ax).lines[0].get_xydata().tolist() == [[2, 1], [3, 2]]

@@ -86,7 +86,7 @@ def _frequencies(ax: Axes | None, values: Array, across: str, up: str) -> Axes:
         ax.set(**{f"{name}lim": (0.8, max(1.3 * seen.max(initial=1), 12)), f"{name}scale": "log"})
         axis = getattr(ax, f"{name}axis")
         axis.set_major_formatter("{x:,.0f}")
-        is_short = seen.max(initial=1) < 100
+        is_short = bool(seen.max(initial=1) < 100)
         axis.set_minor_formatter(
             lambda x, _, named=is_short: f"{x:g}" * (named and f"{x:g}"[0] in "25")
         )
