@@ -64,9 +64,7 @@ def search(refiner: Refiner, split: Callable[[Csr, int], Csr]) -> Csr:
     runtime, graph = refiner.runtime, refiner.graph
     best = csr.no_rows(runtime)
     for number in range(_SEARCH_ROUNDS):
-        edges = graph
-        if number % 2:
-            edges = csr.keep_arcs(runtime, graph, sets.shared_sets(runtime, graph, best) < 0)
+        edges = sets.edges_outside(runtime, graph, best) if number % 2 else graph
         found = _repeat(refiner, refiner.grow, split(edges, number), _GROWING_PASSES)
         found = _unnested(refiner, found)
         rivals = csr.stack(runtime, best, found)

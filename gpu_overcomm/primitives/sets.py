@@ -42,11 +42,10 @@ def canonical(runtime: Runtime, sets: Csr, min_size: int = 1) -> tuple[Csr, Arra
     return csr.take_rows(runtime, sets, order[distinct]), places
 
 
-def sized(runtime: Runtime, sets: Csr, smallest: int, largest: int = csr.MOST_NODES) -> Csr:
+def sized(runtime: Runtime, sets: Csr, smallest: int, largest: int) -> Csr:
     """The sets whose size is in the range."""
     sizes = sets.degrees
-    chosen = runtime.xp.flatnonzero((sizes >= smallest) & (sizes <= largest))
-    return csr.take_rows(runtime, sets, chosen)
+    return csr.keep_rows(runtime, sets, (sizes >= smallest) & (sizes <= largest))
 
 
 def same_rows(runtime: Runtime, first: Csr, second: Csr) -> Array:
@@ -63,6 +62,11 @@ def shared_sets(runtime: Runtime, graph: Csr, sets: Csr) -> Array:
     shared = runtime.xp.empty_like(graph.targets)
     runtime.launch("find_shared_sets", runtime.plan(graph.degrees), graph, memberships, shared)
     return shared
+
+
+def edges_outside(runtime: Runtime, graph: Csr, sets: Csr) -> Csr:
+    """The graph with only the edges that no set holds."""
+    return csr.keep_arcs(runtime, graph, shared_sets(runtime, graph, sets) < 0)
 
 
 def _repeats(runtime: Runtime, sets: Csr, order: Array) -> Array:

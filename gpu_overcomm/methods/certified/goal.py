@@ -107,6 +107,5 @@ def _above_average(edges: Electorate, guesses: Csr) -> Csr:
     """In a clique with hangers-on, the hangers-on have the fewest edges."""
     runtime = edges.runtime
     ties = member_ties(runtime, edges.rows, guesses)
-    through = csr.offsets_of(runtime, ties)[guesses.offsets]
-    means = (through[1:] - through[:-1]) // guesses.degrees
+    means = csr.row_sums(runtime, guesses._replace(weights=ties)) // guesses.degrees
     return csr.keep_arcs(runtime, guesses, ties >= means[csr.row_numbers(runtime, guesses)])

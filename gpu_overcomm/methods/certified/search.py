@@ -44,7 +44,7 @@ def find_certified(
         n_before, found = found.n_rows, _distinct(edges, verified, goal)
         if number >= len(sizes) - 1 and found.n_rows == n_before:
             break
-        unexplained = csr.keep_arcs(runtime, graph, sets.shared_sets(runtime, graph, found) < 0)
+        unexplained = sets.edges_outside(runtime, graph, found)
 
     notes = [*notes, f"sizes {goal.min_size:,} to {goal.max_size:,}, epsilon {goal.epsilon:g}"]
     if found.n_rows == 0:
@@ -76,8 +76,9 @@ def _with_own_edges(edges: Electorate, communities: Csr, order: Array) -> Csr:
     ranked = csr.take_rows(runtime, communities, order[::-1])
     owners = sets.shared_sets(runtime, graph, ranked)
     n_own = xp.bincount(owners + 1, minlength=ranked.n_rows + 1)[1:]
-    through = csr.offsets_of(runtime, member_ties(runtime, graph, ranked))[ranked.offsets] // UNIT
-    is_distinct = (n_own > 0) & (n_own >= _LEAST_OWN_EDGES * (through[1:] - through[:-1]))
+    ties = ranked._replace(weights=member_ties(runtime, graph, ranked))
+    n_inside = csr.row_sums(runtime, ties) // UNIT
+    is_distinct = (n_own > 0) & (n_own >= _LEAST_OWN_EDGES * n_inside)
     return csr.keep_rows(runtime, ranked, is_distinct)
 
 
