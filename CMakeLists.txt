@@ -24,6 +24,14 @@ if(HAS_POPCNT)
   target_compile_options(_native PRIVATE -mpopcnt)
 endif()
 
+# Skylake and its kin decode a loop slowly if a jump in it crosses a 32-byte boundary.
+include(CheckSourceCompiles)
+set(CMAKE_REQUIRED_FLAGS -Wa,-mbranches-within-32B-boundaries)
+check_source_compiles(CXX "int main() {}" ALIGNS_BRANCHES)
+if(ALIGNS_BRANCHES)
+  target_compile_options(_native PRIVATE ${CMAKE_REQUIRED_FLAGS})
+endif()
+
 if(OVERCOMM_SANITIZE)
   target_compile_options(_native PRIVATE -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_link_options(_native PRIVATE -fsanitize=address,undefined)

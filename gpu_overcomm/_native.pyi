@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import Any
 
-_Layout = tuple[int, list[tuple[str, int, bool, bool, bool]]]
+_Layout = tuple[int, list[tuple[str, int, bool, bool, bool, bool]]]
 
 UNIT: int
 

@@ -11,6 +11,7 @@
 #include "propagation/rounds.hpp"
 #include "refinement/grow.hpp"
 #include "refinement/select.hpp"
+#include "refinement/stale.hpp"
 #include "rows/keys.hpp"
 #include "rows/runs.hpp"
 #include "sampling/cores.hpp"
@@ -18,6 +19,7 @@
 #include "sampling/subsets.hpp"
 #include "sets/duplicates.hpp"
 #include "sets/membership.hpp"
+#include "sets/moves.hpp"
 #include "sets/nesting.hpp"
 #include "sets/votes.hpp"
 
@@ -43,12 +45,15 @@
   THREAD(measure_indexes)             \
   TEAM(count_member_ties)             \
   THREAD(measure_counters)            \
-  TEAM(mark_nested_sets)              \
+  TEAM(drop_nested_sets)              \
   TEAM(profile_sets)                  \
-  THREAD(measure_choices)             \
-  TEAM(grow_memberships)              \
+  THREAD(measure_selectors)           \
+  TEAM(survey_sets)                   \
+  THREAD(admit_outsiders)             \
+  TEAM(shed_members)                  \
   TEAM(select_memberships)            \
-  TEAM(gather_choices)                \
+  TEAM(apply_moves)                   \
+  TEAM(mark_swayed_nodes)             \
   TEAM(keep_voted_nodes)              \
   TEAM(find_vote_gaps)                \
   THREAD(pack_edges)                  \

@@ -16,7 +16,7 @@ from gpu_overcomm.primitives.paths import nearest_nodes
 from gpu_overcomm.primitives.personas import link_personas
 from gpu_overcomm.primitives.propagation import best_labels, propagate_labels
 from gpu_overcomm.primitives.refinement import Refiner
-from gpu_overcomm.primitives.set_passes import drop_nested
+from gpu_overcomm.primitives.ties import GraphEdges
 from gpu_overcomm.primitives.votes import Electorate
 from gpu_overcomm.runtime.base import Runtime
 
@@ -73,10 +73,15 @@ def _order_sets(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 
 @_trial
 def _refine(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    refiner = Refiner(runtime, graph, join=0.3)
-    grown = refiner.grow(groups)
-    unnested = drop_nested(runtime, csr.stack(runtime, groups, grown), graph.n_rows, 0.7)
-    return grown, unnested, refiner.select(grown), refiner.beyond_chance(groups)
+    results = []
+    for edges in (GraphEdges(runtime, graph), GraphEdges(runtime, graph.unweighted())):
+        refiner = Refiner(edges, edges.totals(), 0.3, groups)
+        for one_pass in (refiner.grow, refiner.select, refiner.select):
+            one_pass()
+            refiner.draft.drop_nested(0.7, min_size=3)
+            results.append(refiner.draft.live_sets())
+        results.append(refiner.beyond_chance())
+    return tuple(results)
 
 
 @_trial

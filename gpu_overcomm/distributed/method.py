@@ -137,5 +137,5 @@ def _communities(
     )
     del personas, labels, owners
     if settings.cleans_up:
-        found = clean_up(refinement.BlockRefiner(runtime, graph, settings.join), found)
+        found = clean_up(refinement.BlockEdges(runtime, graph), settings.join, found)
     return sets.canonical(runtime, found, min_size)[0]

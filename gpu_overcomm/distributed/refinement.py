@@ -1,63 +1,120 @@
 """The clean-up on blocks. The client holds the cover, and the workers count the edges."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from gpu_overcomm.distributed.blocks import HOST, Block, Blocks, degrees_of
+from gpu_overcomm.distributed.blocks import HOST, Block, Blocks
 from gpu_overcomm.distributed.cluster import Where
-from gpu_overcomm.primitives import csr, set_passes
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.bags import Bag
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.refinement import Refiner, choice_keys
+from gpu_overcomm.primitives.ties import Edges, GraphEdges, Totals
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
-class BlockRefiner(Refiner):
-    def __init__(self, runtime: Runtime, graph: Blocks, join: float) -> None:
-        offsets = csr.offsets_of(HOST, graph.by_node(degrees_of, "clean-up"))
-        degrees_alone = Csr(offsets, np.zeros(0, np.int32))
-        super().__init__(runtime, degrees_alone, join, graph.by_node(_strengths, "clean-up"))
-        self._blocks = graph
+class BlockEdges(Edges):
+    """Each block answers for its own nodes."""
 
-    def _ties(self, communities: Csr) -> Array:
-        return member_ties(self._blocks, communities)
+    def __init__(self, runtime: Runtime, graph: Blocks) -> None:
+        self.runtime, self._graph = runtime, graph
 
-    def _keys(self, kernel: str, memberships: Csr, n_sets: int, rules: tuple[Any, ...]) -> Array:
-        cluster = self._blocks.cluster
-        shared = cluster.share((kernel, memberships, n_sets, rules))
-        asked = cluster.each(_choose, self._blocks.parts, cluster.where, shared)
-        return np.concatenate(list(cluster.results(asked, "clean-up")))
+    def totals(self) -> Totals:
+        degrees, strengths = zip(*self._ask(_totals), strict=True)
+        weighted = strengths[0] is not None
+        return Totals.of(np.concatenate(degrees), np.concatenate(strengths) if weighted else None)
 
+    def member_ties(self, sets: Csr) -> Array:
+        ties = np.zeros(len(sets.targets), np.int64)
+        for span, own in self._ask(_member_ties, sets):
+            ties[_members_in(span, sets)] = own
+        return ties
 
-def member_ties(graph: Blocks, communities: Csr) -> Array:
-    cluster, ties = graph.cluster, np.zeros(len(communities.targets), np.int64)
-    asked = cluster.each(_ties, graph.parts, cluster.where, cluster.share(communities))
-    for first, end, own in zip(
-        graph.bounds, graph.bounds[1:], cluster.results(asked, "clean-up"), strict=False
-    ):
-        ties[(communities.targets >= first) & (communities.targets < end)] = own
-    return ties
+    def survey(self, sets: Csr, rules: tuple[Any, ...], strongest: Array) -> tuple[Array, Bag]:
+        ties, bags = np.zeros(len(sets.targets), np.int64), []
+        # Workers may still be reading what was shared, so they get a copy.
+        for span, own, raised, outsiders in self._ask(_survey, sets, rules, strongest.copy()):
+            ties[_members_in(span, sets)], strongest[span] = own, raised
+            bags.append(outsiders)
+        return ties, Bag(*map(np.concatenate, zip(*bags, strict=True)))
+
+    def swayed(self, sets: Csr, moves: Csr, totals: Totals) -> tuple[Array, Array]:
+        ties, swayed = np.zeros(len(sets.targets), np.int64), np.zeros(totals.n_nodes, np.uint8)
+        for span, own, marks in self._ask(_swayed, sets, moves, totals):
+            ties[_members_in(span, sets)], swayed[span] = own, marks
+        return ties, swayed
+
+    def selections(
+        self, memberships: Csr, n_sets: int, rules: tuple[Any, ...], stale: Array | None
+    ) -> Array:
+        return np.concatenate(list(self._ask(_selections, memberships, n_sets, rules, stale)))
+
+    def _ask(self, question: Any, *arguments: Any) -> Iterator[Any]:
+        cluster = self._graph.cluster
+        asked = cluster.each(question, self._graph.parts, cluster.where, cluster.share(arguments))
+        return cluster.results(asked, "clean-up")
 
 
 def strengths(graph: Blocks, communities: Csr) -> Array:
     """As `Cover.to_frame` gives them."""
     totals = np.maximum(graph.by_node(_strengths, "strengths"), 1)
-    return member_ties(graph, communities) / totals[communities.targets]
+    return BlockEdges(HOST, graph).member_ties(communities) / totals[communities.targets]
+
+
+def _members_in(span: slice, sets: Csr) -> Array:
+    return (sets.targets >= span.start) & (sets.targets < span.stop)
+
+
+def _placed(runtime: Runtime, value: Any) -> Any:
+    """The same nested arguments, with their arrays on the runtime's device."""
+    if isinstance(value, Csr):
+        return value.on(runtime)
+    if isinstance(value, tuple):
+        return tuple(_placed(runtime, each) for each in value)
+    return runtime.array(value) if isinstance(value, np.ndarray) else value
+
+
+def _inward(block: Block, runtime: Runtime) -> GraphEdges:
+    """From every node, the arcs that lead into the block."""
+    outward = block.whole.on(runtime)
+    return GraphEdges(runtime, csr.transpose(runtime, outward, block.n_nodes, weighted=True))
 
 
 def _strengths(block: Block) -> Array:
     return csr.row_sums(HOST, block.rows)
 
 
-def _ties(block: Block, where: Where, communities: Csr) -> Array:
-    runtime, members = where.runtime, communities.targets
-    ties = set_passes.member_ties(runtime, block.whole.on(runtime), communities.on(runtime))
-    return to_host(ties)[(members >= block.first) & (members < block.span.stop)]
+def _totals(block: Block, _where: Where, _nothing: tuple[()]) -> tuple[Array, Array | None]:
+    return GraphEdges(HOST, block.rows).totals()[:2]
 
 
-def _choose(block: Block, where: Where, shared: tuple[Any, ...]) -> Array:
-    kernel, memberships, n_sets, (profiles, (node_strengths, *totals), bars) = shared
-    runtime = where.runtime
-    rules = (runtime.array(profiles), (runtime.array(node_strengths), *totals), bars)
-    graph = block.whole.on(runtime)
-    return to_host(choice_keys(runtime, graph, kernel, memberships.on(runtime), n_sets, rules))
+def _member_ties(block: Block, where: Where, shared: tuple[Csr]) -> tuple[slice, Array]:
+    runtime, (sets,) = where.runtime, shared
+    ties = GraphEdges(runtime, block.whole.on(runtime)).member_ties(sets.on(runtime))
+    return block.span, to_host(ties)[_members_in(block.span, sets)]
+
+
+def _survey(block: Block, where: Where, shared: tuple[Any, ...]) -> tuple[Any, ...]:
+    runtime, span = where.runtime, block.span
+    sets, rules, strongest = _placed(runtime, shared)
+    strongest = strongest.copy()
+    ties, outsiders = _inward(block, runtime).survey(sets, rules, strongest)
+    own = to_host(ties)[_members_in(span, shared[0])]
+    return span, own, to_host(strongest[span]).copy(), [to_host(each).copy() for each in outsiders]
+
+
+def _swayed(block: Block, where: Where, shared: tuple[Any, ...]) -> tuple[slice, Array, Array]:
+    runtime, span = where.runtime, block.span
+    ties, marks = map(to_host, _inward(block, runtime).swayed(*_placed(runtime, shared)))
+    return span, ties[_members_in(span, shared[0])], marks[span].copy()
+
+
+def _selections(block: Block, where: Where, shared: tuple[Any, ...]) -> Array:
+    runtime, span = where.runtime, block.span
+    moves = to_host(
+        GraphEdges(runtime, block.whole.on(runtime)).selections(*_placed(runtime, shared))
+    )
+    # The other blocks' nodes seem to have no edges here.
+    movers = csr.targets_of(moves)
+    return moves[(movers >= span.start) & (movers < span.stop)]

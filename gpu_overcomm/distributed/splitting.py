@@ -9,7 +9,7 @@ from gpu_overcomm.distributed.blocks import HOST, Block, Blocks, degrees_of, spl
 from gpu_overcomm.distributed.cluster import Where
 from gpu_overcomm.primitives import csr, personas, sampling
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.ego_nets import EgoNets, EgoSplit
+from gpu_overcomm.primitives.ego_nets import EgoNets, EgoSplit, later_arcs
 from gpu_overcomm.runtime.base import Array, to_host
 
 
@@ -72,11 +72,8 @@ def _sampled(block: Block, where: Where, cutoffs: Array, seed: int) -> Block:
 
 
 def _later_arcs(block: Block, degrees: Array) -> Block:
-    """As `keep_later_arcs`, which would look for the other blocks' degrees in this one."""
-    near, far = (
-        csr.pair_keys(HOST, degrees[each], each) for each in (block.sources, block.rows.targets)
-    )
-    return replace(block, rows=csr.keep_arcs(HOST, block.rows, far > near))
+    rows = block.whole
+    return block.like(later_arcs(HOST, rows, degrees, HOST.plan(rows.degrees)))
 
 
 def _arcs_in_ego_nets(

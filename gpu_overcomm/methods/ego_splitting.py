@@ -15,7 +15,7 @@ from gpu_overcomm.methods.run import Run, checked_seed, running
 from gpu_overcomm.primitives import sets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.personas import Personas, communities_of_arcs
-from gpu_overcomm.primitives.refinement import Refiner
+from gpu_overcomm.primitives.ties import GraphEdges
 from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.runtime.progress import Report
 
@@ -90,9 +90,9 @@ def ego_splitting(
         rows = sampled(run, max_neighbors, seed)
         if not settings.cleans_up:
             return _as_published(run, *label_personas(rows, seed), min_size)
-        refiner = Refiner(run.runtime, rows, settings.join)
-        found = search(refiner, split) if settings.searches else split(rows)
-        return run.cover(clean_up(refiner, found), min_size)
+        edges = GraphEdges(run.runtime, rows)
+        found = search(edges, settings.join, split) if settings.searches else split(rows)
+        return run.cover(clean_up(edges, settings.join, found), min_size)
 
 
 def _as_published(run: Run, personas: Personas, labels: Array, min_size: int) -> Cover:

@@ -11,7 +11,7 @@ from gpu_overcomm.methods.run import checked_seed, running
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.refinement import Refiner
-from gpu_overcomm.primitives.set_passes import drop_nested
+from gpu_overcomm.primitives.ties import Edges, GraphEdges
 from gpu_overcomm.runtime.progress import Report
 
 SMALLEST = 3
@@ -42,59 +42,45 @@ def refine(
     """
     min_size = checks.whole_number("min_size", min_size, least=1)
     with running(graph, device, threads, progress, memory_limit, weight) as run:
-        refiner = Refiner(
-            run.runtime, sampled(run, max_neighbors, checked_seed(seed)), PRESETS["default"].join
-        )
-        return run.cover(clean_up(refiner, sets_in(run.graph, cover).on(run.runtime)), min_size)
+        edges = GraphEdges(run.runtime, sampled(run, max_neighbors, checked_seed(seed)))
+        # Ties between sets go by their order, which must not be the user's.
+        given, _ = sets.canonical(run.runtime, sets_in(run.graph, cover).on(run.runtime))
+        return run.cover(clean_up(edges, PRESETS["default"].join, given), min_size)
 
 
-def clean_up(refiner: Refiner, communities: Csr) -> Csr:
+def clean_up(edges: Edges, join: float, communities: Csr) -> Csr:
     """Grows the communities, lets each node select among them, and drops the chance ones."""
-    communities = _repeat(refiner, refiner.grow, communities, _GROWING_PASSES)
-    communities = _repeat(refiner, refiner.select, communities, _SELECTING_PASSES)
-    return refiner.beyond_chance(_unnested(refiner, communities))
+    refiner = Refiner(edges, edges.totals(), join, communities)
+    _repeat(refiner, refiner.grow, _GROWING_PASSES)
+    _repeat(refiner, refiner.select, _SELECTING_PASSES)
+    return refiner.beyond_chance()
 
 
-def search(refiner: Refiner, split: Callable[[Csr, int], Csr]) -> Csr:
+def search(edges: GraphEdges, join: float, split: Callable[[Csr, int], Csr]) -> Csr:
     """Lets the communities of several splits compete for the nodes.
 
     `split` takes a graph and a round's number. Every other round it gets only the edges that no
     community holds yet, where the overlap is lighter and the missing ones show.
     """
-    runtime, graph = refiner.runtime, refiner.graph
+    runtime, graph, totals = edges.runtime, edges.graph, edges.totals()
     best = csr.no_rows(runtime)
     for number in range(_SEARCH_ROUNDS):
-        edges = sets.edges_outside(runtime, graph, best) if number % 2 else graph
-        found = _repeat(refiner, refiner.grow, split(edges, number), _GROWING_PASSES)
-        found = _unnested(refiner, found)
-        rivals = csr.stack(runtime, best, found)
+        rows = sets.edges_outside(runtime, graph, best) if number % 2 else graph
+        found = Refiner(edges, totals, join, split(rows, number))
+        _repeat(found, found.grow, _GROWING_PASSES)
+        rivals = Refiner(edges, totals, join, csr.stack(runtime, best, found.draft.live_sets()))
         # A true community may lie inside a wrongly merged rival, and must live to defeat it.
-        best = _repeat(refiner, refiner.select, rivals, _SELECTING_PASSES, copies_only=True)
+        rivals.draft.drop_nested(_NESTED, SMALLEST, copies_only=True)
+        _repeat(rivals, rivals.select, _SELECTING_PASSES, copies_only=True)
+        best = rivals.draft.live_sets()
     return best
 
 
 def _repeat(
-    refiner: Refiner,
-    one_pass: Callable[[Csr], Csr],
-    communities: Csr,
-    most_passes: int,
-    copies_only: bool = False,
-) -> Csr:
+    refiner: Refiner, one_pass: Callable[[], bool], most_passes: int, copies_only: bool = False
+) -> None:
     for _ in range(most_passes):
-        before = _unnested(refiner, communities, copies_only)
-        communities = one_pass(before)
-        is_as_large = len(before.targets) == len(communities.targets)
-        if is_as_large and sets.same_rows(refiner.runtime, before, communities).all():
+        any_moved = one_pass()
+        refiner.draft.drop_nested(_NESTED, SMALLEST, copies_only)
+        if not any_moved:
             break
-    return communities
-
-
-def _unnested(refiner: Refiner, communities: Csr, copies_only: bool = False) -> Csr:
-    return drop_nested(
-        refiner.runtime,
-        communities,
-        refiner.graph.n_rows,
-        _NESTED,
-        min_size=SMALLEST,
-        copies_only=copies_only,
-    )

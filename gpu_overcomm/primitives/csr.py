@@ -54,6 +54,11 @@ def pair_keys(runtime: Runtime, rows: Array, targets: Array) -> Array:
     return keys
 
 
+def targets_of(keys: Array) -> Array:
+    """The second of each pair."""
+    return keys & (2**32 - 1)
+
+
 def run_starts(runtime: Runtime, keys: Array) -> Array:
     """Whether each key differs from the one before."""
     starts = runtime.xp.ones(len(keys), bool)
@@ -77,10 +82,15 @@ def from_keys(runtime: Runtime, keys: Array, n_rows: int) -> Csr:
     return from_sorted_keys(runtime, keys if distinct.all() else keys[distinct], n_rows)
 
 
-def transpose(runtime: Runtime, rows: Csr, n_columns: int) -> Csr:
-    """For each node, the rows that hold it."""
+def transpose(runtime: Runtime, rows: Csr, n_columns: int, weighted: bool = False) -> Csr:
+    """For each node, the rows that hold it. With `weighted`, any weights come along."""
     keys = runtime.xp.empty(len(rows.targets), runtime.xp.int64)
     runtime.launch("pack_transposed", runtime.teams(rows.n_rows), rows, keys)
+    if weighted and rows.weights is not None:
+        order = runtime.xp.argsort(keys)
+        return from_sorted_keys(runtime, keys[order], n_columns)._replace(
+            weights=rows.weights[order]
+        )
     runtime.sort(keys)
     return from_sorted_keys(runtime, keys, n_columns)
 

@@ -8,7 +8,7 @@ import numpy as np
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import UNIT, Csr
 from gpu_overcomm.primitives.leaders import simplicial_nodes
-from gpu_overcomm.runtime.base import Array, Runtime, to_host
+from gpu_overcomm.runtime.base import Array, Plan, Runtime, to_host
 
 _EXPORTED_EDGES_PER_BATCH = 1 << 22
 _DENSE_SCANS_PER_ARC = 24
@@ -19,6 +19,13 @@ class EgoSplit(NamedTuple):
 
     clusters: Array  # for each arc, the cluster of the ego-net that holds its target
     n_clusters: Array  # for each node
+
+
+def later_arcs(runtime: Runtime, graph: Csr, degrees: Array, plan: Plan) -> Csr:
+    """Each edge once, at its end of lower (degree, id)."""
+    arguments = (graph, degrees.astype(runtime.xp.int32))
+    weighted = graph.weights is not None
+    return csr.write_rows(runtime, "keep_later_arcs", plan, arguments, weighted=weighted)
 
 
 class EgoNets:
@@ -34,8 +41,7 @@ class EgoNets:
         by_degree = runtime.plan(degrees)
         self._is_whole = later is None
         if later is None:
-            weighted = graph.weights is not None
-            later = csr.write_rows(runtime, "keep_later_arcs", by_degree, graph, weighted=weighted)
+            later = later_arcs(runtime, graph, degrees, by_degree)
         self._nets = (graph, later, graph.n_rows)
         # The arcs that finding an ego-net scans: its cost, and a bound on its edges.
         self._scans = xp.empty(graph.n_rows, xp.int64)

@@ -1,10 +1,11 @@
-"""The passes in which each node chooses its communities anew. See kernels/refinement/."""
+"""The passes in which nodes join and leave communities. See kernels/refinement/."""
 
-from typing import Any
-
-from gpu_overcomm.primitives import csr, set_passes
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.bags import collect
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.runtime.base import Array, Runtime
+from gpu_overcomm.primitives.drafts import Draft
+from gpu_overcomm.primitives.ties import Edges, Totals
+from gpu_overcomm.runtime.base import Array
 
 _STAY = 0.8
 _LEAST_NOISE = 0.1  # edges in two communities count twice, and can hide the noise
@@ -12,65 +13,78 @@ _STANDS_OUT = 3  # the column of that field of `Profile`
 
 
 class Refiner:
-    """Runs passes over covers of one graph. `join` is the `Bars` field of that name."""
+    """Improves a cover pass by pass. Each pass looks only at what the last one changed.
 
-    def __init__(
-        self, runtime: Runtime, graph: Csr, join: float, strengths: Array | None = None
-    ) -> None:
-        self.runtime, self.graph = runtime, graph
+    `join` is the `Bars` field of that name.
+    """
+
+    def __init__(self, edges: Edges, totals: Totals, join: float, communities: Csr) -> None:
+        xp = edges.runtime.xp
+        self._runtime, self._edges, self._totals = edges.runtime, edges, totals
         self._bars = (join, _STAY)
-        strengths = csr.row_sums(runtime, graph) if strengths is None else strengths
-        self._totals = (strengths, int(strengths.sum()), graph.n_rows)
+        self.draft = Draft(edges.runtime, communities, totals.n_nodes)
+        self._profiles = xp.zeros((communities.n_rows, 4), xp.float32)
+        self._inside = xp.zeros(communities.n_rows, xp.int64)
+        self._strongest = xp.zeros(totals.n_nodes, xp.int32)
+        self._has_selected = False
 
-    def grow(self, communities: Csr) -> Csr:
-        """Each node joins every community that it is well tied to."""
-        return self._choose("grow_memberships", communities)
+    def grow(self) -> bool:
+        """Each community takes in the nodes that are well tied to it. Says whether any moved."""
+        runtime, (numbers, changed) = self._runtime, self.draft.changed_sets()
+        rules = (self._totals, (*self._bars, 0.0))
+        ties, outsiders = self._edges.survey(changed, rules, self._strongest)
+        judging = (rules, self._strongest, self._profile(numbers, changed, ties), numbers)
 
-    def select(self, communities: Csr) -> Csr:
-        """Each node keeps the fewest communities that explain its edges."""
-        return self._choose("select_memberships", communities)
+        joins = runtime.xp.empty_like(outsiders.keys)
+        runtime.launch("admit_outsiders", runtime.each(len(joins)), outsiders, judging, joins)
+        plan = runtime.teams(changed.n_rows)
+        leaves = collect(runtime, "shed_members", plan, changed, ties, judging, room=len(ties))
+        self._has_selected = False
+        return self._apply(
+            runtime.xp.concatenate([self._uncrowded(joins[joins >= 0]), leaves.keys])
+        )
 
-    def beyond_chance(self, communities: Csr) -> Csr:
+    def select(self) -> bool:
+        """Each node keeps the fewest communities that explain its edges. Says whether any moved."""
+        draft, (numbers, changed) = self.draft, self.draft.changed_sets()
+        if self._has_selected:
+            ties, stale = self._edges.swayed(changed, draft.moves_of(numbers), self._totals)
+            stale[draft.unsettled_nodes()] = True
+        else:
+            ties, stale = self._edges.member_ties(changed), None
+        self._profile(numbers, changed, ties)
+        dropped = self._runtime.xp.flatnonzero(draft.is_live == 0)
+        self._profiles[dropped], self._inside[dropped] = 0, 0
+        noise = max(1 - int(self._inside.sum()) / max(self._totals.strength, 1), _LEAST_NOISE)
+        rules = (self._profiles, self._totals, (*self._bars, noise))
+        moves = self._edges.selections(draft.memberships, draft.sets.n_rows, rules, stale)
+        self._has_selected = True
+        return self._apply(moves)
+
+    def beyond_chance(self) -> Csr:
         """The communities that a random graph with these degrees would not have."""
-        kept = self.runtime.xp.flatnonzero(self._profiles(communities)[0][:, _STANDS_OUT])
-        return csr.take_rows(self.runtime, communities, kept)
+        numbers, changed = self.draft.changed_sets()
+        self._profile(numbers, changed, self._edges.member_ties(changed))
+        kept = (self._profiles[:, _STANDS_OUT] != 0) & (self.draft.is_live != 0)
+        return csr.keep_rows(self._runtime, self.draft.sets, kept)
 
-    def _profiles(self, communities: Csr) -> tuple[Array, float]:
-        """Each `Profile`, and about what share of the edges no community holds."""
-        runtime = self.runtime
-        ties = self._ties(communities)
-        profiles = runtime.xp.empty((communities.n_rows, 4), runtime.xp.float32)
-        arguments = (communities, self.graph, ties, self._totals, profiles)
-        runtime.launch("profile_sets", runtime.teams(communities.n_rows), arguments)
-        return profiles, max(1 - int(ties.sum()) / max(self._totals[1], 1), _LEAST_NOISE)
+    def _apply(self, moves: Array) -> bool:
+        self.draft, take = self.draft.after(moves), self._runtime.xp.take
+        self._profiles = take(self._profiles, self.draft.origins, axis=0)
+        self._inside = take(self._inside, self.draft.origins)
+        return len(moves) > 0
 
-    def _choose(self, kernel: str, communities: Csr) -> Csr:
-        runtime, (profiles, noise) = self.runtime, self._profiles(communities)
-        memberships = csr.transpose(runtime, communities, self.graph.n_rows)
-        rules = (profiles, self._totals, (*self._bars, noise))
-        keys = self._keys(kernel, memberships, communities.n_rows, rules)
-        runtime.sort(keys)
-        return csr.from_sorted_keys(runtime, keys, communities.n_rows)
+    def _uncrowded(self, joins: Array) -> Array:
+        """A node offered more communities than it has edges joins none, which bounds the growth."""
+        nodes, degrees = csr.targets_of(joins), self._totals.degrees
+        if len(nodes) == 0:
+            return joins
+        return joins[self._runtime.xp.bincount(nodes)[nodes] <= degrees[nodes]]
 
-    # These two alone read the edges, and a cluster does them block by block.
-    def _ties(self, communities: Csr) -> Array:
-        return set_passes.member_ties(self.runtime, self.graph, communities)
-
-    def _keys(self, kernel: str, memberships: Csr, n_sets: int, rules: tuple[Any, ...]) -> Array:
-        return choice_keys(self.runtime, self.graph, kernel, memberships, n_sets, rules)
-
-
-def choice_keys(
-    runtime: Runtime, graph: Csr, kernel: str, memberships: Csr, n_sets: int, rules: tuple[Any, ...]
-) -> Array:
-    """A pair key for each community that each node chooses. `rules` are the rest of `Choosing`."""
-    xp, degrees = runtime.xp, graph.degrees
-    walk = set_passes.two_steps(runtime, graph, memberships, n_sets)
-    scratch_bytes = runtime.measure("measure_choices", graph.n_rows, walk, rules)
-    plan = runtime.plan(degrees, costs=walk.steps, scratch_bytes=scratch_bytes)
-    chosen, counts = xp.empty_like(graph.targets), xp.empty(graph.n_rows, xp.int32)
-    runtime.launch(kernel, plan, walk, rules, chosen, counts, stage="clean-up")
-    offsets = csr.offsets_of(runtime, counts)
-    keys = xp.empty(int(offsets[-1]), xp.int64)
-    runtime.launch("gather_choices", plan, graph, chosen, offsets, keys)
-    return keys
+    def _profile(self, numbers: Array, sets: Csr, ties: Array) -> Array:
+        runtime, xp = self._runtime, self._runtime.xp
+        profiles, inside = xp.empty((sets.n_rows, 4), xp.float32), xp.empty(sets.n_rows, xp.int64)
+        plan = runtime.teams(sets.n_rows)
+        runtime.launch("profile_sets", plan, sets, ties, self._totals, profiles, inside)
+        self._profiles[numbers], self._inside[numbers] = profiles, inside
+        return profiles

@@ -97,7 +97,7 @@ class Electorate:
         plan, (walk, ballots) = self._planned(self.voters(batch))
         bars = self.votes_for(batch, fraction)
         # No vote is worth more than a unit, which bounds how many nodes can reach the bar.
-        room = walk.steps // xp.maximum(-(-bars // self.unit), 1)
+        room = (walk.steps + batch.degrees) // xp.maximum(-(-bars // self.unit), 1)
         offsets = csr.offsets_of(runtime, xp.minimum(room, walk.n_ends))
         targets, lengths = xp.empty(int(offsets[-1]), xp.int32), xp.empty(batch.n_rows, xp.int64)
         padded = Csr(offsets, targets, xp.empty_like(targets) if weighted else None)
@@ -106,13 +106,8 @@ class Electorate:
         return csr.take_rows(runtime, padded, xp.arange(batch.n_rows), lengths)
 
     def _planned(self, batch: Csr) -> tuple[Plan, Any]:
-        runtime, sizes = self.runtime, batch.degrees
-        walk = two_steps(runtime, batch, self.rows, self.n_nodes or self.rows.n_rows)
-        walk = walk._replace(steps=walk.steps + sizes)
-        scratch_bytes = runtime.measure("measure_counters", batch.n_rows, walk)
-        # A lane should have a few steps to take, as it has with a node's degree.
-        plan = runtime.plan(walk.steps // 8, costs=walk.steps, scratch_bytes=scratch_bytes)
-        return plan, (walk, self._ballots(batch))
+        walk = two_steps(self.runtime, batch, self.rows, self.n_nodes or self.rows.n_rows)
+        return walk.plan(self.runtime), (walk, self._ballots(batch))
 
     def _ballots(self, batch: Csr) -> tuple[Any, ...]:
         budgets = None if self.budget is None else self.budget(batch.degrees)

@@ -18,6 +18,7 @@ class Field:
     is_array: bool
     is_written: bool
     is_optional: bool
+    is_sized: bool
 
 
 class Signature:
@@ -29,9 +30,9 @@ class Signature:
         self.takes_team = takes_team
         self._fields = [Field(np.dtype(code), *flags) for code, _, *flags in fields]
         pattern = "="
-        for code, offset, is_array, *_ in fields:
+        for field, (code, offset, *_) in zip(self._fields, fields, strict=True):
             pattern += "x" * (offset - Struct(pattern).size)
-            pattern += "Q" if is_array else _STRUCT_CODES[code]
+            pattern += "Q" + "q" * field.is_sized if field.is_array else _STRUCT_CODES[code]
         self._struct = Struct(pattern + "x" * (size - Struct(pattern).size))
 
     def pack(
@@ -41,12 +42,17 @@ class Signature:
         values = list(_flatten(arguments))
         if len(values) != len(self._fields):
             raise TypeError(f"{self.name} takes {len(self._fields)} values, not {len(values)}")
+        packed = []
         for place, (field, value) in enumerate(zip(self._fields, values, strict=True)):
             if fault := _fault(field, value, array_type):
                 raise TypeError(f"value {place} of {self.name} {fault}")
-            if field.is_array:
-                values[place] = 0 if value is None else address(value)
-        return self._struct.pack(*values)
+            if not field.is_array:
+                packed.append(value)
+            elif field.is_sized:
+                packed += [address(value), len(value)]
+            else:
+                packed.append(0 if value is None else address(value))
+        return self._struct.pack(*packed)
 
 
 def _flatten(arguments: tuple[Any, ...]) -> Iterator[Any]:

@@ -1,19 +1,25 @@
 // Sums amounts by key in a team's scratch, and lists the keys that it met.
 //
-// The list's order depends on the lanes', so callers use it only in ways that ignore order.
-// Amounts are positive. Between `open` and `close`, `sync` separates adding from reading.
+// The list's order depends on the lanes', so callers use it only in ways that ignore order. It may
+// name a key twice, and `take` gives the sum only once. Amounts are positive, and `sync` separates
+// adding from reading. A counter ends with every entry taken, or else with `close`.
 #pragma once
 
 #include "core/tables.hpp"
 
 namespace overcomm {
 
+struct Counted {
+  Node key;
+  Count sum;
+};
+
 #ifdef __CUDACC__
 
 class Counter {
  public:
   KERNEL_FN Counter(Arena& arena, Node /*n_keys*/, int most_keys)
-      : sums_(arena, most_keys), keys_(arena.take<Node>(most_keys)), size_(arena.take<int>(1)) {}
+      : sums_(arena, most_keys), slots_(arena.take<int>(most_keys)), size_(arena.take<int>(1)) {}
 
   template <class Team>
   KERNEL_FN void open(Team team) {
@@ -22,20 +28,25 @@ class Counter {
   }
   template <class Team>
   KERNEL_FN void add(Team team, Node key, Count amount) {
-    if (team.add(sums_.insert(team, key), amount) == 0) keys_[team.add(size_, 1)] = key;
+    Count* sum = sums_.insert(team, key);
+    if (team.add(sum, amount) == 0) slots_[team.add(size_, 1)] = int(sum - &sums_.value(0));
   }
   template <class Team>
   KERNEL_FN void take_back(Team team, Node key, Count amount) {
     team.add(sums_.insert(team, key), -amount);
   }
   KERNEL_FN int size() const { return *size_; }
-  KERNEL_FN Node key(int i) const { return keys_[i]; }
   KERNEL_FN Count operator[](Node key) const { return sums_.find(key, 0); }
+  KERNEL_FN Counted take(int i) {
+    const Counted entry{sums_.key(slots_[i]), sums_.value(slots_[i])};
+    sums_.value(slots_[i]) = 0;
+    return entry;
+  }
   KERNEL_FN void close() {}
 
  private:
   NodeTable<Count> sums_;
-  Node* keys_;
+  int* slots_;
   int* size_;
 };
 
@@ -45,23 +56,35 @@ class Counter {
 class Counter {
  public:
   KERNEL_FN Counter(Arena& arena, Node n_keys, int most_keys)
-      : sums_(arena.take<Count>(n_keys)), keys_(arena.take<Node>(Count(most_keys) + 1)) {}
+      : sums_(arena.take<Count>(n_keys)), keys_(arena.take<Node>(kUnchecked + most_keys + 1)) {}
 
   KERNEL_FN void open(ThreadTeam) { size_ = 0; }
   KERNEL_FN void add(ThreadTeam, Node key, Count amount) {
-    keys_[size_] = key;  // without a branch, which would be mispredicted half the time
-    size_ += sums_[key] == 0;
+    keys_[size_] = key;
+    if (likely(size_ < kUnchecked)) {
+      ++size_;
+    } else {
+      size_ += sums_[key] == 0;
+    }
     sums_[key] += amount;
   }
   KERNEL_FN void take_back(ThreadTeam, Node key, Count amount) { sums_[key] -= amount; }
   KERNEL_FN int size() const { return int(size_); }
-  KERNEL_FN Node key(int i) const { return keys_[i]; }
   KERNEL_FN Count operator[](Node key) const { return sums_[key]; }
+  KERNEL_FN Counted take(int i) {
+    const Counted entry{keys_[i], sums_[keys_[i]]};
+    sums_[entry.key] = 0;
+    return entry;
+  }
   KERNEL_FN void close() {
     for (Count i = 0; i < size_; ++i) sums_[keys_[i]] = 0;
   }
 
  private:
+  // Waiting to see whether a key is new makes cache misses queue up instead of overlapping. It pays
+  // only in a long count, whose cells are in the cache by then.
+  static constexpr Count kUnchecked = 4096;
+
   Count* sums_;
   Node* keys_;
   Count size_ = 0;

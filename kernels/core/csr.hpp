@@ -5,9 +5,11 @@
 
 namespace overcomm {
 
+constexpr int kArcsAhead = 12;
+
 struct Csr {
   const Arc* offsets;
-  const Node* targets;
+  Sized<const Node> targets;
   Optional<const Weight> weights;
 
   KERNEL_FN Arc begin(Node row) const { return offsets[row]; }
@@ -20,6 +22,34 @@ struct Csr {
   // Rows that are far apart in memory arrive together if they are all asked for first.
   KERNEL_FN void prefetch_rows(const Node* rows, int count) const {
     for (int i = 0; i < lesser(count, kPrefetchedRows); ++i) prefetch(targets + begin(rows[i]));
+  }
+
+  // For a loop over the arcs of `from` that reads the rows that they name: asks for the rows that
+  // are coming, in this item or the next ones. A row's offset must arrive before it can be found.
+  KERNEL_FN void prefetch_ahead(const Csr& from, Arc arc) const {
+    if (kPrefetchedRows == 0 || arc + 2 * kArcsAhead >= from.targets.size) return;
+    prefetch(offsets + from.target(arc + 2 * kArcsAhead));
+    prefetch(targets + begin(from.target(arc + kArcsAhead)));
+  }
+
+  // Likewise for a loop over these arcs that reads a cell for each target.
+  template <class T>
+  KERNEL_FN void prefetch_cell_ahead(const T* cells, Arc arc) const {
+    if (kPrefetchedRows > 0 && arc + 2 * kArcsAhead < targets.size)
+      prefetch(cells + target(arc + 2 * kArcsAhead));
+  }
+
+  // How many of the row's targets are below `node`.
+  KERNEL_FN int count_below(Node row, Node node) const {
+    const Node* first = targets + begin(row);
+    int length = degree(row), low = 0;
+    if (length == 0) return 0;
+    while (length > 1) {
+      const int half = length / 2;
+      low += first[low + half] < node ? half : 0;
+      length -= half;
+    }
+    return low + (first[low] < node);
   }
 
   // The arc from `row` to `node`, or kNone.
@@ -53,9 +83,9 @@ class RowWriter {
 
   KERNEL_FN void append_if(bool wanted, Node target, Count weight) {
     const Scan<int> place = team_.scan(wanted);
-    if (output_.targets && wanted) {
-      output_.targets[end_ + place.before] = target;
-      if (output_.weights) output_.weights[end_ + place.before] = Weight(weight);
+    if (output_.targets) {
+      store_if(wanted, &output_.targets[end_ + place.before], target);
+      if (output_.weights) store_if(wanted, &output_.weights[end_ + place.before], Weight(weight));
     }
     end_ += place.total;
   }
@@ -73,7 +103,7 @@ class RowWriter {
   Arc end_;
 };
 
-// Copies the arcs of `row` whose target passes `keep`.
+// Copies the arcs of `row` that pass keep(target, arc).
 template <class Team, class Keep>
 KERNEL_FN void filter_row(Team team, Node row, Csr input, CsrOutput output, Keep keep) {
   RowWriter<Team> writer(team, output, row);
@@ -81,7 +111,7 @@ KERNEL_FN void filter_row(Team team, Node row, Csr input, CsrOutput output, Keep
   for (Arc first = input.begin(row); first < end; first += team.size()) {
     const Arc arc = lesser(first + team.lane(), end - 1);
     const Node target = input.target(arc);
-    writer.append_if(first + team.lane() < end && keep(target), target, input.weight(arc));
+    writer.append_if((first + team.lane() < end) & keep(target, arc), target, input.weight(arc));
   }
   writer.finish();
 }

@@ -4,8 +4,10 @@
 
 #ifdef __CUDACC__
 #define KERNEL_FN __device__ __forceinline__
+#define INLINED
 #else
-#define KERNEL_FN inline __attribute__((always_inline))
+#define INLINED __attribute__((always_inline))  // for a lambda too long for GCC to inline by itself
+#define KERNEL_FN inline INLINED
 #endif
 
 // Unrolling the next loop would cost a GPU more registers than it saves steps.
@@ -36,6 +38,14 @@ struct Optional {
   KERNEL_FN T& operator[](Count i) const { return data[i]; }
 };
 
+// An array parameter that Python passes with its length.
+template <class T>
+struct Sized {
+  T* data;
+  Count size;
+  KERNEL_FN operator T*() const { return data; }
+};
+
 template <class T>
 KERNEL_FN T lesser(T a, T b) {
   return b < a ? b : a;
@@ -53,6 +63,10 @@ KERNEL_FN int count_bits(Word word) { return __popcll(word); }
 KERNEL_FN int lowest_bit(Word word) { return __ffsll(word) - 1; }
 constexpr int kPrefetchedRows = 0;  // other warps hide the wait
 KERNEL_FN void prefetch(const void*) {}
+KERNEL_FN bool likely(bool condition) { return condition; }
+KERNEL_FN void store_if(bool wanted, int* cell, int value) {
+  if (wanted) *cell = value;
+}
 KERNEL_FN int bits_of(float value) { return __float_as_int(value); }
 KERNEL_FN float float_of(int bits) { return __int_as_float(bits); }
 
@@ -77,7 +91,17 @@ KERNEL_FN int shared_swap_if(int* cell, int expected, int value) {
 KERNEL_FN int count_bits(Word word) { return __builtin_popcountll(word); }
 KERNEL_FN int lowest_bit(Word word) { return __builtin_ctzll(word); }
 constexpr int kPrefetchedRows = 256;
-KERNEL_FN void prefetch(const void* address) { __builtin_prefetch(address); }
+KERNEL_FN void prefetch(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");  // or GCC removes a function or a loop that does nothing else
+}
+KERNEL_FN bool likely(bool condition) { return __builtin_expect(condition, true); }
+// Without a branch, which would often be mispredicted.
+KERNEL_FN void store_if(bool wanted, int* cell, int value) {
+  int unwanted;
+  int* const cells[] = {&unwanted, cell};
+  *cells[wanted] = value;
+}
 KERNEL_FN int bits_of(float value) { return __builtin_bit_cast(int, value); }
 KERNEL_FN float float_of(int bits) { return __builtin_bit_cast(float, bits); }
 
@@ -99,5 +123,12 @@ KERNEL_FN int shared_swap_if(int* cell, int expected, int value) {
 }
 
 #endif
+
+KERNEL_FN void shared_raise(int* cell, int value) {
+  for (int seen = shared_load(cell); seen < value;) {
+    const int found = shared_swap_if(cell, seen, value);
+    seen = found == seen ? value : found;
+  }
+}
 
 }  // namespace overcomm

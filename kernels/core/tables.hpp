@@ -19,7 +19,7 @@ class NodeTable {
 
   KERNEL_FN Count slots() const { return Count(1) << (32 - shift_); }
   KERNEL_FN Node key(Count slot) const { return keys_[slot]; }
-  KERNEL_FN Value value(Count slot) const { return values_[slot]; }
+  KERNEL_FN Value& value(Count slot) const { return values_[slot]; }
 
   template <class Team>
   KERNEL_FN void clear(Team team) const {
@@ -71,6 +71,7 @@ class NodeIndex {
   }
   KERNEL_FN int find(Node node) const { return table_.find(node, kNone); }
   KERNEL_FN void close(const Node*, int) const {}
+  KERNEL_FN NodeIndex for_short_list() const { return *this; }
 
  private:
   NodeTable<int> table_;
@@ -78,23 +79,27 @@ class NodeIndex {
 
 #else
 
-// A few threads run at once, so each affords a cell for every node. The cells must be the first
-// thing in the arena: the CPU launcher hands out zeroed scratch, and `close` leaves them zeroed.
-class NodeIndex {
- public:
-  KERNEL_FN NodeIndex(Arena& arena, Node n_nodes, int /*size*/)
-      : marks_(arena.take<int>(n_nodes)) {}
+template <class Cell>
+struct NodeMarks {
+  Cell* marks;
 
   KERNEL_FN void open(ThreadTeam, const Node* nodes, int size) const {
-    for (int i = 0; i < size; ++i) marks_[nodes[i]] = i + 1;
+    for (int i = 0; i < size; ++i) marks[nodes[i]] = Cell(i + 1);
   }
-  KERNEL_FN int find(Node node) const { return marks_[node] - 1; }
+  KERNEL_FN int find(Node node) const { return marks[node] - 1; }
   KERNEL_FN void close(const Node* nodes, int size) const {
-    for (int i = 0; i < size; ++i) marks_[nodes[i]] = 0;
+    for (int i = 0; i < size; ++i) marks[nodes[i]] = 0;
   }
+};
 
- private:
-  int* marks_;
+// A few threads run at once, so each affords a cell for every node. The cells must be the first
+// thing in the arena: the CPU launcher hands out zeroed scratch, and `close` leaves them zeroed.
+struct NodeIndex : NodeMarks<int> {
+  KERNEL_FN NodeIndex(Arena& arena, Node n_nodes, int /*size*/)
+      : NodeMarks{arena.take<int>(n_nodes)} {}
+
+  // Below 256 nodes, a quarter of the memory will do, and more of it stays in the cache.
+  KERNEL_FN NodeMarks<Byte> for_short_list() const { return {reinterpret_cast<Byte*>(marks)}; }
 };
 
 #endif

@@ -172,6 +172,15 @@ KERNEL_FN Count find_first(Team team, Count first, Count end, Test test) {
   return end;
 }
 
+// Appends in lane order to a list that has a cell to spare. Every lane makes every call.
+template <class Team, class T>
+KERNEL_FN void append_if(Team team, bool wanted, T value, T* list, int& size) {
+  const Scan<int> place = team.scan(wanted);
+  // A lone lane writes either way, which is quicker than a branch that it cannot predict.
+  if (team.size() == 1 || wanted) list[size + place.before] = value;
+  size += place.total;
+}
+
 template <class Team, class T>
 KERNEL_FN void fill(Team team, T* cells, Count count, T value) {
   for (Count i = team.lane(); i < count; i += team.size()) cells[i] = value;

@@ -11,8 +11,8 @@
 
 namespace overcomm {
 
-// (NumPy type code, byte offset, is an array, is written, may be None)
-using Field = std::tuple<std::string, size_t, bool, bool, bool>;
+// (NumPy type code, byte offset, is an array, is written, may be None, is followed by its length)
+using Field = std::tuple<std::string, size_t, bool, bool, bool, bool>;
 // (size in bytes, fields)
 using Layout = std::pair<size_t, std::vector<Field>>;
 
@@ -66,16 +66,22 @@ struct Describer {
 
   template <class T>
   void add(const Optional<T>& field) {
-    fields.emplace_back(type_code<T>(), offset(&field), true, !std::is_const_v<T>, true);
+    fields.emplace_back(type_code<T>(), offset(&field), true, !std::is_const_v<T>, true, false);
+  }
+
+  template <class T>
+  void add(const Sized<T>& field) {
+    fields.emplace_back(type_code<T>(), offset(&field), true, !std::is_const_v<T>, false, true);
   }
 
   template <class T>
   void add(const T& field) {
     if constexpr (std::is_pointer_v<T>) {
       using Cell = std::remove_pointer_t<T>;
-      fields.emplace_back(type_code<Cell>(), offset(&field), true, !std::is_const_v<Cell>, false);
+      fields.emplace_back(type_code<Cell>(), offset(&field), true, !std::is_const_v<Cell>, false,
+                          false);
     } else if constexpr (std::is_arithmetic_v<T>) {
-      fields.emplace_back(type_code<T>(), offset(&field), false, false, false);
+      fields.emplace_back(type_code<T>(), offset(&field), false, false, false, false);
     } else {
       std::apply([this](const auto&... inner) { (add(inner), ...); }, fields_of(field));
     }

@@ -9,19 +9,49 @@
 #include <chrono>
 #include <cstring>
 #include <functional>
+#include <numeric>
 #include <system_error>
 #include <thread>
-#include <type_traits>
 #include <vector>
 
-#include "core/csr.hpp"
-#include "core/launch.hpp"
+#include "cpu/look_ahead.hpp"
 
 namespace overcomm {
 
-constexpr int kItemsAhead = 32;
+constexpr int kMostListed = 1024, kItemsPerStage = 3;
 
 using RunChunk = void (*)(const Work&, const void* arguments, Count team, Count begin, Count end);
+
+// A bit for each of 64 tags, without a branch: whether it equals `tag`.
+inline Word matching_tags(const Byte* tags, Byte tag) {
+  constexpr Word kOnes = 0x0101010101010101ull, kLow = 0x7f * kOnes;
+  Word matches = 0;
+  for (int i = 0; i < 8; ++i) {
+    Word eight;
+    std::memcpy(&eight, tags + 8 * i, 8);
+    eight ^= tag * kOnes;
+    const Word high_if_zero = ~(((eight & kLow) + kLow) | eight | kLow);
+    matches |= (high_if_zero * 0x0002040810204081ull >> 56) << 8 * i;
+  }
+  return matches;
+}
+
+// Lists the next of the wanted items, and moves `begin` past them.
+inline int list_tagged(const Work& work, Count& begin, Count end, Node* items) {
+  int count = 0;
+  while (begin < end && count + 64 <= kMostListed) {
+    const void* next = std::memchr(&work.tags[begin], int(work.tag), size_t(end - begin));
+    begin = next ? static_cast<const Byte*>(next) - work.tags.data : end;
+    if (end - begin >= 64 && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) {
+      for_each_bit(matching_tags(&work.tags[begin], Byte(work.tag)), 0,
+                   [&](int i) { items[count++] = Node(begin + i); });
+      begin += 64;
+    } else if (next) {
+      items[count++] = Node(begin++);
+    }
+  }
+  return count;
+}
 
 template <class Kernel>
 KERNEL_FN void run_items(const Work& shared_work, const void* packed, Count team_index, Count begin,
@@ -32,22 +62,26 @@ KERNEL_FN void run_items(const Work& shared_work, const void* packed, Count team
   std::memcpy(&arguments, packed, sizeof arguments);
   const ThreadTeam team{work.scratch_of(team_index)};
 
-  if (!work.tags) {
-    for (Count i = begin; i < end; ++i) arguments.template apply<Kernel>(team, Node(i));
-    return;
-  }
-  // Tagged items are scattered, so a handful is found and their rows are asked for together.
-  Node items[kItemsAhead];
+  constexpr int kStages = LookAhead<Kernel>::kStages;
+  Node items[kMostListed];
   while (begin < end) {
     int count = 0;
-    for (; count < kItemsAhead && begin < end; ++begin) {
-      const void* next = std::memchr(&work.tags[begin], int(work.tag), size_t(end - begin));
-      begin = next ? static_cast<const Byte*>(next) - work.tags.data : end;
-      if (next) items[count++] = Node(begin);
+    if (work.tags) {
+      count = list_tagged(work, begin, end, items);
+    } else {
+      count = int(std::min<Count>(end - begin, kMostListed));
+      std::iota(items, items + count, Node(begin));
+      begin += count;
     }
-    if constexpr (std::is_same_v<decltype(arguments.first), Csr>)
-      arguments.first.prefetch_rows(items, count);
-    for (int i = 0; i < count; ++i) arguments.template apply<Kernel>(team, items[i]);
+    for (int i = -kStages * kItemsPerStage; i < count; ++i) {
+#pragma GCC unroll 4
+      for (int stage = 0; stage < kStages; ++stage) {
+        const int ahead = i + (kStages - stage) * kItemsPerStage;
+        if (unsigned(ahead) < unsigned(count))
+          arguments.template apply<LookAhead<Kernel>>(stage, items[ahead]);
+      }
+      if (i >= 0) arguments.template apply<Kernel>(team, items[i]);
+    }
   }
 }
 

@@ -10,7 +10,8 @@
 
 namespace overcomm {
 
-// With `OneWord` the ego-net has at most 64 nodes, and the compiler drops every loop over words.
+// With `OneWord` the ego-net has at most kSmallEgo nodes, and the compiler drops every loop over
+// words.
 template <bool OneWord>
 class BitNet {
  public:
@@ -28,11 +29,17 @@ class BitNet {
     fill(team, alone_, words(), ~Word(0));
     team.sync();
     Count n_edges = 0;
-    ego.for_each_word<OneWord>(team, [&](int i, int w, Word bits) {
+    const auto add_edges = [&](int i, int w, Word bits) {
       team.set_bits(&row(i)[w], bits);
       n_edges += count_bits(bits);
-    });
+    };
+    if constexpr (OneWord) {
+      ego.for_each_small_word(team, add_edges);
+    } else {
+      ego.for_each_word(team, add_edges);
+    }
     n_edges = team.sum(n_edges);
+    if (2 * n_edges == Count(size_) * (size_ - 1)) return n_edges;  // no one reads a clique's rows
     if (OneWord || n_edges < Count(words()) * words() * 128) {
       mirror_each_edge(team);
     } else {
@@ -41,6 +48,29 @@ class BitNet {
     team.sync();
     return n_edges;
   }
+
+  // A component that is a clique always ends as one cluster, and most small ones are cliques. Gives
+  // those their labels, and leaves only the other nodes stale.
+  template <class Team>
+  KERNEL_FN void settle_cliques(Team team, Labelling state, Word* stale) const {
+    if constexpr (OneWord) {
+      const auto circle = [&](int i) { return rows_[i] | bit_of(i); };
+      Word unlike_first = 0, unsettled = 0;
+      for (int i = team.lane(); i < size_; i += team.size())
+        unlike_first |= Word(circle(i) != circle(lowest_bit(circle(i)))) << i;
+      unlike_first = team.sum(unlike_first);
+      for (int i = team.lane(); i < size_; i += team.size()) {
+        const bool is_unsettled = circle(i) & unlike_first;
+        unsettled |= Word(is_unsettled) << i;
+        state.labels[i] = lowest_bit(circle(i) & ~(Word(is_unsettled) * (bit_of(i) - 1)));
+      }
+      unsettled = team.sum(unsettled);
+      if (team.lane() == 0) *stale = unsettled;
+      team.sync();
+    }
+  }
+
+  KERNEL_FN bool may_move(const Word* stale) const { return !OneWord || *stale; }
 
   template <class Team>
   KERNEL_FN Node best_label(Team team, int node, Labelling state, Count alpha, Word salt) const {

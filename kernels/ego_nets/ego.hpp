@@ -12,9 +12,13 @@
 namespace overcomm {
 
 template <class Team>
-KERNEL_FN void keep_later_arcs(Team team, Node u, Csr graph, CsrOutput later) {
-  const Count rank = graph.rank(u);
-  filter_row(team, u, graph, later, [&](Node v) { return graph.rank(v) > rank; });
+KERNEL_FN void keep_later_arcs(Team team, Node u, Csr graph, const int* degrees, CsrOutput later) {
+  const auto rank = [&](Node v) { return Count(degrees[v]) << 32 | v; };
+  const Count own = rank(u);
+  filter_row(team, u, graph, later, [&](Node v, Arc arc) {
+    graph.prefetch_cell_ahead(degrees, arc);
+    return rank(v) > own;
+  });
 }
 
 struct EgoNets {
@@ -23,11 +27,14 @@ struct EgoNets {
   Node n_nodes;
 };
 
+constexpr int kSmallEgo = 63;
+
 class Ego {
  public:
   KERNEL_FN Ego(Arena& arena, EgoNets nets, Node u)
-      : later_(nets.later),
-        neighbors_(nets.graph.targets + nets.graph.begin(u)),
+      : graph_(nets.graph),
+        later_(nets.later),
+        first_(nets.graph.begin(u)),
         size_(nets.graph.degree(u)),
         index_(arena, nets.n_nodes, size_) {}
 
@@ -38,7 +45,7 @@ class Ego {
   // Calls visit(i, j, arc) once for each edge, on some lane. Ends with a sync.
   template <class Team, class Visit>
   KERNEL_FN void for_each_edge(Team team, Visit visit) const {
-    for_each_row(team, [&](int i, Arc arc, Arc end, int stride) {
+    for_each_row(team, index_, [&](int i, Arc arc, Arc end, int stride) {
       for (; arc < end; arc += stride) {
         const int j = index_.find(later_.target(arc));
         if (j != kNone) visit(i, j, arc);
@@ -47,14 +54,14 @@ class Ego {
   }
 
   // The same edges as visit(i, word, bits of j), with no branch on whether each arc is one.
-  template <bool OneWord, class Team, class Visit>
+  template <class Team, class Visit>
   KERNEL_FN void for_each_word(Team team, Visit visit) const {
-    for_each_row(team, [&](int i, Arc arc, Arc end, int stride) {
+    for_each_row(team, index_, [&](int i, Arc arc, Arc end, int stride) {
       int word = 0;
       Word bits = 0;
       for (; arc < end; arc += stride) {
         const int j = index_.find(later_.target(arc));
-        if (!OneWord && word_of(j) > word) {  // rows are sorted, so j only rises
+        if (word_of(j) > word) {  // rows are sorted, so j only rises
           visit(i, word, bits);
           word = word_of(j);
           bits = 0;
@@ -65,20 +72,33 @@ class Ego {
     });
   }
 
- private:
-  template <class Team, class Read>
-  KERNEL_FN void for_each_row(Team team, Read read) const {
-    later_.prefetch_rows(neighbors_, size_);
-    index_.open(team, neighbors_, size_);
-    const auto group = team.group();
-    for (int i = team.group_index(); i < size_; i += team.groups())
-      read(i, later_.begin(neighbors_[i]) + group.lane(), later_.end(neighbors_[i]), group.size());
-    team.sync();
-    index_.close(neighbors_, size_);
+  // The same for at most kSmallEgo neighbours. A stranger sets the spare bit.
+  template <class Team, class Visit>
+  KERNEL_FN void for_each_small_word(Team team, Visit visit) const {
+    const auto index = index_.for_short_list();
+    for_each_row(team, index, [&](int i, Arc arc, Arc end, int stride) {
+      Word bits = 0;
+      for (; arc < end; arc += stride) bits |= Word(1) << (index.find(later_.target(arc)) + 1);
+      visit(i, 0, bits >> 1);
+    });
   }
 
-  Csr later_;
-  const Node* neighbors_;
+ private:
+  template <class Team, class Index, class Read>
+  KERNEL_FN void for_each_row(Team team, const Index& index, Read read) const {
+    const Node* neighbors = graph_.targets + first_;
+    index.open(team, neighbors, size_);
+    const auto group = team.group();
+    for (int i = team.group_index(); i < size_; i += team.groups()) {
+      later_.prefetch_ahead(graph_, first_ + i);
+      read(i, later_.begin(neighbors[i]) + group.lane(), later_.end(neighbors[i]), group.size());
+    }
+    team.sync();
+    index.close(neighbors, size_);
+  }
+
+  Csr graph_, later_;
+  Arc first_;
   int size_;
   NodeIndex index_;
 };

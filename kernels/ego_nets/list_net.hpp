@@ -18,7 +18,7 @@ class ListNet {
     tally_ = arena.take<Byte>(tally_bytes(size_));
   }
 
-  KERNEL_FN Csr rows() const { return {offsets_, targets_, {weights_}}; }
+  KERNEL_FN Csr rows() const { return {offsets_, {targets_, 0}, {weights_}}; }
 
   // Returns the number of edges.
   template <class Team>
@@ -39,6 +39,10 @@ class ListNet {
     });
     return offsets_[size_] / 2;
   }
+
+  template <class Team>
+  KERNEL_FN void settle_cliques(Team, Labelling, Word*) const {}
+  KERNEL_FN bool may_move(const Word*) const { return true; }
 
   template <class Team>
   KERNEL_FN Node best_label(Team team, int node, Labelling state, Count alpha, Word salt) const {

@@ -46,7 +46,9 @@ struct EgoState {
     int count = 0;
     for (int i = 0; i < ego.size(); ++i) {
       int& number = numbers[label_of(i)];
-      if (number == kNone) number = count++;
+      const bool is_new = number == kNone;
+      number += is_new * (count + 1);
+      count += is_new;
       split.clusters[graph.begin(u) + i] = number;
     }
     split.n_clusters[u] = count;
@@ -60,7 +62,7 @@ KERNEL_FN void with_net(Arena& arena, const Ego& ego, Count scans, Use use) {
   const Count size = ego.size();
   if (ego.weighted() || size * (words_for(ego.size()) - 4) > scans) {
     use(ListNet(arena, ego, scans));
-  } else if (size <= 64) {
+  } else if (size <= kSmallEgo) {
     use(BitNet<true>(arena, ego.size()));
   } else {
     use(BitNet<false>(arena, ego.size()));
@@ -72,8 +74,11 @@ template <class Team, class Net>
 KERNEL_FN void propagate_in_place(Team team, const Net& net, const EgoState& state, Count alpha,
                                   Word ego_seed) {
   const Labelling labelling = state.labelling;
+  net.settle_cliques(team, labelling, state.stale);
+  if (!net.may_move(state.stale)) return;
   Shuffle order(ego_seed, state.ego.size());
-  for (int since_move = 0; since_move < state.ego.size(); ++since_move) {
+  for (int since_move = 0; since_move < state.ego.size() && net.may_move(state.stale);
+       ++since_move) {
     const int node = order.next();
     if (!has_bit(state.stale, node)) continue;
     const Node from = labelling.labels[node];

@@ -48,9 +48,7 @@ KERNEL_FN void choose_for_rows(Team team, Node row, Csr rows, const Node* nodes,
 template <class Team>
 KERNEL_FN void move_labels(Team team, Node u, Csr graph, Labelling state, Turns turns,
                            const Node* choices) {
-  prefetch(&state.holders[state.labels[u]]);
-  prefetch(&state.holders[choices[u]]);
-  for (Arc arc = graph.begin(u) + team.lane(); arc < graph.end(u); arc += team.size())
+  for (Arc arc = graph.begin(u) + team.lane(), end = graph.end(u); arc < end; arc += team.size())
     shared_store(&turns.stale[graph.target(arc)], Byte(true));
   if (team.lane() != 0) return;
   shared_add(&state.holders[state.labels[u]], -1);

@@ -1,48 +1,82 @@
-// The generous pass: a node joins every community that it is well tied to.
+// The generous pass: a community takes in every node that is well tied to it.
 //
 // These are degree thresholds as in Arora et al. (2012). The pieces of a shattered community draw
-// in each other's nodes, until they are near copies and all but one can go.
+// in each other's nodes, until they are near copies and all but one can go. The work goes by
+// community, so those that have stopped changing cost nothing.
 #pragma once
 
-#include "refinement/choice.hpp"
+#include "core/bag.hpp"
+#include "refinement/bars.hpp"
+#include "sets/moves.hpp"
+#include "sets/steps.hpp"
 
 namespace overcomm {
 
-template <class Team>
-KERNEL_FN void grow_memberships(Team team, Node u, Choosing choosing, Choices choices) {
-  Arena arena{team.scratch};
-  Chooser node(arena, choosing, u);
-  const int n_candidates = node.list_candidates(team, choosing, u);
-  node.ties.close();
+struct Growing {
+  Totals totals;
+  Bars bars;
+  int* strongest;  // the bits of each node's strongest tie so far: positive floats sort as those do
 
-  const float chance = node.strength / float(choosing.totals.strength);
-  const auto is_wanted = [&](const Candidate& candidate) {
-    const Profile set = candidate.profile;
-    if (node.is_settled(candidate, candidate.tie, choosing.bars)) return true;
+  KERNEL_FN void note_tie(Node u, float tie) const { shared_raise(&strongest[u], bits_of(tie)); }
+
+  KERNEL_FN bool belongs(Node u, float tie, Profile set, bool is_member) const {
     // The denser a community, the more alike its members' ties, and the more a newcomer needs.
-    const float bar = greater(choosing.bars.join, 0.75f * set.density) * set.mean_tie;
-    return 3 * (candidate.tie - chance * set.volume) >= node.strongest &&
-           (candidate.is_member || candidate.tie >= bar);
-  };
-
-  // If the node wants more than it has room for, the weakest go.
-  const Csr graph = choosing.walk.first;
-  int count = 0;
-  for (float least = 0;; least += node.edge_weight) {
-    count = 0;
-    for (int first = 0; first < n_candidates; first += team.size()) {
-      const Candidate& candidate = node.candidates[lesser(first + team.lane(), n_candidates - 1)];
-      const bool wanted =
-          first + team.lane() < n_candidates && candidate.tie > least && is_wanted(candidate);
-      const Scan<int> place = team.scan(wanted);
-      if (wanted && count + place.before < graph.degree(u))
-        choices.sets[graph.begin(u) + count + place.before] = candidate.set;
-      count += place.total;
-    }
-    if (count <= graph.degree(u)) break;
-    team.sync();
+    if (!is_member && tie < greater(bars.join, 0.75f * set.density) * set.mean_tie) return false;
+    const Reach node(totals, u);
+    if (is_member && node.is_settled(tie, set, bars)) return true;
+    const float by_chance = node.strength / float(totals.strength) * set.volume;
+    return node.is_candidate(tie, is_member) &&
+           3 * (tie - by_chance) >= float_of(shared_load(&strongest[u]));
   }
-  if (team.lane() == 0) choices.counts[u] = count;
+};
+
+// Finds the members' ties, and the outsiders that may belong with theirs. `walk` is (sets, graph).
+//
+// An outsider is judged here by the ties seen so far, and on a cluster by one block's. That only
+// lowers its bars, so `admit_outsiders` has all that pass and the last word.
+template <class Team>
+KERNEL_FN void survey_sets(Team team, Node set, TwoSteps walk, Growing growing, Count* ties,
+                           Bag outsiders) {
+  Arena arena{team.scratch};
+  Counter tally = walk.counter(arena, set);
+  tally.open(team);
+  walk.count_by_group(team, set, tally);
+  const Csr sets = walk.first;
+  Tallied members;
+  for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size()) {
+    const Node u = sets.target(place);
+    const Count tie = ties[place] = tally[u];
+    members.add(growing.totals, u, tie);
+    growing.note_tie(u, float(tie));
+    tally.take_back(team, u, tie);
+  }
+  team.sync();
+  const Profile profile = members.profile(team, sets.degree(set));
+  for (int i = team.lane(); i < tally.size(); i += team.size()) {
+    const auto [u, tie] = tally.take(i);
+    if (!is_several(float(tie), growing.totals.edge_weight_of(u))) continue;
+    growing.note_tie(u, float(tie));
+    if (growing.belongs(u, float(tie), profile, false)) outsiders.put(key_of(set, u), tie);
+  }
+}
+
+// The next two see only the surveyed sets. `numbers` has their places among all.
+KERNEL_FN void admit_outsiders(Node i, const Count* outsiders, const Count* ties, Growing growing,
+                               const float* profiles, const Node* numbers, Count* moves) {
+  const Node set = Node(outsiders[i] >> 32), u = Node(outsiders[i] & 0xffffffffu);
+  const bool joins = growing.belongs(u, float(ties[i]), profile_at(profiles, set), false);
+  moves[i] = joins ? move_key(numbers[set], u, false) : kNone;
+}
+
+template <class Team>
+KERNEL_FN void shed_members(Team team, Node set, Csr sets, const Count* ties, Growing growing,
+                            const float* profiles, const Node* numbers, Bag moves) {
+  const Profile profile = profile_at(profiles, set);
+  for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size()) {
+    const Node u = sets.target(place);
+    if (!growing.belongs(u, float(ties[place]), profile, true))
+      moves.put(move_key(numbers[set], u, true));
+  }
 }
 
 }  // namespace overcomm

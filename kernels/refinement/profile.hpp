@@ -10,9 +10,18 @@
 namespace overcomm {
 
 struct Totals {
-  const Count* strengths;  // each node's total weight
+  const int* degrees;
+  Optional<const Count> strengths;  // each node's total weight, if the edges have weights
   Count strength;
   Node n_nodes;
+
+  KERNEL_FN Count strength_of(Node u) const {
+    return strengths ? strengths[u] : degrees[u] * kUnit;
+  }
+  KERNEL_FN float edge_weight_of(Node u) const {
+    return strengths ? float(greater(strengths[u], Count(1))) / float(greater(degrees[u], 1))
+                     : float(kUnit);
+  }
 };
 
 // Python allocates these as rows of four floats.
@@ -22,6 +31,10 @@ struct Profile {
   float density;   // the share of pairs that are joined
   float stands_out;
 };
+
+KERNEL_FN const Profile& profile_at(const float* profiles, Node set) {
+  return reinterpret_cast<const Profile*>(profiles)[set];
+}
 
 // A set stands out if it keeps its edges to itself, or has too many for any set of its size to have
 // by luck. Edges in dense groups come in bundles, one paper or party at a time, so there each is
@@ -39,29 +52,44 @@ KERNEL_FN bool stands_out(Profile set, float size, float edge_weight, Totals tot
   return evidence > (0.5f + 2 * set.density) * log_choices;
 }
 
-// `ties` come from `count_member_ties`.
-template <class Team>
-KERNEL_FN void profile_sets(Team team, Node set, Csr sets, Csr graph, const Count* ties,
-                            Totals totals, float* profiles) {
+// The sums over a set's members that its profile is made of.
+struct Tallied {
   Count volume = 0, inside = 0, arcs = 0;
-  for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size()) {
-    volume += totals.strengths[sets.target(place)];
-    arcs += graph.degree(sets.target(place));
-    inside += ties[place];
-  }
-  volume = team.sum(volume);
-  inside = team.sum(inside);
-  arcs = team.sum(arcs);
-  if (team.lane() != 0) return;
 
-  Profile profile{float(volume), 0, 0, 0};
-  if (inside > 0) {
-    const float size = float(sets.degree(set)), edge_weight = float(volume) / float(arcs);
-    profile.mean_tie = float(inside) / size;
-    profile.density = lesser(profile.mean_tie / (edge_weight * (size - 1)), 1.0f);
-    profile.stands_out = stands_out(profile, size, edge_weight, totals);
+  KERNEL_FN void add(Totals totals, Node member, Count tie) {
+    volume += totals.strength_of(member);
+    arcs += totals.degrees[member];
+    inside += tie;
   }
+
+  KERNEL_FN float edge_weight() const { return float(volume) / float(arcs); }
+
+  // Adds up the lanes' sums. The profile does not yet say whether the set stands out.
+  template <class Team>
+  KERNEL_FN Profile profile(Team team, int size) {
+    volume = team.sum(volume);
+    inside = team.sum(inside);
+    arcs = team.sum(arcs);
+    if (inside == 0) return {float(volume), 0, 0, 0};
+    const float mean_tie = float(inside) / float(size);
+    return {float(volume), mean_tie, lesser(mean_tie / (edge_weight() * float(size - 1)), 1.0f), 0};
+  }
+};
+
+// `ties` has each member's tie to the others, and `inside` gets their sum.
+template <class Team>
+KERNEL_FN void profile_sets(Team team, Node set, Csr sets, const Count* ties, Totals totals,
+                            float* profiles, Count* inside) {
+  Tallied members;
+  for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size())
+    members.add(totals, sets.target(place), ties[place]);
+  Profile profile = members.profile(team, sets.degree(set));
+  if (team.lane() != 0) return;
+  if (members.inside > 0)
+    profile.stands_out =
+        stands_out(profile, float(sets.degree(set)), members.edge_weight(), totals);
   reinterpret_cast<Profile*>(profiles)[set] = profile;
+  inside[set] = members.inside;
 }
 
 }  // namespace overcomm

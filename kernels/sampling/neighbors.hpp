@@ -35,7 +35,7 @@ template <class Team>
 KERNEL_FN void keep_sampled_arcs(Team team, Node u, Csr graph, Word seed, const Word* cutoffs,
                                  CsrOutput sample) {
   filter_row(team, u, graph, sample,
-             [&](Node v) { return edge_draw(seed, u, v) <= lesser(cutoffs[u], cutoffs[v]); });
+             [&](Node v, Arc) { return edge_draw(seed, u, v) <= lesser(cutoffs[u], cutoffs[v]); });
 }
 
 }  // namespace overcomm

@@ -20,10 +20,10 @@ KERNEL_FN void count_member_ties(Team team, Node set, Csr sets, Csr graph, Node 
   const Node* members = sets.targets + sets.begin(set);
   const int size = sets.degree(set);
   const NodeIndex index(arena, n_nodes, size);
-  graph.prefetch_rows(members, size);
   index.open(team, members, size);
   const auto group = team.group();
   for (int i = team.group_index(); i < size; i += team.groups()) {
+    graph.prefetch_ahead(sets, sets.begin(set) + i);
     const Node u = members[i];
     Count tie = 0;
     if (graph.degree(u) / 16 > size) {  // a hub is searched, not scanned

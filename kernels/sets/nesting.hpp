@@ -1,26 +1,31 @@
-// Finds the sets that an earlier set all but repeats or contains. Sets come largest first.
+// Finds the sets that a larger set all but repeats or contains. Of two that are as large, the later
+// counts as the smaller.
 #pragma once
 
 #include "sets/steps.hpp"
 
 namespace overcomm {
 
-// `walk` is (sets, memberships). `share` is in units of 1 / kUnit: of the set itself, or with
-// `of_larger` of the earlier set, which spares a set that is a small part of another.
+// Checks some of the sets against all, in both directions. `walk` is (those sets, all memberships),
+// and `numbers` has their places among all. `share` is in units of 1 / kUnit: of the smaller set,
+// or with `of_larger` of the larger, which spares a set that is a small part of another.
 template <class Team>
-KERNEL_FN void mark_nested_sets(Team team, Node set, TwoSteps walk, Count share, Byte of_larger,
-                                Byte* nested) {
+KERNEL_FN void drop_nested_sets(Team team, Node row, TwoSteps walk, const Node* numbers,
+                                const Count* sizes, Count share, Byte of_larger, Byte* is_live) {
   Arena arena{team.scratch};
-  Counter overlaps = walk.counter(arena, set);
-  walk.count_by_lane(team, set, overlaps);
-  int found = 0;
+  Counter overlaps = walk.counter(arena, row);
+  overlaps.open(team);
+  walk.count_by_lane(team, row, overlaps, [](Arc) { return kUnit; });
+  const Node set = numbers[row];
   for (int i = team.lane(); i < overlaps.size(); i += team.size()) {
-    const Node other = overlaps.key(i);
-    found |= other < set && overlaps[other] >= share * walk.first.degree(of_larger ? other : set);
+    const auto [other, overlap] = overlaps.take(i);
+    if (overlap <= kUnit || other == set) continue;  // one node is never enough
+    const bool is_smaller =
+        sizes[set] < sizes[other] || (sizes[set] == sizes[other] && set > other);
+    const Node smaller = is_smaller ? set : other, larger = is_smaller ? other : set;
+    if (overlap >= share * sizes[of_larger ? larger : smaller])
+      shared_store(&is_live[smaller], Byte(false));
   }
-  found = team.max(found);
-  if (team.lane() == 0) nested[set] = Byte(found);
-  overlaps.close();
 }
 
 }  // namespace overcomm

@@ -1,6 +1,6 @@
 // Each node's edges, or votes, from the members of a set: degree thresholds and certificates.
 //
-// `walk` is (each set's voters, their rows), with the set's size added to its steps. A voter is a
+// `walk` is (each set's voters, their rows). A voter is a
 // member, or where members have several ballots, the number of the one that it uses.
 #pragma once
 
@@ -76,14 +76,14 @@ KERNEL_FN void keep_voted_nodes(Team team, Node set, TwoSteps walk, Ballots ball
   count_votes(team, set, walk, ballots, votes);
   RowWriter<Team> writer(team, output, set);
   for (int first = 0; first < votes.size(); first += team.size()) {
-    const Node node = votes.key(lesser(first + team.lane(), votes.size() - 1));
-    const bool passes = first + team.lane() < votes.size() && votes[node] >= bars[set];
+    const int i = first + team.lane();
+    const auto [node, sum] = i < votes.size() ? votes.take(i) : Counted{};
+    const bool passes = sum > 0 && sum >= bars[set];
     const bool is_weighed = passes && output.weights;
-    const double share = is_weighed ? lesser(double(votes[node]) / double(fulls[set]), 1.0) : 0;
+    const double share = is_weighed ? lesser(double(sum) / double(fulls[set]), 1.0) : 0;
     writer.append_if(passes, node, Count(share * (1 << 30)));
   }
   if (team.lane() == 0) lengths[set] = writer.end() - output.offsets[set];
-  votes.close();
 }
 
 // The fewest votes that a member gets, and the most that an outsider does.
@@ -96,9 +96,10 @@ KERNEL_FN void find_vote_gaps(Team team, Node set, TwoSteps walk, Ballots ballot
   Count inside = ~Word(0) >> 1, outside = 0;
   for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size())
     inside = lesser(inside, votes[sets.target(place)]);
+  team.sync();
   for (int i = team.lane(); i < votes.size(); i += team.size()) {
-    const Node node = votes.key(i);
-    if (votes[node] > outside && sets.find(set, node) == kNone) outside = votes[node];
+    const auto [node, sum] = votes.take(i);
+    if (sum > outside && sets.find(set, node) == kNone) outside = sum;
   }
   inside = team.min(inside);
   outside = team.max(outside);
@@ -106,7 +107,6 @@ KERNEL_FN void find_vote_gaps(Team team, Node set, TwoSteps walk, Ballots ballot
     weakest[set] = inside;
     strongest[set] = outside;
   }
-  votes.close();
 }
 
 }  // namespace overcomm

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import gpu_overcomm as oc
 from gpu_overcomm.cover import sets_in
-from gpu_overcomm.primitives import set_passes, sets
+from gpu_overcomm.primitives import set_passes
 from gpu_overcomm.primitives.csr import UNIT
 from gpu_overcomm.primitives.votes import Electorate
 from gpu_overcomm.runtime.cpu import CpuRuntime
-from tests.graphs import as_sets, cliques, graphs_with_sets
+from tests.graphs import cliques, graphs_with_sets
 
 RUNTIME = CpuRuntime()
 
@@ -69,19 +69,14 @@ def test_settling_finds_each_fixed_point_once():
     assert listed(settled) == [second, first]
 
 
-@given(graphs_with_sets(), st.booleans())
-def test_nested_sets_go(case, copies_only):
-    graph, groups = case
-    batch = as_rows(graph, groups)[1]
-    ordered = listed(sets.canonical(RUNTIME, batch)[0])
-    assert as_sets(ordered) == as_sets(groups)
-    expected = [
-        group
-        for place, group in enumerate(ordered)
-        if not any(
-            10 * len(group & other) >= 7 * len(other if copies_only else group)
-            for other in ordered[:place]
-        )
-    ]
-    found = set_passes.drop_nested(RUNTIME, batch, len(graph), 0.7, copies_only=copies_only)
-    assert listed(found) == expected
+def test_a_node_without_edges_passes_its_own_set():
+    rows, batch = as_rows(nx.empty_graph(40), [{u} for u in range(40)])
+    assert listed(Electorate(RUNTIME, rows).passing(batch, 1.0)) == listed(batch)
+
+
+def test_a_count_of_many_thousand_steps():
+    graph = nx.fast_gnp_random_graph(600, 0.1, seed=1)
+    groups = [set(range(start, 600, 3)) for start in range(3)]
+    rows, batch = as_rows(graph, groups)
+    expected = [{u for u, k in edges_into(graph, each).items() if k >= 20} for each in groups]
+    assert listed(Electorate(CpuRuntime(threads=1), rows).passing(batch, 0.1)) == expected

@@ -1,0 +1,23 @@
+// Results of unknown number that all teams add to, in no order. Python sorts them.
+#pragma once
+
+#include "core/portability.hpp"
+
+namespace overcomm {
+
+// `size` counts on past `room`, so that Python can run the launch again with enough.
+struct Bag {
+  Count* size;
+  Count room;
+  Count* keys;
+  Optional<Count> values;
+
+  KERNEL_FN void put(Count key, Count value = 0) const {
+    const Count place = shared_add(size, Count(1));
+    if (place >= room) return;
+    keys[place] = key;
+    if (values) values[place] = value;
+  }
+};
+
+}  // namespace overcomm

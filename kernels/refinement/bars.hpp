@@ -1,0 +1,35 @@
+// How strongly a node must be tied to a community, in either pass.
+#pragma once
+
+#include "refinement/profile.hpp"
+
+namespace overcomm {
+
+struct Bars {
+  float join;   // a newcomer needs this share of the members' mean tie
+  float stay;   // and with this share, a member stays whatever else it has
+  float noise;  // the share of a node's edges that usually lead to none of its communities
+};
+
+KERNEL_FN bool is_several(float tie, float edge_weight) { return tie >= 1.5f * edge_weight; }
+
+// A node's edges, as the scale on which its ties are measured.
+struct Reach {
+  float strength;
+  float edge_weight;
+
+  KERNEL_FN Reach(Totals totals, Node u)
+      : strength(float(totals.strength_of(u))), edge_weight(totals.edge_weight_of(u)) {}
+
+  // A community counts if several edges lead to it, or if it holds the node by a third of them.
+  KERNEL_FN bool is_candidate(float tie, bool is_member) const {
+    return (is_several(tie, edge_weight) | (is_member & (3 * tie >= strength))) & (tie > 0);
+  }
+
+  // Whether a member is tied about as well as the others are, and by three edges or more.
+  KERNEL_FN bool is_settled(float tie, Profile set, Bars bars) const {
+    return (tie >= 2.5f * edge_weight) & (tie >= bars.stay * set.mean_tie);
+  }
+};
+
+}  // namespace overcomm

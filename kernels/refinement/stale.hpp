@@ -1,0 +1,44 @@
+// Finds the nodes that might select otherwise after a pass, so that the rest need not select again.
+#pragma once
+
+#include "refinement/bars.hpp"
+#include "sets/steps.hpp"
+
+namespace overcomm {
+
+// Marks the members that have lost a neighbour in a set, and the outsiders that have gained one and
+// now have several. `walk` is (sets, graph), `moves` made those sets, and `ties` gets the members'.
+template <class Team>
+KERNEL_FN void mark_swayed_nodes(Team team, Node set, TwoSteps walk, Csr moves, Totals totals,
+                                 Count* ties, Byte* swayed) {
+  Arena arena{team.scratch};
+  Counter tally = walk.counter(arena, set);
+  tally.open(team);
+  walk.count_by_group(team, set, tally);
+  const Csr sets = walk.first, graph = walk.second;
+  for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size()) {
+    const Node u = sets.target(place);
+    ties[place] = tally[u];
+    tally.take_back(team, u, ties[place] + 1);  // only members end below zero
+  }
+  team.sync();
+
+  const auto group = team.group();
+  for (Arc move = moves.begin(2 * set) + team.group_index(); move < moves.end(2 * set + 1);
+       move += team.groups()) {
+    const Node mover = moves.target(move);
+    const bool left = move >= moves.end(2 * set);
+    for (Arc arc = graph.begin(mover) + group.lane(), end = graph.end(mover); arc < end;
+         arc += group.size()) {
+      const Node u = graph.target(arc);
+      if (left ? tally[u] < 0 : is_several(float(tally[u]), totals.edge_weight_of(u)))
+        shared_store(&swayed[u], Byte(true));
+    }
+  }
+  team.sync();
+  for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size())
+    tally.take_back(team, sets.target(place), -1);
+  tally.close();
+}
+
+}  // namespace overcomm
