@@ -58,6 +58,8 @@
   TEAM(find_vote_gaps)                \
   THREAD(pack_edges)                  \
   TEAM(pack_transposed)               \
+  TEAM(draw_places)                   \
+  TEAM(fill_places)                   \
   THREAD(unpack_keys)                 \
   TEAM(copy_rows)                     \
   TEAM(find_seeds)                    \

@@ -95,6 +95,16 @@ def transpose(runtime: Runtime, rows: Csr, n_columns: int, weighted: bool = Fals
     return from_sorted_keys(runtime, keys, n_columns)
 
 
+def transpose_unsorted(runtime: Runtime, rows: Csr, n_columns: int) -> Csr:
+    """As `transpose` and quicker, but the order within a row may differ from run to run."""
+    xp, plan = runtime.xp, runtime.teams(rows.n_rows)
+    lengths, places = xp.zeros(n_columns, xp.int32), xp.empty_like(rows.targets)
+    runtime.launch("draw_places", plan, rows, lengths, places)
+    columns = Csr(offsets_of(runtime, lengths), xp.empty_like(rows.targets))
+    runtime.launch("fill_places", plan, rows, places, columns[:2])
+    return columns
+
+
 def take_rows(runtime: Runtime, rows: Csr, chosen: Array, lengths: Array | None = None) -> Csr:
     """The chosen rows in the order chosen: whole, or the first `lengths` arcs of each."""
     xp = runtime.xp

@@ -22,8 +22,8 @@ class Draft:
 
     @cached_property
     def memberships(self) -> Csr:
-        """For each node, the sets that held it when this draft was made."""
-        return csr.transpose(self.runtime, self.sets, self.n_nodes)
+        """For each node, the sets that held it when this draft was made, in no order."""
+        return csr.transpose_unsorted(self.runtime, self.sets, self.n_nodes)
 
     def changed_sets(self) -> tuple[Array, Csr]:
         """The numbers and the members of the live sets that changed."""

@@ -14,7 +14,7 @@ from gpu_overcomm.runtime.base import Array, Batch, Plan, Runtime, to_host, too_
 # A chunk is the longest that Ctrl-C waits: this many steps take a fraction of a second.
 _MOST_CHUNK_COST = 1 << 25
 _MOST_CHUNK_ITEMS = 8192
-_CHUNKS_PER_THREAD = 16
+_CHUNKS_PER_THREAD = 64
 _CACHE_LINE = 64
 _FEW_ITEMS = 16
 _FEWEST_KEYS_TO_SHARE = 1 << 17

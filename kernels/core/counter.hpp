@@ -5,6 +5,7 @@
 // adding from reading. A counter ends with every entry taken, or else with `close`.
 #pragma once
 
+#include "core/bits.hpp"
 #include "core/tables.hpp"
 
 namespace overcomm {
@@ -42,6 +43,14 @@ class Counter {
     sums_.value(slots_[i]) = 0;
     return entry;
   }
+  // Takes every entry, and calls visit(key, sum) on some lane for those that are wanted(key, sum).
+  template <class Team, class Wanted, class Visit>
+  KERNEL_FN void take_all(Team team, Wanted wanted, Visit visit) {
+    for (int i = team.lane(); i < size(); i += team.size()) {
+      const auto [key, sum] = take(i);
+      if (wanted(key, sum)) visit(key, sum);
+    }
+  }
   KERNEL_FN void close() {}
 
  private:
@@ -64,6 +73,7 @@ class Counter {
     if (likely(size_ < kUnchecked)) {
       ++size_;
     } else {
+      asm volatile("");  // or GCC does both and picks one, and so waits after all
       size_ += sums_[key] == 0;
     }
     sums_[key] += amount;
@@ -75,6 +85,20 @@ class Counter {
     const Counted entry{keys_[i], sums_[keys_[i]]};
     sums_[entry.key] = 0;
     return entry;
+  }
+  // Few are wanted, and no one can predict which, so they are marked first and visited after.
+  template <class Wanted, class Visit>
+  KERNEL_FN void take_all(ThreadTeam, Wanted wanted, Visit visit) {
+    for (Count first = 0; first < size_; first += 64) {
+      Count taken[64];
+      Word marks = 0;
+      for (int i = 0, count = int(lesser(size_ - first, Count(64))); i < count; ++i) {
+        const auto [key, sum] = take(int(first + i));
+        taken[i] = sum;
+        marks |= Word(wanted(key, sum)) << i;
+      }
+      for_each_bit(marks, 0, [&](int i) { visit(keys_[first + i], taken[i]); });
+    }
   }
   KERNEL_FN void close() {
     for (Count i = 0; i < size_; ++i) sums_[keys_[i]] = 0;

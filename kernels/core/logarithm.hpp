@@ -17,9 +17,10 @@ KERNEL_FN float logarithm(float x) {
   return float(exponent) * 0.69314718f + t * series;
 }
 
-// One term of a log-likelihood ratio: observed * ln(observed / expected).
+// One term of a log-likelihood ratio: observed * ln(observed / expected). It is 0 for none
+// observed, as `logarithm` is finite everywhere.
 KERNEL_FN float surprise(float observed, float expected) {
-  return observed > 0 ? observed * logarithm(observed / expected) : 0;
+  return observed * logarithm(greater(observed / expected, 0.0f));
 }
 
 }  // namespace overcomm

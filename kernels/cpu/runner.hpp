@@ -1,11 +1,10 @@
-// Runs a kernel on CPU threads, which take the items in chunks from one counter.
+// Runs a kernel on CPU threads, which take the items in chunks.
 //
 // Threads live for one launch, so a forked child inherits no pool. They start one by one as the
 // launch proves long, so a short launch pays for none.
 #pragma once
 
 #include <algorithm>
-#include <atomic>
 #include <chrono>
 #include <cstring>
 #include <functional>
@@ -15,6 +14,7 @@
 #include <vector>
 
 #include "cpu/look_ahead.hpp"
+#include "cpu/stretches.hpp"
 
 namespace overcomm {
 
@@ -121,12 +121,10 @@ inline bool run_on_threads(RunChunk run, const Work& work, const void* arguments
   constexpr std::chrono::microseconds kTimePerHelper{50};
   constexpr std::chrono::milliseconds kPollEvery{50};
 
-  std::atomic<Count> next{0};
+  Stretches items(work.count, work.teams, chunk);
   const auto run_next_chunk = [&](Count team) {
-    const Count begin = next.fetch_add(chunk, std::memory_order_relaxed);
-    if (begin >= work.count) return false;
-    run(work, arguments, team, begin, std::min(begin + chunk, work.count));
-    return true;
+    return items.run_chunk(team,
+                           [&](Count begin, Count end) { run(work, arguments, team, begin, end); });
   };
 
   std::vector<std::thread> helpers;
@@ -139,7 +137,8 @@ inline bool run_on_threads(RunChunk run, const Work& work, const void* arguments
     const Clock::time_point now = Clock::now();
     const Count earned = std::min<Count>(most_helpers, (now - start) / kTimePerHelper);
     try {
-      for (Count team = Count(helpers.size()) + 1; team <= earned && next < work.count; ++team)
+      for (Count team = Count(helpers.size()) + 1; team <= earned && items.n_taken() < work.count;
+           ++team)
         helpers.emplace_back([&run_next_chunk, team] {
           while (run_next_chunk(team)) continue;
         });
@@ -148,8 +147,8 @@ inline bool run_on_threads(RunChunk run, const Work& work, const void* arguments
     }
     if (now - polled < kPollEvery) continue;
     polled = now;
-    finished = poll(std::min(next.load(), work.count));
-    if (!finished) next = work.count;
+    finished = poll(items.n_taken());
+    if (!finished) items.cancel();
   }
   for (std::thread& helper : helpers) helper.join();
   return finished;

@@ -26,9 +26,9 @@ struct Reach {
     return (is_several(tie, edge_weight) | (is_member & (3 * tie >= strength))) & (tie > 0);
   }
 
-  // Whether a member is tied about as well as the others are, and by three edges or more.
-  KERNEL_FN bool is_settled(float tie, Profile set, Bars bars) const {
-    return (tie >= 2.5f * edge_weight) & (tie >= bars.stay * set.mean_tie);
+  // A member is settled if it is tied about as well as the others are, and by three edges or more.
+  KERNEL_FN float settled_tie(Profile set, Bars bars) const {
+    return greater(2.5f * edge_weight, bars.stay * set.mean_tie);
   }
 };
 

@@ -41,11 +41,16 @@ class EdgeWeights {
       : graph_(walk.first),
         memberships_(walk.second),
         u_(u),
-        explained_(arena.take<Byte>(graph_.degree(u))) {}
+        open_sets_(arena.take<Word>(graph_.degree(u))) {}
 
   template <class Team>
   KERNEL_FN void open(Team team) {
-    fill(team, explained_, graph_.degree(u_), Byte(false));
+    for (int i = team.lane(); i < graph_.degree(u_); i += team.size()) {
+      const Arc arc = graph_.begin(u_) + i;
+      Word sets = 0;
+      for_each_set(arc, [&](Node set) { sets |= bit_of(set); });
+      open_sets_[i] = amount(arc) > 0 ? sets : 0;
+    }
   }
   KERNEL_FN Count amount(Arc arc) const { return 2 * graph_.weight(arc); }
   KERNEL_FN Count tie(Count count) const { return count >> 1; }
@@ -60,21 +65,29 @@ class EdgeWeights {
   KERNEL_FN void explain(Team team, Counter& counts, Node set, Count) {
     team.sync();
     for (int i = team.lane(); i < graph_.degree(u_); i += team.size()) {
+      if (likely(!(open_sets_[i] & bit_of(set)))) continue;
       const Arc arc = graph_.begin(u_) + i;
-      const Node v = graph_.target(arc);
-      if (explained_[i] || amount(arc) == 0 || memberships_.find(v, set) == kNone) continue;
-      explained_[i] = true;
-      for (Arc place = memberships_.begin(v), end = memberships_.end(v); place < end; ++place)
-        counts.take_back(team, memberships_.target(place), amount(arc));
+      bool leads_there = false;
+      for_each_set(arc, [&](Node other) { leads_there |= other == set; });
+      if (!leads_there) continue;
+      open_sets_[i] = 0;
+      for_each_set(arc, [&](Node other) { counts.take_back(team, other, amount(arc)); });
     }
     team.sync();
   }
   KERNEL_FN void close(Counter& counts) { counts.close(); }
 
  private:
+  template <class Visit>
+  KERNEL_FN void for_each_set(Arc arc, Visit visit) const {
+    const Node v = graph_.target(arc);
+    for (Arc place = memberships_.begin(v), end = memberships_.end(v); place < end; ++place)
+      visit(memberships_.target(place));
+  }
+
   Csr graph_, memberships_;
   Node u_;
-  Byte* explained_;
+  Word* open_sets_;  // for each unexplained edge, the sets that it leads to, modulo 64
 };
 
 // Calls `use` with the node's edges in the form that suits them. `walk` is (graph, memberships).

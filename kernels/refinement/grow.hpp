@@ -23,7 +23,7 @@ struct Growing {
     // The denser a community, the more alike its members' ties, and the more a newcomer needs.
     if (!is_member && tie < greater(bars.join, 0.75f * set.density) * set.mean_tie) return false;
     const Reach node(totals, u);
-    if (is_member && node.is_settled(tie, set, bars)) return true;
+    if (is_member && tie >= node.settled_tie(set, bars)) return true;
     const float by_chance = node.strength / float(totals.strength) * set.volume;
     return node.is_candidate(tie, is_member) &&
            3 * (tie - by_chance) >= float_of(shared_load(&strongest[u]));
@@ -52,12 +52,13 @@ KERNEL_FN void survey_sets(Team team, Node set, TwoSteps walk, Growing growing, 
   }
   team.sync();
   const Profile profile = members.profile(team, sets.degree(set));
-  for (int i = team.lane(); i < tally.size(); i += team.size()) {
-    const auto [u, tie] = tally.take(i);
-    if (!is_several(float(tie), growing.totals.edge_weight_of(u))) continue;
-    growing.note_tie(u, float(tie));
-    if (growing.belongs(u, float(tie), profile, false)) outsiders.put(key_of(set, u), tie);
-  }
+  tally.take_all(
+      team,
+      [&](Node u, Count tie) { return is_several(float(tie), growing.totals.edge_weight_of(u)); },
+      [&](Node u, Count tie) {
+        growing.note_tie(u, float(tie));
+        if (growing.belongs(u, float(tie), profile, false)) outsiders.put(key_of(set, u), tie);
+      });
 }
 
 // The next two see only the surveyed sets. `numbers` has their places among all.

@@ -17,6 +17,7 @@ namespace overcomm {
 constexpr float kExplainedWorth = 0.25f;
 // The evidence, in nats beyond the cost of naming the community, to join it and to stay in it.
 constexpr float kToJoin = 1.5f, kToStay = 0.5f;
+constexpr float kLeastEvidence = 1e-6f, kNever = 1e30f;
 
 struct Selecting {
   TwoSteps walk;          // (graph, memberships)
@@ -25,14 +26,28 @@ struct Selecting {
   Bars bars;
 };
 
+// What is known of a community before any edge is explained, and then how many are still open.
 struct Candidate {
   Count count;  // see explaining.hpp
   Node set;
-  int is_chosen;
+  float tie;
+  float open_tie;
+  float share;        // of all edge ends, other than the node's own
+  float cost;         // the evidence that it needs, unless it is sure
+  float settled_tie;  // an open tie of this much makes it sure
+  float is_sparse;    // 0 or 1
 
   KERNEL_FN bool is_member() const { return count & 1; }
 };
 
+// How far a node has come in explaining its edges.
+struct Progress {
+  float open;      // the weight of its unexplained edges
+  float shortage;  // the log of how many times more that is than noise accounts for, or 0
+  bool is_first;
+};
+
+// Its loops have no branch on a candidate, since no processor could predict one.
 class Selector {
  public:
   KERNEL_FN Selector(Arena& arena, Selecting selecting, Node u)
@@ -41,27 +56,30 @@ class Selector {
         most_sets_(selecting.walk.most_ends(u, selecting.walk.second.degree(u))),
         counts_(arena, selecting.walk.n_ends, most_sets_),
         candidates_(arena.take<Candidate>(Count(most_sets_) + 1)),
+        n_listed_(arena.take<int>(1)),
         node_(selecting.totals, u) {}
 
   template <class Team, class Edges>
   KERNEL_FN void select(Team team, Edges edges, Bag moves) {
-    edges.open(team);
     list_candidates(team, edges);
+    weigh_candidates(team, edges, moves);
+    if (n_candidates_ > 1) edges.open(team);
     Count open = rules_.totals.strength_of(u_);
-    for (int n_chosen = 0; n_chosen < n_candidates_ && open > 0;) {
-      const int best = best_candidate(team, edges, float(open), n_chosen == 0);
+    for (bool is_first = true; n_candidates_ > 0 && open > 0; is_first = false) {
+      const int best = best_candidate(team, progress(float(open), is_first));
       if (best == kNone) break;
       const Node set = candidates_[best].set;
       const Count count = candidates_[best].count;
-      if (best % team.size() == team.lane()) candidates_[best].is_chosen = true;
+      if (!candidates_[best].is_member() && team.lane() == 0) moves.put(move_key(set, u_, false));
       open -= edges.open_tie(counts_, set, count);
-      if (++n_chosen < n_candidates_) edges.explain(team, counts_, set, count);
+      if (n_candidates_ > 1) edges.explain(team, counts_, set, count);
+      keep_candidates(team, [&](Candidate& rival, bool) {
+        rival.open_tie = float(edges.open_tie(counts_, rival.set, rival.count));
+        return (rival.set != set) & ((rival.open_tie > 0) | rival.is_member());
+      });
     }
-    for (int i = team.lane(); i < n_candidates_; i += team.size()) {
-      const Candidate& candidate = candidates_[i];
-      if (bool(candidate.is_chosen) != candidate.is_member() && is_live(candidate.set))
-        moves.put(move_key(candidate.set, u_, candidate.is_member()));
-    }
+    for (int i = team.lane(); i < n_candidates_; i += team.size())
+      if (candidates_[i].is_member()) moves.put(move_key(candidates_[i].set, u_, true));
     edges.close(counts_);
   }
 
@@ -72,79 +90,109 @@ class Selector {
   template <class Team, class Edges>
   KERNEL_FN void list_candidates(Team team, const Edges& edges) {
     const Csr memberships = rules_.walk.second;
+    if (team.lane() == 0) *n_listed_ = 0;
     counts_.open(team);
     for (Arc place = memberships.begin(u_) + team.lane(), end = memberships.end(u_); place < end;
-         place += team.size()) {
+         place += team.size())
       counts_.add(team, memberships.target(place), 1);
-      prefetch(&profile_at(rules_.profiles, memberships.target(place)));
-    }
     rules_.walk.count_by_lane(team, u_, counts_, [&](Arc arc) { return edges.amount(arc); });
-    for (int first = 0; first < counts_.size(); first += team.size()) {
-      const int i = first + team.lane();
-      const auto [set, count] = i < counts_.size() ? counts_.take(i) : Counted{};
-      const Candidate candidate{count, set, false};
-      append_if(team, candidate.is_member() | edges.are_several(count, node_), candidate,
-                candidates_, n_candidates_);
-    }
+    counts_.take_all(
+        team, [&](Node, Count count) { return bool(count & 1) | edges.are_several(count, node_); },
+        [&](Node set, Count count) {
+          Candidate& candidate = candidates_[team.add(n_listed_, 1)];
+          candidate.count = count;
+          candidate.set = set;
+          prefetch(&profile_at(rules_.profiles, set));
+        });
     team.sync();
-    for (int i = team.lane(); i < n_candidates_; i += team.size()) {
-      const float tie = float(edges.tie(candidates_[i].count));
-      strongest_ = greater(strongest_, is_live(candidates_[i].set) ? tie : 0);
-    }
-    strongest_ = team.max(strongest_);
+    n_candidates_ = *n_listed_;
   }
 
-  // Ties go to the earlier set. `open` is the weight of the node's unexplained edges.
+  // Fills in the candidates, and keeps those that have a chance.
   template <class Team, class Edges>
-  KERNEL_FN int best_candidate(Team team, const Edges& edges, float open, bool is_first) const {
+  KERNEL_FN void weigh_candidates(Team team, const Edges& edges, Bag moves) {
+    float strongest = 0;
+    for (int i = team.lane(); i < n_candidates_; i += team.size())
+      strongest =
+          greater(strongest, float(edges.tie(candidates_[i].count) * is_live(candidates_[i].set)));
+    strongest = team.max(strongest);
+
+    const float all_others = greater(float(rules_.totals.strength) - node_.strength, 1.0f);
+    keep_candidates(team, [&](Candidate& candidate, bool is_real) {
+      const Profile set = profile_at(rules_.profiles, candidate.set);
+      const bool is_member = candidate.is_member();
+      const float tie = candidate.tie = candidate.open_tie = float(edges.tie(candidate.count));
+      const float others = greater(set.volume - float(is_member) * node_.strength, 1.0f);
+      // A node of low degree is measured against its own best, since it could never match the
+      // members.
+      const bool is_near = is_member | (tie >= rules_.bars.join * lesser(set.mean_tie, strongest));
+      candidate.share = lesser(others / all_others, 0.999f);
+      candidate.cost = (kToJoin + float(is_member) * (kToStay - kToJoin)) -
+                       logarithm(candidate.share) + float(!is_near) * kNever;
+      candidate.settled_tie = node_.settled_tie(set, rules_.bars) + float(!is_member) * kNever;
+      candidate.is_sparse = float(4 * set.density < 1);
+
+      const bool counts = node_.is_candidate(tie, is_member);
+      if (is_real & is_member & !counts & (set.volume > 0))
+        moves.put(move_key(candidate.set, u_, true));
+      return counts & (set.volume > 0) & (is_near | (3 * tie >= node_.strength));
+    });
+  }
+
+  // `update` changes a candidate and says whether to keep it. Lanes past the end get a copy of the
+  // last, and are told that it is not real.
+  template <class Team, class Update>
+  KERNEL_FN void keep_candidates(Team team, Update update) {
+    int kept = 0;
+    for (int first = 0; first < n_candidates_; first += team.size()) {
+      const bool is_real = first + team.lane() < n_candidates_;
+      Candidate candidate = candidates_[lesser(first + team.lane(), n_candidates_ - 1)];
+      const bool is_kept = update(candidate, is_real) & is_real;
+      team.sync();
+      append_if(team, is_kept, candidate, candidates_, kept);
+    }
+    n_candidates_ = kept;
+    team.sync();
+  }
+
+  KERNEL_FN Progress progress(float open, bool is_first) const {
+    const float usual = rules_.bars.noise * node_.strength + node_.edge_weight;
+    return {open, logarithm(greater(open / usual, 1.0f)), is_first};
+  }
+
+  // Ties go to the earlier set.
+  template <class Team>
+  KERNEL_FN int best_candidate(Team team, Progress progress) const {
     Word best = 0;
     int place = kNone;
     for (int i = team.lane(); i < n_candidates_; i += team.size()) {
-      const Candidate& candidate = candidates_[i];
-      const Count open_tie = edges.open_tie(counts_, candidate.set, candidate.count);
-      if (open_tie == 0) continue;
-      const float tie = float(edges.tie(candidate.count));
-      const float evidence = evidence_for(candidate, tie, float(open_tie), open, is_first);
-      // Positive floats sort as their bits do.
-      const Word key = evidence > 0 ? pair_key(bits_of(evidence), ~candidate.set) : 0;
+      const Word key = merit(candidates_[i], progress);
       place = key > best ? i : place;
       best = greater(best, key);
     }
     return team.max(best == team.max(best) ? place : kNone);
   }
 
-  // A positive number, or 0 if the evidence is too little.
-  KERNEL_FN float evidence_for(const Candidate& candidate, float tie, float open_tie, float open,
-                               bool is_first) const {
-    const Profile set = profile_at(rules_.profiles, candidate.set);
-    const Bars bars = rules_.bars;
-    const bool is_member = candidate.is_member();
-    const bool is_sure = (is_first & (3 * tie >= node_.strength)) |
-                         (is_member & node_.is_settled(open_tie, set, bars));
-    // A node of low degree is measured against its own best, since it could never match the
-    // members.
-    const bool is_near =
-        is_sure | is_member | (tie >= bars.join * lesser(set.mean_tie, strongest_));
-    if (!(is_near & (set.volume > 0) & node_.is_candidate(tie, is_member))) return 0;
-
-    const float others = set.volume - float(is_member) * node_.strength;
-    const float all_others = float(rules_.totals.strength) - node_.strength;
-    const float share = lesser(greater(others, 1.0f) / greater(all_others, 1.0f), 0.999f);
+  // A key that sorts by evidence, or 0 if that is too little.
+  KERNEL_FN Word merit(const Candidate& candidate, Progress progress) const {
+    const float tie = candidate.tie, open_tie = candidate.open_tie, share = candidate.share;
     const float hits = open_tie + kExplainedWorth * (tie - open_tie);
-    const float tries = open + kExplainedWorth * (node_.strength - open);
-    if (hits <= tries * share) return is_sure && is_member ? 1e-6f : 0;
-
+    const float tries = progress.open + kExplainedWorth * (node_.strength - progress.open);
+    const bool beats_chance = hits > tries * share;
     const float evidence =
         (surprise(hits, tries * share) + surprise(tries - hits, tries * (1 - share))) /
         node_.edge_weight;
-    if (is_sure) return greater(evidence, 1e-6f);
     // A node with more open edges than noise accounts for is short of a community. That is no
     // reason to join a dense one, in which a member would have many.
-    const float usual = bars.noise * node_.strength + node_.edge_weight;
-    const bool is_short = (open > usual) & (4 * set.density < 1);
-    const float shortage = is_short ? logarithm(open / usual) * open_tie / node_.edge_weight : 0;
-    const float cost = (is_member ? kToStay : kToJoin) - logarithm(share);
-    return evidence + shortage > cost ? greater(evidence, 1e-6f) : 0;
+    const float shortage = candidate.is_sparse * progress.shortage * open_tie / node_.edge_weight;
+
+    const bool is_sure =
+        (progress.is_first & (3 * tie >= node_.strength)) | (open_tie >= candidate.settled_tie);
+    const bool is_enough = (beats_chance & (is_sure | (evidence + shortage > candidate.cost))) |
+                           (is_sure & candidate.is_member());
+    // Positive floats sort as their bits do.
+    const int bits = greater(bits_of(evidence) * beats_chance, bits_of(kLeastEvidence));
+    return pair_key(bits, ~candidate.set) * (is_enough & (open_tie > 0));
   }
 
   Selecting rules_;
@@ -152,9 +200,9 @@ class Selector {
   int most_sets_;
   Counter counts_;
   Candidate* candidates_;
+  int* n_listed_;
   Reach node_;
   int n_candidates_ = 0;
-  float strongest_ = 0;  // of the candidates' ties
 };
 
 KERNEL_FN void measure_selectors(Node u, Selecting selecting, Count* scratch_bytes) {

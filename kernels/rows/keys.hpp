@@ -20,6 +20,21 @@ KERNEL_FN void pack_transposed(Team team, Node row, Csr rows, Count* keys) {
     keys[arc] = key_of(rows.target(arc), row);
 }
 
+// A transposition with no sort, whose rows are in no order. The first launch gives each arc a place
+// in its target's row, and counts the rows' lengths.
+template <class Team>
+KERNEL_FN void draw_places(Team team, Node row, Csr rows, int* lengths, int* places) {
+  for (Arc arc = rows.begin(row) + team.lane(); arc < rows.end(row); arc += team.size())
+    places[arc] = shared_add(&lengths[rows.target(arc)], 1);
+}
+
+template <class Team>
+KERNEL_FN void fill_places(Team team, Node row, Csr rows, const int* places, const Arc* offsets,
+                           Node* targets) {
+  for (Arc arc = rows.begin(row) + team.lane(); arc < rows.end(row); arc += team.size())
+    targets[offsets[rows.target(arc)] + places[arc]] = row;
+}
+
 // There may be more keys than a launch has items, so an item takes `stride` of them. `offsets`
 // starts filled with `n_keys`, which is right for the rows after the last key's.
 KERNEL_FN void unpack_keys(Node item, const Count* keys, Count n_keys, Count stride, Arc* offsets,

@@ -17,15 +17,17 @@ KERNEL_FN void drop_nested_sets(Team team, Node row, TwoSteps walk, const Node* 
   overlaps.open(team);
   walk.count_by_lane(team, row, overlaps, [](Arc) { return kUnit; });
   const Node set = numbers[row];
-  for (int i = team.lane(); i < overlaps.size(); i += team.size()) {
-    const auto [other, overlap] = overlaps.take(i);
-    if (overlap <= kUnit || other == set) continue;  // one node is never enough
+  // One shared node is never enough.
+  const auto is_rival = [&](Node other, Count overlap) {
+    return (overlap > kUnit) & (other != set);
+  };
+  overlaps.take_all(team, is_rival, [&](Node other, Count overlap) {
     const bool is_smaller =
-        sizes[set] < sizes[other] || (sizes[set] == sizes[other] && set > other);
+        (sizes[set] < sizes[other]) | ((sizes[set] == sizes[other]) & (set > other));
     const Node smaller = is_smaller ? set : other, larger = is_smaller ? other : set;
     if (overlap >= share * sizes[of_larger ? larger : smaller])
       shared_store(&is_live[smaller], Byte(false));
-  }
+  });
 }
 
 }  // namespace overcomm

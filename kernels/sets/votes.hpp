@@ -1,7 +1,7 @@
 // Each node's edges, or votes, from the members of a set: degree thresholds and certificates.
 //
-// `walk` is (each set's voters, their rows). A voter is a
-// member, or where members have several ballots, the number of the one that it uses.
+// `walk` is (each set's voters, their rows). A voter is a member, or where members have several
+// ballots, the number of the one that it uses.
 #pragma once
 
 #include "sets/steps.hpp"
