@@ -36,7 +36,7 @@ class Csr(NamedTuple):
 def offsets_of(runtime: Runtime, lengths: Array) -> Array:
     """Where each row starts, and where the last one ends."""
     offsets = runtime.xp.zeros(len(lengths) + 1, runtime.xp.int64)
-    runtime.xp.cumsum(lengths, dtype=runtime.xp.int64, out=offsets[1:])
+    runtime.running_sums(lengths, offsets[1:])
     return offsets
 
 
@@ -154,7 +154,7 @@ def write_rows(
     xp = runtime.xp
     offsets = xp.zeros(sum(batch.count for batch in plan) + 1, xp.int64)
     runtime.launch(kernel, plan, *arguments, (offsets, None, None))
-    offsets = xp.cumsum(offsets)
+    offsets = offsets_of(runtime, offsets[1:])
     n_arcs = int(offsets[-1])
     rows = Csr(
         offsets, xp.empty(n_arcs, xp.int32), xp.empty(n_arcs, xp.int32) if weighted else None

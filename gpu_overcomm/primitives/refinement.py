@@ -33,7 +33,8 @@ class Refiner:
         runtime, (numbers, changed) = self._runtime, self.draft.changed_sets()
         rules = (self._totals, (*self._bars, 0.0))
         ties, outsiders = self._edges.survey(changed, rules, self._strongest)
-        judging = (rules, self._strongest, self._profile(numbers, changed, ties), numbers)
+        self._profile(numbers, changed, ties)
+        judging = (rules, self._strongest, self._profiles, numbers)
 
         joins = runtime.xp.empty_like(outsiders.keys)
         runtime.launch("admit_outsiders", runtime.each(len(joins)), outsiders, judging, joins)
@@ -81,10 +82,6 @@ class Refiner:
             return joins
         return joins[self._runtime.xp.bincount(nodes)[nodes] <= degrees[nodes]]
 
-    def _profile(self, numbers: Array, sets: Csr, ties: Array) -> Array:
-        runtime, xp = self._runtime, self._runtime.xp
-        profiles, inside = xp.empty((sets.n_rows, 4), xp.float32), xp.empty(sets.n_rows, xp.int64)
-        plan = runtime.teams(sets.n_rows)
-        runtime.launch("profile_sets", plan, sets, ties, self._totals, profiles, inside)
-        self._profiles[numbers], self._inside[numbers] = profiles, inside
-        return profiles
+    def _profile(self, numbers: Array, sets: Csr, ties: Array) -> None:
+        arguments = (sets, ties, self._totals, numbers, self._profiles, self._inside)
+        self._runtime.launch("profile_sets", self._runtime.teams(sets.n_rows), arguments)

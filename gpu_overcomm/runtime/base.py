@@ -122,6 +122,10 @@ class Runtime(ABC):
         """Sorts in place."""
         keys.sort()
 
+    def running_sums(self, values: Array, sums: Array) -> None:
+        """Writes the sum up to each value, itself included, as 64-bit integers."""
+        self.xp.cumsum(values, dtype=self.xp.int64, out=sums)
+
     def measure(self, kernel: str, count: int, *arguments: Any) -> Array:
         """Runs a `measure_` kernel, for the bytes of scratch that each item needs."""
         scratch_bytes = self.xp.empty(count, self.xp.int64)

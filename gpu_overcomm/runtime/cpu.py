@@ -57,6 +57,10 @@ class CpuRuntime(Runtime):
     def sort(self, keys: Array) -> None:
         _sort_on_threads(keys, self.threads)
 
+    def running_sums(self, values: Array, sums: Array) -> None:
+        sums[:] = values
+        _native.accumulate(sums)
+
     def _plan(self, count: int, cost: int, scratch_bytes: int) -> Plan:
         if count == 0:
             return ()
@@ -74,7 +78,7 @@ class CpuRuntime(Runtime):
         return (Batch(count, threads, scratch=scratch, scratch_bytes=scratch_bytes, chunk=chunk),)
 
     def _address(self, array: Array) -> int:
-        return int(array.ctypes.data)
+        return _native.address_of(array)
 
     def _run(
         self, kernel: str, batch: Batch, work: bytes, arguments: bytes, stage: str | None

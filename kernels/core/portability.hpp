@@ -61,6 +61,7 @@ KERNEL_FN T greater(T a, T b) {
 
 KERNEL_FN int count_bits(Word word) { return __popcll(word); }
 KERNEL_FN int lowest_bit(Word word) { return __ffsll(word) - 1; }
+KERNEL_FN int highest_bit(Word word) { return 63 - __clzll(word); }
 constexpr int kPrefetchedRows = 0;  // other warps hide the wait
 KERNEL_FN void prefetch(const void*) {}
 KERNEL_FN bool likely(bool condition) { return condition; }
@@ -90,6 +91,7 @@ KERNEL_FN int shared_swap_if(int* cell, int expected, int value) {
 
 KERNEL_FN int count_bits(Word word) { return __builtin_popcountll(word); }
 KERNEL_FN int lowest_bit(Word word) { return __builtin_ctzll(word); }
+KERNEL_FN int highest_bit(Word word) { return 63 - __builtin_clzll(word); }
 constexpr int kPrefetchedRows = 256;
 KERNEL_FN void prefetch(const void* address) {
   __builtin_prefetch(address);

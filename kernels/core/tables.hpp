@@ -11,8 +11,8 @@ namespace overcomm {
 template <class Value>
 class NodeTable {
  public:
-  KERNEL_FN NodeTable(Arena& arena, Count most_keys) {
-    while (slots() < 2 * most_keys && shift_ > 1) --shift_;
+  KERNEL_FN NodeTable(Arena& arena, Count most_keys)
+      : shift_(greater(31 - highest_bit(2 * greater(most_keys, Count(1)) - 1), 1)) {
     keys_ = arena.take<Node>(slots());
     values_ = arena.take<Value>(slots());
   }
@@ -50,7 +50,7 @@ class NodeTable {
   KERNEL_FN unsigned home(Node key) const { return (unsigned(key) * 2654435761u) >> shift_; }
   KERNEL_FN unsigned after(unsigned slot) const { return (slot + 1) & unsigned(slots() - 1); }
 
-  int shift_ = 31;
+  int shift_;
   Node* keys_;
   Value* values_;
 };

@@ -1,5 +1,6 @@
 // gpu_overcomm._native: the kernels compiled for the CPU, and the layout of their arguments.
 #include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
 #include <nanobind/stl/map.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
@@ -7,6 +8,7 @@
 #include <nanobind/stl/vector.h>
 
 #include <map>
+#include <numeric>
 #include <optional>
 
 #include "cpu/layout.hpp"
@@ -25,9 +27,10 @@ struct Entry {
 };
 
 template <class Kernel>
-constexpr bool kGainsFromAvx2 = std::is_same_v<Kernel, split_by_propagation_kernel> ||
-                                std::is_same_v<Kernel, choose_labels_kernel> ||
-                                std::is_same_v<Kernel, select_memberships_kernel>;
+constexpr bool kGainsFromAvx2 =
+    std::is_same_v<Kernel, split_by_propagation_kernel> ||
+    std::is_same_v<Kernel, choose_labels_kernel> ||
+    std::is_same_v<Kernel, select_memberships_kernel> || std::is_same_v<Kernel, survey_sets_kernel>;
 
 #define ENTRY(name, takes_team)                                  \
   {#name,                                                        \
@@ -71,6 +74,19 @@ void run(const std::string& name, nb::bytes packed_work, nb::bytes arguments, Co
   throw std::move(*error);
 }
 
+// NumPy's own ways to do these two take several times as long.
+void accumulate(nb::ndarray<int64_t, nb::ndim<1>, nb::c_contig> values) {
+  std::partial_sum(values.data(), values.data() + values.size(), values.data());
+}
+
+uintptr_t address_of(nb::handle array) {
+  Py_buffer view;
+  if (PyObject_GetBuffer(array.ptr(), &view, PyBUF_SIMPLE) != 0) throw nb::python_error();
+  const auto address = reinterpret_cast<uintptr_t>(view.buf);
+  PyBuffer_Release(&view);
+  return address;
+}
+
 }  // namespace
 }  // namespace overcomm
 
@@ -83,5 +99,7 @@ NB_MODULE(_native, module) {
   module.attr("UNIT") = overcomm::kUnit;
   module.def("describe_kernels", overcomm::describe_kernels);
   module.def("describe_work", overcomm::layout_of<overcomm::Work>);
+  module.def("accumulate", overcomm::accumulate, nb::arg().noconvert());
+  module.def("address_of", overcomm::address_of);
   module.def("run", overcomm::run);
 }

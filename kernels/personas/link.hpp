@@ -23,9 +23,9 @@ KERNEL_FN void find_far_personas(Team team, Node u, Csr graph, const int* cluste
                                  const Node* firsts, Node* far) {
   const Count rank = graph.rank(u);
   const Arc first = graph.begin(u) + team.lane(), end = graph.end(u);
-  graph.prefetch_rows(graph.targets + first, graph.degree(u));
   // The searches come first, so that what they point to is on its way while they go on.
   for (Arc arc = first; arc < end; arc += team.size()) {
+    graph.prefetch_ahead(graph, arc);
     const Node v = graph.target(arc);
     if (graph.rank(v) > rank) continue;
     const Arc reverse = graph.find(v, u);

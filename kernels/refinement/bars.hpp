@@ -13,6 +13,10 @@ struct Bars {
 
 KERNEL_FN bool is_several(float tie, float edge_weight) { return tie >= 1.5f * edge_weight; }
 
+KERNEL_FN bool is_several(Count tie, Totals totals, Node u) {
+  return totals.strengths ? is_several(float(tie), totals.edge_weight_of(u)) : tie > kUnit;
+}
+
 // A node's edges, as the scale on which its ties are measured.
 struct Reach {
   float strength;
@@ -21,9 +25,11 @@ struct Reach {
   KERNEL_FN Reach(Totals totals, Node u)
       : strength(float(totals.strength_of(u))), edge_weight(totals.edge_weight_of(u)) {}
 
-  // A community counts if several edges lead to it, or if it holds the node by a third of them.
+  KERNEL_FN bool is_large_part(float tie) const { return 3 * tie >= strength; }
+
+  // A community counts if several edges lead to it, or if it holds the node by a large part.
   KERNEL_FN bool is_candidate(float tie, bool is_member) const {
-    return (is_several(tie, edge_weight) | (is_member & (3 * tie >= strength))) & (tie > 0);
+    return (is_several(tie, edge_weight) | (is_member & is_large_part(tie))) & (tie > 0);
   }
 
   // A member is settled if it is tied about as well as the others are, and by three edges or more.

@@ -46,6 +46,8 @@ KERNEL_FN void survey_sets(Team team, Node set, TwoSteps walk, Growing growing, 
   for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size()) {
     const Node u = sets.target(place);
     const Count tie = ties[place] = tally[u];
+    sets.prefetch_cell_ahead(growing.totals.degrees, place);
+    sets.prefetch_cell_ahead(growing.strongest, place);
     members.add(growing.totals, u, tie);
     growing.note_tie(u, float(tie));
     tally.take_back(team, u, tie);
@@ -53,8 +55,7 @@ KERNEL_FN void survey_sets(Team team, Node set, TwoSteps walk, Growing growing, 
   team.sync();
   const Profile profile = members.profile(team, sets.degree(set));
   tally.take_all(
-      team,
-      [&](Node u, Count tie) { return is_several(float(tie), growing.totals.edge_weight_of(u)); },
+      team, [&](Node u, Count tie) { return is_several(tie, growing.totals, u); },
       [&](Node u, Count tie) {
         growing.note_tie(u, float(tie));
         if (growing.belongs(u, float(tie), profile, false)) outsiders.put(key_of(set, u), tie);
@@ -65,16 +66,18 @@ KERNEL_FN void survey_sets(Team team, Node set, TwoSteps walk, Growing growing, 
 KERNEL_FN void admit_outsiders(Node i, const Count* outsiders, const Count* ties, Growing growing,
                                const float* profiles, const Node* numbers, Count* moves) {
   const Node set = Node(outsiders[i] >> 32), u = Node(outsiders[i] & 0xffffffffu);
-  const bool joins = growing.belongs(u, float(ties[i]), profile_at(profiles, set), false);
+  const bool joins = growing.belongs(u, float(ties[i]), profile_at(profiles, numbers[set]), false);
   moves[i] = joins ? move_key(numbers[set], u, false) : kNone;
 }
 
 template <class Team>
 KERNEL_FN void shed_members(Team team, Node set, Csr sets, const Count* ties, Growing growing,
                             const float* profiles, const Node* numbers, Bag moves) {
-  const Profile profile = profile_at(profiles, set);
+  const Profile profile = profile_at(profiles, numbers[set]);
   for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size()) {
     const Node u = sets.target(place);
+    sets.prefetch_cell_ahead(growing.totals.degrees, place);
+    sets.prefetch_cell_ahead(growing.strongest, place);
     if (!growing.belongs(u, float(ties[place]), profile, true))
       moves.put(move_key(numbers[set], u, true));
   }

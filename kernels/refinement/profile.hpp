@@ -76,10 +76,11 @@ struct Tallied {
   }
 };
 
-// `ties` has each member's tie to the others, and `inside` gets their sum.
+// `ties` has each member's tie to the others, and `inside` gets their sum. The results go to the
+// places that `numbers` gives.
 template <class Team>
 KERNEL_FN void profile_sets(Team team, Node set, Csr sets, const Count* ties, Totals totals,
-                            float* profiles, Count* inside) {
+                            const Node* numbers, float* profiles, Count* inside) {
   Tallied members;
   for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size())
     members.add(totals, sets.target(place), ties[place]);
@@ -88,8 +89,8 @@ KERNEL_FN void profile_sets(Team team, Node set, Csr sets, const Count* ties, To
   if (members.inside > 0)
     profile.stands_out =
         stands_out(profile, float(sets.degree(set)), members.edge_weight(), totals);
-  reinterpret_cast<Profile*>(profiles)[set] = profile;
-  inside[set] = members.inside;
+  reinterpret_cast<Profile*>(profiles)[numbers[set]] = profile;
+  inside[numbers[set]] = members.inside;
 }
 
 }  // namespace overcomm

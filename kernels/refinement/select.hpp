@@ -62,6 +62,7 @@ class Selector {
   template <class Team, class Edges>
   KERNEL_FN void select(Team team, Edges edges, Bag moves) {
     list_candidates(team, edges);
+    if (has_no_choice(edges)) return;
     weigh_candidates(team, edges, moves);
     if (n_candidates_ > 1) edges.open(team);
     Count open = rules_.totals.strength_of(u_);
@@ -90,6 +91,9 @@ class Selector {
   template <class Team, class Edges>
   KERNEL_FN void list_candidates(Team team, const Edges& edges) {
     const Csr memberships = rules_.walk.second;
+    const Csr graph = rules_.walk.first;
+    memberships.prefetch_rows(graph.targets + graph.begin(u_),
+                              lesser(graph.degree(u_), kArcsAhead));
     if (team.lane() == 0) *n_listed_ = 0;
     counts_.open(team);
     for (Arc place = memberships.begin(u_) + team.lane(), end = memberships.end(u_); place < end;
@@ -106,6 +110,14 @@ class Selector {
         });
     team.sync();
     n_candidates_ = *n_listed_;
+  }
+
+  // Most nodes have no candidate, or only their own community, which they are sure to keep.
+  template <class Edges>
+  KERNEL_FN bool has_no_choice(const Edges& edges) const {
+    if (n_candidates_ != 1) return n_candidates_ == 0;
+    const float tie = float(edges.tie(candidates_[0].count));
+    return candidates_[0].is_member() & (tie > 0) & node_.is_large_part(tie);
   }
 
   // Fills in the candidates, and keeps those that have a chance.
@@ -135,7 +147,7 @@ class Selector {
       const bool counts = node_.is_candidate(tie, is_member);
       if (is_real & is_member & !counts & (set.volume > 0))
         moves.put(move_key(candidate.set, u_, true));
-      return counts & (set.volume > 0) & (is_near | (3 * tie >= node_.strength));
+      return counts & (set.volume > 0) & (is_near | node_.is_large_part(tie));
     });
   }
 
@@ -187,7 +199,7 @@ class Selector {
     const float shortage = candidate.is_sparse * progress.shortage * open_tie / node_.edge_weight;
 
     const bool is_sure =
-        (progress.is_first & (3 * tie >= node_.strength)) | (open_tie >= candidate.settled_tie);
+        (progress.is_first & node_.is_large_part(tie)) | (open_tie >= candidate.settled_tie);
     const bool is_enough = (beats_chance & (is_sure | (evidence + shortage > candidate.cost))) |
                            (is_sure & candidate.is_member());
     // Positive floats sort as their bits do.

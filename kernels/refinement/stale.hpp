@@ -31,7 +31,7 @@ KERNEL_FN void mark_swayed_nodes(Team team, Node set, TwoSteps walk, Csr moves, 
     for (Arc arc = graph.begin(mover) + group.lane(), end = graph.end(mover); arc < end;
          arc += group.size()) {
       const Node u = graph.target(arc);
-      if (left ? tally[u] < 0 : is_several(float(tally[u]), totals.edge_weight_of(u)))
+      if (left ? tally[u] < 0 : is_several(tally[u], totals, u))
         shared_store(&swayed[u], Byte(true));
     }
   }

@@ -23,6 +23,7 @@ inline int __float_as_int(float value) { return __builtin_bit_cast(int, value); 
 inline float __int_as_float(int bits) { return __builtin_bit_cast(float, bits); }
 inline int __popcll(unsigned long long word) { return __builtin_popcountll(word); }
 inline int __ffsll(long long word) { return __builtin_ffsll(word); }
+inline int __clzll(long long word) { return __builtin_clzll(word); }
 
 inline void __syncthreads() { emulator::block.sync_block(); }
 inline void __syncwarp() { emulator::block.sync_warp(); }
