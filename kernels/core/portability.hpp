@@ -4,10 +4,8 @@
 
 #ifdef __CUDACC__
 #define KERNEL_FN __device__ __forceinline__
-#define INLINED
 #else
-#define INLINED __attribute__((always_inline))  // for a lambda too long for GCC to inline by itself
-#define KERNEL_FN inline INLINED
+#define KERNEL_FN inline __attribute__((always_inline))
 #endif
 
 // Unrolling the next loop would cost a GPU more registers than it saves steps.

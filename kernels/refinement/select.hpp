@@ -6,18 +6,11 @@
 #pragma once
 
 #include "core/bag.hpp"
-#include "core/random.hpp"
-#include "refinement/bars.hpp"
+#include "refinement/evidence.hpp"
 #include "refinement/explaining.hpp"
 #include "sets/moves.hpp"
 
 namespace overcomm {
-
-// An explained edge may belong to a second community too, so it still counts for this much.
-constexpr float kExplainedWorth = 0.25f;
-// The evidence, in nats beyond the cost of naming the community, to join it and to stay in it.
-constexpr float kToJoin = 1.5f, kToStay = 0.5f;
-constexpr float kLeastEvidence = 1e-6f, kNever = 1e30f;
 
 struct Selecting {
   TwoSteps walk;          // (graph, memberships)
@@ -26,28 +19,6 @@ struct Selecting {
   Bars bars;
 };
 
-// What is known of a community before any edge is explained, and then how many are still open.
-struct Candidate {
-  Count count;  // see explaining.hpp
-  Node set;
-  float tie;
-  float open_tie;
-  float share;        // of all edge ends, other than the node's own
-  float cost;         // the evidence that it needs, unless it is sure
-  float settled_tie;  // an open tie of this much makes it sure
-  float is_sparse;    // 0 or 1
-
-  KERNEL_FN bool is_member() const { return count & 1; }
-};
-
-// How far a node has come in explaining its edges.
-struct Progress {
-  float open;      // the weight of its unexplained edges
-  float shortage;  // the log of how many times more that is than noise accounts for, or 0
-  bool is_first;
-};
-
-// Its loops have no branch on a candidate, since no processor could predict one.
 class Selector {
  public:
   KERNEL_FN Selector(Arena& arena, Selecting selecting, Node u)
@@ -55,7 +26,7 @@ class Selector {
         u_(u),
         most_sets_(selecting.walk.most_ends(u, selecting.walk.second.degree(u))),
         counts_(arena, selecting.walk.n_ends, most_sets_),
-        candidates_(arena.take<Candidate>(Count(most_sets_) + 1)),
+        candidates_(arena.take<Candidate>(most_sets_)),
         n_listed_(arena.take<int>(1)),
         node_(selecting.totals, u) {}
 
@@ -67,7 +38,7 @@ class Selector {
     if (n_candidates_ > 1) edges.open(team);
     Count open = rules_.totals.strength_of(u_);
     for (bool is_first = true; n_candidates_ > 0 && open > 0; is_first = false) {
-      const int best = best_candidate(team, progress(float(open), is_first));
+      const int best = best_candidate(team, Progress(node_, rules_.bars, float(open), is_first));
       if (best == kNone) break;
       const Node set = candidates_[best].set;
       const Count count = candidates_[best].count;
@@ -129,25 +100,15 @@ class Selector {
           greater(strongest, float(edges.tie(candidates_[i].count) * is_live(candidates_[i].set)));
     strongest = team.max(strongest);
 
-    const float all_others = greater(float(rules_.totals.strength) - node_.strength, 1.0f);
     keep_candidates(team, [&](Candidate& candidate, bool is_real) {
-      const Profile set = profile_at(rules_.profiles, candidate.set);
-      const bool is_member = candidate.is_member();
-      const float tie = candidate.tie = candidate.open_tie = float(edges.tie(candidate.count));
-      const float others = greater(set.volume - float(is_member) * node_.strength, 1.0f);
-      // A node of low degree is measured against its own best, since it could never match the
-      // members.
-      const bool is_near = is_member | (tie >= rules_.bars.join * lesser(set.mean_tie, strongest));
-      candidate.share = lesser(others / all_others, 0.999f);
-      candidate.cost = (kToJoin + float(is_member) * (kToStay - kToJoin)) -
-                       logarithm(candidate.share) + float(!is_near) * kNever;
-      candidate.settled_tie = node_.settled_tie(set, rules_.bars) + float(!is_member) * kNever;
-      candidate.is_sparse = float(4 * set.density < 1);
-
-      const bool counts = node_.is_candidate(tie, is_member);
-      if (is_real & is_member & !counts & (set.volume > 0))
+      candidate.tie = float(edges.tie(candidate.count));
+      const Profile profile = profile_at(rules_.profiles, candidate.set);
+      const bool has_chance =
+          candidate.weigh(node_, profile, rules_.totals, rules_.bars, strongest);
+      const bool exists = is_real & is_live(candidate.set);
+      if (exists & candidate.is_member() & !has_chance)
         moves.put(move_key(candidate.set, u_, true));
-      return counts & (set.volume > 0) & (is_near | node_.is_large_part(tie));
+      return exists & has_chance;
     });
   }
 
@@ -167,44 +128,16 @@ class Selector {
     team.sync();
   }
 
-  KERNEL_FN Progress progress(float open, bool is_first) const {
-    const float usual = rules_.bars.noise * node_.strength + node_.edge_weight;
-    return {open, logarithm(greater(open / usual, 1.0f)), is_first};
-  }
-
-  // Ties go to the earlier set.
   template <class Team>
   KERNEL_FN int best_candidate(Team team, Progress progress) const {
     Word best = 0;
     int place = kNone;
     for (int i = team.lane(); i < n_candidates_; i += team.size()) {
-      const Word key = merit(candidates_[i], progress);
+      const Word key = candidates_[i].merit(node_, progress);
       place = key > best ? i : place;
       best = greater(best, key);
     }
     return team.max(best == team.max(best) ? place : kNone);
-  }
-
-  // A key that sorts by evidence, or 0 if that is too little.
-  KERNEL_FN Word merit(const Candidate& candidate, Progress progress) const {
-    const float tie = candidate.tie, open_tie = candidate.open_tie, share = candidate.share;
-    const float hits = open_tie + kExplainedWorth * (tie - open_tie);
-    const float tries = progress.open + kExplainedWorth * (node_.strength - progress.open);
-    const bool beats_chance = hits > tries * share;
-    const float evidence =
-        (surprise(hits, tries * share) + surprise(tries - hits, tries * (1 - share))) /
-        node_.edge_weight;
-    // A node with more open edges than noise accounts for is short of a community. That is no
-    // reason to join a dense one, in which a member would have many.
-    const float shortage = candidate.is_sparse * progress.shortage * open_tie / node_.edge_weight;
-
-    const bool is_sure =
-        (progress.is_first & node_.is_large_part(tie)) | (open_tie >= candidate.settled_tie);
-    const bool is_enough = (beats_chance & (is_sure | (evidence + shortage > candidate.cost))) |
-                           (is_sure & candidate.is_member());
-    // Positive floats sort as their bits do.
-    const int bits = greater(bits_of(evidence) * beats_chance, bits_of(kLeastEvidence));
-    return pair_key(bits, ~candidate.set) * (is_enough & (open_tie > 0));
   }
 
   Selecting rules_;
@@ -228,8 +161,7 @@ template <class Team>
 KERNEL_FN void select_memberships(Team team, Node u, Selecting selecting, Bag moves) {
   Arena arena{team.scratch};
   Selector selector(arena, selecting, u);
-  with_edges(arena, selecting.walk, u,
-             [&](auto edges) INLINED { selector.select(team, edges, moves); });
+  with_edges(arena, selecting.walk, u, [&](auto edges) { selector.select(team, edges, moves); });
 }
 
 }  // namespace overcomm
