@@ -46,9 +46,9 @@ class BlockEdges(Edges):
         return ties, swayed
 
     def selections(
-        self, memberships: Csr, n_sets: int, rules: tuple[Any, ...], stale: Array | None
+        self, sets: Csr, memberships: Csr, rules: tuple[Any, ...], stale: Array | None
     ) -> Array:
-        return np.concatenate(list(self._ask(_selections, memberships, n_sets, rules, stale)))
+        return np.concatenate(list(self._ask(_selections, sets, memberships, rules, stale)))
 
     def _ask(self, question: Any, *arguments: Any) -> Iterator[Any]:
         cluster = self._graph.cluster

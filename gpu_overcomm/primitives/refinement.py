@@ -58,7 +58,7 @@ class Refiner:
         self._profiles[dropped], self._inside[dropped] = 0, 0
         noise = max(1 - int(self._inside.sum()) / max(self._totals.strength, 1), _LEAST_NOISE)
         rules = (self._profiles, self._totals, (*self._bars, noise))
-        moves = self._edges.selections(draft.memberships, draft.sets.n_rows, rules, stale)
+        moves = self._edges.selections(draft.sets, draft.memberships, rules, stale)
         self._has_selected = True
         return self._apply(moves)
 

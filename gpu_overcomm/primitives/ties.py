@@ -50,7 +50,7 @@ class Edges(ABC):
 
     @abstractmethod
     def selections(
-        self, memberships: Csr, n_sets: int, rules: tuple[Any, ...], stale: Array | None
+        self, sets: Csr, memberships: Csr, rules: tuple[Any, ...], stale: Array | None
     ) -> Array:
         """The moves that the `stale` nodes select, or that all do.
 
@@ -87,20 +87,13 @@ class GraphEdges(Edges):
         return found
 
     def selections(
-        self, memberships: Csr, n_sets: int, rules: tuple[Any, ...], stale: Array | None
+        self, sets: Csr, memberships: Csr, rules: tuple[Any, ...], stale: Array | None
     ) -> Array:
         runtime, graph = self.runtime, self.graph
-        walk = set_passes.two_steps(runtime, graph, memberships, n_sets, only=(stale, 1))
+        walk = set_passes.two_steps(runtime, graph, memberships, sets.n_rows, only=(stale, 1))
         scratch_bytes = runtime.measure("measure_selectors", graph.n_rows, walk, rules)
         plan = runtime.plan(graph.degrees, costs=walk.steps, scratch_bytes=scratch_bytes)
-        room = 2 * len(memberships.targets)
+        arguments, room = (plan, walk, rules, sets), 2 * len(memberships.targets)
         return collect(
-            runtime,
-            "select_memberships",
-            plan,
-            walk,
-            rules,
-            room=room,
-            only=(stale, 1),
-            stage=_STAGE,
+            runtime, "select_memberships", *arguments, room=room, only=(stale, 1), stage=_STAGE
         ).keys

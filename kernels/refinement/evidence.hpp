@@ -74,6 +74,12 @@ struct Candidate {
     const int bits = greater(bits_of(evidence) * beats_chance, bits_of(kLeastEvidence));
     return pair_key(bits, ~set) * (is_enough & (open_tie > 0));
   }
+
+  // At best the node's other edges are all explained, and it is still as short as at the start.
+  KERNEL_FN bool could_be_enough(Reach node, Progress start) const {
+    start.open = tie;
+    return merit(node, start) != 0;
+  }
 };
 
 }  // namespace overcomm

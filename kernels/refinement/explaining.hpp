@@ -24,7 +24,7 @@ class EdgeBits {
   KERNEL_FN Count open_tie(const Counter&, Node, Count count) const { return tie(count & open_); }
 
   template <class Team>
-  KERNEL_FN void explain(Team, Counter&, Node, Count count) {
+  KERNEL_FN void explain(Team, Counter&, Csr, Node, Count count) {
     open_ &= ~count;
   }
   KERNEL_FN void close(Counter&) {}
@@ -41,16 +41,11 @@ class EdgeWeights {
       : graph_(walk.first),
         memberships_(walk.second),
         u_(u),
-        open_sets_(arena.take<Word>(graph_.degree(u))) {}
+        explained_(arena.take<Byte>(graph_.degree(u))) {}
 
   template <class Team>
   KERNEL_FN void open(Team team) {
-    for (int i = team.lane(); i < graph_.degree(u_); i += team.size()) {
-      const Arc arc = graph_.begin(u_) + i;
-      Word sets = 0;
-      for_each_set(arc, [&](Node set) { sets |= bit_of(set); });
-      open_sets_[i] = amount(arc) > 0 ? sets : 0;
-    }
+    fill(team, explained_, graph_.degree(u_), Byte(false));
   }
   KERNEL_FN Count amount(Arc arc) const { return 2 * graph_.weight(arc); }
   KERNEL_FN Count tie(Count count) const { return count >> 1; }
@@ -62,32 +57,33 @@ class EdgeWeights {
   }
 
   template <class Team>
-  KERNEL_FN void explain(Team team, Counter& counts, Node set, Count) {
+  KERNEL_FN void explain(Team team, Counter& counts, Csr sets, Node set, Count) {
+    const Arc first = graph_.begin(u_);
+    const auto explain_edge = [&](Arc arc) {
+      if (explained_[arc - first] || amount(arc) == 0) return;
+      explained_[arc - first] = true;
+      const Node v = graph_.target(arc);
+      for (Arc place = memberships_.begin(v), end = memberships_.end(v); place < end; ++place)
+        counts.take_back(team, memberships_.target(place), amount(arc));
+    };
     team.sync();
-    for (int i = team.lane(); i < graph_.degree(u_); i += team.size()) {
-      if (likely(!(open_sets_[i] & bit_of(set)))) continue;
-      const Arc arc = graph_.begin(u_) + i;
-      bool leads_there = false;
-      for_each_set(arc, [&](Node other) { leads_there |= other == set; });
-      if (!leads_there) continue;
-      open_sets_[i] = 0;
-      for_each_set(arc, [&](Node other) { counts.take_back(team, other, amount(arc)); });
+    // The shorter list is looked up in the longer, since a hub may choose hundreds of small sets.
+    if (sets.degree(set) < graph_.degree(u_)) {
+      for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size())
+        if (const Arc arc = graph_.find(u_, sets.target(place)); arc != kNone) explain_edge(arc);
+    } else {
+      for (Arc arc = first + team.lane(); arc < graph_.end(u_); arc += team.size())
+        if (!explained_[arc - first] && sets.find(set, graph_.target(arc)) != kNone)
+          explain_edge(arc);
     }
     team.sync();
   }
   KERNEL_FN void close(Counter& counts) { counts.close(); }
 
  private:
-  template <class Visit>
-  KERNEL_FN void for_each_set(Arc arc, Visit visit) const {
-    const Node v = graph_.target(arc);
-    for (Arc place = memberships_.begin(v), end = memberships_.end(v); place < end; ++place)
-      visit(memberships_.target(place));
-  }
-
   Csr graph_, memberships_;
   Node u_;
-  Word* open_sets_;  // for each unexplained edge, the sets that it leads to, modulo 64
+  Byte* explained_;
 };
 
 // Calls `use` with the node's edges in the form that suits them. `walk` is (graph, memberships).

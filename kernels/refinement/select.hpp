@@ -12,6 +12,8 @@
 
 namespace overcomm {
 
+constexpr int kManyCandidates = 24;
+
 struct Selecting {
   TwoSteps walk;          // (graph, memberships)
   const float* profiles;  // all zeros for a set that has been dropped
@@ -31,7 +33,7 @@ class Selector {
         node_(selecting.totals, u) {}
 
   template <class Team, class Edges>
-  KERNEL_FN void select(Team team, Edges edges, Bag moves) {
+  KERNEL_FN void select(Team team, Edges edges, Csr sets, Bag moves) {
     list_candidates(team, edges);
     if (has_no_choice(edges)) return;
     weigh_candidates(team, edges, moves);
@@ -44,7 +46,7 @@ class Selector {
       const Count count = candidates_[best].count;
       if (!candidates_[best].is_member() && team.lane() == 0) moves.put(move_key(set, u_, false));
       open -= edges.open_tie(counts_, set, count);
-      if (n_candidates_ > 1) edges.explain(team, counts_, set, count);
+      if (n_candidates_ > 1) edges.explain(team, counts_, sets, set, count);
       keep_candidates(team, [&](Candidate& rival, bool) {
         rival.open_tie = float(edges.open_tie(counts_, rival.set, rival.count));
         return (rival.set != set) & ((rival.open_tie > 0) | rival.is_member());
@@ -100,11 +102,14 @@ class Selector {
           greater(strongest, float(edges.tie(candidates_[i].count) * is_live(candidates_[i].set)));
     strongest = team.max(strongest);
 
+    // Each choice compares all that are left, so among many it pays to find the hopeless ones.
+    const bool are_many = n_candidates_ > kManyCandidates;
+    const Progress start(node_, rules_.bars, node_.strength, true);
     keep_candidates(team, [&](Candidate& candidate, bool is_real) {
       candidate.tie = float(edges.tie(candidate.count));
       const Profile profile = profile_at(rules_.profiles, candidate.set);
-      const bool has_chance =
-          candidate.weigh(node_, profile, rules_.totals, rules_.bars, strongest);
+      bool has_chance = candidate.weigh(node_, profile, rules_.totals, rules_.bars, strongest);
+      if (are_many) has_chance &= candidate.could_be_enough(node_, start);
       const bool exists = is_real & is_live(candidate.set);
       if (exists & candidate.is_member() & !has_chance)
         moves.put(move_key(candidate.set, u_, true));
@@ -158,10 +163,11 @@ KERNEL_FN void measure_selectors(Node u, Selecting selecting, Count* scratch_byt
 }
 
 template <class Team>
-KERNEL_FN void select_memberships(Team team, Node u, Selecting selecting, Bag moves) {
+KERNEL_FN void select_memberships(Team team, Node u, Selecting selecting, Csr sets, Bag moves) {
   Arena arena{team.scratch};
   Selector selector(arena, selecting, u);
-  with_edges(arena, selecting.walk, u, [&](auto edges) { selector.select(team, edges, moves); });
+  with_edges(arena, selecting.walk, u,
+             [&](auto edges) { selector.select(team, edges, sets, moves); });
 }
 
 }  // namespace overcomm
