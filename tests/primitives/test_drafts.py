@@ -52,6 +52,9 @@ def test_moves_apply_and_nested_sets_go(case, copies_only, data):
     for _ in range(3):
         assert listed(draft.sets) == groups
         assert draft.sets.targets.tolist() == [u for group in groups for u in sorted(group)]
+        assert listed(draft.memberships) == [
+            {place for place, group in enumerate(groups) if u in group} for u in range(len(graph))
+        ]
         draft.drop_nested(0.7, 2, copies_only)
         assert listed(draft.live_sets()) == not_nested(groups, copies_only)
         draft, groups = toggled(draft, groups, data.draw(toggles_for(groups, graph)))

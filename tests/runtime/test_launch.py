@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import gpu_overcomm as oc
+from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from tests.graphs import overlapping
 
@@ -28,6 +29,19 @@ def test_a_launch_checks_its_arguments(arguments, message):
     runtime = CpuRuntime()
     with pytest.raises(TypeError, match=message):
         runtime.launch("label_by_root", runtime.each(4), *arguments)
+
+
+@pytest.mark.parametrize("threads", [1, 2, 7])
+@pytest.mark.parametrize("share", [0.001, 0.3, 1])
+@pytest.mark.parametrize("count", [1, 63, 65, 300_001])
+def test_each_tagged_item_runs_once(count, share, threads):
+    runtime, random = CpuRuntime(threads=threads), np.random.default_rng(count)
+    others = random.choice([0, 1, 127, 129, 255], count)
+    tags = np.where(random.random(count) < share, 128, others).astype(np.uint8)
+    itself = Csr(np.arange(count + 1), np.arange(count, dtype=np.int32))
+    visits, places = np.zeros((2, count), np.int32)
+    runtime.launch("draw_places", runtime.each(count), itself, visits, places, only=(tags, 128))
+    assert np.array_equal(visits, tags == 128)
 
 
 def test_scratch_past_the_limit_is_refused_with_the_cure():
