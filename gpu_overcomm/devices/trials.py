@@ -74,9 +74,10 @@ def _order_sets(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 @_trial
 def _refine(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     # Members are left out, so that growth has nodes to take in.
-    results, partial = [], csr.keep_arcs(runtime, groups, groups.targets % 5 != 0)
+    incomplete = csr.keep_arcs(runtime, groups, groups.targets % 5 != 0)
+    results = []
     for edges in (GraphEdges(runtime, graph), GraphEdges(runtime, graph.unweighted())):
-        refiner = Refiner(edges, edges.totals(), 0.3, partial)
+        refiner = Refiner(edges, edges.totals(), 0.3, incomplete)
         for one_pass in (refiner.grow, refiner.select, refiner.select):
             one_pass()
             refiner.draft.drop_nested(0.7, min_size=3)
