@@ -1,0 +1,67 @@
+"""Programs and files from each release still work. `version_1` was made from commit 807987d."""
+
+import json
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+from pkgutil import resolve_name
+
+import pytest
+
+import gpu_overcomm as oc
+from tests.cli import run
+from tests.compatibility import snapshot
+from tests.graphs import as_sets
+
+
+@pytest.fixture(params=sorted(Path(__file__).parent.glob("version_*")), ids=lambda path: path.name)
+def release(request):
+    return request.param
+
+
+def recorded(release, name):
+    return json.loads((release / f"{name}.json").read_text())
+
+
+def test_names_keep_their_parameters_and_defaults(release):
+    for name, before in recorded(release, "names").items():
+        value = resolve_name(name)
+        now = snapshot.parameters(value) if before else {}
+        assert {each: now.get(each) for each in before} == before, name
+        by_position = [each for each in before if before[each][0] == "POSITIONAL_OR_KEYWORD"]
+        assert list(now)[: len(by_position)] == by_position, name
+        assert not any("_empty" in now[each][1] for each in now.keys() - before.keys()), name
+
+
+def test_commands_keep_their_flags_and_defaults(release):
+    now = snapshot.flags()
+    for command, before in recorded(release, "flags").items():
+        assert {flag: now[command].get(flag) for flag in before} == before, command
+
+
+@pytest.mark.parametrize("name", snapshot.COVER_FILES)
+def test_cover_files_open(release, name):
+    assert as_sets(oc.read_cover(release / name)) == as_sets(snapshot.GROUPS)
+
+
+def test_bench_results_are_drawn(release, tmp_path):
+    done = run("plot", release / "bench.json", "--kind", "benchmark", "-o", tmp_path / "out.svg")
+    assert done.returncode == 0, done.stderr
+    assert "lfm" in (tmp_path / "out.svg").read_text()
+
+
+@pytest.mark.parametrize("name", ["unused", "used"])
+def test_pickles_load_whole_and_pickle_again(release, name):
+    loaded = pickle.loads((release / f"{name}.pickle").read_bytes())
+    for objects in (loaded, pickle.loads(pickle.dumps(loaded))):
+        told = {name: snapshot.contents(value) for name, value in objects.items()}
+        assert told == recorded(release, "contents")
+    assert oc.refine(loaded["graph"], loaded["paper"]) == loaded["default"]
+
+
+def test_pickles_load_before_the_package_is_imported(release):
+    code = "import pickle, sys; print(pickle.load(sys.stdin.buffer)['rankings'].n_members)"
+    stored = (release / "unused.pickle").read_bytes()
+    done = subprocess.run([sys.executable, "-c", code], input=stored, capture_output=True)
+    assert done.stdout == b"3\n", done.stderr.decode()
