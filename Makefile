@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(shell find kernels -type f)
-SOURCES := pyproject.toml CMakeLists.txt $(KERNELS) $(shell find gpu_overcomm -name '*.py')
+SOURCES := pyproject.toml CMakeLists.txt $(KERNELS) $(shell find gpu_overcomm -name '*.py' -o -name '*.pyi')
 CXX_SOURCES := $(KERNELS) $(wildcard tests/emulator/*.hpp)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 
@@ -19,6 +19,7 @@ lint: $(VENV)/dev.installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/clang-format --dry-run --Werror $(CXX_SOURCES)
 
 # The CPU build and the emulator under AddressSanitizer and UndefinedBehaviorSanitizer.

@@ -11,6 +11,7 @@ dependencies:
   - cxx-compiler
   - cmake>=3.26
   - ninja
+  - lazy-loader>=0.4
   - networkx>=3.4
   - openpyxl>=3.1
   - python-isal>=1.7

@@ -17,7 +17,7 @@ import pandas as pd
 
 import gpu_overcomm as oc
 from gpu_overcomm.bench import peers
-from gpu_overcomm.methods.presets import PRESETS
+from gpu_overcomm.methods.ego_splitting.presets import PRESETS
 
 
 def families(data: Path) -> dict[str, list[Path]]:
@@ -35,7 +35,7 @@ def nmi(folder: Path, name: str) -> float:
     if name in PRESETS:
         found = oc.ego_splitting(graph, preset=name, device="cpu")
     else:
-        numbered = oc.Graph(pd.RangeIndex(graph.n_nodes), graph._adjacency, "cpu")
+        numbered = oc.Graph(pd.RangeIndex(graph.n_nodes), graph.record.adjacency, "cpu")
         with tempfile.TemporaryDirectory() as scratch:
             groups = getattr(peers, name)(numbered, 1, Path(scratch))()()
         found = [graph.nodes[list(group)] for group in groups if len(group) >= 5]

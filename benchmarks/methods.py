@@ -41,7 +41,7 @@ def scores(found, graph, truth):
 
 def leaders():
     graph, truth = real("movies", format="affiliations")
-    rows = graph._rows
+    rows = graph.record.rows
     matrix = sparse.csr_array((np.ones(len(rows.targets)), rows.targets, rows.offsets.astype("i4")))
     contenders = {
         "FLFA": partial(oc.fast_leader_follower, graph),

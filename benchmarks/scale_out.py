@@ -15,7 +15,7 @@ from distributed import Client
 import gpu_overcomm as oc
 from gpu_overcomm.bench.worker import peak_bytes
 from gpu_overcomm.distributed.cluster import local_cluster
-from gpu_overcomm.io.table_writers import write_frame
+from gpu_overcomm.io.tables.writing import write_frame
 
 WORKER_LIMIT = 700_000_000
 

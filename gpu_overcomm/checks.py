@@ -33,6 +33,11 @@ def number_between(name: str, value: Any, low: float, high: float) -> float:
     return float(value)
 
 
+def potts_penalty(name: str, alpha: float) -> float:
+    """Label propagation's alpha. The upper bound keeps the integer scores far from overflow."""
+    return number_between(name, alpha, 0, 10)
+
+
 def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     """`value`, if it is among the choices."""
     if not isinstance(value, str) or value not in choices:

@@ -1,25 +1,23 @@
 """The communities that every method returns."""
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from functools import cached_property
-from itertools import chain, pairwise
+from collections.abc import Hashable, Iterator
+from itertools import pairwise
 from typing import Any, Self, overload
 
 import numpy as np
 import pandas as pd
 
-from gpu_overcomm import devices, summaries
+from gpu_overcomm import summaries
+from gpu_overcomm.compatibility import old_pickles
+from gpu_overcomm.data.cover import CoverRecord, Per
+from gpu_overcomm.data.groups import Communities, numbered_sets
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.graph import Graph
-from gpu_overcomm.primitives import csr, set_passes, sets
-from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.runtime.base import Array, Frame, Runtime, to_host
-from gpu_overcomm.runtime.cpu import CpuRuntime
-from gpu_overcomm.runtime.ids import comparable, id_column, number_ids, on_host
+from gpu_overcomm.io.covers.writing import write_cover
+from gpu_overcomm.io.objects import exports
+from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.runtime.base import Array, Frame, to_host
 from gpu_overcomm.wording import counted, shown
-
-Communities = Iterable[Iterable[Hashable]]
 
 
 class Cover:
@@ -29,32 +27,21 @@ class Cover:
     A community's number is its place in that list.
     """
 
-    _ids: Frame
-    _sets: Csr
-    _graph: Graph | None = None
-    _is_weighted = False
-    _notes: tuple[str, ...] = ()
-    _details: dict[str, Array] | None = None  # host columns with a value for each community
-    _facets: Array | None = None  # a host column with a label for each membership
-    _arc_communities: Callable[[], Array] | None = None
-
     def __init__(self, communities: Communities = ()) -> None:
-        self._ids, rows = numbered_sets(communities)
-        self._sets, _ = sets.canonical(CpuRuntime(), rows)
+        self.record = CoverRecord.of_sets(*numbered_sets(communities))
 
     @classmethod
-    def _of(cls, rows: Csr, home: Graph | Frame) -> Self:
-        """Canonical rows over a graph's nodes, on its device, or over an index on the host."""
+    def from_record(cls, record: CoverRecord) -> Self:
+        """For the package's own use: wraps what a reader or a method made."""
         cover = cls.__new__(cls)
-        cover._sets = rows
-        cover._graph, cover._ids = (home, home.nodes) if isinstance(home, Graph) else (None, home)
+        cover.record = record
         return cover
 
     def __len__(self) -> int:
-        return self._sets.n_rows
+        return self.record.sets.n_rows
 
     def __iter__(self) -> Iterator[set[Any]]:
-        ids, rows = self._on_host
+        ids, rows = self.record.on_host
         members = ids.take(rows.targets).tolist()
         return (set(members[start:end]) for start, end in pairwise(rows.offsets.tolist()))
 
@@ -65,7 +52,7 @@ class Cover:
     def __getitem__(self, number: int | slice) -> set[Any] | list[set[Any]]:
         if isinstance(number, slice):
             return [self[each] for each in range(len(self))[number]]
-        ids, rows = self._on_host
+        ids, rows = self.record.on_host
         number = range(len(self))[number]
         return set(ids.take(rows.targets[rows.offsets[number] : rows.offsets[number + 1]]).tolist())
 
@@ -94,22 +81,24 @@ class Cover:
     @property
     def nodes(self) -> Frame:
         """The ids in sorted order: all the graph's, for a cover that a method found."""
-        return self._ids
+        return self.record.ids
 
     @property
     def sizes(self) -> Array:
         """The size of each community."""
-        return self._sets.degrees
+        return self.record.sets.degrees
 
     @property
     def membership_counts(self) -> Array:
         """For each of `nodes`, the number of its communities."""
-        return self._runtime.xp.bincount(self._sets.targets, minlength=len(self._ids))
+        return self.record.runtime.xp.bincount(
+            self.record.sets.targets, minlength=len(self.record.ids)
+        )
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What the method assumed or could not do, such as why it found nothing."""
-        return self._notes
+        return self.record.notes
 
     @property
     def details(self) -> Frame:
@@ -117,29 +106,30 @@ class Cover:
 
         That is its `leader`, or its certificate: `inside`, `outside` and `gap`.
         """
-        ids, rows = self._on_host
-        columns = {"community": np.arange(len(self)), "size": rows.degrees} | (self._details or {})
-        if "leader" in columns:
-            columns["leader"] = ids.take(columns["leader"])
+        ids, rows = self.record.on_host
+        columns = {"community": np.arange(len(self)), "size": rows.degrees}
+        for name, column in self.record.columns_per(Per.COMMUNITY).items():
+            values = to_host(column.values)
+            columns[name] = ids.take(values) if column.holds == "nodes" else values
         return pd.DataFrame(columns)
 
     @property
     def leaders(self) -> list[Any]:
         """The node that started each community, after a leader-follower method."""
-        if "leader" not in (self._details or {}):
+        if "leader" not in self.record.columns_per(Per.COMMUNITY):
             raise AttributeError("only the leader-follower methods name leaders")
         return list(self.details["leader"].tolist())
 
     def communities_of(self, node: Hashable) -> list[int]:
         """The numbers of the communities that hold a node."""
-        ids, _ = self._on_host
+        ids, _ = self.record.on_host
         try:
             place = ids.get_loc(node)
         except (KeyError, TypeError):
-            if self._graph is None:
+            if self.record.graph is None:
                 return []  # a file of communities does not list the nodes outside them
             raise InputError(f"{shown(node)} is not a node of the graph") from None
-        offsets, numbers, _ = self._memberships
+        offsets, numbers, _ = self.record.memberships
         return list(numbers[offsets[place] : offsets[place + 1]].tolist())
 
     def to_frame(self) -> Frame:
@@ -149,15 +139,13 @@ class Cover:
         method used weights. Communities of a system with facets have each member's `facet`.
         The frame is cuDF if the graph lives on a GPU, and pandas otherwise.
         """
-        runtime = self._runtime
+        runtime = self.record.runtime
         columns = {
-            "node": self._ids.take(self._sets.targets),
-            "community": csr.row_numbers(runtime, self._sets),
+            "node": self.record.ids.take(self.record.sets.targets),
+            "community": csr.row_numbers(runtime, self.record.sets),
         }
-        if self._strengths is not None:
-            columns["strength"] = self._strengths
-        if self._facets is not None:
-            columns["facet"] = self._facets
+        for name, column in self.record.columns_per(Per.MEMBERSHIP).items():
+            columns[name] = column.values
         return runtime.frames.DataFrame(columns)
 
     def edge_communities(self) -> Frame:
@@ -166,12 +154,12 @@ class Cover:
         After plain ego-splitting an edge is in the community of its two personas, if they share
         one. In other covers it is in the smallest community that holds both its ends.
         """
-        graph = self._needs_graph("edge_communities")
-        if self._arc_communities is None:
-            numbers = sets.shared_sets(self._runtime, graph._rows, self._sets)
+        graph = self.record.graph_for("edge_communities")
+        if column := self.record.columns_per(Per.ARC).get("community"):
+            numbers = graph.runtime.array(column.values)
         else:
-            numbers = self._runtime.array(self._arc_communities())
-        frame = graph._edge_frame(community=numbers)
+            numbers = sets.shared_sets(graph.runtime, graph.rows, self.record.sets)
+        frame = graph.edge_frame(community=numbers)
         frame["community"] = frame["community"].astype("Int32").where(frame["community"] >= 0)
         return frame
 
@@ -179,15 +167,13 @@ class Cover:
         """A SciPy CSR array of ones, with a row for each of `nodes` and a column a community."""
         from scipy.sparse import csr_array
 
-        offsets, numbers, _ = self._memberships
+        offsets, numbers, _ = self.record.memberships
         entries = (np.ones(len(numbers), np.int32), numbers.copy(), offsets.copy())
-        return csr_array(entries, shape=(len(self._ids), len(self)))
+        return csr_array(entries, shape=(len(self.record.ids), len(self)))
 
     def to_cdlib(self) -> Any:
         """A CDlib `NodeClustering`, with the graph if a method found this cover."""
-        from gpu_overcomm.io.exports import to_cdlib
-
-        return to_cdlib(self)
+        return exports.to_cdlib(list(self), self.record.graph)
 
     def write(
         self,
@@ -207,80 +193,17 @@ class Cover:
         guard_formulas
             Whether CSV puts an apostrophe before an id that a spreadsheet would run.
         """
-        from gpu_overcomm.io.cover_writers import write_cover
+        return write_cover(self.record, path, format=format, guard_formulas=guard_formulas)
 
-        return write_cover(self, path, format=format, guard_formulas=guard_formulas)
-
-    @property
-    def _runtime(self) -> Runtime:
-        return CpuRuntime() if self._graph is None else devices.runtime_for(self._graph.device)
-
-    @cached_property
-    def _on_host(self) -> tuple[Frame, Csr]:
-        return on_host(self._ids), self._sets.on(CpuRuntime())
-
-    @cached_property
-    def _strengths(self) -> Array | None:
-        if self._graph is None:
-            return None
-        runtime, rows = self._runtime, self._graph._rows
-        rows = rows if self._is_weighted else rows.unweighted()
-        totals = runtime.xp.maximum(csr.row_sums(runtime, rows), 1)
-        return set_passes.member_ties(runtime, rows, self._sets) / totals[self._sets.targets]
-
-    @cached_property
-    def _memberships(self) -> Csr:
-        return csr.transpose(CpuRuntime(), self._on_host[1], len(self._ids))
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(old_pickles.cover_state(state))
 
     def _first_rows(self) -> Iterator[tuple[str, str, str]]:
-        ids, rows = self._on_host
+        ids, rows = self.record.on_host
         for number, (start, end) in enumerate(pairwise(rows.offsets[: summaries.SHOWN_ROWS + 1])):
             members = ids.take(rows.targets[start:end][: summaries.SHOWN_IDS])
             yield str(number), f"{end - start:,}", summaries.some_of(members, int(end - start))
 
     def _footnotes(self) -> list[str]:
         n_more = len(self) - summaries.SHOWN_ROWS
-        return [*[f"and {n_more:,} more"] * (n_more > 0), *self._notes]
-
-    def _needs_graph(self, purpose: str) -> Graph:
-        if self._graph is None:
-            raise InputError(f"{purpose} needs the graph, so a cover that a method found in one")
-        return self._graph
-
-
-def numbered_sets(communities: Communities) -> tuple[Frame, Csr]:
-    """Any communities as a host index of ids and rows of places in it, in the order given."""
-    if isinstance(communities, Cover):
-        return communities._on_host
-    communities = getattr(communities, "communities", communities)  # CDlib's clusterings
-    try:
-        groups = list(communities)
-        if isinstance(communities, str) or any(isinstance(group, str | bytes) for group in groups):
-            raise TypeError("text is not a set of nodes")
-        members = list(map(list, groups))
-    except TypeError as error:
-        raise InputError(f"communities must be an iterable of sets of nodes: {error}") from error
-    numbers = np.repeat(np.arange(len(members)), list(map(len, members)))
-    return sets_from_columns(id_column(chain.from_iterable(members)), numbers, len(members))
-
-
-def sets_from_columns(nodes: Frame, numbers: Array, n_sets: int) -> tuple[Frame, Csr]:
-    """As `numbered_sets`, from a column of ids and the number of the set that each is in."""
-    runtime = CpuRuntime()
-    ids, (places,) = number_ids(runtime, [nodes])
-    return ids, csr.from_keys(runtime, csr.pair_keys(runtime, numbers, places), n_sets)
-
-
-def sets_in(graph: Graph, communities: Communities) -> Csr:
-    """Any communities as rows over the graph's nodes."""
-    if isinstance(communities, Cover) and communities._ids is graph.nodes:
-        return communities._sets
-    runtime = CpuRuntime()
-    ids, rows = numbered_sets(communities)
-    known, wanted = comparable(on_host(graph.nodes), ids)
-    places = to_host(known.get_indexer(wanted))[rows.targets]
-    if (places < 0).any():
-        stranger = ids.take(rows.targets[places < 0][:1]).tolist()[0]
-        raise InputError(f"the cover holds {shown(stranger)}, which is not a node of the graph")
-    keys = csr.pair_keys(runtime, csr.row_numbers(runtime, rows), places)
-    return csr.from_keys(runtime, keys, rows.n_rows)
+        return [*[f"and {n_more:,} more"] * (n_more > 0), *self.record.notes]

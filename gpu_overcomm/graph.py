@@ -2,14 +2,17 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
-from gpu_overcomm import devices, summaries
-from gpu_overcomm.primitives import csr
+from gpu_overcomm import summaries
+from gpu_overcomm.compatibility import old_pickles
+from gpu_overcomm.data.graph import GraphRecord
+from gpu_overcomm.io.edges import Keeping
+from gpu_overcomm.io.objects.affiliations import project
+from gpu_overcomm.io.objects.graphs import graph_from_object
 from gpu_overcomm.primitives.adjacency import Adjacency
-from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.runtime.base import Array, Frame, Runtime
-from gpu_overcomm.runtime.ids import ids_on, on_host
+from gpu_overcomm.runtime.base import Frame
+from gpu_overcomm.runtime.ids import on_host
 from gpu_overcomm.wording import counted
 
 
@@ -22,10 +25,14 @@ class Graph:
     def __init__(
         self, ids: Frame, adjacency: Adjacency, device: str, notes: Sequence[str] = ()
     ) -> None:
-        self._ids = ids
-        self._adjacency = adjacency
-        self._device = device
-        self._notes = tuple(notes)
+        self.record = GraphRecord(ids, adjacency, device, tuple(notes))
+
+    @classmethod
+    def from_record(cls, record: GraphRecord) -> Self:
+        """For the package's own use: wraps what a reader or a method made."""
+        graph = cls.__new__(cls)
+        graph.record = record
+        return graph
 
     @classmethod
     def from_edges(
@@ -58,14 +65,11 @@ class Graph:
         device
             Where the graph lives. By default, where the data is.
         """
-        from gpu_overcomm.io.edges import Keeping
-        from gpu_overcomm.io.objects import graph_from_object
-
         keeping = Keeping(directed, multigraph)
-        graph = graph_from_object(
+        record = graph_from_object(
             edges, keeping, source=source, target=target, weight=weight, nodes=nodes
         )
-        return graph if device is None else graph.to(device)
+        return Graph.from_record(record if device is None else record.to(device))
 
     @classmethod
     def from_affiliations(
@@ -81,86 +85,69 @@ class Graph:
         `groups` is an iterable of groups, a mapping from a name to a group, a Cover, or a frame
         with a `member` and a `group` column.
         """
-        from gpu_overcomm.io.affiliations import project
-
-        return project(groups, member=member, group=group).to(device)
+        return Graph.from_record(project(groups, member=member, group=group).to(device))
 
     @property
     def n_nodes(self) -> int:
-        return self._rows.n_rows
+        return self.record.rows.n_rows
 
     @property
     def n_edges(self) -> int:
-        return len(self._rows.targets) // 2
+        return len(self.record.rows.targets) // 2
 
     @property
     def device(self) -> str:
         """Either "cpu" or "cuda"."""
-        return self._device
+        return self.record.device
 
     @property
     def weighted(self) -> bool:
-        return self._adjacency.weights is not None
+        return self.record.adjacency.weights is not None
 
     @property
     def nodes(self) -> Frame:
         """The ids in sorted order, as a pandas or cuDF index."""
-        return self._ids
+        return self.record.ids
 
     @cached_property
     def edges(self) -> Frame:
         """A pandas or cuDF frame of `source`, `target` and any `weight`: each edge once, sorted."""
-        return self._edge_frame(weight=self._adjacency.weights)
+        return self.record.edge_frame(weight=self.record.adjacency.weights)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed or folded away on the way in."""
-        loops, reversed_rows, repeats = self._adjacency.folded
+        loops, reversed_rows, repeats = self.record.adjacency.folded
         merged = "added to their edge's weight" if self.weighted else "dropped"
         folds = {
             f"direction ignored ({counted(reversed_rows, 'edge')} listed both ways)": reversed_rows,
             f"{counted(loops, 'loop')} dropped": loops,
             f"{counted(repeats, 'repeat')} {merged}": repeats,
         }
-        return (*self._notes, *(note for note, count in folds.items() if count))
+        return (*self.record.notes, *(note for note, count in folds.items() if count))
 
     def to(self, device: str) -> "Graph":
         """The same graph on "cpu", "cuda" or "auto"."""
-        runtime = devices.runtime_for(device)
-        if runtime.device == self._device:
-            return self
-        with runtime.explaining_failures():
-            moved = self._adjacency.on(runtime)
-            return Graph(ids_on(runtime, self._ids), moved, runtime.device, self._notes)
+        moved = self.record.to(device)
+        return self if moved is self.record else Graph.from_record(moved)
 
     def __repr__(self) -> str:
         edges = counted(self.n_edges, "weighted edge" if self.weighted else "edge")
         return f"<Graph: {counted(self.n_nodes, 'node')}, {edges}, on {self.device}>"
 
     def __str__(self) -> str:
-        nodes = summaries.some_of(on_host(self._ids[: summaries.SHOWN_IDS]), self.n_nodes)
+        nodes = summaries.some_of(on_host(self.record.ids[: summaries.SHOWN_IDS]), self.n_nodes)
         return "\n".join([repr(self), f"nodes: {nodes}", *self.notes])
 
     def _repr_html_(self) -> str:
-        degrees = self._rows.degrees
-        hubs = self._runtime.xp.argsort(-degrees, kind="stable")[: summaries.SHOWN_ROWS]
-        names, counts = map(summaries.cell, on_host(self._ids.take(hubs))), degrees[hubs].tolist()
+        degrees = self.record.rows.degrees
+        hubs = self.record.runtime.xp.argsort(-degrees, kind="stable")[: summaries.SHOWN_ROWS]
+        names, counts = (
+            map(summaries.cell, on_host(self.record.ids.take(hubs))),
+            degrees[hubs].tolist(),
+        )
         rows = zip(names, (f"{count:,}" for count in counts), strict=True)
         return summaries.html_table(repr(self), ("best-linked node", "degree"), rows, self.notes)
 
-    @property
-    def _rows(self) -> Csr:
-        return self._adjacency.rows
-
-    @property
-    def _runtime(self) -> Runtime:
-        return devices.runtime_for(self._device)
-
-    def _edge_frame(self, **by_arc: Array | None) -> Frame:
-        """Each edge once, with further columns from arrays that have a value for each arc."""
-        runtime = self._runtime
-        sources, targets = csr.row_numbers(runtime, self._rows), self._rows.targets
-        arcs = runtime.xp.flatnonzero(sources < targets)
-        ends = {"source": self._ids.take(sources[arcs]), "target": self._ids.take(targets[arcs])}
-        more = {name: values[arcs] for name, values in by_arc.items() if values is not None}
-        return runtime.frames.DataFrame(ends | more)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(old_pickles.graph_state(state))

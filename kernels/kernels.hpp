@@ -53,7 +53,7 @@
   TEAM(shed_members)                  \
   TEAM(select_memberships)            \
   TEAM(apply_moves)                   \
-  TEAM(mark_swayed_nodes)             \
+  TEAM(mark_affected_nodes)           \
   TEAM(keep_voted_nodes)              \
   TEAM(find_vote_gaps)                \
   THREAD(pack_edges)                  \
@@ -79,6 +79,7 @@
   THREAD(find_nearest)                \
   TEAM(find_far_personas)             \
   TEAM(mark_used_arcs)                \
+  THREAD(relabel_nodes)               \
   TEAM(choose_for_rows)               \
   THREAD(sum_runs)
 

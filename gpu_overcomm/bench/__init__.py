@@ -1,1 +1,5 @@
-"""Times our methods beside their peers, each in a process of its own."""
+"""Times our methods beside their peers, each in a process of its own. Names load on first use."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

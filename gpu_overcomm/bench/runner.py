@@ -18,7 +18,9 @@ from typing import Any
 import pandas as pd
 
 from gpu_overcomm.bench.contenders import OURS, PEERS
-from gpu_overcomm.cover import Cover, sets_in
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.data.cover import CoverRecord
+from gpu_overcomm.data.groups import sets_in
 from gpu_overcomm.devices import gpu
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.runtime.cpu import physical_memory
@@ -83,8 +85,9 @@ def contest(
 def write_input(folder: Path, graph: Graph, truth: Cover | None) -> None:
     """For the workers. Some peers take only the nodes 0 .. n - 1."""
     numbers = pd.RangeIndex(graph.n_nodes)
-    truth = None if truth is None else Cover._of(sets_in(graph, truth), numbers)
-    numbered = Graph(numbers, graph._adjacency, "cpu")
+    if truth is not None:
+        truth = Cover.from_record(CoverRecord(numbers, sets_in(graph.record, truth)))
+    numbered = Graph(numbers, graph.record.adjacency, "cpu")
     (folder / "input.pickle").write_bytes(pickle.dumps((numbered, truth)))
 
 

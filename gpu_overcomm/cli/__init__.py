@@ -3,13 +3,12 @@
 import sys
 import warnings
 
+from gpu_overcomm.cli.app import app
 from gpu_overcomm.errors import DeviceError, InputError
 
 
 def main() -> None:
     """Exits with 2 and one message for bad input, bad usage or an unusable device."""
-    from gpu_overcomm.cli.app import app
-
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
         app(prog_name="gpu-overcomm")

@@ -8,7 +8,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from gpu_overcomm import checks
+import gpu_overcomm as oc
+from gpu_overcomm import bench as benchmarking
+from gpu_overcomm import checks, io, runtime
 from gpu_overcomm.bench.contenders import OURS, PEERS, USUAL
 from gpu_overcomm.cli.options import Reading, text_option
 from gpu_overcomm.errors import InputError
@@ -36,10 +38,6 @@ def bench(
     reading: Reading,
 ) -> None:
     """Time our methods on each device, beside the peers that are installed."""
-    from gpu_overcomm.bench import report, runner
-    from gpu_overcomm.io import outputs
-    from gpu_overcomm.plot import figures
-    from gpu_overcomm.runtime.cpu import usable_cores
 
     names = [
         checks.one_of("--contenders", name.strip(), OURS | PEERS) for name in contenders.split(",")
@@ -48,42 +46,42 @@ def bench(
     if truth and len(truth) != len(graphs):
         raise InputError("give --truth once for each graph, or not at all")
     if as_json:
-        outputs.check_writable(as_json, *graphs)
+        io.outputs.check_writable(as_json, *graphs)
     if chart:
-        figures.check_drawable(chart)
+        oc.plot.figures.check_drawable(chart)
     for path in [*graphs, *(truth or ())]:
         if not (path.startswith("lfr:") or path == "-" or Path(path).exists()):
             raise InputError(f"cannot read {path}: there is no such file")
 
-    rules = runner.Rules(threads or usable_cores(), repeats, time_limit)
-    results: dict[str, Any] = {"machine": runner.machine(rules), "graphs": []}
+    rules = benchmarking.runner.Rules(threads or runtime.cpu.usable_cores(), repeats, time_limit)
+    results: dict[str, Any] = {"machine": benchmarking.runner.machine(rules), "graphs": []}
     tables = sys.stderr if as_json == "-" else sys.stdout
-    print(report.machine_line(results["machine"]), file=tables)
+    print(benchmarking.report.machine_line(results["machine"]), file=tables)
     for name, graph, cover in _loaded(graphs, truth, reading):
-        found = runner.contest(graph, cover, names, rules, _announce)
+        found = benchmarking.runner.contest(graph, cover, names, rules, _announce)
         _announce("")
         results["graphs"].append(
             {"name": name, "nodes": graph.n_nodes, "edges": graph.n_edges, "results": found}
         )
-        print(report.graph_table(results["graphs"][-1]), file=tables, flush=True)
+        print(benchmarking.report.graph_table(results["graphs"][-1]), file=tables, flush=True)
     if as_json:
-        outputs.write_bytes(as_json, json.dumps(results, indent=1).encode() + b"\n")
+        io.outputs.write_bytes(as_json, json.dumps(results, indent=1).encode() + b"\n")
     if chart:
-        from gpu_overcomm import plot
-
-        figures.save(plot.benchmark(results, ax=figures.offscreen_axes()), chart)
+        oc.plot.figures.save(oc.plot.benchmark(results, ax=oc.plot.figures.offscreen_axes()), chart)
 
 
 def _loaded(
     graphs: list[str], truths: list[str] | None, reading: Reading
 ) -> Iterator[tuple[str, Any, Any]]:
-    from gpu_overcomm import generators, read_cover
 
     for number, name in enumerate(graphs):
         if name.startswith("lfr:"):
             if not name[4:].isdecimal() or (n_nodes := int(name[4:])) < 1000:
                 raise InputError(f"{name} needs a number of nodes, 1000 or more, after the colon")
-            yield name, *generators.lfr(n_nodes, 20, 200, minc=10, maxc=200, on=n_nodes // 5, om=3)
+            yield (
+                name,
+                *oc.generators.lfr(n_nodes, 20, 200, minc=10, maxc=200, on=n_nodes // 5, om=3),
+            )
             continue
         path = Path(name)
         beside = (
@@ -91,7 +89,7 @@ def _loaded(
         )
         truth = truths[number] if truths else next(iter(beside), None)
         label = path.resolve().parent.name if beside else path.name
-        yield label, reading.graph(name, "cpu", uses_weights=False), truth and read_cover(truth)
+        yield label, reading.graph(name, "cpu", uses_weights=False), truth and oc.read_cover(truth)
 
 
 def _announce(text: str) -> None:

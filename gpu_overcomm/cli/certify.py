@@ -4,7 +4,9 @@ from typing import Annotated
 
 from typer import Argument
 
-from gpu_overcomm.cli.options import GraphPath, Output, Reading, Running, text_option
+import gpu_overcomm as oc
+from gpu_overcomm import io, runtime
+from gpu_overcomm.cli.options import CoverFormat, GraphPath, Output, Reading, Running
 from gpu_overcomm.wording import counted
 
 
@@ -13,25 +15,19 @@ def certify(
     cover: Annotated[str, Argument(metavar="COVER", help="Communities from any method or tool.")],
     *,
     output: Output = "-",
-    cover_format: Annotated[
-        str | None, text_option("NAME", "snap, csv, parquet, json or lfr.")
-    ] = None,
+    cover_format: CoverFormat = None,
     running: Running,
     reading: Reading,
 ) -> None:
     """Show each community's weakest member, strongest outsider and gap, largest first."""
-    import gpu_overcomm
-    from gpu_overcomm.io import outputs
-    from gpu_overcomm.io.table_writers import table_format, write_frame
-    from gpu_overcomm.runtime.ids import on_host
 
-    table_format(output)
-    outputs.check_writable(output, graph, cover)
+    io.table_format(output)
+    io.outputs.check_writable(output, graph, cover)
     options = running.start()
     loaded = reading.graph(graph, running.device, uses_weights=False)
-    communities = gpu_overcomm.read_cover(cover, format=cover_format)
-    frame = on_host(gpu_overcomm.certify(loaded, communities, **options))
-    write_frame(frame.round(6), output)
+    communities = oc.read_cover(cover, format=cover_format)
+    frame = runtime.ids.on_host(oc.certify(loaded, communities, **options))
+    io.write_frame(frame.round(6), output)
     n_clear = int((frame["gap"] > 0).sum())
     running.say(
         f"{counted(len(frame), 'community', 'communities')}, {n_clear:,} with a gap", loaded.notes

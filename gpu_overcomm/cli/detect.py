@@ -4,8 +4,8 @@ import time
 import warnings
 from typing import Annotated, Any
 
-import gpu_overcomm
-from gpu_overcomm import checks
+import gpu_overcomm as oc
+from gpu_overcomm import checks, io
 from gpu_overcomm.cli.method_options import Detecting, Lifting, Splitting, Spreading
 from gpu_overcomm.cli.options import (
     GraphPath,
@@ -18,6 +18,8 @@ from gpu_overcomm.cli.options import (
     text_option,
 )
 from gpu_overcomm.errors import InputError
+from gpu_overcomm.io import formats
+from gpu_overcomm.methods.ego_splitting.presets import preset_named
 from gpu_overcomm.wording import counted
 
 METHODS = {
@@ -44,21 +46,20 @@ def detect(
     running: Running,
     reading: Reading,
     output_format: Annotated[
-        str | None, text_option("NAME", "snap, csv, tsv, parquet, json, gexf or graphml.")
+        str | None, text_option("NAME", f"{formats.listed(formats.WRITTEN_COVER_FORMATS)}.")
     ] = None,
     guard_formulas: GuardFormulas = True,
 ) -> None:
     """Find the overlapping communities of a graph."""
-    from gpu_overcomm.io import cover_writers
 
-    function = getattr(gpu_overcomm, METHODS[checks.one_of("--method", method, METHODS)])
+    function = getattr(oc, METHODS[checks.one_of("--method", method, METHODS)])
     asked_device = running.device
     options = given(splitting) | given(detecting) | running.start()
     accepted(function, options, f"--method {method}")
     if given(lifting) and (method != "self-determined" or lifting.lift is None):
         raise InputError("--lift and its options go together, with --method self-determined")
-    output_format = cover_writers.format_for(output, output_format)
-    cover_writers.check_writable(output, graph)
+    output_format = io.cover_format_for(output, output_format)
+    io.check_cover_path(output, graph)
 
     started = time.perf_counter()
     if given(spreading):
@@ -100,14 +101,13 @@ def _on_cluster(path: str, options: dict[str, Any], reading: Reading, spreading:
     for name in sorted(options.keys() & {"member", "group", "memory_limit"}):
         raise InputError(f"--{name.replace('_', '-')} is not an option on a cluster")
     options.pop("weighted", None)
-    return gpu_overcomm.distributed.ego_splitting(path, options.pop("scheduler", None), **options)
+    return oc.distributed.ego_splitting(path, options.pop("scheduler", None), **options)
 
 
 def _load(
     path: str, method: str, options: dict[str, Any], reading: Reading, lifting: Lifting
 ) -> Any:
     """The input in the form that the method takes."""
-    from gpu_overcomm.methods.presets import preset_named
 
     if method == "intersection":
         return reading.graph(path, "cpu", multigraph=True)
@@ -118,7 +118,7 @@ def _load(
         chosen: dict[str, Any] = given(lifting) | {
             name: options.get(name) for name in ("device", "threads", "progress")
         }
-        return gpu_overcomm.lift(graph, chosen.pop("lift"), seed=options.get("seed", 0), **chosen)
+        return oc.lift(graph, chosen.pop("lift"), seed=options.get("seed", 0), **chosen)
     if method != "ego-splitting" and reading.asked_weight:
         raise InputError(f"--method {method} does not use weights")
     weighs = method == "ego-splitting" and preset_named(options.get("preset", "default")).weighted

@@ -4,6 +4,8 @@ import platform
 
 import typer
 
+from gpu_overcomm import devices, runtime
+
 _PACKAGES = ("gpu-overcomm", "numpy", "scipy", "pandas", "pyarrow", "networkx")
 _GPU_MODULES = ("cupy", "cudf", "cugraph")
 
@@ -11,9 +13,6 @@ _GPU_MODULES = ("cupy", "cudf", "cugraph")
 def doctor() -> None:
     """Show versions and devices, and check every kernel."""
     from importlib import metadata
-
-    from gpu_overcomm.devices import gpu, self_check
-    from gpu_overcomm.runtime.cpu import CpuRuntime, usable_cores
 
     _show("Python", f"{platform.python_version()} on {platform.system()} {platform.machine()}")
     for name in _PACKAGES:
@@ -25,16 +24,18 @@ def doctor() -> None:
         ]
         _show(name, ", ".join(found) or "not installed")
 
-    _show("CPU", f"{usable_cores()} threads")
-    healthy = _show_faults(self_check.check_kernels(lambda classes: CpuRuntime(threads=7)), "CPU")
-    if absence := gpu.absence():
+    _show("CPU", f"{runtime.cpu.usable_cores()} threads")
+    healthy = _show_faults(
+        devices.self_check.check_kernels(lambda classes: runtime.cpu.CpuRuntime(threads=7)), "CPU"
+    )
+    if absence := devices.gpu.absence():
         _show("GPU", f"none in use: {absence}")
-    elif fault := gpu.start_fault():
+    elif fault := devices.gpu.start_fault():
         healthy = False
         _show("GPU", fault)
     else:
-        _show("GPU", gpu.describe())
-        healthy &= _show_faults(gpu.run_self_check(), "GPU")
+        _show("GPU", devices.gpu.describe())
+        healthy &= _show_faults(devices.gpu.run_self_check(), "GPU")
     if not healthy:
         raise typer.Exit(1)
 

@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 from typer import Context, Option
 
+import gpu_overcomm as oc
+from gpu_overcomm import io
 from gpu_overcomm.cli.options import GraphPath, Output, command, new_app
 from gpu_overcomm.wording import counted
 
@@ -16,28 +18,25 @@ Truth = Annotated[str | None, Option(metavar="FILE", help="Where to write the tr
 
 def generate(context: Context) -> None:
     """Make a graph with known communities, from one of the papers' models."""
-    from gpu_overcomm import generators
 
     models = new_app("Make a graph with known communities. Each model has its own --help.")
-    for name in generators.__all__:
-        models.command(name.replace("_", "-"))(command(_as_command(getattr(generators, name))))
+    for name in oc.generators.__all__:
+        models.command(name.replace("_", "-"))(command(_as_command(getattr(oc.generators, name))))
     models(context.args, prog_name="gpu-overcomm generate")
 
 
 def _as_command(generator: Callable[..., Any]) -> Callable[..., None]:
     def run(*, output: Output = "-", truth: Truth = None, **options: Any) -> None:
-        from gpu_overcomm.io import cover_writers, outputs
-        from gpu_overcomm.io.table_writers import table_format, write_frame
 
-        table_format(output)
-        outputs.check_writable(output, options.get("graph", "-"))
+        io.table_format(output)
+        io.outputs.check_writable(output, options.get("graph", "-"))
         if truth is not None:
-            cover_writers.format_for(truth, None)
-            outputs.check_writable(truth, output)
+            io.cover_format_for(truth, None)
+            io.outputs.check_writable(truth, output)
         made = generator(**options)
         made, cover = made if isinstance(made, tuple) else (made, None)
         frame = made.edges if hasattr(made, "edges") else made.to_frame()
-        write_frame(frame, output)
+        io.write_frame(frame, output)
         if truth is not None and cover is not None:
             cover.write(truth)
         planted = "" if cover is None else f", {counted(len(cover), 'community', 'communities')}"

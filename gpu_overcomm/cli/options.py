@@ -6,16 +6,15 @@ import sys
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, is_dataclass
 from functools import wraps
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
+import gpu_overcomm as oc
+from gpu_overcomm import devices
 from gpu_overcomm.errors import InputError
-
-if TYPE_CHECKING:
-    from gpu_overcomm.affinity.system import AffinitySystem
-    from gpu_overcomm.graph import Graph
+from gpu_overcomm.io import formats
 
 GraphPath = Annotated[
     str, Argument(metavar="GRAPH", help="An edge list or a graph file, or - for standard input.")
@@ -25,6 +24,9 @@ Output = Annotated[
     Option("--output", "-o", metavar="FILE", help="Where to write. The extension sets the format."),
 ]
 Seed = Annotated[int | None, Option(help="The seed of all random choices.  [default: 0]")]
+CoverFormat = Annotated[
+    str | None, Option(metavar="NAME", help=f"{formats.listed(formats.READ_COVER_FORMATS)}.")
+]
 GuardFormulas = Annotated[
     bool, Option(help="In CSV, put an apostrophe before an id that a spreadsheet would run.")
 ]
@@ -65,8 +67,8 @@ class Reading:
         str | None,
         text_option(
             "NAME",
-            "The graph's: edges, parquet, xlsx, mtx, pajek, gml, graphml, gexf, npz, or "
-            "affiliations to join the members of each group.",
+            f"The graph's: {formats.listed(formats.GRAPH_FORMATS)}, which joins the members of "
+            "each group.",
         ),
     ] = None
     separator: Annotated[str | None, text_option("MARK", "One character, tab or space.")] = None
@@ -87,19 +89,19 @@ class Reading:
 
     def graph(
         self, path: str, device: str, *, uses_weights: bool = True, **keeping: Any
-    ) -> "Graph":
+    ) -> "oc.Graph":
         """Weights that would go unused are not read, so they cannot be at fault."""
-        from gpu_overcomm.io.graphs import read_graph
 
         options = asdict(self)
         options["weight"] = self.asked_weight or (uses_weights and self.weighted)
         del options["weighted"]
-        return read_graph(path, device=device, **options, **keeping)
+        return oc.read_graph(path, device=device, **options, **keeping)
 
-    def affinities(self, path: str) -> "AffinitySystem":
-        from gpu_overcomm.io.affinities import read_affinities
+    def affinities(self, path: str) -> "oc.AffinitySystem":
 
-        return read_affinities(path, **accepted(read_affinities, given(self), "a preferences file"))
+        return oc.read_affinities(
+            path, **accepted(oc.read_affinities, given(self), "a preferences file")
+        )
 
 
 @dataclass
@@ -114,8 +116,6 @@ class Running:
     def start(self) -> dict[str, Any]:
         """A method's options for them, with the device settled and the threads limited."""
         import pyarrow
-
-        from gpu_overcomm import devices
 
         self.device = devices.runtime_for(self.device, threads=self.threads).device
         if self.threads:

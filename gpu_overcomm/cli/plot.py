@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from gpu_overcomm import checks
+import gpu_overcomm as oc
+from gpu_overcomm import checks, data
 from gpu_overcomm.cli.options import Reading, text_option
 from gpu_overcomm.errors import InputError
 
@@ -36,15 +37,12 @@ def plot(
     reading: Reading,
 ) -> None:
     """Draw a graph's communities or personas, or a chart."""
-    import gpu_overcomm as oc
-    from gpu_overcomm.cover import Cover, sets_in
-    from gpu_overcomm.plot import figures
 
     checks.one_of("--kind", kind, _SIZES)
-    figures.check_drawable(output, graph)
-    ax = figures.offscreen_axes(_SIZES[kind])
+    oc.plot.figures.check_drawable(output, graph)
+    ax = oc.plot.figures.offscreen_axes(_SIZES[kind])
     if kind == "benchmark":
-        return figures.save(oc.plot.benchmark(graph, ax=ax), output)
+        return oc.plot.figures.save(oc.plot.benchmark(graph, ax=ax), output)
     if kind == "ego-net" and around is None:
         raise InputError("--kind ego-net needs --around NODE")
     if only is not None and not all(each.strip().isdecimal() for each in only.split(",")):
@@ -54,15 +52,14 @@ def plot(
     options: dict[str, Any] = {"labels": labels, "seed": seed, "ax": ax}
     options |= {"max_nodes": max_nodes} if max_nodes else {}
     if kind == "ego-net":
-        return figures.save(oc.plot.ego_net(loaded, around, **options), output)
+        return oc.plot.figures.save(oc.plot.ego_net(loaded, around, **options), output)
     if kind == "personas":
-        return figures.save(oc.plot.personas(loaded, around=around, **options), output)
+        return oc.plot.figures.save(oc.plot.personas(loaded, around=around, **options), output)
     found = oc.ego_splitting(loaded, seed=seed) if cover is None else oc.read_cover(cover)
     if kind == "communities":
         numbers = None if only is None else map(int, only.split(","))
-        return figures.save(
+        return oc.plot.figures.save(
             oc.plot.communities(loaded, found, only=numbers, around=around, **options), output
         )
-    return figures.save(
-        getattr(oc.plot, kind)(Cover._of(sets_in(loaded, found), loaded), ax=ax), output
-    )
+    in_graph = oc.Cover.from_record(data.groups.cover_in(loaded.record, found))
+    return oc.plot.figures.save(getattr(oc.plot, kind)(in_graph, ax=ax), output)

@@ -6,9 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from gpu_overcomm.cli.options import Reading, text_option
-
-_COVER_FORMATS = "snap, csv, parquet, json or lfr."
+import gpu_overcomm as oc
+from gpu_overcomm.cli.options import CoverFormat, Reading
 
 
 def score(
@@ -20,30 +19,27 @@ def score(
         Option(metavar="FILE", help="The graph, so that nodes in no community count too."),
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the scores as JSON.")] = False,
-    found_format: Annotated[str | None, text_option("NAME", _COVER_FORMATS)] = None,
-    truth_format: Annotated[str | None, text_option("NAME", _COVER_FORMATS)] = None,
+    found_format: CoverFormat = None,
+    truth_format: CoverFormat = None,
     reading: Reading,
 ) -> None:
     """Compare found communities with true ones."""
-    from gpu_overcomm import metrics
-    from gpu_overcomm.io.covers import read_cover
-    from gpu_overcomm.metrics.comparison import Comparison
 
-    covers = read_cover(found, format=found_format), read_cover(truth, format=truth_format)
-    pair = Comparison(*covers)
+    covers = oc.read_cover(found, format=found_format), oc.read_cover(truth, format=truth_format)
+    pair = oc.metrics.comparison.Comparison(*covers)
     n_nodes = pair.n_nodes
     if graph is not None:
         nodes = reading.graph(graph, "cpu", uses_weights=False).nodes
-        n_nodes = Comparison([nodes], [pair.ids]).n_nodes
+        n_nodes = oc.metrics.comparison.Comparison([nodes], [pair.ids]).n_nodes
     if pair.trivial_score is None and len(pair.overlaps[0]) == 0:
         print("warning: the two files share no node. Do they use the same ids?", file=sys.stderr)
 
     scores = {
-        "f1": metrics.f1(*covers),
-        "symmetric_f1": metrics.symmetric_f1(*covers),
-        "nmi": metrics.nmi(*covers, n_nodes),
-        "omega": metrics.omega(*covers, n_nodes),
-        "jaccard": metrics.jaccard(*covers),
+        "f1": oc.metrics.f1(*covers),
+        "symmetric_f1": oc.metrics.symmetric_f1(*covers),
+        "nmi": oc.metrics.nmi(*covers, n_nodes),
+        "omega": oc.metrics.omega(*covers, n_nodes),
+        "jaccard": oc.metrics.jaccard(*covers),
     }
     if as_json:
         counts = {"n_found": len(covers[0]), "n_true": len(covers[1]), "n_nodes": n_nodes}

@@ -14,7 +14,7 @@ from gpu_overcomm.primitives.ego_nets import EgoNets
 from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities
 from gpu_overcomm.primitives.paths import nearest_nodes
 from gpu_overcomm.primitives.personas import link_personas
-from gpu_overcomm.primitives.propagation import best_labels, propagate_labels
+from gpu_overcomm.primitives.propagation import best_labels, propagate_labels, relabel
 from gpu_overcomm.primitives.refinement import Refiner
 from gpu_overcomm.primitives.ties import GraphEdges
 from gpu_overcomm.primitives.votes import Electorate
@@ -61,8 +61,9 @@ def _split(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 @_trial
 def _partition(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     nodes = runtime.xp.arange(graph.n_rows, dtype=np.int32)
-    choices = best_labels(runtime, graph, nodes, (nodes // 3, nodes % 4), (100, 1))
-    return propagate_labels(runtime, graph, 0.1, seed=1), choices, component_labels(runtime, graph)
+    state = (nodes // 3, nodes % 4)
+    relabel(runtime, state, nodes, best_labels(runtime, graph, nodes, state, (100, 1)))
+    return propagate_labels(runtime, graph, 0.1, seed=1), state, component_labels(runtime, graph)
 
 
 @_trial

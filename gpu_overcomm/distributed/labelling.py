@@ -15,7 +15,7 @@ from gpu_overcomm.distributed.cluster import Where
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.adjacency import build_adjacency
 from gpu_overcomm.primitives.components import component_labels
-from gpu_overcomm.primitives.propagation import Propagation, best_labels
+from gpu_overcomm.primitives.propagation import Propagation, best_labels, relabel
 from gpu_overcomm.runtime.base import Array, to_host
 
 _MOST_RESENT_MOVES = 1 << 14
@@ -55,7 +55,7 @@ class BlockPropagation(Propagation):
             np.split(choosers, np.searchsorted(choosers, self._graph.bounds[1:-1])), rule
         )
         movers, choices, touched = map(np.concatenate, zip(*answers, strict=True))
-        _move(self.labels, self.holders, movers, choices)
+        relabel(HOST, (self.labels, self.holders), movers, choices)
         self.stale[touched] = True
         # A worker that sat out a few quiet turns can still catch up from these.
         since, moves = self._news.since, [*self._news.moves, (movers, choices)]
@@ -117,16 +117,10 @@ def _caught_up(news: News, n_nodes: int) -> tuple[Array, Array] | None:
             seen, labels = news.since, news.labels.copy()
             holders = np.bincount(labels, minlength=n_nodes).astype(np.int32)
         for movers, choices in news.moves[seen - news.since :]:
-            _move(labels, holders, movers, choices)
+            relabel(HOST, (labels, holders), movers, choices)
             seen += 1
         _COPIES[news.run] = (seen, labels, holders)
         return labels, holders
-
-
-def _move(labels: Array, holders: Array, movers: Array, choices: Array) -> None:
-    np.subtract.at(holders, labels[movers], np.int32(1))
-    np.add.at(holders, choices, np.int32(1))
-    labels[movers] = choices
 
 
 def _forget(run: str) -> None:

@@ -6,25 +6,24 @@ from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from gpu_overcomm import checks, devices
 from gpu_overcomm.cover import Cover
-from gpu_overcomm.distributed import labelling, refinement, splitting
-from gpu_overcomm.distributed.blocks import Blocks, degrees_of, partition_edges
+from gpu_overcomm.data.cover import Column, CoverRecord, Per
+from gpu_overcomm.distributed import refinement
+from gpu_overcomm.distributed.blocks import partition_edges
 from gpu_overcomm.distributed.cluster import Cluster, Where, connected
+from gpu_overcomm.distributed.edges import ClusterEdges
 from gpu_overcomm.distributed.sources import Reader
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.io import cover_writers
-from gpu_overcomm.io.columns import Wanted
-from gpu_overcomm.io.dialect import Hints
-from gpu_overcomm.io.graphs import FORMATS
-from gpu_overcomm.methods.clusterers import LOCAL
-from gpu_overcomm.methods.presets import Preset, preset_named
-from gpu_overcomm.methods.refinement import SMALLEST, clean_up
+from gpu_overcomm.io.covers.writing import check_cover_path, cover_format_for
+from gpu_overcomm.io.graphs.reading import FORMATS
+from gpu_overcomm.io.recognition import Request
+from gpu_overcomm.io.tables.columns import Wanted
+from gpu_overcomm.io.text.dialect import Hints
+from gpu_overcomm.methods.ego_splitting.clusterers import LOCAL
+from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
+from gpu_overcomm.methods.ego_splitting.presets import preset_named
 from gpu_overcomm.methods.run import checked_seed
-from gpu_overcomm.primitives import sets
-from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.progress import Report, reporting
 from gpu_overcomm.wording import counted
@@ -78,15 +77,17 @@ def ego_splitting(
     "paper", and the clusterings "label-propagation" and "components".
     """
     checks.one_of("preset", preset, ("default", "paper"))
-    settings = preset_named(preset, local_alpha=local_alpha, global_alpha=global_alpha)
-    clusterings = [
-        checks.one_of(f"{phase}_clustering", name, LOCAL)
-        for phase, name in (("local", local_clustering), ("global", global_clustering))
-    ]
+    settings = Settings(
+        preset_named(preset, local_alpha=local_alpha, global_alpha=global_alpha),
+        checks.one_of("local_clustering", local_clustering, LOCAL),
+        checks.one_of("global_clustering", global_clustering, LOCAL),
+        checks.whole_number("min_size", min_size, least=1),
+        max_neighbors,
+        checked_seed(seed),
+    )
     checks.one_of("device", device, devices.DEVICES)
     if format is not None:
-        checks.one_of("format", format, FORMATS[:-1])
-    min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
+        checks.one_of("format", format, [name for name in FORMATS if name != "affiliations"])
     checks.counts_or_none(
         workers=workers, partitions=partitions, max_neighbors=max_neighbors, threads=threads
     )
@@ -97,10 +98,10 @@ def ego_splitting(
     if scratch is not None and not Path(scratch).is_dir():
         raise InputError(f"scratch must be a folder, and {scratch} is not")
     if output is not None:
-        if cover_writers.format_for(output, None) in ("gexf", "graphml"):
+        if cover_format_for(output, None) in ("gexf", "graphml"):
             raise InputError(f"cannot write {output}: it would hold the whole graph")
-        cover_writers.check_writable(output, *[edges] * isinstance(edges, str | os.PathLike))
-    wanted, hints = Wanted(source, target, settings.weight(weight)), Hints(**text_options)
+        check_cover_path(output, *[edges] * isinstance(edges, str | os.PathLike))
+    wanted, hints = Wanted(source, target, settings.preset.weight(weight)), Hints(**text_options)
 
     with (
         tempfile.TemporaryDirectory(dir=scratch) as folder,
@@ -108,34 +109,14 @@ def ego_splitting(
         reporting(progress) as report,
     ):
         cluster = Cluster(live, Where(device, threads), report)
-        parts = Reader(wanted, hints, format, sheet, Path(folder).resolve()).parts(edges)
+        parts = Reader(Request(wanted, hints, format, sheet), Path(folder).resolve()).parts(edges)
         ids, graph, notes = partition_edges(cluster, parts, partitions)
-        degrees = graph.by_node(degrees_of, "degrees")
-        sampled = splitting.capped(graph, degrees, max_neighbors, seed)
-        found = _communities(sampled, settings, clusterings, min_size, seed)
-        cover = Cover._of(found, ids)
-        vars(cover)["_strengths"] = refinement.strengths(graph, found)
-        n_edges = counted(int(degrees.sum()) // 2, "edge")
-        cover._notes = (f"{n_edges} in {counted(len(graph.parts), 'partition')}", *notes)
+        blocks = ClusterEdges(CpuRuntime(), graph)
+        found = find_communities(blocks, settings).communities
+        strengths = Column("strength", Per.MEMBERSHIP, refinement.strengths(graph, found))
+        n_edges = counted(int(blocks.degrees.sum()) // 2, "edge")
+        size = f"{n_edges} in {counted(len(graph.parts), 'partition')}"
+        cover = Cover.from_record(CoverRecord(ids, found, None, (strengths,), (size, *notes)))
     if output is not None:
         cover.write(output)
     return cover
-
-
-def _communities(
-    graph: Blocks, settings: Preset, clusterings: list[str], min_size: int, seed: int
-) -> Csr:
-    runtime = CpuRuntime()
-    personas, firsts = splitting.split_egos(graph, clusterings[0], settings.local_alpha, seed)
-    if clusterings[1] == "components":
-        labels = labelling.components(personas)
-    else:
-        labels = labelling.BlockPropagation(personas).run(settings.global_alpha, seed)
-    owners = np.repeat(np.arange(graph.n_nodes, dtype=np.int32), np.diff(firsts))
-    found, _ = sets.sets_from_labels(
-        runtime, labels, owners, SMALLEST if settings.cleans_up else min_size
-    )
-    del personas, labels, owners
-    if settings.cleans_up:
-        found = clean_up(refinement.BlockEdges(runtime, graph), settings.join, found)
-    return sets.canonical(runtime, found, min_size)[0]

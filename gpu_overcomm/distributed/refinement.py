@@ -18,7 +18,7 @@ class BlockEdges(Edges):
     """Each block answers for its own nodes."""
 
     def __init__(self, runtime: Runtime, graph: Blocks) -> None:
-        self.runtime, self._graph = runtime, graph
+        self.runtime, self.graph = runtime, graph
 
     def totals(self) -> Totals:
         degrees, strengths = zip(*self._ask(_totals), strict=True)
@@ -39,11 +39,11 @@ class BlockEdges(Edges):
             bags.append(outsiders)
         return ties, Bag(*map(np.concatenate, zip(*bags, strict=True)))
 
-    def swayed(self, sets: Csr, moves: Csr, totals: Totals) -> tuple[Array, Array]:
-        ties, swayed = np.zeros(len(sets.targets), np.int64), np.zeros(totals.n_nodes, np.uint8)
-        for span, own, marks in self._ask(_swayed, sets, moves, totals):
-            ties[_members_in(span, sets)], swayed[span] = own, marks
-        return ties, swayed
+    def affected(self, sets: Csr, moves: Csr, totals: Totals) -> tuple[Array, Array]:
+        ties, affected = np.zeros(len(sets.targets), np.int64), np.zeros(totals.n_nodes, np.uint8)
+        for span, own, marks in self._ask(_affected, sets, moves, totals):
+            ties[_members_in(span, sets)], affected[span] = own, marks
+        return ties, affected
 
     def selections(
         self, sets: Csr, memberships: Csr, rules: tuple[Any, ...], stale: Array | None
@@ -51,8 +51,8 @@ class BlockEdges(Edges):
         return np.concatenate(list(self._ask(_selections, sets, memberships, rules, stale)))
 
     def _ask(self, question: Any, *arguments: Any) -> Iterator[Any]:
-        cluster = self._graph.cluster
-        asked = cluster.each(question, self._graph.parts, cluster.where, cluster.share(arguments))
+        cluster = self.graph.cluster
+        asked = cluster.each(question, self.graph.parts, cluster.where, cluster.share(arguments))
         return cluster.results(asked, "clean-up")
 
 
@@ -104,9 +104,9 @@ def _survey(block: Block, where: Where, shared: tuple[Any, ...]) -> tuple[Any, .
     return span, own, to_host(strongest[span]).copy(), [to_host(each).copy() for each in outsiders]
 
 
-def _swayed(block: Block, where: Where, shared: tuple[Any, ...]) -> tuple[slice, Array, Array]:
+def _affected(block: Block, where: Where, shared: tuple[Any, ...]) -> tuple[slice, Array, Array]:
     runtime, span = where.runtime, block.span
-    ties, marks = map(to_host, _inward(block, runtime).swayed(*_placed(runtime, shared)))
+    ties, marks = map(to_host, _inward(block, runtime).affected(*_placed(runtime, shared)))
     return span, ties[_members_in(span, shared[0])], marks[span].copy()
 
 

@@ -14,16 +14,20 @@ from typing import Any
 import pyarrow.parquet
 from dask import delayed
 
+from gpu_overcomm.distributed.cluster import Sealed
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
-from gpu_overcomm.io import formats, inputs
-from gpu_overcomm.io.columns import Wanted
-from gpu_overcomm.io.dialect import LONGEST_LINE, Hints
+from gpu_overcomm.io import inputs
 from gpu_overcomm.io.edges import EdgeColumns
-from gpu_overcomm.io.graphs import columns_in, edge_list_table
-from gpu_overcomm.io.inputs import Input
-from gpu_overcomm.io.objects import edge_columns
-from gpu_overcomm.io.text_tables import TextTable
+from gpu_overcomm.io.formats import GRAPH_FORMATS
+from gpu_overcomm.io.graphs.edge_list import edge_list_table
+from gpu_overcomm.io.graphs.reading import FORMATS, edges_in, format_of_text
+from gpu_overcomm.io.inputs import Input, parsing
+from gpu_overcomm.io.objects.graphs import edge_columns
+from gpu_overcomm.io.recognition import Request, binary_format
+from gpu_overcomm.io.tables.columns import Wanted
+from gpu_overcomm.io.text.dialect import LONGEST_LINE, Hints
+from gpu_overcomm.io.text.table import TextTable
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import on_host
 
@@ -36,20 +40,17 @@ _MOST_PIECE_BYTES = 1 << 28
 class Reader:
     """How files are to be read. `scratch` is a folder that the workers can see."""
 
-    wanted: Wanted
-    hints: Hints
-    format: str | None
-    sheet: str | None
+    request: Request
     scratch: Path
 
     def parts(self, edges: Any) -> list[Any]:
         """Delayed `EdgeColumns`."""
         # In memory, weights are used only on request.
-        wanted = replace(self.wanted, weight=self.wanted.weight or False)
+        wanted = replace(self.request.wanted, weight=self.request.wanted.weight or False)
         if hasattr(edges, "to_delayed"):
             return [delayed(_from_frame)(part, wanted) for part in edges.to_delayed()]
         if not isinstance(edges, str | os.PathLike):
-            if isinstance(edges, Graph) and self.wanted.weight is None:
+            if isinstance(edges, Graph) and self.request.wanted.weight is None:
                 wanted = replace(wanted, weight=edges.weighted)
             return [delayed(_from_frame(edges, wanted), traverse=False)]
         if not Path(edges).expanduser().is_dir():
@@ -76,25 +77,30 @@ class Reader:
             except OSError as error:
                 raise InputError(f"cannot read {name}: {error.strerror}") from error
             file = Input("standard input" if name == "-" else name, b"", inputs.format_suffix(name))
-            with formats.parsing(file, self.format or "edges"):
+            with parsing(file, self.request.format or "edges"):
                 if name != "-" and raw.peek(4).startswith(b"PAR1"):
                     path = Path(name).expanduser().resolve()
                     groups = range(pyarrow.parquet.ParquetFile(path).num_row_groups)
                     return [
-                        delayed(_from_parquet)(file, path, each, self.wanted) for each in groups
+                        delayed(_from_parquet)(file, path, each, self.request.wanted)
+                        for each in groups
                     ]
                 return self._of_stream(file, inputs.unpacked_stream(file, raw))
 
     def _of_stream(self, file: Input, stream: Any) -> list[Any]:
         file.data = stream.read(_LEAST_PIECE_BYTES)
         more = stream.read(_LEAST_PIECE_BYTES)
-        encoding = self.hints.encoding or inputs.marked_encoding(file.data)
+        encoding = self.request.hints.encoding or inputs.marked_encoding(file.data)
         head = replace(file, data=file.data.decode(encoding or "latin-1", "ignore").encode())
-        format = self.format or formats.binary_format(head) or formats.text_format(head)
-        if not more or format not in ("edges", "csv", "tsv"):
+        format = (
+            FORMATS.get(self.request.format or "")
+            or binary_format(GRAPH_FORMATS, head, self.request)
+            or format_of_text(head, self.request)
+        )
+        if not more or format.name != "edges":
             # Other formats cannot be cut, so one worker reads the whole file.
             path = self._saved(file.data + more + stream.read())
-            return [delayed(_from_whole)(replace(file, data=b""), path, self)]
+            return [delayed(_from_whole)(replace(file, data=b""), path, Sealed(self.request))]
 
         if encoding:  # what follows must be free to cut the text at any line end
             decoder = codecs.getincrementaldecoder(encoding)()
@@ -105,7 +111,7 @@ class Reader:
         file.data = pieces[0][0].read_bytes()
         inputs.decode(file, None)
         table = edge_list_table(
-            file, self.hints, self.wanted, sum(lines for _, lines in pieces[1:])
+            file, self.request.hints, self.request.wanted, sum(lines for _, lines in pieces[1:])
         )
         heading, hints, wanted = table.for_later_rows()
         parts, n_lines = (
@@ -155,12 +161,12 @@ def _loaded(file: Input, path: Path) -> Input:
         ) from error
 
 
-def _from_whole(file: Input, path: Path, reader: Reader) -> EdgeColumns:
+def _from_whole(file: Input, path: Path, request: Sealed) -> EdgeColumns:
     file = _loaded(file, path)
     inputs.unpack(file)
-    return columns_in(CpuRuntime(), file, reader.format, reader.hints, reader.wanted, reader.sheet)[
-        1
-    ]
+    edges = edges_in(file, request.value)
+    assert isinstance(edges, EdgeColumns)
+    return edges
 
 
 def _from_piece(
@@ -169,12 +175,12 @@ def _from_piece(
     piece = _loaded(file, path)
     inputs.decode(piece, None)
     piece.data = heading + piece.data
-    with formats.parsing(piece, "edges"):
+    with parsing(piece, "edges"):
         return EdgeColumns(*TextTable(piece, hints, wanted).read(CpuRuntime()), notes=file.notes)
 
 
 def _from_parquet(file: Input, path: Path, group: int, wanted: Wanted) -> EdgeColumns:
-    with formats.parsing(file, "parquet"):
+    with parsing(file, "parquet"):
         frame = pyarrow.parquet.ParquetFile(path).read_row_group(group).to_pandas()
         return _from_frame(frame, wanted.by_name(list(frame.columns)))
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_overcomm.distributed.blocks import HOST, Block, Blocks, degrees_of, split_by_block
+from gpu_overcomm.distributed.blocks import HOST, Block, Blocks, split_by_block
 from gpu_overcomm.distributed.cluster import Where
 from gpu_overcomm.primitives import csr, personas, sampling
 from gpu_overcomm.primitives.csr import Csr
@@ -13,22 +13,22 @@ from gpu_overcomm.primitives.ego_nets import EgoNets, EgoSplit, later_arcs
 from gpu_overcomm.runtime.base import Array, to_host
 
 
-def capped(graph: Blocks, degrees: Array, cap: int | None, seed: int) -> Blocks:
-    if cap is None or degrees.max() <= cap:
-        return graph
+def capped(graph: Blocks, cap: int, seed: int) -> Blocks:
     cluster = graph.cluster
     cutoffs = cluster.share(graph.by_node(_cutoffs, "sampling", cluster.where, cap, seed))
     return replace(graph, parts=cluster.each(_sampled, graph.parts, cluster.where, cutoffs, seed))
 
 
-def split_egos(graph: Blocks, clustering: str, alpha: float, seed: int) -> tuple[Blocks, Array]:
+def split_egos(
+    graph: Blocks, degrees: Array, clustering: str, alpha: float, seed: int
+) -> tuple[Blocks, Array]:
     """The persona graph, and each node's first persona."""
     cluster, where = graph.cluster, graph.cluster.where
-    degrees = cluster.share(graph.by_node(degrees_of, "ego-nets").astype(np.int32))
+    shared_degrees = cluster.share(degrees.astype(np.int32))
     needed: list[list[Any]] = [[] for _ in graph.parts]
     # One block's edges travel at a time, and each other block keeps those in its own ego-nets.
     for number, part in enumerate(graph.parts):
-        later = cluster.submit(_later_arcs, part, degrees)
+        later = cluster.submit(_later_arcs, part, shared_degrees)
         kept = cluster.each(_arcs_in_ego_nets, graph.parts, where, later)
         cluster.finish(kept, f"edges of block {number + 1} of {len(graph.parts)}")
         for pieces, piece in zip(needed, kept, strict=True):

@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 
 from gpu_overcomm import checks
-from gpu_overcomm.affinity.entries import Entries
-from gpu_overcomm.affinity.system import AffinitySystem
 from gpu_overcomm.cover import Cover
+from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.generators import parts
 from gpu_overcomm.generators.parts import HOST
+from gpu_overcomm.io.preferences.entries import Entries
+from gpu_overcomm.methods.self_determined.record import SystemRecord
+from gpu_overcomm.methods.self_determined.system import AffinitySystem
 from gpu_overcomm.primitives import csr, sets
 
 
@@ -56,10 +58,12 @@ def planted_affinities(
     labels = pd.Series((keys >> 32) % 2) if facets else None
     scores = random.uniform(0.9, 1, len(keys))
     everyone = [pd.Series(np.arange(n_members))]
-    system = AffinitySystem._of(Entries(members, choices, scores, not weighted, labels, everyone))
+    entries = Entries(members, choices, scores, not weighted, labels, everyone)
+    system = AffinitySystem.from_record(SystemRecord.of(entries))
     groups = parts.groups_of(homes, table.ravel(), n_communities)
     ordered, order = sets.canonical(HOST, groups)
-    truth = Cover._of(ordered, system.members)
+    truth = CoverRecord(system.members, ordered)
     if facets:
-        truth._facets = (own % 2)[np.lexsort((table.ravel(), order[homes]))]
-    return system, truth
+        used = (own % 2)[np.lexsort((table.ravel(), order[homes]))]
+        truth = truth.adding(Column("facet", Per.MEMBERSHIP, used, holds="labels"))
+    return system, Cover.from_record(truth)

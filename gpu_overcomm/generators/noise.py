@@ -8,9 +8,9 @@ from gpu_overcomm import checks
 from gpu_overcomm.generators import parts
 from gpu_overcomm.generators.parts import HOST
 from gpu_overcomm.graph import Graph
-from gpu_overcomm.io.graphs import as_graph
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.adjacency import build_adjacency
+from gpu_overcomm.reading import as_graph
 
 
 def delete_edges(graph: Any, fraction: float, *, seed: int = 0) -> Graph:
@@ -18,7 +18,7 @@ def delete_edges(graph: Any, fraction: float, *, seed: int = 0) -> Graph:
     fraction = checks.number_between("fraction", fraction, 0, 1)
     given = as_graph(graph, weight=None, device="cpu")
     on_host = given.to("cpu")
-    rows, weights = on_host._rows, on_host._adjacency.weights
+    rows, weights = on_host.record.rows, on_host.record.adjacency.weights
     sources = csr.row_numbers(HOST, rows)
     arcs = np.flatnonzero(sources < rows.targets)
     n_kept = len(arcs) - round(fraction * len(arcs))

@@ -5,6 +5,7 @@ import pandas as pd
 
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
+from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.primitives import csr, sets
@@ -96,4 +97,6 @@ def planted(
     adjacency = build_adjacency(HOST, n_nodes, sources, targets, weights)
     ids = pd.Index(np.arange(n_nodes) + first_id)
     graph = Graph(ids, adjacency._replace(folded=Folded(), forward=None), "cpu")
-    return graph, Cover._of(sets.canonical(HOST, groups)[0], graph)
+    return graph, Cover.from_record(
+        CoverRecord.in_graph(graph.record, sets.canonical(HOST, groups)[0])
+    )

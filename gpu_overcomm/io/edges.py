@@ -1,4 +1,4 @@
-"""The last step of every reader: from columns of ids to a Graph."""
+"""The last step of every reader: from columns of ids to a graph."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.graph import Graph
-from gpu_overcomm.io.columns import COUNTS
-from gpu_overcomm.io.values import checked_weights
+from gpu_overcomm.io.tables.columns import COUNTS
+from gpu_overcomm.io.text.values import checked_weights
 from gpu_overcomm.primitives.adjacency import build_adjacency
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
 from gpu_overcomm.runtime.ids import number_ids
@@ -22,6 +22,7 @@ class EdgeColumns:
     nodes: list[Frame] = field(default_factory=list)  # ids that need have no edge
     notes: list[str] = field(default_factory=list)
     directed: bool = False  # whether that is declared, and not only shown by the rows
+    needs_host: bool = False  # whether cuDF failed to read them, and so may not hold them
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Keeping:
         return COUNTS if self.multigraph and asked is None else asked
 
 
-def graph_from_columns(runtime: Runtime, edges: EdgeColumns, keeping: Keeping) -> Graph:
+def graph_from_columns(runtime: Runtime, edges: EdgeColumns, keeping: Keeping) -> GraphRecord:
     """Numbers the ids and builds the adjacency, on the runtime's device."""
     columns = [*edges.ends, *edges.nodes]
     with runtime.explaining_failures():
@@ -51,7 +52,7 @@ def graph_from_columns(runtime: Runtime, edges: EdgeColumns, keeping: Keeping) -
         directed = edges.directed or keeping.directed
         adjacency = build_adjacency(runtime, len(ids), sources, targets, weights, directed)
     notes = edges.notes + ["direction ignored"] * (edges.directed and not adjacency.folded.reversed)
-    return Graph(ids, adjacency, runtime.device, notes)
+    return GraphRecord(ids, adjacency, runtime.device, tuple(notes))
 
 
 def float_weights(column: Frame) -> Array:

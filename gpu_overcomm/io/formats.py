@@ -1,99 +1,103 @@
-"""Tells a file's format, and opens the tabular ones that are not text."""
+"""The one table of file formats. To add a format, write its module and give it a row.
 
-import csv
-import io
-import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+A graph format's module is in `io/graphs`, and a cover format's in `io/covers`. It has whichever of
+these its row calls for:
+
+    recognises(file, request) -> bool       for a row that is `probed`
+    read(file, request)                     edge columns or a graph; or ids and sets
+    write(cover, guard_formulas)            the bytes, and any notes
+
+Modules load when they are first used, so `--help` can list the formats and stay quick.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
-import pyarrow as pa
 
-from gpu_overcomm.errors import DeviceError, InputError
-from gpu_overcomm.io.inputs import Input
-from gpu_overcomm.runtime.base import Frame, Runtime
-from gpu_overcomm.wording import option
+@dataclass(frozen=True)
+class Format:
+    """A file is in the first format that its content shows, or else the first that has its suffix.
 
-_BINARY_SUFFIXES = {".xlsx": "xlsx", ".npz": "npz", ".parquet": "parquet", ".pq": "parquet"}
+    Its content shows a format if it begins with the `sign` and, where that is `probed`, the module
+    recognises it.
+    """
+
+    names: str  # for `format=`, with spaces between; the first is the usual one
+    home: str  # the module, below `io`
+    content: str  # for the manual
+    suffixes: str = ""
+    sign: bytes | None = None
+    probed: bool = False
+    encoding: str = "text"  # or "xml" or "binary", which are recognised before any decoding
+    reads: bool = True
+    writes: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.names.split()[0]
+
+    @property
+    def module(self) -> Any:
+        return import_module(f"gpu_overcomm.io.{self.home}")
+
+
 _COMMENTS = rb"(?:[ \t]*(?:[%#][^\r\n]*)?[\r\n])*+[ \t]*"
-_TEXT_SIGNS = {
-    "mtx": rb"\A\s*%+\s*MatrixMarket",
-    "pajek": rb"\A" + _COMMENTS + rb"\*(vertices|network)\b",
-    "gml": rb"\A" + _COMMENTS + rb"((creator|version)\b[^\r\n]*\s*)*graph\s*\[",
-}
-_XML_SIGN = rb"\A\s*(<\?[^>]*>\s*|<![^>]*>\s*)*<(graphml|gexf)\b"
+_XML_ROOT = rb"(?:\xef\xbb\xbf)?\s*(<\?[^>]*>\s*|<![^>]*>\s*)*<"
+
+# fmt: off
+GRAPH_FORMATS = (
+    Format("edges csv tsv", "graphs.edge_list", "an edge a line, or a row"),
+    Format("parquet", "graphs.parquet", "a table of edges", ".parquet .pq",
+           sign=b"PAR1", probed=True, encoding="binary"),
+    Format("xlsx", "graphs.workbook", "a sheet of edges", ".xlsx", encoding="binary"),
+    Format("mtx", "graphs.matrix_market", "Matrix Market", sign=rb"(?i)\s*%+\s*MatrixMarket"),
+    Format("pajek", "graphs.pajek", "Pajek's networks",
+           sign=rb"(?i)" + _COMMENTS + rb"\*(vertices|network)\b"),
+    Format("gml", "graphs.gml", "GML", ".gml",
+           sign=rb"(?i)" + _COMMENTS + rb"((creator|version)\b[^\r\n]*\s*)*graph\s*\["),
+    Format("graphml", "graphs.graphml", "GraphML", ".graphml",
+           sign=_XML_ROOT + rb"graphml\b", encoding="xml"),
+    Format("gexf", "graphs.gexf", "Gephi's GEXF", ".gexf",
+           sign=_XML_ROOT + rb"gexf\b", encoding="xml"),
+    Format("npz", "graphs.npz", "a sparse matrix saved by SciPy", ".npz", encoding="binary"),
+    Format("affiliations", "graphs.affiliations",
+           "any file of groups, whose members are joined; only on request", encoding="binary"),
+)
+
+COVER_FORMATS = (
+    Format("snap", "covers.snap", "a community a line, split by tabs, as SNAP has it", writes=True),
+    Format("json", "covers.json", "`communities` as a list of lists, and what else is known",
+           ".json", sign=rb'\s*(\{\s*"|\[\s*\[)', writes=True),
+    Format("csv", "covers.csv", "a row for each membership: `node`, `community`, and what else is "
+           "known", ".csv", probed=True, writes=True),
+    Format("tsv", "covers.tsv", "the same with tabs; only on request", reads=False, writes=True),
+    Format("parquet", "covers.parquet", "the same; a path that ends in a slash is a folder of "
+           "parts", ".parquet .pq", sign=b"PAR1", probed=True, encoding="binary", writes=True),
+    Format("xlsx", "covers.workbook", "a sheet laid out as one of the text formats", ".xlsx",
+           encoding="binary"),
+    Format("lfr", "covers.lfr", "a node a line, then its communities, as the LFR generator has it",
+           probed=True),
+    Format("gexf", "covers.gexf", "the graph, with `community`, `communities` and `memberships` at "
+           "each node", ".gexf", reads=False, writes=True),
+    Format("graphml", "covers.graphml", "the same", ".graphml", reads=False, writes=True),
+)
+# fmt: on
+
+READ_COVER_FORMATS = tuple(each for each in COVER_FORMATS if each.reads)
+WRITTEN_COVER_FORMATS = tuple(each for each in COVER_FORMATS if each.writes)
 
 
-def binary_format(file: Input) -> str | None:
-    """The format, if it is one that is not read as lines of text."""
-    if file.data.startswith(b"PAR1") and file.data.endswith(b"PAR1"):
-        return "parquet"
-    if file.data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise file.error("old or encrypted Excel files are not read. Save it as .xlsx or CSV")
-    if file.suffix in (".graphml", ".gexf"):
-        return file.suffix[1:]
-    if root := re.match(_XML_SIGN, file.data[:65536].removeprefix(b"\xef\xbb\xbf")):
-        return root[2].decode()
-    return _BINARY_SUFFIXES.get(file.suffix)
+def by_name(formats: Iterable[Format]) -> dict[str, Format]:
+    return {name: each for each in formats for name in each.names.split()}
 
 
-def text_format(file: Input) -> str:
-    """The format of a decoded file. Many a ".net" or ".mtx" is a plain list, so content decides."""
-    for name, sign in _TEXT_SIGNS.items():
-        if re.match(sign, file.data[:65536], re.IGNORECASE):
-            return name
-    if file.suffix in (".json", ".dot", ".xml", ".html") or re.match(rb"\s*<[!?]", file.data):
-        raise file.error(f"this is not a format that graphs are read from. See {option('format')}")
-    return "gml" if file.suffix == ".gml" else "edges"
+def by_suffix(formats: Iterable[Format]) -> dict[str, Format]:
+    return {suffix: each for each in formats for suffix in each.suffixes.split()}
 
 
-@contextmanager
-def parsing(file: Input, format: str) -> Iterator[None]:
-    """Puts the file's name on any failure. Parsers raise all sorts on damaged input."""
-    try:
-        yield
-    except (DeviceError, MemoryError):
-        raise
-    except InputError as error:
-        raise error if str(error).startswith(file.name) else file.error(str(error)) from None
-    except Exception as error:
-        raise file.error(f"cannot be read as {format}: {error or type(error).__name__}") from error
-
-
-def parquet_frame(runtime: Runtime, file: Input) -> Frame:
-    """As cuDF on a GPU, unless cuDF cannot read it, and otherwise as pandas."""
-    import pyarrow.parquet
-
-    if runtime.device == "cuda":
-        try:
-            return runtime.frames.read_parquet(io.BytesIO(file.data))
-        except (ValueError, TypeError, RuntimeError):
-            pass  # the host reads it, or says what is wrong
-    return pyarrow.parquet.read_table(pa.BufferReader(file.data)).to_pandas()
-
-
-def sheet_as_text(file: Input, sheet: str | None) -> None:
-    """Replaces a workbook with one sheet as tab-separated text, in which line n is row n."""
-    import openpyxl
-
-    with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-        book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
-        names = [each.title for each in book.worksheets]
-        if sheet is None:
-            edges = [name for name in names if name.strip().lower() in ("edges", "links")]
-            sheet = (edges or names)[0]
-            if len(names) > 1:
-                file.notes.append(f"sheet {sheet!r} read; {option('sheet')} picks another")
-        if sheet not in names:
-            raise InputError(f"there is no sheet {sheet!r}, only {names}")
-        book[sheet].reset_dimensions()  # some writers declare the wrong size
-        text = io.StringIO()
-        cells = book[sheet].iter_rows(values_only=True)
-        csv.writer(text, delimiter="\t").writerows(map(_cell_text, row) for row in cells)
-    # The csv module writes a row of one empty cell as a pair of quotes.
-    file.data = re.sub(r'(?m)^""\r$', "", text.getvalue()).encode()
-
-
-def _cell_text(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+def listed(formats: Iterable[Format]) -> str:
+    """Their names, as in "snap, json or csv"."""
+    *others, last = (each.name for each in formats)
+    return f"{', '.join(others)} or {last}"

@@ -9,6 +9,8 @@ import re
 import sys
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePath
@@ -17,7 +19,7 @@ from typing import IO, Any
 import pyarrow as pa
 from isal import igzip, isal_zlib
 
-from gpu_overcomm.errors import InputError
+from gpu_overcomm.errors import DeviceError, InputError
 from gpu_overcomm.runtime.cpu import physical_memory
 from gpu_overcomm.wording import option, shown
 
@@ -197,3 +199,16 @@ def _is_utf8(data: bytes) -> bool:
         return data.isascii() or bool(data.decode())
     except UnicodeDecodeError:
         return False
+
+
+@contextmanager
+def parsing(file: Input, format: str) -> Iterator[None]:
+    """Puts the file's name on any failure. Parsers raise all sorts on damaged input."""
+    try:
+        yield
+    except (DeviceError, MemoryError):
+        raise
+    except InputError as error:
+        raise error if str(error).startswith(file.name) else file.error(str(error)) from None
+    except Exception as error:
+        raise file.error(f"cannot be read as {format}: {error or type(error).__name__}") from error

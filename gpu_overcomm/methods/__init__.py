@@ -1,1 +1,1 @@
-"""One module for each method, composed from the primitives."""
+"""A folder for each paper's method, composed from the primitives."""

@@ -3,9 +3,9 @@
 from collections.abc import Hashable
 from typing import Any
 
+from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
-from gpu_overcomm.io.objects import library_of
-from gpu_overcomm.methods.presets import checked_alpha
+from gpu_overcomm.io.objects.graphs import library_of
 from gpu_overcomm.methods.run import checked_seed, running
 from gpu_overcomm.primitives.components import component_labels
 from gpu_overcomm.primitives.propagation import propagate_labels
@@ -32,7 +32,7 @@ def label_propagation(
     Given a `cugraph.Graph`, it returns a cuDF frame of `vertex` and `partition`, as cuGraph's own
     methods do.
     """
-    alpha, seed = checked_alpha("alpha", alpha), checked_seed(seed)
+    alpha, seed = checks.potts_penalty("alpha", alpha), checked_seed(seed)
     with running(graph, device, threads, progress, memory_limit, weight) as run:
         labels = propagate_labels(run.runtime, run.rows, alpha, seed)
         cover = run.cover(sets_from_labels(run.runtime, labels)[0])

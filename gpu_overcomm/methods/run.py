@@ -7,10 +7,11 @@ from typing import Any
 
 from gpu_overcomm import checks, devices
 from gpu_overcomm.cover import Cover
+from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.graph import Graph
-from gpu_overcomm.io.graphs import as_graph
 from gpu_overcomm.primitives import sets
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.reading import as_graph
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 from gpu_overcomm.runtime.progress import Report, reporting
 
@@ -30,18 +31,24 @@ class Run:
         `details` have a value for each set, and then the sets must be distinct.
         """
         ordered, places = sets.canonical(self.runtime, found, min_size)
-        cover = self.cover_in_order(ordered)
-        cover._notes = tuple(notes)
+        columns = []
         if details:
             order = self.runtime.xp.argsort(places)[len(places) - ordered.n_rows :]
-            cover._details = {name: to_host(values[order]) for name, values in details.items()}
-        return cover
+            columns = [
+                Column(
+                    name,
+                    Per.COMMUNITY,
+                    to_host(values[order]),
+                    holds="nodes" if name == "leader" else "numbers",
+                )
+                for name, values in details.items()
+            ]
+        return self.cover_in_order(ordered, *columns, notes=notes)
 
-    def cover_in_order(self, ordered: Csr) -> Cover:
+    def cover_in_order(self, ordered: Csr, *columns: Column, notes: Sequence[str] = ()) -> Cover:
         """The same for sets that are canonical already."""
-        cover = Cover._of(ordered.on(self.graph._runtime), self.graph)
-        cover._is_weighted = self.rows.weights is not None
-        return cover
+        record = CoverRecord.in_graph(self.graph.record, ordered, self.rows.weights is not None)
+        return Cover.from_record(record.adding(*columns, notes=tuple(notes)))
 
 
 @contextmanager
@@ -56,7 +63,7 @@ def running(
     """Starts a method. `weight` None uses a Graph's own weights, and False ignores them."""
     with on_device(device, threads, progress, memory_limit) as runtime:
         graph = as_graph(graph, weight=weight, device=runtime.device)
-        rows = graph._rows.unweighted() if weight is False else graph._rows
+        rows = graph.record.rows.unweighted() if weight is False else graph.record.rows
         yield Run(graph, runtime, rows.on(runtime))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from gpu_overcomm import checks
-from gpu_overcomm.cover import Communities, numbered_sets
+from gpu_overcomm.data.groups import Communities, numbered_sets
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array

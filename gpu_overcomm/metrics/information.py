@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import entr
 
-from gpu_overcomm.cover import Communities
+from gpu_overcomm.data.groups import Communities
 from gpu_overcomm.metrics.comparison import Comparison
 from gpu_overcomm.runtime.base import Array
 

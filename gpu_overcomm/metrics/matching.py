@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gpu_overcomm.cover import Communities, Cover
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.data.groups import Communities
 from gpu_overcomm.metrics.comparison import Comparison
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import hstack, vstack
 
-from gpu_overcomm.cover import Communities
+from gpu_overcomm.data.groups import Communities
 from gpu_overcomm.metrics.comparison import Comparison
 from gpu_overcomm.primitives import sets
 from gpu_overcomm.primitives.csr import Csr

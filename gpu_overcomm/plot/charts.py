@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from gpu_overcomm.bench.contenders import OURS
-from gpu_overcomm.cover import Communities, Cover
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.data.groups import Communities
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.io import formats
-from gpu_overcomm.io.inputs import load
+from gpu_overcomm.io.inputs import load, parsing
 from gpu_overcomm.plot.figures import COLOURS, Axes, axes, literal
 from gpu_overcomm.runtime.base import Array, to_host
 from gpu_overcomm.wording import counted
@@ -37,7 +37,7 @@ def benchmark(results: Any, *, ax: Axes | None = None) -> Axes:
     If no graph has a truth, it draws the times alone.
     """
     if isinstance(results, str | os.PathLike):
-        with formats.parsing(file := load(results), "json"):
+        with parsing(file := load(results), "json"):
             results = json.loads(file.data)
     try:
         graphs = [

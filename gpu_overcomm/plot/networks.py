@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from gpu_overcomm import checks
-from gpu_overcomm.cover import Communities, sets_in
+from gpu_overcomm.data.groups import Communities, sets_in
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
-from gpu_overcomm.io.graphs import as_graph
-from gpu_overcomm.methods.personas import persona_graph
+from gpu_overcomm.methods.ego_splitting.personas import persona_graph
 from gpu_overcomm.plot.drawing import draw
 from gpu_overcomm.plot.figures import COLOURS, GREY, Axes, axes, literal
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.reading import as_graph
 from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import comparable, id_column, number_ids
@@ -41,7 +41,7 @@ def communities(
     The title says what was left out.
     """
     graph, max_nodes = _on_host(graph), checks.whole_number("max_nodes", max_nodes, least=1)
-    groups = sets_in(graph, cover).on(_HOST)
+    groups = sets_in(graph.record, cover).on(_HOST)
     numbers = np.arange(groups.n_rows)
     if only is not None:
         numbers = np.array(
@@ -69,7 +69,7 @@ def communities(
     ax = axes(ax, (8, 7))
     by_node = {node: _row(colours, node).tolist() for node in nodes.tolist()}
     omitted = draw(
-        ax, _net(graph._rows, nodes), by_node, _names(graph, nodes) if labels else None, seed
+        ax, _net(graph.record.rows, nodes), by_node, _names(graph, nodes) if labels else None, seed
     )
     _legend(
         ax,
@@ -113,7 +113,7 @@ def ego_net(
     by_node |= {each: [number] for number, part in enumerate(coloured) for each in part.tolist()}
     ax = axes(ax, (8, 7))
     omitted = draw(
-        ax, _net(graph._rows, nodes), by_node, _names(graph, nodes) if labels else None, seed
+        ax, _net(graph.record.rows, nodes), by_node, _names(graph, nodes) if labels else None, seed
     )
     _legend(
         ax,
@@ -121,7 +121,7 @@ def ego_net(
         [f"{n} ({len(part):,})" for n, part in enumerate(coloured)],
         len(coloured) < len(parts),
     )
-    neighbors = _share(len(nodes), int(graph._rows.degrees[ego]), "neighbour")
+    neighbors = _share(len(nodes), int(graph.record.rows.degrees[ego]), "neighbour")
     ax.set_title(
         "; ".join([f"{literal(node)}: {neighbors}, {counted(len(parts), 'persona')}", *omitted]),
         fontsize=10,
@@ -146,7 +146,7 @@ def personas(
     """
     graph = _on_host(graph)
     if around is None and graph.n_nodes > max_nodes:
-        around = graph.nodes[graph._rows.degrees.argmax()]
+        around = graph.nodes[graph.record.rows.degrees.argmax()]
     nodes = np.arange(graph.n_nodes) if around is None else _surroundings(graph, around, max_nodes)
     rows, owners = _split(graph, seed, options)
     split = _net(rows, np.flatnonzero(np.isin(owners, nodes)))
@@ -163,7 +163,7 @@ def personas(
     ax = axes(ax, (12, 6.4))
     ax.set_axis_off()
     left, right = (ax.inset_axes((start, 0, 0.5, 0.95)) for start in (0, 0.5))
-    omitted = draw(left, _net(graph._rows, nodes), by_node, names if labels else None, seed)
+    omitted = draw(left, _net(graph.record.rows, nodes), by_node, names if labels else None, seed)
     left.set_title("; ".join([_share(len(nodes), graph.n_nodes, "node"), *omitted]), fontsize=10)
     by_persona, persona_names = (
         {each: table[owners[each]] for each in split} for table in (by_node, names)
@@ -179,7 +179,7 @@ def _on_host(graph: Any) -> Graph:
 
 def _split(graph: Graph, seed: int, options: dict[str, Any]) -> tuple[Csr, Array]:
     split = persona_graph(graph, seed=seed, **options)
-    return split.graph._rows, graph.nodes.get_indexer(split.owner)
+    return split.graph.record.rows, graph.nodes.get_indexer(split.owner)
 
 
 def _row(rows: Csr, number: int | np.integer[Any]) -> Array:
@@ -195,11 +195,11 @@ def _place(graph: Graph, node: Hashable) -> int:
 
 def _surroundings(graph: Graph, node: Hashable, most: int) -> Array:
     place = _place(graph, node)
-    return np.append(_best_linked(graph, _row(graph._rows, place), most - 1), place)
+    return np.append(_best_linked(graph, _row(graph.record.rows, place), most - 1), place)
 
 
 def _best_linked(graph: Graph, nodes: Array, most: int) -> Array:
-    rows = csr.take_rows(_HOST, graph._rows, nodes)
+    rows = csr.take_rows(_HOST, graph.record.rows, nodes)
     links = csr.keep_arcs(_HOST, rows, np.isin(rows.targets, nodes)).degrees
     return np.sort(nodes[np.argsort(-links, kind="stable")[:most]])
 

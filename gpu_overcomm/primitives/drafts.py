@@ -1,4 +1,7 @@
-"""A cover that changes pass by pass, and knows which of its sets did."""
+"""A draft is a cover as it stands between two passes of the clean-up.
+
+It knows which of its sets the last pass changed, so that the next pass can skip the others.
+"""
 
 from functools import cached_property
 

@@ -74,6 +74,11 @@ def best_labels(
     return choices
 
 
+def relabel(runtime: Runtime, state: tuple[Array, Array], nodes: Array, choices: Array) -> None:
+    """Gives distinct nodes their chosen labels. `state` is all the labels and their holders."""
+    runtime.launch("relabel_nodes", runtime.each(len(nodes)), nodes, choices, state)
+
+
 def _planned(runtime: Runtime, rows: Csr) -> Plan:
     return runtime.plan(
         rows.degrees, scratch_bytes=runtime.measure("measure_tallies", rows.n_rows, rows)

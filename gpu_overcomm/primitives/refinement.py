@@ -15,13 +15,13 @@ _STANDS_OUT = 3  # the column of that field of `Profile`
 class Refiner:
     """Improves a cover pass by pass. Each pass looks only at what the last one changed.
 
-    `join` is the `Bars` field of that name.
+    `join` is the `Thresholds` field of that name.
     """
 
     def __init__(self, edges: Edges, totals: Totals, join: float, communities: Csr) -> None:
         xp = edges.runtime.xp
         self._runtime, self._edges, self._totals = edges.runtime, edges, totals
-        self._bars = (join, _STAY)
+        self._thresholds = (join, _STAY)
         self.draft = Draft(edges.runtime, communities, totals.n_nodes)
         self._profiles = xp.zeros((communities.n_rows, 4), xp.float32)
         self._inside = xp.zeros(communities.n_rows, xp.int64)
@@ -31,7 +31,7 @@ class Refiner:
     def grow(self) -> bool:
         """Each community takes in the nodes that are well tied to it. Says whether any moved."""
         runtime, (numbers, changed) = self._runtime, self.draft.changed_sets()
-        rules = (self._totals, (*self._bars, 0.0))
+        rules = (self._totals, (*self._thresholds, 0.0))
         ties, outsiders = self._edges.survey(changed, rules, self._strongest)
         self._profile(numbers, changed, ties)
         judging = (rules, self._strongest, self._profiles, numbers)
@@ -49,7 +49,7 @@ class Refiner:
         """Each node keeps the fewest communities that explain its edges. Says whether any moved."""
         draft, (numbers, changed) = self.draft, self.draft.changed_sets()
         if self._has_selected:
-            ties, stale = self._edges.swayed(changed, draft.moves_of(numbers), self._totals)
+            ties, stale = self._edges.affected(changed, draft.moves_of(numbers), self._totals)
             stale[draft.unsettled_nodes()] = True
         else:
             ties, stale = self._edges.member_ties(changed), None
@@ -57,7 +57,7 @@ class Refiner:
         dropped = self._runtime.xp.flatnonzero(draft.is_live == 0)
         self._profiles[dropped], self._inside[dropped] = 0, 0
         noise = max(1 - int(self._inside.sum()) / max(self._totals.strength, 1), _LEAST_NOISE)
-        rules = (self._profiles, self._totals, (*self._bars, noise))
+        rules = (self._profiles, self._totals, (*self._thresholds, noise))
         moves = self._edges.selections(draft.sets, draft.memberships, rules, stale)
         self._has_selected = True
         return self._apply(moves)

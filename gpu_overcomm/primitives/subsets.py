@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from math import comb, log10
 
 import numpy as np
-from scipy import special
 
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.primitives import csr
@@ -41,6 +40,8 @@ def refuse_past_budget(count: int, budget: int, cure: str) -> None:
 
 def subsets_of(runtime: Runtime, pools: Csr, size: int) -> Iterator[Csr]:
     """All the subsets of this size of each pool. Their count must have passed a budget."""
+    from scipy import special
+
     xp, sizes = runtime.xp, pools.degrees
     if pools.n_rows == 0 or (width := int(sizes.max()) + 1) <= size:
         return

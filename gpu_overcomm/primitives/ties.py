@@ -1,4 +1,8 @@
-"""All that the clean-up asks of a graph's edges: how nodes are tied to sets."""
+"""All that the clean-up asks of a graph's edges.
+
+A node's tie to a set is the total weight of its edges into that set, or without weights their
+number. Its strength is the total weight of all its edges.
+"""
 
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
@@ -45,8 +49,8 @@ class Edges(ABC):
         """
 
     @abstractmethod
-    def swayed(self, sets: Csr, moves: Csr, totals: Totals) -> tuple[Array, Array]:
-        """The members' ties, and for each node whether the moves that made the sets may sway it."""
+    def affected(self, sets: Csr, moves: Csr, totals: Totals) -> tuple[Array, Array]:
+        """The members' ties, and whether the moves that made the sets may affect each node."""
 
     @abstractmethod
     def selections(
@@ -79,11 +83,11 @@ class GraphEdges(Edges):
             runtime, "survey_sets", *arguments, room=2 * n_members, valued=True, stage=_STAGE
         )
 
-    def swayed(self, sets: Csr, moves: Csr, totals: Totals) -> tuple[Array, Array]:
+    def affected(self, sets: Csr, moves: Csr, totals: Totals) -> tuple[Array, Array]:
         runtime, xp = self.runtime, self.runtime.xp
         walk = set_passes.two_steps(runtime, sets, self.graph, self.graph.n_rows)
         found = xp.empty(len(sets.targets), xp.int64), xp.zeros(self.graph.n_rows, xp.uint8)
-        runtime.launch("mark_swayed_nodes", walk.plan(runtime), walk, moves, totals, found)
+        runtime.launch("mark_affected_nodes", walk.plan(runtime), walk, moves, totals, found)
         return found
 
     def selections(

@@ -1,1 +1,5 @@
-"""Where kernels run: the checked launch, the CPU and CUDA launchers, memory and progress."""
+"""Where kernels run: the CPU and CUDA launchers, memory and progress. Names load on first use."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

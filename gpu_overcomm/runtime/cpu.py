@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gpu_overcomm import _native
 from gpu_overcomm.errors import InputError
@@ -37,9 +38,7 @@ class CpuRuntime(Runtime):
 
     @property
     def frames(self) -> Any:
-        import pandas
-
-        return pandas
+        return pd
 
     def each(self, count: int) -> Plan:
         return self._plan(count, cost=1, scratch_bytes=0)

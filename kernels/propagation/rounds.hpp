@@ -51,10 +51,13 @@ KERNEL_FN void move_labels(Team team, Node u, Csr graph, Labelling state, Turns 
   for (Arc arc = graph.begin(u) + team.lane(), end = graph.end(u); arc < end; arc += team.size())
     shared_store(&turns.stale[graph.target(arc)], Byte(true));
   if (team.lane() != 0) return;
-  shared_add(&state.holders[state.labels[u]], -1);
-  shared_add(&state.holders[choices[u]], 1);
-  state.labels[u] = choices[u];
+  state.relabel(u, choices[u]);
   turns.tags[u] = turns.idle;
+}
+
+// The same move for some nodes whose rows are elsewhere, as on a cluster's client.
+KERNEL_FN void relabel_nodes(Node i, const Node* nodes, const Node* choices, Labelling state) {
+  state.relabel(nodes[i], choices[i]);
 }
 
 }  // namespace overcomm

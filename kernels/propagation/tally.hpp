@@ -10,6 +10,12 @@ namespace overcomm {
 struct Labelling {
   Node* labels;
   int* holders;  // how many nodes carry each label
+
+  KERNEL_FN void relabel(Node u, Node label) const {
+    shared_add(&holders[labels[u]], -1);
+    shared_add(&holders[label], 1);
+    labels[u] = label;
+  }
 };
 
 using Tally = NodeTable<Count>;

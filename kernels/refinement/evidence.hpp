@@ -4,7 +4,7 @@
 #pragma once
 
 #include "core/random.hpp"
-#include "refinement/bars.hpp"
+#include "refinement/thresholds.hpp"
 
 namespace overcomm {
 
@@ -20,9 +20,10 @@ struct Progress {
   float shortage;  // the log of how many times more that is than noise accounts for, or 0
   bool is_first;
 
-  KERNEL_FN Progress(Reach node, Bars bars, float open_weight, bool is_first_choice)
+  KERNEL_FN Progress(Reach node, Thresholds thresholds, float open_weight, bool is_first_choice)
       : open(open_weight),
-        shortage(logarithm(greater(open / (bars.noise * node.strength + node.edge_weight), 1.0f))),
+        shortage(
+            logarithm(greater(open / (thresholds.noise * node.strength + node.edge_weight), 1.0f))),
         is_first(is_first_choice) {}
 };
 
@@ -40,17 +41,19 @@ struct Candidate {
 
   // Fills in what follows from `tie`, and says whether the node could choose the community.
   // `strongest` is the greatest tie among its candidates.
-  KERNEL_FN bool weigh(Reach node, Profile profile, Totals totals, Bars bars, float strongest) {
+  KERNEL_FN bool weigh(Reach node, Profile profile, Totals totals, Thresholds thresholds,
+                       float strongest) {
     const float others = profile.volume - float(is_member()) * node.strength;
     const float all_others = float(totals.strength) - node.strength;
     // A node of low degree is measured against its own best, since it could never match the
     // members.
-    const bool is_near = is_member() | (tie >= bars.join * lesser(profile.mean_tie, strongest));
+    const bool is_near =
+        is_member() | (tie >= thresholds.join * lesser(profile.mean_tie, strongest));
     open_tie = tie;
     share = lesser(greater(others, 1.0f) / greater(all_others, 1.0f), 0.999f);
     cost = kToJoin + float(is_member()) * (kToStay - kToJoin) - logarithm(share) +
            float(!is_near) * kNever;
-    settled_tie = node.settled_tie(profile, bars) + float(!is_member()) * kNever;
+    settled_tie = node.settled_tie(profile, thresholds) + float(!is_member()) * kNever;
     is_sparse = float(4 * profile.density < 1);
     return node.is_candidate(tie, is_member()) & (is_near | node.is_large_part(tie));
   }

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "core/bits.hpp"
-#include "refinement/bars.hpp"
+#include "refinement/thresholds.hpp"
 #include "sets/steps.hpp"
 
 namespace overcomm {

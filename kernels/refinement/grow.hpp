@@ -6,7 +6,7 @@
 #pragma once
 
 #include "core/bag.hpp"
-#include "refinement/bars.hpp"
+#include "refinement/thresholds.hpp"
 #include "sets/moves.hpp"
 #include "sets/steps.hpp"
 
@@ -14,16 +14,17 @@ namespace overcomm {
 
 struct Growing {
   Totals totals;
-  Bars bars;
+  Thresholds thresholds;
   int* strongest;  // the bits of each node's strongest tie so far: positive floats sort as those do
 
   KERNEL_FN void note_tie(Node u, float tie) const { shared_raise(&strongest[u], bits_of(tie)); }
 
   KERNEL_FN bool belongs(Node u, float tie, Profile set, bool is_member) const {
     // The denser a community, the more alike its members' ties, and the more a newcomer needs.
-    if (!is_member && tie < greater(bars.join, 0.75f * set.density) * set.mean_tie) return false;
+    if (!is_member && tie < greater(thresholds.join, 0.75f * set.density) * set.mean_tie)
+      return false;
     const Reach node(totals, u);
-    if (is_member && tie >= node.settled_tie(set, bars)) return true;
+    if (is_member && tie >= node.settled_tie(set, thresholds)) return true;
     const float by_chance = node.strength / float(totals.strength) * set.volume;
     return node.is_candidate(tie, is_member) &&
            3 * (tie - by_chance) >= float_of(shared_load(&strongest[u]));
@@ -33,7 +34,7 @@ struct Growing {
 // Finds the members' ties, and the outsiders that may belong with theirs. `walk` is (sets, graph).
 //
 // An outsider is judged here by the ties seen so far, and on a cluster by one block's. That only
-// lowers its bars, so `admit_outsiders` has all that pass and the last word.
+// lowers its thresholds, so `admit_outsiders` has all that pass and the last word.
 template <class Team>
 KERNEL_FN void survey_sets(Team team, Node set, TwoSteps walk, Growing growing, Count* ties,
                            Bag outsiders) {

@@ -1,5 +1,6 @@
 // What the clean-up knows of a community as a whole, and whether it is more than chance.
 //
+// A node's tie to a set is the weight of its edges into it, and its strength that of all its edges.
 // Chance is the configuration model: an edge ends in a set as often as the set's share of all the
 // edge ends. Weights count as repeated edges, in units of the mean weight where they lie.
 #pragma once

@@ -2,7 +2,8 @@
 //
 // It takes the community that its edges favour most over chance, sets those edges aside, and goes
 // on while the rest favour another by more than it costs to name one. So an edge counts once: a
-// community that only overlaps the node's own does not draw it in, and rivals cannot both live.
+// community that only overlaps the node's own does not draw it in, and competing ones cannot both
+// live.
 #pragma once
 
 #include "core/bag.hpp"
@@ -18,7 +19,7 @@ struct Selecting {
   TwoSteps walk;          // (graph, memberships)
   const float* profiles;  // all zeros for a set that has been dropped
   Totals totals;
-  Bars bars;
+  Thresholds thresholds;
 };
 
 class Selector {
@@ -40,16 +41,17 @@ class Selector {
     if (n_candidates_ > 1) edges.open(team);
     Count open = rules_.totals.strength_of(u_);
     for (bool is_first = true; n_candidates_ > 0 && open > 0; is_first = false) {
-      const int best = best_candidate(team, Progress(node_, rules_.bars, float(open), is_first));
+      const int best =
+          best_candidate(team, Progress(node_, rules_.thresholds, float(open), is_first));
       if (best == kNone) break;
       const Node set = candidates_[best].set;
       const Count count = candidates_[best].count;
       if (!candidates_[best].is_member() && team.lane() == 0) moves.put(move_key(set, u_, false));
       open -= edges.open_tie(counts_, set, count);
       if (n_candidates_ > 1) edges.explain(team, counts_, sets, set, count);
-      keep_candidates(team, [&](Candidate& rival, bool) {
-        rival.open_tie = float(edges.open_tie(counts_, rival.set, rival.count));
-        return (rival.set != set) & ((rival.open_tie > 0) | rival.is_member());
+      keep_candidates(team, [&](Candidate& other, bool) {
+        other.open_tie = float(edges.open_tie(counts_, other.set, other.count));
+        return (other.set != set) & ((other.open_tie > 0) | other.is_member());
       });
     }
     for (int i = team.lane(); i < n_candidates_; i += team.size())
@@ -104,11 +106,12 @@ class Selector {
 
     // Each choice compares all that are left, so among many it pays to find the hopeless ones.
     const bool are_many = n_candidates_ > kManyCandidates;
-    const Progress start(node_, rules_.bars, node_.strength, true);
+    const Progress start(node_, rules_.thresholds, node_.strength, true);
     keep_candidates(team, [&](Candidate& candidate, bool is_real) {
       candidate.tie = float(edges.tie(candidate.count));
       const Profile profile = profile_at(rules_.profiles, candidate.set);
-      bool has_chance = candidate.weigh(node_, profile, rules_.totals, rules_.bars, strongest);
+      bool has_chance =
+          candidate.weigh(node_, profile, rules_.totals, rules_.thresholds, strongest);
       if (are_many) has_chance &= candidate.could_be_enough(node_, start);
       const bool exists = is_real & is_live(candidate.set);
       if (exists & candidate.is_member() & !has_chance)

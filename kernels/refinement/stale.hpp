@@ -1,7 +1,7 @@
 // Finds the nodes that might select otherwise after a pass, so that the rest need not select again.
 #pragma once
 
-#include "refinement/bars.hpp"
+#include "refinement/thresholds.hpp"
 #include "sets/steps.hpp"
 
 namespace overcomm {
@@ -9,8 +9,8 @@ namespace overcomm {
 // Marks the members that have lost a neighbour in a set, and the outsiders that have gained one and
 // now have several. `walk` is (sets, graph), `moves` made those sets, and `ties` gets the members'.
 template <class Team>
-KERNEL_FN void mark_swayed_nodes(Team team, Node set, TwoSteps walk, Csr moves, Totals totals,
-                                 Count* ties, Byte* swayed) {
+KERNEL_FN void mark_affected_nodes(Team team, Node set, TwoSteps walk, Csr moves, Totals totals,
+                                   Count* ties, Byte* affected) {
   Arena arena{team.scratch};
   Counter tally = walk.counter(arena, set);
   tally.open(team);
@@ -32,7 +32,7 @@ KERNEL_FN void mark_swayed_nodes(Team team, Node set, TwoSteps walk, Csr moves, 
          arc += group.size()) {
       const Node u = graph.target(arc);
       if (left ? tally[u] < 0 : is_several(tally[u], totals, u))
-        shared_store(&swayed[u], Byte(true));
+        shared_store(&affected[u], Byte(true));
     }
   }
   team.sync();

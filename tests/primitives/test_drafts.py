@@ -61,20 +61,20 @@ def test_moves_apply_and_nested_sets_go(case, copies_only, data):
 
 
 @given(graphs_with_sets(), st.data())
-def test_the_swayed_lost_a_fellow_member_or_gained_a_second_tie(case, data):
+def test_the_affected_lost_a_fellow_member_or_gained_a_second_tie(case, data):
     graph, before = case
     rows, batch = as_rows(graph, before)
     toggles = data.draw(toggles_for(before, graph))
     draft, after = toggled(Draft(RUNTIME, batch, len(graph)), before, toggles)
     edges, (numbers, changed) = GraphEdges(RUNTIME, rows), draft.changed_sets()
-    member_ties, swayed = edges.swayed(changed, draft.moves_of(numbers), edges.totals())
+    member_ties, affected = edges.affected(changed, draft.moves_of(numbers), edges.totals())
 
     expected = set()
     for old, new in zip(before, after, strict=True):
         expected |= {u for u in new if (old - new) & set(graph[u])}
         gained = {u for u in graph if u not in new and (new - old) & set(graph[u])}
         expected |= {u for u in gained if len(new & set(graph[u])) > 1}
-    assert set(np.flatnonzero(swayed)) == expected
+    assert set(np.flatnonzero(affected)) == expected
     assert member_ties.tolist() == edges.member_ties(changed).tolist()
 
 

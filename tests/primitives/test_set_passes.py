@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpu_overcomm as oc
-from gpu_overcomm.cover import sets_in
+from gpu_overcomm.data.groups import sets_in
 from gpu_overcomm.primitives import set_passes
 from gpu_overcomm.primitives.csr import UNIT
 from gpu_overcomm.primitives.votes import Electorate
@@ -20,7 +20,7 @@ RUNTIME = CpuRuntime()
 
 def as_rows(graph, groups):
     ours = oc.Graph.from_edges(graph)
-    return ours._rows, sets_in(ours, groups)
+    return ours.record.rows, sets_in(ours.record, groups)
 
 
 def listed(rows):

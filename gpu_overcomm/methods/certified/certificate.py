@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gpu_overcomm.cover import Communities, sets_in
+from gpu_overcomm.data.groups import Communities, sets_in
 from gpu_overcomm.methods.run import running
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.votes import Electorate
@@ -26,13 +26,13 @@ def certify(
     (alpha, beta)-cluster when inside >= alpha and outside <= beta. Weights are ignored.
     """
     with running(graph, device, threads, progress, memory_limit) as run:
-        communities = sets_in(run.graph, cover).on(run.runtime)
+        communities = sets_in(run.graph.record, cover).on(run.runtime)
         columns = {
             "community": run.runtime.xp.arange(communities.n_rows),
             "size": communities.degrees,
             **certificates(Electorate(run.runtime, run.rows), communities),
         }
-        home = run.graph._runtime
+        home = run.graph.record.runtime
         return home.frames.DataFrame({name: home.array(each) for name, each in columns.items()})
 
 

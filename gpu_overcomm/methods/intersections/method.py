@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Hashable
 from itertools import islice
 from math import comb
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -12,14 +12,15 @@ from threadpoolctl import threadpool_limits
 
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
+from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
-from gpu_overcomm.io.graphs import as_graph
 from gpu_overcomm.methods.intersections import rounding
 from gpu_overcomm.methods.intersections.model import Model, model_from
 from gpu_overcomm.methods.intersections.sdp import admm_steps
 from gpu_overcomm.methods.run import on_device
 from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.reading import as_graph
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.progress import Report
@@ -44,6 +45,13 @@ class IntersectionCover(Cover):
     """When k = 2d, the complements of the communities, which give the same multigraph."""
     residuals: tuple[float, float] | None
     """The SDP's relative primal and dual residuals where it stopped."""
+
+    @classmethod
+    def from_record(cls, record: CoverRecord, **facts: Any) -> Self:
+        """For the package's own use. `facts` are the attributes above."""
+        cover = super().from_record(record)
+        vars(cover).update(facts)
+        return cover
 
     @property
     def ambiguous(self) -> bool:
@@ -102,7 +110,7 @@ def intersection_communities(
 
 
 def _multiplicities(graph: Graph, k: int, d: int) -> Any:
-    rows, weights, folded, _ = graph._adjacency.on(CpuRuntime())
+    rows, weights, folded, _ = graph.record.adjacency.on(CpuRuntime())
     if weights is None and folded.repeats + folded.reversed:
         raise InputError("this Graph dropped its repeats. Pass multigraph=True where it is made")
     if k > _MOST_INTERSECTIONS or comb(k, d) > min(graph.n_nodes, _MOST_INTERSECTIONS):
@@ -146,23 +154,27 @@ def _by_sdp(
 def _as_cover(
     graph: Graph, model: Model, residuals: tuple[float, float] | None, is_ambiguous: bool
 ) -> IntersectionCover:
-    def rows_of(numbers: Array, members: Array) -> csr.Csr:
+    def record_of(numbers: Array, members: Array, *, weighted: bool = False) -> CoverRecord:
         host = CpuRuntime()
         rows = csr.from_keys(host, csr.pair_keys(host, numbers, members), int(numbers.max()) + 1)
-        return sets.canonical(host, rows)[0].on(graph._runtime)
+        return CoverRecord.in_graph(graph.record, sets.canonical(host, rows)[0], weighted)
 
-    cover = IntersectionCover._of(rows_of(*np.nonzero(model.belongs.T)), graph)
-    _, blocks = np.unique(model.belongs, axis=0, return_inverse=True)
-    cover.intersections = Cover._of(rows_of(blocks.ravel(), np.arange(graph.n_nodes)), graph)
-    cover.explained, cover.fits = model.explained, model.leaves_only_noise
-    cover.residuals, cover._is_weighted, cover.alternative = residuals, True, None
-    doubts = []
+    doubts, alternative = [], None
     if is_ambiguous:
-        cover.alternative = Cover._of(rows_of(*np.nonzero(model.belongs.T == 0)), graph)
+        alternative = Cover.from_record(record_of(*np.nonzero(model.belongs.T == 0)))
         doubts.append("ambiguous: with k = 2d, the communities' complements fit just as well")
-    if not cover.fits:
+    if not model.leaves_only_noise:
         doubts.append("doubtful: what the model leaves unexplained is not mere noise")
     for doubt in doubts:
         warnings.warn(doubt, UserWarning, stacklevel=3)
-    cover._notes = (f"the model explains {cover.explained:.1%} of the edges", *doubts)
-    return cover
+    numbers, members = np.nonzero(model.belongs.T)
+    notes = (f"the model explains {model.explained:.1%} of the edges", *doubts)
+    _, blocks = np.unique(model.belongs, axis=0, return_inverse=True)
+    return IntersectionCover.from_record(
+        record_of(numbers, members, weighted=True).adding(notes=notes),
+        intersections=Cover.from_record(record_of(blocks.ravel(), np.arange(graph.n_nodes))),
+        explained=model.explained,
+        fits=model.leaves_only_noise,
+        alternative=alternative,
+        residuals=residuals,
+    )

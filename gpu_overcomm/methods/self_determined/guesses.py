@@ -6,7 +6,7 @@ from math import ceil, comb, factorial, log
 
 import numpy as np
 
-from gpu_overcomm.affinity.verification import Verifier
+from gpu_overcomm.methods.self_determined.verification import Verifier
 from gpu_overcomm.primitives import sampling, sets, subsets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.votes import Electorate

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from gpu_overcomm import checks
-from gpu_overcomm.affinity.system import AffinitySystem
-from gpu_overcomm.affinity.verification import Terms, Verifier
 from gpu_overcomm.cover import Cover
+from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.methods.certified.certificate import certificates
 from gpu_overcomm.methods.run import checked_seed, on_device
 from gpu_overcomm.methods.self_determined.guesses import Guesser, ladder
+from gpu_overcomm.methods.self_determined.system import AffinitySystem
+from gpu_overcomm.methods.self_determined.terms import Terms
+from gpu_overcomm.methods.self_determined.verification import Verifier
 from gpu_overcomm.primitives import csr, sets, subsets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import to_host
@@ -76,17 +78,17 @@ def self_determined_communities(
         if max_size is None
         else checks.whole_number("max_size", max_size, least=min_size)
     )
-    longest = int(system._ballots.rows.degrees.max(initial=0))
+    longest = int(system.record.ballots.rows.degrees.max(initial=0))
     sizes = range(min_size, min(largest, n_members, int(longest / alpha + 1e-9)) + 1)
     affordable = (
-        _SUBSETS_BY_DEFAULT if system._ballots.firsts is None else _FACETED_SUBSETS_BY_DEFAULT
+        _SUBSETS_BY_DEFAULT if system.record.ballots.firsts is None else _FACETED_SUBSETS_BY_DEFAULT
     )
     if search == "exhaustive":
         affordable = 0 if subset_size or sample_size or samples else budget
     is_complete = len(sizes) < 64 and sum(comb(n_members, size) for size in sizes) <= affordable
 
     with on_device(device, threads, progress, memory_limit) as runtime:
-        verifier = Verifier(system._on(runtime), runtime, terms)
+        verifier = Verifier(system.record.ballots_on(runtime), runtime, terms)
         guesser = Guesser(verifier, np.random.default_rng(checked_seed(seed)))
         candidates: Iterable[Csr]
         if is_complete:
@@ -135,17 +137,18 @@ def local_community(
     terms, size = Terms(theta, alpha, beta), checks.whole_number("size", size, least=1)
     checks.one_of("search", search, _SEARCHES)
     checks.counts_or_none(sample_size=sample_size, samples=samples, budget=budget)
-    (place,) = _checked(system)._places([member]).tolist()
+    (place,) = _checked(system).record.places([member]).tolist()
     with on_device(device, threads, progress, memory_limit) as runtime:
-        verifier = Verifier(system._on(runtime), runtime, terms)
+        verifier = Verifier(system.record.ballots_on(runtime), runtime, terms)
         guesser = Guesser(verifier, np.random.default_rng(checked_seed(seed)))
-        ballots = runtime.array(np.array(system._ballots_of(place), np.int32))
+        ballots = runtime.array(np.array(system.record.ballots_of(place), np.int32))
         rough = guesser.around(Csr(runtime.xp.arange(len(ballots) + 1), ballots), size)
         candidates: Iterable[Csr] = [verifier.members.settle(rough, terms.middle, 1, 2 * size)]
         if search == "exhaustive":
             candidates = _purified(guesser, [(size, rough)], sample_size, samples, budget)
         found = _communities(verifier, candidates, range((size + 1) // 2, 2 * size + 1))
-    holding = [each for each in Cover._of(found.on(CpuRuntime()), system.members) if member in each]
+    cover = Cover.from_record(CoverRecord(system.members, found.on(CpuRuntime())))
+    holding = [each for each in cover if member in each]
     return min(holding, key=lambda each: abs(len(each) - size), default=None)
 
 
@@ -174,16 +177,17 @@ def _communities(verifier: Verifier, candidates: Iterable[Csr], sizes: range) ->
 
 def _as_cover(system: AffinitySystem, verifier: Verifier, found: Csr, is_complete: bool) -> Cover:
     found, voters = verifier.verified(found)
-    cover = Cover._of(found.on(CpuRuntime()), system.members)
     shares = certificates(verifier.members, found, voters)
-    cover._details = {name: to_host(values) for name, values in shares.items()}
-    if system._labels is not None:
-        cover._facets = system._labels[to_host(voters.targets)]
+    columns = [Column(name, Per.COMMUNITY, to_host(values)) for name, values in shares.items()]
+    if (labels := system.record.labels) is not None:
+        columns.append(Column("facet", Per.MEMBERSHIP, labels[to_host(voters.targets)], "labels"))
     notes = ["every subset was tried"] * is_complete
-    if len(cover) == 0:
+    if found.n_rows == 0:
         notes.append(f"nothing found: lower {option('alpha')}, or raise beta or theta")
-    cover._notes = tuple(notes)
-    return cover
+    sets_on_host = found.on(CpuRuntime())
+    return Cover.from_record(
+        CoverRecord(system.members, sets_on_host, None, tuple(columns), tuple(notes))
+    )
 
 
 def _checked(system: Any) -> AffinitySystem:

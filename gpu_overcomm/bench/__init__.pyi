@@ -1,0 +1,2 @@
+from . import report as report
+from . import runner as runner

@@ -1,0 +1,1 @@
+"""All that keeps programs and pickles from earlier releases working. Nothing else knows of them."""

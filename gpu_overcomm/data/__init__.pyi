@@ -1,0 +1,1 @@
+from . import groups as groups

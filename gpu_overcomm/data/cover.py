@@ -1,0 +1,99 @@
+"""A cover as plain data: sets of node numbers, and columns of whatever else is known of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum
+from functools import cached_property, partial
+
+from gpu_overcomm.data.graph import GraphRecord
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.primitives import csr, set_passes
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.sets import canonical
+from gpu_overcomm.runtime.base import Array, Frame, Runtime
+from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.runtime.ids import on_host
+
+
+class Per(Enum):
+    """What a column has one value for."""
+
+    COMMUNITY = "community"
+    MEMBERSHIP = "membership"  # in the order of `sets.targets`
+    ARC = "arc"  # of the graph
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Something known of a cover. Frames and files show every column, whatever its name.
+
+    `source` is the values, or a function that works them out if they are ever asked for. `holds` is
+    "numbers", "labels", or "nodes" for node numbers, which are shown as the user's ids.
+    """
+
+    name: str
+    per: Per
+    source: Array | Callable[[], Array]
+    holds: str = "numbers"
+
+    @cached_property
+    def values(self) -> Array:
+        return self.source() if callable(self.source) else self.source
+
+
+@dataclass(frozen=True, eq=False)
+class CoverRecord:
+    """The sets are distinct and largest first. They live on the graph's device, or on the host."""
+
+    ids: Frame
+    sets: Csr
+    graph: GraphRecord | None = None
+    columns: tuple[Column, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of_sets(cls, ids: Frame, sets: Csr) -> "CoverRecord":
+        """From host sets in any order, with no graph."""
+        return cls(ids, canonical(CpuRuntime(), sets)[0])
+
+    @classmethod
+    def in_graph(cls, graph: GraphRecord, sets: Csr, weighted: bool = False) -> "CoverRecord":
+        """From ordered sets on either device. `weighted` is whether strengths go by weight."""
+        sets = sets.on(graph.runtime)
+        return cls(graph.ids, sets, graph, (strength_column(graph, sets, weighted),))
+
+    def adding(self, *columns: Column, notes: tuple[str, ...] = ()) -> "CoverRecord":
+        return replace(self, columns=(*self.columns, *columns), notes=(*self.notes, *notes))
+
+    def columns_per(self, per: Per) -> dict[str, Column]:
+        return {column.name: column for column in self.columns if column.per is per}
+
+    def graph_for(self, purpose: str) -> GraphRecord:
+        if self.graph is None:
+            raise InputError(f"{purpose} needs the graph, so a cover that a method found in one")
+        return self.graph
+
+    @property
+    def runtime(self) -> Runtime:
+        return CpuRuntime() if self.graph is None else self.graph.runtime
+
+    @cached_property
+    def on_host(self) -> tuple[Frame, Csr]:
+        """The ids and the sets."""
+        return on_host(self.ids), self.sets.on(CpuRuntime())
+
+    @cached_property
+    def memberships(self) -> Csr:
+        """For each node, the numbers of its communities, on the host."""
+        return csr.transpose(CpuRuntime(), self.on_host[1], len(self.ids))
+
+
+def strength_column(graph: GraphRecord, sets: Csr, weighted: bool) -> Column:
+    """The share of each member's edges that lead into the community."""
+    return Column("strength", Per.MEMBERSHIP, partial(_strengths, graph, sets, weighted))
+
+
+def _strengths(graph: GraphRecord, sets: Csr, weighted: bool) -> Array:
+    runtime, rows = graph.runtime, graph.rows if weighted else graph.rows.unweighted()
+    totals = runtime.xp.maximum(csr.row_sums(runtime, rows), 1)
+    return set_passes.member_ties(runtime, rows, sets) / totals[sets.targets]

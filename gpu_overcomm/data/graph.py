@@ -1,0 +1,43 @@
+"""A graph as plain data: the user's ids, and rows of neighbours over their places."""
+
+from dataclasses import dataclass, replace
+
+from gpu_overcomm import devices
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.adjacency import Adjacency
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.runtime.base import Array, Frame, Runtime
+from gpu_overcomm.runtime.ids import ids_on
+
+
+@dataclass(frozen=True, eq=False)
+class GraphRecord:
+    ids: Frame  # sorted, so node number u is the user's `ids[u]`
+    adjacency: Adjacency
+    device: str
+    notes: tuple[str, ...] = ()
+
+    @property
+    def rows(self) -> Csr:
+        return self.adjacency.rows
+
+    @property
+    def runtime(self) -> Runtime:
+        return devices.runtime_for(self.device)
+
+    def to(self, device: str) -> "GraphRecord":
+        runtime = devices.runtime_for(device)
+        if runtime.device == self.device:
+            return self
+        with runtime.explaining_failures():
+            adjacency, ids = self.adjacency.on(runtime), ids_on(runtime, self.ids)
+        return replace(self, ids=ids, adjacency=adjacency, device=runtime.device)
+
+    def edge_frame(self, **by_arc: Array | None) -> Frame:
+        """Each edge once, with further columns from arrays that have a value for each arc."""
+        runtime = self.runtime
+        sources, targets = csr.row_numbers(runtime, self.rows), self.rows.targets
+        arcs = runtime.xp.flatnonzero(sources < targets)
+        ends = {"source": self.ids.take(sources[arcs]), "target": self.ids.take(targets[arcs])}
+        more = {name: values[arcs] for name, values in by_arc.items() if values is not None}
+        return runtime.frames.DataFrame(ends | more)

@@ -1,0 +1,23 @@
+"""GML: nested lists of keys and values. Nodes go by label where each has its own."""
+
+import re
+
+from gpu_overcomm.io.edges import EdgeColumns
+from gpu_overcomm.io.graphs.parsed import from_parsed
+from gpu_overcomm.io.inputs import Input
+from gpu_overcomm.io.recognition import Request
+
+
+def read(file: Input, request: Request) -> EdgeColumns:
+    import networkx
+
+    # NetworkX refuses repeated edges unless the file declares them.
+    text = re.sub(r"(?m)^\s*multigraph\s+\d", "", file.data.decode())
+    text = re.sub(r"(?m)(^|\s)(graph\s*\[)", r"\1\2 multigraph 1 ", text, count=1)
+    graph = networkx.parse_gml(text.splitlines(), label=None)
+    labels = dict(graph.nodes(data="label"))
+    if None in labels.values() or len(set(map(str, labels.values()))) < len(labels):
+        if any(label is not None for label in labels.values()):
+            file.notes.append("labels are missing or repeated, so nodes go by id")
+        labels = {}
+    return from_parsed(file, graph, request.wanted.weight, labels)

@@ -1,0 +1,1 @@
+"""Graphs and groups that are already in memory: frames, matrices and other libraries' graphs."""

@@ -1,0 +1,192 @@
+"""Graphs from frames, arrays, matrices and pairs, on whichever device they are."""
+
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from gpu_overcomm import devices
+from gpu_overcomm.data.graph import GraphRecord
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.io.edges import EdgeColumns, Keeping, blame_row, float_weights, graph_from_columns
+from gpu_overcomm.io.objects import libraries
+from gpu_overcomm.io.objects.matrices import from_matrix
+from gpu_overcomm.io.tables.columns import COUNTS, Wanted
+from gpu_overcomm.runtime.base import Array, Frame, Runtime
+from gpu_overcomm.runtime.ids import id_column, on_host
+from gpu_overcomm.wording import shown
+
+_ON_GPU = ("cudf", "cugraph", "cupy", "cupyx")
+_KNOWN = (
+    *_ON_GPU,
+    "igraph",
+    "networkit",
+    "networkx",
+    "numpy",
+    "pandas",
+    "polars",
+    "pyarrow",
+    "scipy",
+)
+
+
+def library_of(value: Any) -> str | None:
+    """The library whose class this is or derives from, told without importing any."""
+    homes = (kind.__module__.partition(".")[0] for kind in type(value).__mro__)
+    return next((home for home in homes if home in _KNOWN), None)
+
+
+def graph_from_object(
+    edges: Any,
+    keeping: Keeping,
+    *,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    weight: Hashable | None = None,
+    nodes: Iterable[Hashable] | None = None,
+) -> GraphRecord:
+    """See `Graph.from_edges`."""
+    runtime = devices.runtime_for("cuda" if library_of(edges) in _ON_GPU else "cpu")
+    weight = keeping.weight(weight)
+    wanted = Wanted(source, target, False if weight is None else weight)
+    with runtime.explaining_failures():
+        columns = edge_columns(runtime, edges, wanted)
+        if nodes is not None:
+            columns.nodes.append(_node_column(runtime, nodes))
+    return graph_from_columns(runtime, columns, keeping)
+
+
+def edge_columns(runtime: Runtime, edges: Any, wanted: Wanted) -> EdgeColumns:
+    """The columns of any object that `Graph.from_edges` takes."""
+    library = library_of(edges)
+    if library in libraries.READERS:
+        return libraries.READERS[library](edges, wanted.weight)
+    if isinstance(graph := getattr(edges, "record", None), GraphRecord):  # a Graph
+        columns = _from_frame(runtime, on_host(edges.edges), wanted)
+        columns.nodes.append(on_host(graph.ids).to_series())
+        return columns
+    if library in ("scipy", "cupyx"):
+        return from_matrix(runtime, edges, wanted.weight)
+    if library in ("numpy", "cupy"):
+        return _from_array(runtime, edges, wanted)
+    if (frame := as_frame(edges)) is not None:
+        return _from_frame(runtime, frame, wanted)
+    if isinstance(edges, str | bytes | os.PathLike) or not isinstance(edges, Iterable):
+        raise InputError(
+            f"cannot make a graph of {shown(edges)}. Pass a frame, pairs, a matrix or a NetworkX, "
+            "igraph, NetworKit or cuGraph graph, or open a file with read_graph"
+        )
+    if isinstance(edges, Mapping):
+        return _from_mapping(runtime, edges, wanted)
+    return _from_pairs(list(edges), wanted.weight)
+
+
+def as_frame(value: Any) -> Frame | None:
+    """A pandas or cuDF frame as it is, a Polars or Arrow one as pandas, and otherwise None."""
+    if library_of(value) == "polars":
+        value = (value.collect() if hasattr(value, "collect") else value).to_arrow()
+    if isinstance(value, pa.Table | pa.RecordBatch):
+        return value.to_pandas(ignore_metadata=True)
+    return value if library_of(value) in ("pandas", "cudf") and hasattr(value, "columns") else None
+
+
+def _from_frame(runtime: Runtime, frame: Frame, wanted: Wanted) -> EdgeColumns:
+    names = list(frame.columns)
+    is_labelled_matrix = isinstance(frame, pd.DataFrame) and frame.index.equals(frame.columns)
+    if (
+        is_labelled_matrix
+        and not wanted.placed
+        and (len(names) > 3 or names[:2] != [0, 1][: len(names)])
+    ):
+        numbered = from_matrix(runtime, frame.to_numpy(), wanted.weight)
+        ids = frame.index.to_series()
+        numbered.ends, numbered.nodes = [ids.iloc[end] for end in numbered.ends], [ids]
+        return numbered
+    places = wanted.choose(names)
+    ends = [_whole_numbers(frame.iloc[:, place]) for place in places[:2]]
+    weights = float_weights(frame.iloc[:, places[2]]) if len(places) > 2 else None
+    return EdgeColumns(ends, weights, notes=wanted.notes(names, places))
+
+
+def _from_array(runtime: Runtime, array: Array, wanted: Wanted) -> EdgeColumns:
+    if runtime.device == "cpu":
+        array = np.asarray(array)
+        if array.dtype.names:
+            return _from_frame(runtime, pd.DataFrame(array), wanted)
+    if array.size == 0:
+        return _from_pairs([], False) if runtime.device == "cpu" else _no_edges(runtime)
+    n_rows, width = array.shape if array.ndim == 2 else (0, 0)
+    if n_rows == width and width in (2, 3) and array.dtype.kind in "biuf" and not wanted.placed:
+        raise InputError(
+            f"a {width} by {width} array may be pairs or an adjacency matrix. Pass source=0, "
+            "target=1 for pairs, or a sparse matrix"
+        )
+    if n_rows == width > 3 and not wanted.placed:
+        return from_matrix(runtime, array, wanted.weight)
+    if width not in (2, 3) and not (wanted.placed and width):
+        raise InputError(
+            f"an array of shape {array.shape} is neither pairs, with a row for each edge, nor a "
+            "square adjacency matrix" + (". Transpose it" if n_rows == 2 else "")
+        )
+    places = wanted.choose(range(width))
+    columns = [runtime.frames.Series(runtime.xp.ascontiguousarray(array[:, at])) for at in places]
+    weights = float_weights(columns[2]) if len(places) > 2 else None
+    return EdgeColumns([_whole_numbers(column) for column in columns[:2]], weights)
+
+
+def _no_edges(runtime: Runtime) -> EdgeColumns:
+    return EdgeColumns([runtime.frames.Series(runtime.xp.zeros(0, runtime.xp.int64))] * 2)
+
+
+def _from_mapping(runtime: Runtime, mapping: Mapping[Any, Any], wanted: Wanted) -> EdgeColumns:
+    """Columns by name, or else each node's neighbours."""
+    try:
+        if wanted.placed or wanted.usual_pair(list(mapping)):
+            return _from_frame(runtime, pd.DataFrame(mapping), wanted)
+        neighbors = list(map(list, mapping.values()))
+        if any(isinstance(value, str) for value in mapping.values()):
+            raise TypeError("text is not a list of nodes")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"a mapping must give each node's neighbours: {error}") from error
+    if wanted.weight not in (False, COUNTS):
+        raise InputError("lists of neighbours have no weights. Pass a NetworkX graph or a frame")
+    nodes = id_column(mapping)
+    sources = nodes.repeat(list(map(len, neighbors)))
+    return EdgeColumns([sources, id_column(chain.from_iterable(neighbors))], nodes=[nodes])
+
+
+def _from_pairs(pairs: list[Any], weight: Hashable) -> EdgeColumns:
+    if weight is COUNTS and not all(hasattr(pair, "__len__") and len(pair) == 3 for pair in pairs):
+        weight = False
+    least = 2 if weight is False else 3
+    for row, pair in enumerate(pairs):
+        if (
+            isinstance(pair, str | bytes)
+            or not hasattr(pair, "__len__")
+            or not least <= len(pair) <= 3
+        ):
+            shape = "(source, target)" if weight is False else "(source, target, weight)"
+            raise blame_row(f"expected {shape}, not {shown(pair)}", row)
+    columns = list(zip(*pairs, strict=False)) or [(), (), ()]
+    weights = None if weight is False else libraries.attribute_weights(columns[2], weight)
+    return EdgeColumns([id_column(column) for column in columns[:2]], weights)
+
+
+def _whole_numbers(column: Frame) -> Frame:
+    """Ids that share an array with weights, or once had gaps, come as floats."""
+    if column.dtype.kind != "f" or column.isna().any():
+        return column
+    return column.astype("int64") if ((column % 1 == 0) & (abs(column) < 2**53)).all() else column
+
+
+def _node_column(runtime: Runtime, nodes: Any) -> Frame:
+    if library_of(nodes) in ("cudf", "cupy"):
+        column = devices.runtime_for("cuda").frames.Series(nodes)
+        return column if runtime.device == "cuda" else on_host(column)
+    if isinstance(nodes, str) or not isinstance(nodes, Iterable):
+        raise InputError(f"nodes must be an iterable of ids, not {shown(nodes)}")
+    return id_column(nodes).infer_objects() if runtime.device == "cuda" else id_column(nodes)

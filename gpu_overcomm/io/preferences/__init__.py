@@ -1,0 +1,1 @@
+"""Rankings and weights that members give each other, from objects and from files."""

@@ -1,0 +1,1 @@
+"""Tables of any origin: which column is which, Parquet, workbooks, and writing them."""

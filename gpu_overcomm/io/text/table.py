@@ -1,0 +1,197 @@
+"""Reads chosen columns from delimited text, and names the line when it cannot."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.io.inputs import Input
+from gpu_overcomm.io.tables.columns import Wanted
+from gpu_overcomm.io.text import values
+from gpu_overcomm.io.text.clean import read_clean
+from gpu_overcomm.io.text.dialect import SAMPLE_ROWS, Dialect, Hints, check_rows, is_number, sniff
+from gpu_overcomm.io.text.fields import Rows
+from gpu_overcomm.runtime.base import Array, Frame, Runtime
+from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.wording import counted, option, shown
+
+# What may follow a row's usual fields: a comment, NetworkX's attributes, or an optional weight.
+_HARMLESS_SURPLUS = r"^([#%{]|-?\d*\.\d+$)"
+_BY_POSITION = "--source 1 --target 2 (source=1, target=2)"
+
+
+class TextTable:
+    """A UTF-8 file whose layout and wanted columns are known."""
+
+    def __init__(self, file: Input, hints: Hints, wanted: Wanted) -> None:
+        self._file, self._hints, self._wanted = file, hints, wanted
+        self.dialect: Dialect = sniff(file, hints, wanted)
+        names = self.dialect.names
+        if len(names) < 2:
+            raise self._error(
+                f"expected two ids in a row, but found {shown(self.dialect.sample[0][0])}. If "
+                f"something else separates them, set {option('separator')}"
+            )
+        self._has_attributes = all(
+            len(row) > 2 and row[2].startswith("{") for row in self.dialect.sample
+        )
+        try:
+            self.places = wanted.choose(names, count_from=1)
+        except InputError as error:
+            if not self._has_attributes:
+                raise file.error(str(error)) from None
+            self.places = [0, 1, 2]
+        if not (wanted.placed or wanted.usual_pair(names)):
+            self._refuse_other_shapes()
+        file.notes += wanted.notes(names, self.places)
+
+    def read(self, runtime: Runtime) -> tuple[list[Frame], Array | None]:
+        """The two id columns, on the runtime's device if it could read them, and any weights."""
+        readers = [runtime, CpuRuntime()] if runtime.device == "cuda" else [runtime]
+        for reader in readers if self._looks_clean() else ():
+            if clean := read_clean(reader, self._file.data, self.dialect, self.places):
+                ids, weights = clean
+                return ids, self._weights(weights[0], None) if weights else None
+        rows, kept = self.rows()
+        ids = self.ids(rows, kept)
+        for column in ids:
+            if (row := pc.index(pc.match_substring_regex(column, "[\r\n]"), True).as_py()) >= 0:
+                problem = "an id runs over several lines. Is a closing quote missing?"
+                raise self._file.error(problem, rows.lines[kept[row]])
+        if len(self.places) == 2:
+            return values.id_columns(ids), None
+        text = (
+            self._attribute(rows, kept)
+            if self._has_attributes
+            else rows.column(self.places[2], kept)
+        )
+        return values.id_columns(ids), self._weights(text, rows.lines[kept])
+
+    def for_later_rows(self) -> tuple[bytes, Hints, Wanted]:
+        """What to put before other rows of the file, and the options that read them as these."""
+        hints = replace(self._hints, separator=self.dialect.separator, encoding=None)
+        if not any(self.dialect.names):
+            hints = replace(hints, header=False, skip_rows=self.dialect.skipped_lines)
+        return self._file.data[: self.dialect.start], hints, self._wanted
+
+    def rows(self) -> tuple[Rows, Array]:
+        """All the rows below the header, and the numbers of those that are data."""
+        dialect = self.dialect
+        rows = self._split(dialect.skipped_lines)
+        check_rows(self._file, rows)
+        is_data = np.ones(len(rows), bool)
+        if any(dialect.names):  # files joined end to end repeat their header
+            repeats = [pc.equal(rows.column(at), dialect.names[at]) for at in self.places[:2]]
+            is_data = ~pc.and_(*repeats).fill_null(False).to_numpy(zero_copy_only=False)
+            if not is_data.all():
+                self._file.notes.append(
+                    f"{counted(int((~is_data).sum()), 'repeated header')} skipped"
+                )
+        kept = np.flatnonzero(is_data)
+        if not self._wanted.placed or any(dialect.names):
+            self._refuse_ragged(rows, kept)
+        return rows, kept
+
+    def ids(self, rows: Rows, kept: Array) -> list[Any]:
+        """The two id columns as Arrow text."""
+        ids = [rows.column(place, kept) for place in self.places[:2]]
+        if ids[0].null_count or ids[1].null_count:
+            row = kept[pc.index(pc.or_(ids[0].is_null(), ids[1].is_null()), True).as_py()]
+            raise self._file.error(
+                f"the row {shown(rows.row(row))} lacks an id. Mend it, or set "
+                f"{option('separator')} or {option('skip_rows')}",
+                rows.lines[row],
+            )
+        if self._hints.comments is None:
+            self._refuse_hashtags(ids)
+        return ids
+
+    def _split(self, skipped_lines: int) -> Rows:
+        marks = self._hints.comment_marks
+        return Rows(self._file.data, self.dialect.separator, marks, skipped_lines)
+
+    def _looks_clean(self) -> bool:
+        header = self.dialect.names[self.places[0]].encode()
+        repeats_header = header and self._file.data.find(header, self.dialect.start) >= 0
+        return not (repeats_header or self._has_attributes or self._hints.comments)
+
+    def _error(self, problem: str) -> InputError:
+        return self._file.error(problem, self.dialect.skipped_lines + 1)
+
+    def _weights(self, text: Any, lines: Array | None) -> Array:
+        def blame(problem: str, row: int) -> InputError:
+            known = self._split(self.dialect.skipped_lines).lines if lines is None else lines
+            return self._file.error(problem, known[row])
+
+        return values.parse_weights(text, self._hints.decimal, blame, self._file.notes)
+
+    def _attribute(self, rows: Rows, kept: Array) -> Any:
+        """The weights in lines such as `a b {'weight': 2}`, which NetworkX writes."""
+        lines = pc.binary_join(
+            pa.LargeListArray.from_arrays(rows.offsets, rows.fields),
+            pa.scalar(" ", pa.large_string()),
+        ).take(kept)
+        name = self._wanted.names[-1] if self._wanted.names else "weight"
+        pattern = rf"'\Q{name}\E': (?:np\.\w+\()?(?P<value>[^,}})]+)"
+        return pc.struct_field(pc.extract_regex(lines, pattern), "value")
+
+    def _refuse_other_shapes(self) -> None:
+        sample, width = self.dialect.sample, len(self.dialect.names)
+        title = self.dialect.names[-1] or sample[0][-1]
+        has_numbers = len(sample) > 1 and all(is_number(row[-1]) for row in sample[1:])
+        if width == 2 and title.casefold() == "weight" and has_numbers:
+            raise self._error(f"column 2 looks like weights. If it holds ids, pass {_BY_POSITION}")
+        numeric = all(is_number(field) for row in sample for field in row[1:])
+        if width > 4 and numeric and min(width, SAMPLE_ROWS) - 1 <= len(sample) <= width:
+            raise self._error(
+                "this looks like an adjacency matrix. Load it and pass the array to "
+                f"Graph.from_edges, or if it lists edges, pass {_BY_POSITION}"
+            )
+        triples = [row for row in sample if len(row) == 3 and not is_number(row[2])]
+        middles, lasts = ({row[place] for row in triples} for place in (1, 2))
+        if len(triples) == len(sample) and len(middles) == 1 < len(lasts) - 2:
+            raise self._error(
+                f"column 2 is always {shown(middles.pop())}, like a kind of edge. Pass "
+                f"--source 1 --target 3, or if it is a node, {_BY_POSITION}"
+            )
+
+    def _refuse_ragged(self, rows: Rows, kept: Array) -> None:
+        """A row of another width may be a name with the separator in it, or an adjacency list."""
+        widths, names = rows.widths[kept], self.dialect.names
+        if self._has_attributes or len(kept) == 0:
+            return
+        usual = len(names) if any(names) else max(int(widths.min()), 2)
+        wide = kept[widths > usual]
+        harmless = pc.match_substring_regex(rows.column(usual, wide), _HARMLESS_SURPLUS)
+        if (place := pc.index(harmless.fill_null(False), False).as_py()) < 0:
+            return
+        row = wide[place]
+        if usual < len(names):  # the narrow row is the odd one
+            row, usual = kept[widths.argmin()], len(names)
+        cure = "pass --format affiliations for a group a line, or " + _BY_POSITION
+        raise self._file.error(
+            f"the row has {counted(int(rows.widths[row]), 'field')}, and others have {usual}. "
+            f"Quote any name that holds the separator, set {option('separator')}"
+            + ("" if any(names) else f", {cure} to ignore the rest"),
+            rows.lines[row],
+        )
+
+    def _refuse_hashtags(self, ids: list[Any]) -> None:
+        """A line such as `#python,#rust` is a comment or an edge, and only the user knows."""
+        marks = tuple(
+            mark for mark in "#%" if any(pc.any(pc.starts_with(each, mark)).as_py() for each in ids)
+        )
+        for line, text in self._split(self._hints.skip_rows).comments:
+            parsed = Rows(text.encode(), self.dialect.separator)
+            fields = parsed.row(0) if len(parsed) else []
+            if len(fields) != len(self.dialect.names) or not fields[0][1:2].isalnum():
+                continue
+            if fields[0].startswith(marks) or fields[1].startswith(fields[0][0]):
+                raise self._file.error(
+                    f"{shown(text)} may be a comment or an edge, since ids here begin with "
+                    f"{text[0]}. Set {option('comments')} to none, or to '{text[0]}'",
+                    line,
+                )

@@ -1,0 +1,58 @@
+"""Mends a cover whose communities come in pieces, or hold the wrong nodes.
+
+Communities first grow, so that the pieces of one become near copies and all but one can go. Then
+each node selects the communities that explain its edges. `join` is the share of the members' mean
+tie that a newcomer needs, where a node's tie to a set is the weight of its edges into it.
+"""
+
+from collections.abc import Callable
+
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.refinement import Refiner
+from gpu_overcomm.primitives.ties import Edges
+
+SMALLEST = 3
+"""Fewer nodes are only an edge."""
+
+_NESTED = 0.7  # a set goes if this share of it lies inside a larger one
+_GROWING_PASSES, _SELECTING_PASSES = 4, 3
+_SEARCH_ROUNDS = 8
+
+
+def clean_up(edges: Edges, join: float, communities: Csr) -> Csr:
+    """Grows the communities, lets each node select among them, and drops the chance ones."""
+    refiner = Refiner(edges, edges.totals(), join, communities)
+    _repeat(refiner, refiner.grow, _GROWING_PASSES)
+    _repeat(refiner, refiner.select, _SELECTING_PASSES)
+    return refiner.beyond_chance()
+
+
+def search(edges: Edges, join: float, split: Callable[[Csr | None, int], Csr]) -> Csr:
+    """Lets the communities of several splits compete for the nodes.
+
+    `split` takes communities whose edges it must ignore, and a round's number. Every other round it
+    sees only the edges that no community holds yet, where the overlap is lighter and the missing
+    ones show.
+    """
+    runtime, totals = edges.runtime, edges.totals()
+    best = csr.no_rows(runtime)
+    for number in range(_SEARCH_ROUNDS):
+        found = Refiner(edges, totals, join, split(best if number % 2 else None, number))
+        _repeat(found, found.grow, _GROWING_PASSES)
+        contest = Refiner(edges, totals, join, csr.stack(runtime, best, found.draft.live_sets()))
+        # A true community may lie inside a wrongly merged one, and must live to defeat it.
+        contest.draft.drop_nested(_NESTED, SMALLEST, copies_only=True)
+        _repeat(contest, contest.select, _SELECTING_PASSES, copies_only=True)
+        best = contest.draft.live_sets()
+    return best
+
+
+def _repeat(
+    refiner: Refiner, one_pass: Callable[[], bool], most_passes: int, copies_only: bool = False
+) -> None:
+    for _ in range(most_passes):
+        any_moved = one_pass()
+        refiner.draft.drop_nested(_NESTED, SMALLEST, copies_only)
+        if not any_moved:
+            break

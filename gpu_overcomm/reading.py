@@ -1,0 +1,112 @@
+"""Graphs and covers from files, and a Graph from whatever a method was given."""
+
+import os
+from collections.abc import Hashable
+from typing import Any
+
+from gpu_overcomm import checks, devices
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.graph import Graph
+from gpu_overcomm.io.covers import reading as covers
+from gpu_overcomm.io.edges import Keeping
+from gpu_overcomm.io.graphs import reading as graphs
+from gpu_overcomm.io.inputs import Location, load
+from gpu_overcomm.io.objects.affiliations import membership_columns
+from gpu_overcomm.io.recognition import Request
+from gpu_overcomm.io.tables.columns import Wanted
+from gpu_overcomm.io.text.dialect import Hints
+
+
+def read_graph(
+    path: Location,
+    *,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    weight: Hashable | None = None,
+    directed: bool = False,
+    multigraph: bool = False,
+    format: str | None = None,
+    device: str = "auto",
+    separator: str | None = None,
+    header: bool | None = None,
+    skip_rows: int = 0,
+    comments: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    member: Hashable | None = None,
+    group: Hashable | None = None,
+) -> Graph:
+    """Reads a graph, and says in its `notes` what was assumed. Options override what is detected.
+
+    Parameters
+    ----------
+    path
+        A path, "-" for standard input, or an open file. It may be compressed.
+    source, target
+        The id columns, by name or by position from 1.
+    weight
+        The column or attribute with the weights. By default one with a usual name, if there is
+        one. True also takes an unnamed third column or a matrix's values, and False takes none.
+    directed, multigraph
+        As in `Graph.from_edges`.
+    format
+        "edges" (or "csv" or "tsv"), "parquet", "xlsx", "mtx", "pajek", "gml", "graphml", "gexf" or
+        "npz". "affiliations" joins every two members of each group in a file of groups.
+    device
+        Where the graph lives: "cpu", "cuda", or "auto" for a GPU if a working one is there.
+    separator, header, skip_rows, comments, decimal, encoding
+        For text: one character or "tab" or "space"; whether there is a header; lines to skip
+        first; the characters that begin a comment, or "none"; "." or ","; a Python codec.
+    sheet
+        A workbook's sheet. By default the one named "edges", or else the first.
+    member, group
+        The columns of a table of affiliations. Either one implies that format.
+    """
+    if format is not None:
+        checks.one_of("format", format, graphs.FORMATS)
+    hints = Hints(separator, header, skip_rows, comments, decimal, encoding)
+    keeping = Keeping(directed, multigraph)
+    wanted = Wanted(source, target, keeping.weight(weight))
+    if format == "affiliations" or member is not None or group is not None:
+        if weight not in (None, False):
+            raise InputError("affiliations have no weights")
+        format, wanted = "affiliations", membership_columns(member, group)
+    request = Request(wanted, hints, format, sheet, runtime=devices.runtime_for(device))
+    return Graph.from_record(graphs.graph_in(load(path), request, keeping))
+
+
+def read_cover(
+    path: Location,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    guard_formulas: bool = True,
+) -> Cover:
+    """Reads communities that `Cover.write` or another tool wrote.
+
+    Parameters
+    ----------
+    format
+        "snap" (a community a line), "csv" or "parquet" (a membership a row), "json", or "lfr" (a
+        node a line, then its communities). By default it is detected.
+    guard_formulas
+        Whether to undo the apostrophe that `Cover.write` puts before a formula in CSV.
+    """
+    if format is not None:
+        checks.one_of("format", format, covers.FORMATS)
+    wanted, hints = membership_columns(None, None), Hints(encoding=encoding)
+    request = Request(wanted, hints, format, guard_formulas=guard_formulas)
+    return Cover.from_record(covers.cover_at(path, request))
+
+
+def as_graph(graph: Any, *, weight: Hashable | None, device: str, **keeping: Any) -> Graph:
+    """What a method was given. A file loads on `device`, and an object stays where it is."""
+    if isinstance(graph, str | os.PathLike):
+        return read_graph(graph, weight=weight, device=device, **keeping)
+    if not isinstance(graph, Graph):
+        return Graph.from_edges(graph, weight=weight, **keeping)
+    if weight is not None and weight is not False and not graph.weighted:
+        raise InputError("this Graph has no weights. Pass weight= where it is read or made")
+    return graph

@@ -1,0 +1,2 @@
+from . import cpu as cpu
+from . import ids as ids
