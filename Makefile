@@ -10,7 +10,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 .PHONY: demo test lint sanitize
 
 demo: $(VENV)/core.installed
-	$(BIN)/gpu-overcomm detect examples/les_miserables.csv --unweighted
+	$(BIN)/gpu-overcomm communities examples/les_miserables.csv
 
 test: $(VENV)/dev.installed
 	$(BIN)/pytest -n auto --dist loadgroup $(PYTEST_FLAGS)

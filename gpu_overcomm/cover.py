@@ -137,6 +137,7 @@ class Cover:
 
         Strength is the share of the node's edges that lead into the community, by weight if the
         method used weights. Communities of a system with facets have each member's `facet`.
+        After `communities`, `core` says whether the node is in a dense core of the community.
         The frame is cuDF if the graph lives on a GPU, and pandas otherwise.
         """
         runtime = self.record.runtime

@@ -6,6 +6,9 @@
 #include "core/launch.hpp"
 #include "ego_nets/split.hpp"
 #include "leaders/peeling.hpp"
+#include "modularity/contraction.hpp"
+#include "modularity/moves.hpp"
+#include "modularity/placing.hpp"
 #include "paths/nearest.hpp"
 #include "personas/link.hpp"
 #include "propagation/rounds.hpp"
@@ -15,9 +18,11 @@
 #include "rows/keys.hpp"
 #include "rows/runs.hpp"
 #include "sampling/cores.hpp"
+#include "sampling/folds.hpp"
 #include "sampling/neighbors.hpp"
 #include "sampling/subsets.hpp"
 #include "sets/duplicates.hpp"
+#include "sets/matching.hpp"
 #include "sets/membership.hpp"
 #include "sets/moves.hpp"
 #include "sets/nesting.hpp"
@@ -81,6 +86,18 @@
   TEAM(mark_used_arcs)                \
   THREAD(relabel_nodes)               \
   TEAM(choose_for_rows)               \
+  THREAD(measure_group_counters)      \
+  TEAM(choose_groups)                 \
+  TEAM(move_to_groups)                \
+  THREAD(sum_by_label)                \
+  TEAM(contract_groups)               \
+  TEAM(choose_nearest_groups)         \
+  TEAM(settle_wave)                   \
+  TEAM(join_further_groups)           \
+  TEAM(match_sets)                    \
+  TEAM(keep_fold)                     \
+  TEAM(join_members)                  \
+  THREAD(join_pairs)                  \
   THREAD(sum_runs)
 
 namespace overcomm {

@@ -11,14 +11,15 @@ from gpu_overcomm.cli.options import (
     GraphPath,
     GuardFormulas,
     Output,
+    OutputFormat,
     Reading,
     Running,
     accepted,
     given,
     text_option,
 )
+from gpu_overcomm.cli.summary import cover_counts, size_of
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.io import formats
 from gpu_overcomm.methods.ego_splitting.presets import preset_named
 from gpu_overcomm.wording import counted
 
@@ -45,12 +46,10 @@ def detect(
     spreading: Spreading,
     running: Running,
     reading: Reading,
-    output_format: Annotated[
-        str | None, text_option("NAME", f"{formats.listed(formats.WRITTEN_COVER_FORMATS)}.")
-    ] = None,
+    output_format: OutputFormat = None,
     guard_formulas: GuardFormulas = True,
 ) -> None:
-    """Find the overlapping communities of a graph."""
+    """Run one paper's method, with all its options."""
 
     function = getattr(oc, METHODS[checks.one_of("--method", method, METHODS)])
     asked_device = running.device
@@ -75,23 +74,14 @@ def detect(
             if not running.quiet:
                 warnings.simplefilter("ignore", UserWarning)  # the summary repeats them
             cover = function(loaded, **options)
-        size, notes = _size(loaded), loaded.notes
+        size, notes = size_of(loaded), loaded.notes
     written = cover.write(output, format=output_format, guard_formulas=guard_formulas)
 
-    counts = cover.membership_counts
     running.say(
-        f"{size}: {counted(len(cover), 'community', 'communities')}, "
-        f"{counted(int((counts > 1).sum()), 'node')} in several, {int((counts == 0).sum()):,} in "
-        f"none; {'Dask' if given(spreading) else running.device}, "
+        f"{size}: {cover_counts(cover)}; {'Dask' if given(spreading) else running.device}, "
         f"{time.perf_counter() - started:.2f} s",
         (*notes, *cover.notes, *written),
     )
-
-
-def _size(loaded: Any) -> str:
-    if hasattr(loaded, "n_members"):
-        return counted(loaded.n_members, "member")
-    return f"{counted(loaded.n_nodes, 'node')}, {counted(loaded.n_edges, 'edge')}"
 
 
 def _on_cluster(path: str, options: dict[str, Any], reading: Reading, spreading: Spreading) -> Any:

@@ -27,6 +27,9 @@ Seed = Annotated[int | None, Option(help="The seed of all random choices.  [defa
 CoverFormat = Annotated[
     str | None, Option(metavar="NAME", help=f"{formats.listed(formats.READ_COVER_FORMATS)}.")
 ]
+OutputFormat = Annotated[
+    str | None, Option(metavar="NAME", help=f"{formats.listed(formats.WRITTEN_COVER_FORMATS)}.")
+]
 GuardFormulas = Annotated[
     bool, Option(help="In CSV, put an apostrophe before an id that a spreadsheet would run.")
 ]

@@ -8,10 +8,12 @@ import numpy as np
 
 from gpu_overcomm.primitives import csr, sampling, sets, subsets
 from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
-from gpu_overcomm.primitives.components import component_labels
+from gpu_overcomm.primitives.components import component_labels, joined_labels, piece_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.ego_nets import EgoNets
 from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities
+from gpu_overcomm.primitives.matching import match_sets
+from gpu_overcomm.primitives.modularity import Network
 from gpu_overcomm.primitives.paths import nearest_nodes
 from gpu_overcomm.primitives.personas import link_personas
 from gpu_overcomm.primitives.propagation import best_labels, propagate_labels, relabel
@@ -64,6 +66,25 @@ def _partition(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     state = (nodes // 3, nodes % 4)
     relabel(runtime, state, nodes, best_labels(runtime, graph, nodes, state, (100, 1)))
     return propagate_labels(runtime, graph, 0.1, seed=1), state, component_labels(runtime, graph)
+
+
+@_trial
+def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    xp, network = runtime.xp, Network.of(runtime, graph)
+    fine = network.moved(None, 3.0, seed=1)
+    coarse = network.contracted(fine).moved(None, 1.0, seed=1).of(fine)
+    few = xp.where(xp.arange(graph.n_rows) % 9 == 4, fine.labels, -1).astype(xp.int32)
+    ends = (graph.targets[:20].copy(), graph.targets[-20:].copy())
+    return (
+        coarse.labels,
+        network.spread(few),
+        network.overlapping(fine),
+        component_labels(runtime, graph, within=few),
+        piece_labels(runtime, graph, groups),
+        joined_labels(runtime, graph.n_rows, [ends]),
+        match_sets(runtime, groups, fine.memberships(runtime), fine.sizes(runtime)),
+        sampling.fold_of_edges(runtime, graph, 1, 3, seed=1),
+    )
 
 
 @_trial

@@ -35,6 +35,9 @@ class ClusterEdges(BlockEdges, SplittableEdges):
     def degrees(self) -> Array:
         return self.graph.by_node(degrees_of, "degrees")
 
+    def density(self) -> float:
+        return int(self.degrees.sum()) / self.graph.n_nodes**2
+
     def capped(self, max_neighbors: int | None, seed: int) -> Self:
         if max_neighbors is None or self.degrees.max() <= max_neighbors:
             return self

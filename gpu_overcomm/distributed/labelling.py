@@ -13,9 +13,9 @@ import numpy as np
 from gpu_overcomm.distributed.blocks import HOST, Block, Blocks
 from gpu_overcomm.distributed.cluster import Where
 from gpu_overcomm.primitives import csr
-from gpu_overcomm.primitives.adjacency import build_adjacency
-from gpu_overcomm.primitives.components import component_labels
+from gpu_overcomm.primitives.components import component_labels, joined_labels
 from gpu_overcomm.primitives.propagation import Propagation, best_labels, relabel
+from gpu_overcomm.primitives.turns import IDLE
 from gpu_overcomm.runtime.base import Array, to_host
 
 _MOST_RESENT_MOVES = 1 << 14
@@ -47,16 +47,16 @@ class BlockPropagation(Propagation):
             self._graph.cluster.client.run(_forget, self._run, on_error="ignore")
 
     def take_turn(self, turn: int, rule: tuple[int, int]) -> None:
-        choosers = np.flatnonzero(self.tags == turn).astype(np.int32)
+        choosers = np.flatnonzero(self.turns.tags == turn).astype(np.int32)
         if len(choosers) == 0:
             return
-        self.tags[choosers], self.stale[choosers] = self.IDLE, False
+        self.turns.tags[choosers], self.turns.stale[choosers] = IDLE, False
         answers = self._ask(
             np.split(choosers, np.searchsorted(choosers, self._graph.bounds[1:-1])), rule
         )
         movers, choices, touched = map(np.concatenate, zip(*answers, strict=True))
         relabel(HOST, (self.labels, self.holders), movers, choices)
-        self.stale[touched] = True
+        self.turns.stale[touched] = True
         # A worker that sat out a few quiet turns can still catch up from these.
         since, moves = self._news.since, [*self._news.moves, (movers, choices)]
         while len(moves) > 1 and sum(len(each) for each, _ in moves) > _MOST_RESENT_MOVES:
@@ -80,18 +80,19 @@ class BlockPropagation(Propagation):
 
 def components(graph: Blocks) -> Array:
     """Each block joins what it can, and the client joins their forests one by one."""
-    labels = nodes = np.arange(graph.n_nodes, dtype=np.int32)
     forests = graph.cluster.each(_forest, graph.parts, graph.cluster.where)
-    for children, roots in graph.cluster.results(forests, "components"):
-        ends = np.concatenate([nodes, children]), np.concatenate([labels, roots])
-        labels = component_labels(HOST, build_adjacency(HOST, graph.n_nodes, *ends).rows)
-    return labels
+    return joined_labels(HOST, graph.n_nodes, graph.cluster.results(forests, "components"))
+
+
+def links_to_roots(roots: Array) -> tuple[Array, Array]:
+    """Component labels from either device, as the fewest edges that give them."""
+    roots = to_host(roots)
+    children = np.flatnonzero(roots != np.arange(len(roots))).astype(np.int32)
+    return children, roots[children]
 
 
 def _forest(block: Block, where: Where) -> tuple[Array, Array]:
-    roots = to_host(component_labels(where.runtime, block.whole.on(where.runtime)))
-    children = np.flatnonzero(roots != np.arange(len(roots))).astype(np.int32)
-    return children, roots[children]
+    return links_to_roots(component_labels(where.runtime, block.whole.on(where.runtime)))
 
 
 def _choose(block: Block, nodes: Array, news: News, where: Where, rule: tuple[int, int]) -> Any:

@@ -7,8 +7,10 @@ import numpy as np
 
 from gpu_overcomm.distributed.blocks import HOST, Block, Blocks
 from gpu_overcomm.distributed.cluster import Where
+from gpu_overcomm.distributed.labelling import links_to_roots
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.bags import Bag
+from gpu_overcomm.primitives.components import joined_labels, piece_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.ties import Edges, GraphEdges, Totals
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
@@ -30,6 +32,9 @@ class BlockEdges(Edges):
         for span, own in self._ask(_member_ties, sets):
             ties[_members_in(span, sets)] = own
         return ties
+
+    def piece_labels(self, sets: Csr) -> Array:
+        return joined_labels(HOST, len(sets.targets), self._ask(_pieces, sets))
 
     def survey(self, sets: Csr, rules: tuple[Any, ...], strongest: Array) -> tuple[Array, Bag]:
         ties, bags = np.zeros(len(sets.targets), np.int64), []
@@ -93,6 +98,11 @@ def _member_ties(block: Block, where: Where, shared: tuple[Csr]) -> tuple[slice,
     runtime, (sets,) = where.runtime, shared
     ties = GraphEdges(runtime, block.whole.on(runtime)).member_ties(sets.on(runtime))
     return block.span, to_host(ties)[_members_in(block.span, sets)]
+
+
+def _pieces(block: Block, where: Where, shared: tuple[Csr]) -> tuple[Array, Array]:
+    runtime, (sets,) = where.runtime, shared
+    return links_to_roots(piece_labels(runtime, block.whole.on(runtime), sets.on(runtime)))
 
 
 def _survey(block: Block, where: Where, shared: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -1,5 +1,6 @@
 """Sorted rows of nodes, the form in which kernels see graphs and batches of sets."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from gpu_overcomm import _native
@@ -131,6 +132,18 @@ def stack(runtime: Runtime, upper: Csr, lower: Csr) -> Csr:
     join = runtime.xp.concatenate
     offsets = join([upper.offsets, lower.offsets[1:] + len(upper.targets)])
     return Csr(offsets, join([upper.targets, lower.targets]))
+
+
+def side_by_side(runtime: Runtime, parts: Sequence[Csr], n_columns: int) -> Csr:
+    """The rows of all the parts, where each has its own `n_columns` nodes after the last one's."""
+    if len(parts) == 1:
+        return parts[0]
+    join = runtime.xp.concatenate
+    return Csr(
+        offsets_of(runtime, join([part.degrees for part in parts])),
+        join([part.targets + number * n_columns for number, part in enumerate(parts)]),
+        None if parts[0].weights is None else join([part.weights for part in parts]),
+    )
 
 
 def keep_arcs(runtime: Runtime, rows: Csr, kept: Array) -> Csr:

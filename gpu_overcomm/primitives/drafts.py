@@ -12,15 +12,17 @@ from gpu_overcomm.runtime.base import Array, Runtime
 
 
 class Draft:
-    """Sets keep their order from one draft to the next. In the first, all count as changed."""
+    """Sets keep their order from one draft to the next. In the first, all count as changed
+    but the leading `n_unchanged`.
+    """
 
-    def __init__(self, runtime: Runtime, sets: Csr, n_nodes: int) -> None:
+    def __init__(self, runtime: Runtime, sets: Csr, n_nodes: int, n_unchanged: int = 0) -> None:
         xp = runtime.xp
         self.runtime, self.sets, self.n_nodes = runtime, sets, n_nodes
         self.sizes = sets.degrees
         self.is_live = xp.ones(sets.n_rows, xp.uint8)
         self.origins = xp.arange(sets.n_rows, dtype=xp.int32)  # the numbers in the last draft
-        self._changed = xp.ones(sets.n_rows, bool)
+        self._changed = xp.arange(sets.n_rows) >= n_unchanged
         self._moves = csr.no_rows(runtime)
 
     @cached_property

@@ -3,43 +3,33 @@
 from abc import ABC, abstractmethod
 
 from gpu_overcomm.primitives.csr import UNIT, Csr
+from gpu_overcomm.primitives.turns import MOVING, N_TURNS, Turns
 from gpu_overcomm.runtime.base import Array, Plan, Runtime
 from gpu_overcomm.runtime.progress import Report
 
-_TURNS = 8
 # Nodes that move in the same turn can undo each other's gain. New turns each round end that with
 # probability one, and this bound makes it certain.
 _MOST_ROUNDS = 100
-_ROUND_STRIDE = 0x9E3779B97F4A7C15
 
 
 class Propagation(ABC):
     """The rounds and their state. How a turn is taken depends on where the edges are."""
 
-    MOVING, IDLE = 254, 255
-
     def __init__(self, runtime: Runtime, n_nodes: int, report: Report) -> None:
         xp = runtime.xp
         self.runtime, self._report = runtime, report
         self.labels, self.holders = xp.arange(n_nodes, dtype=xp.int32), xp.ones(n_nodes, xp.int32)
-        self.tags, self.stale = xp.full(n_nodes, self.IDLE, xp.uint8), xp.ones(n_nodes, xp.uint8)
-        self.turns = (self.tags, self.stale, self.MOVING, self.IDLE)
+        self.turns = Turns(runtime, n_nodes)
 
     @abstractmethod
     def take_turn(self, turn: int, rule: tuple[int, int]) -> None:
         """The nodes tagged with `turn` choose, by the rule's alpha and seed, and then move."""
 
     def run(self, alpha: float, seed: int) -> Array:
-        runtime, n_nodes = self.runtime, len(self.labels)
-        every_node, stale = runtime.each(n_nodes), (self.stale, 1)
-        for round_number in range(_MOST_ROUNDS):
-            n_stale = int(runtime.xp.count_nonzero(self.stale))
+        n_nodes = len(self.labels)
+        for round_seed, n_stale in self.turns.rounds(seed, _MOST_ROUNDS):
             self._report("label propagation", n_nodes - n_stale, n_nodes)
-            if n_stale == 0:
-                break
-            round_seed = (seed + (round_number + 1) * _ROUND_STRIDE) % 2**64
-            runtime.launch("deal_turns", every_node, self.turns, _TURNS, round_seed, only=stale)
-            for turn in range(_TURNS):
+            for turn in range(N_TURNS):
                 self.take_turn(turn, (round(alpha * UNIT), round_seed))
         return self.labels
 
@@ -48,16 +38,15 @@ class _OnOneDevice(Propagation):
     def __init__(self, runtime: Runtime, graph: Csr) -> None:
         super().__init__(runtime, graph.n_rows, runtime.report)
         self._plan, self._choices = _planned(runtime, graph), runtime.xp.empty_like(self.labels)
-        self._arguments = (graph, self.labels, self.holders, self.turns)
-        moving = (self.tags, self.MOVING)
+        self._arguments = (graph, self.labels, self.holders, self.turns.arguments)
         self._move = runtime.prepare(
-            "move_labels", self._plan, self._arguments, self._choices, only=moving
+            "move_labels", self._plan, self._arguments, self._choices, tags=self.turns.tags
         )
 
     def take_turn(self, turn: int, rule: tuple[int, int]) -> None:
         arguments = (self._arguments, rule, self._choices)
-        self.runtime.launch("choose_labels", self._plan, arguments, only=(self.tags, turn))
-        self._move()
+        self.runtime.launch("choose_labels", self._plan, arguments, only=(self.turns.tags, turn))
+        self._move(MOVING)
 
 
 def propagate_labels(runtime: Runtime, graph: Csr, alpha: float, seed: int) -> Array:

@@ -57,3 +57,17 @@ def _cores(
     cores = xp.zeros(room * samples.n_rows, xp.uint64)
     runtime.launch(kernel, runtime.each(samples.n_rows), samples, links, options, cores)
     return write_rows(runtime, "list_core_nodes", runtime.each(len(cores)), samples, cores, room)
+
+
+def fold_of_edges(
+    runtime: Runtime, graph: Csr, fold: int, n_folds: int, seed: int
+) -> tuple[Csr, Csr]:
+    """The graph without one of `n_folds` random shares of its edges, and that share alone."""
+    plan, weighted = runtime.plan(graph.degrees), graph.weights is not None
+    rest, inside = (
+        csr.write_rows(
+            runtime, "keep_fold", plan, graph, fold, n_folds, wanted, seed, weighted=weighted
+        )
+        for wanted in (False, True)
+    )
+    return rest, inside

@@ -1,5 +1,6 @@
 """Passes over a batch of node sets, whose work follows the sets' volume. See kernels/sets/."""
 
+from gpu_overcomm.primitives import csr
 from typing import NamedTuple
 
 from gpu_overcomm.primitives.csr import Csr
@@ -29,11 +30,24 @@ def two_steps(
     return TwoSteps(first, second, steps, n_ends)
 
 
-def member_ties(runtime: Runtime, graph: Csr, batch: Csr) -> Array:
-    """For each member of each set, the fixed-point weight of its edges to the other members."""
+def member_plan(runtime: Runtime, graph: Csr, batch: Csr) -> Plan:
+    """For a kernel that looks at the edges among each set's members."""
     scratch_bytes = runtime.measure("measure_indexes", batch.n_rows, batch, graph.n_rows)
     sizes = batch.degrees
-    plan = runtime.plan(sizes, costs=sizes * sizes, scratch_bytes=scratch_bytes)
+    return runtime.plan(sizes, costs=sizes * sizes, scratch_bytes=scratch_bytes)
+
+
+def member_ties(runtime: Runtime, graph: Csr, batch: Csr) -> Array:
+    """For each member of each set, the fixed-point weight of its edges to the other members."""
+    plan = member_plan(runtime, graph, batch)
     ties = runtime.xp.empty(len(batch.targets), runtime.xp.int64)
     runtime.launch("count_member_ties", plan, batch, graph, graph.n_rows, ties)
     return ties
+
+
+def median_ties(runtime: Runtime, graph: Csr, batch: Csr) -> Array:
+    """For each set, the median of its `member_ties`. No set may be empty."""
+    ties = runtime.xp.minimum(member_ties(runtime, graph, batch), 2**32 - 1)
+    keys = csr.pair_keys(runtime, csr.row_numbers(runtime, batch), ties)
+    runtime.sort(keys)
+    return csr.targets_of(keys[batch.offsets[:-1] + batch.degrees // 2])

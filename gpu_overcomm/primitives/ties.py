@@ -7,7 +7,7 @@ number. Its strength is the total weight of all its edges.
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
-from gpu_overcomm.primitives import csr, set_passes
+from gpu_overcomm.primitives import components, csr, set_passes
 from gpu_overcomm.primitives.bags import Bag, collect
 from gpu_overcomm.primitives.csr import UNIT, Csr
 from gpu_overcomm.runtime.base import Array, Runtime
@@ -42,6 +42,10 @@ class Edges(ABC):
         """For each member of each set, the weight of its edges to the others."""
 
     @abstractmethod
+    def piece_labels(self, sets: Csr) -> Array:
+        """For each place in `sets.targets`, the first place of its connected piece of the set."""
+
+    @abstractmethod
     def survey(self, sets: Csr, rules: tuple[Any, ...], strongest: Array) -> tuple[Array, Bag]:
         """The members' ties, and outsiders that may belong with theirs. Raises `strongest`.
 
@@ -73,6 +77,9 @@ class GraphEdges(Edges):
 
     def member_ties(self, sets: Csr) -> Array:
         return set_passes.member_ties(self.runtime, self.graph, sets)
+
+    def piece_labels(self, sets: Csr) -> Array:
+        return components.piece_labels(self.runtime, self.graph, sets)
 
     def survey(self, sets: Csr, rules: tuple[Any, ...], strongest: Array) -> tuple[Array, Bag]:
         runtime, n_members = self.runtime, len(sets.targets)

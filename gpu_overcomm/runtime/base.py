@@ -85,34 +85,34 @@ class Runtime(ABC):
         stage: str | None = None,
     ) -> None:
         """Runs a kernel on each item. Progress is reported under `stage`, if one is given."""
-        self.prepare(kernel, plan, *arguments, only=only, stage=stage)()
+        tags, tag = only
+        self.prepare(kernel, plan, *arguments, tags=tags, stage=stage)(tag)
 
     def prepare(
-        self,
-        kernel: str,
-        plan: Plan,
-        *arguments: Any,
-        only: Tagged = (None, 0),
-        stage: str | None = None,
-    ) -> Callable[[], None]:
-        """A launch that is checked once and can be made many times, while its arrays live."""
-        packed = KERNELS[kernel].pack(arguments, self.xp.ndarray, self._address)
-        works = [
-            WORK.pack(
-                (each.items, each.count, only, each.scratch, each.scratch_bytes, each.teams),
-                self.xp.ndarray,
-                self._address,
-            )
-            for each in plan
-        ]
+        self, kernel: str, plan: Plan, *arguments: Any, tags: Array | None, stage: str | None = None
+    ) -> Callable[[int], None]:
+        """A launch on the items with a given tag. It is checked once, for any number of calls.
 
-        def launch() -> None:
+        It holds on to the arguments, since only their addresses are packed.
+        """
+        packed = KERNELS[kernel].pack(arguments, self.xp.ndarray, self._address)
+        works: dict[int, list[bytes]] = {}
+
+        def pack(batch: Batch, tag: int) -> bytes:
+            scratch = (batch.scratch, batch.scratch_bytes, batch.teams)
+            work = (batch.items, batch.count, tags, tag, scratch)
+            return WORK.pack(work, self.xp.ndarray, self._address)
+
+        def launch(tag: int) -> None:
             if stage:
                 self.report(stage, 0, sum(batch.count for batch in plan))
-            for batch, work in zip(plan, works, strict=True):
+            if tag not in works:
+                works[tag] = [pack(batch, tag) for batch in plan]
+            for batch, work in zip(plan, works[tag], strict=True):
                 self.launches[kernel, batch.team] += 1
                 self._run(kernel, batch, work, packed, stage)
 
+        vars(launch)["arguments"] = arguments
         return launch
 
     def synchronize(self) -> None:  # noqa: B027

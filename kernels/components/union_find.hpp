@@ -33,12 +33,18 @@ struct Forest {
   }
 };
 
+// With `labels`, only edges between nodes of one label count.
 template <class Team>
-KERNEL_FN void join_neighbors(Team team, Node u, Csr graph, Forest forest) {
+KERNEL_FN void join_neighbors(Team team, Node u, Csr graph, Optional<const Node> labels,
+                              Forest forest) {
   for (Arc arc = graph.begin(u) + team.lane(); arc < graph.end(u); arc += team.size()) {
     if (graph.target(arc) > u) break;  // the other end joins the rest
-    forest.join(u, graph.target(arc));
+    if (!labels || labels[u] == labels[graph.target(arc)]) forest.join(u, graph.target(arc));
   }
+}
+
+KERNEL_FN void join_pairs(Node pair, const Node* firsts, const Node* seconds, Forest forest) {
+  forest.join(firsts[pair], seconds[pair]);
 }
 
 KERNEL_FN void label_by_root(Node u, Forest forest, Node* labels) { labels[u] = forest.root(u); }

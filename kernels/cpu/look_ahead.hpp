@@ -59,4 +59,23 @@ struct LookAhead<move_labels_kernel> {
   }
 };
 
+template <>
+struct LookAhead<choose_groups_kernel> {
+  static constexpr int kStages = 3;
+  template <class... Ignored>
+  static KERNEL_FN void run(int stage, Node u, Csr graph, Grouping state, Ignored...) {
+    if (stage == 0) {
+      prefetch(graph.offsets + u);
+      prefetch(state.labels + u);
+      prefetch(state.strengths + u);
+    } else if (stage == 1) {
+      prefetch(graph.targets + graph.begin(u));
+      if (graph.weights) prefetch(graph.weights.data + graph.begin(u));
+      prefetch(state.volumes + state.labels[u]);
+    } else {
+      for_first_neighbors(graph, u, [&](Node v) { prefetch(state.labels + v); });
+    }
+  }
+};
+
 }  // namespace overcomm

@@ -35,6 +35,7 @@ struct Candidate {
   float share;        // of all edge ends, other than the node's own
   float cost;         // the evidence that it needs, unless it is sure
   float settled_tie;  // an open tie of this much makes it sure
+  float is_complete;  // 0 or 1: whether the community is nearly a clique, with the node in it too
   float is_sparse;    // 0 or 1
 
   KERNEL_FN bool is_member() const { return count & 1; }
@@ -54,6 +55,7 @@ struct Candidate {
     cost = kToJoin + float(is_member()) * (kToStay - kToJoin) - logarithm(share) +
            float(!is_near) * kNever;
     settled_tie = node.settled_tie(profile, thresholds) + float(!is_member()) * kNever;
+    is_complete = float(node.completes(tie, profile));
     is_sparse = float(4 * profile.density < 1);
     return node.is_candidate(tie, is_member()) & (is_near | node.is_large_part(tie));
   }
@@ -70,9 +72,12 @@ struct Candidate {
     // reason to join a dense one, in which a member would have many.
     const float shortage = is_sparse * progress.shortage * open_tie / node.edge_weight;
 
+    // Where a clique is much of the graph, chance seems to explain any edges into it.
+    const bool is_in_clique = (is_complete != 0) & (2 * open_tie >= progress.open) &
+                              (open_tie >= 2.5f * node.edge_weight);
     const bool is_sure = (progress.is_first & node.is_large_part(tie)) | (open_tie >= settled_tie);
-    const bool is_enough =
-        (beats_chance & (is_sure | (evidence + shortage > cost))) | (is_sure & is_member());
+    const bool is_enough = (beats_chance & (is_sure | (evidence + shortage > cost))) |
+                           (is_sure & is_member()) | is_in_clique;
     // Positive floats sort as their bits do.
     const int bits = greater(bits_of(evidence) * beats_chance, bits_of(kLeastEvidence));
     return pair_key(bits, ~set) * (is_enough & (open_tie > 0));

@@ -40,12 +40,19 @@ KERNEL_FN const Profile& profile_at(const float* profiles, Node set) {
 // A set stands out if it keeps its edges to itself, or has too many for any set of its size to have
 // by luck. Edges in dense groups come in bundles, one paper or party at a time, so there each is
 // less evidence.
-KERNEL_FN bool stands_out(Profile set, float size, float edge_weight, Totals totals) {
+//
+// `n_loyal` counts the members that have two thirds of their edges inside.
+KERNEL_FN bool stands_out(Profile set, float size, float edge_weight, int n_loyal, Totals totals) {
   const float inside = set.mean_tie * size;
   const float expected = set.volume * (set.volume / float(totals.strength));
   if (set.density >= 0.5f && 3 * inside >= 2 * set.volume) return true;
+  // In a small graph, chance seems to explain a clique that shares a few nodes with a larger one.
+  const bool is_large = 10 * set.volume >= float(totals.strength);
+  if (is_large && set.density >= 0.75f && float(2 * n_loyal) >= size) return true;
   if (inside <= expected) return false;
-  if (inside - expected >= 0.4f * (set.volume - expected)) return true;
+  const float kept = (inside - expected) / (set.volume - expected);
+  // A large set's own edges make up much of what chance seems to give it, so it may keep less.
+  if (kept >= (3 * inside >= 2 * set.volume ? 0.25f : 0.4f)) return true;
 
   const float n = float(totals.n_nodes);
   const float evidence = (surprise(inside, expected) - (inside - expected)) / (2 * edge_weight);
@@ -83,13 +90,17 @@ template <class Team>
 KERNEL_FN void profile_sets(Team team, Node set, Csr sets, const Count* ties, Totals totals,
                             const Node* numbers, float* profiles, Count* inside) {
   Tallied members;
-  for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size())
+  int n_loyal = 0;
+  for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size()) {
     members.add(totals, sets.target(place), ties[place]);
+    n_loyal += 3 * ties[place] >= 2 * totals.strength_of(sets.target(place));
+  }
+  n_loyal = team.sum(n_loyal);
   Profile profile = members.profile(team, sets.degree(set));
   if (team.lane() != 0) return;
   if (members.inside > 0)
     profile.stands_out =
-        stands_out(profile, float(sets.degree(set)), members.edge_weight(), totals);
+        stands_out(profile, float(sets.degree(set)), members.edge_weight(), n_loyal, totals);
   reinterpret_cast<Profile*>(profiles)[numbers[set]] = profile;
   inside[numbers[set]] = members.inside;
 }

@@ -32,6 +32,11 @@ struct Reach {
     return (is_several(tie, edge_weight) | (is_member & is_large_part(tie))) & (tie > 0);
   }
 
+  // Whether the set is nearly a clique, to which the node is tied as well as the members are.
+  KERNEL_FN bool completes(float tie, Profile set) const {
+    return (set.density >= 0.75f) & (tie >= 0.9f * set.mean_tie);
+  }
+
   // A member is settled if it is tied about as well as the others are, and by three edges or more.
   KERNEL_FN float settled_tie(Profile set, Thresholds thresholds) const {
     return greater(2.5f * edge_weight, thresholds.stay * set.mean_tie);

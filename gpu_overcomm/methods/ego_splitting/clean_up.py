@@ -7,10 +7,11 @@ tie that a newcomer needs, where a node's tie to a set is the weight of its edge
 
 from collections.abc import Callable
 
-from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.drafts import Draft
 from gpu_overcomm.primitives.refinement import Refiner
-from gpu_overcomm.primitives.ties import Edges
+from gpu_overcomm.primitives.ties import Edges, Totals
 
 SMALLEST = 3
 """Fewer nodes are only an edge."""
@@ -21,11 +22,15 @@ _SEARCH_ROUNDS = 8
 
 
 def clean_up(edges: Edges, join: float, communities: Csr) -> Csr:
-    """Grows the communities, lets each node select among them, and drops the chance ones."""
-    refiner = Refiner(edges, edges.totals(), join, communities)
+    """Grows the communities, lets each node select among them, and drops the chance ones.
+
+    Every community that it returns is connected.
+    """
+    totals = edges.totals()
+    refiner = Refiner(edges, totals, join, communities)
     _repeat(refiner, refiner.grow, _GROWING_PASSES)
     _repeat(refiner, refiner.select, _SELECTING_PASSES)
-    return refiner.beyond_chance()
+    return _connected(edges, totals, join, refiner.beyond_chance())
 
 
 def search(edges: Edges, join: float, split: Callable[[Csr | None, int], Csr]) -> Csr:
@@ -46,6 +51,22 @@ def search(edges: Edges, join: float, split: Callable[[Csr | None, int], Csr]) -
         _repeat(contest, contest.select, _SELECTING_PASSES, copies_only=True)
         best = contest.draft.live_sets()
     return best
+
+
+def _connected(edges: Edges, totals: Totals, join: float, communities: Csr) -> Csr:
+    """Nodes that leave at once can cut a community apart. Each piece must then stand alone."""
+    runtime, labels = edges.runtime, edges.piece_labels(communities)
+    firsts = communities.offsets[csr.row_numbers(runtime, communities)]
+    is_whole = csr.keep_arcs(runtime, communities, labels != firsts).degrees == 0
+    if is_whole.all():
+        return communities
+    broken = csr.keep_rows(runtime, communities, ~is_whole)
+    pieces, _ = sets.sets_from_labels(runtime, edges.piece_labels(broken), broken.targets, SMALLEST)
+    pieces = Refiner(edges, totals, join, pieces).beyond_chance()
+    whole = csr.keep_rows(runtime, communities, is_whole)
+    draft = Draft(runtime, csr.stack(runtime, whole, pieces), totals.n_nodes, whole.n_rows)
+    draft.drop_nested(_NESTED, SMALLEST)
+    return draft.live_sets()
 
 
 def _repeat(

@@ -38,6 +38,9 @@ class LocalEdges(GraphEdges, SplittableEdges):
     def of(cls, run: Run) -> Self:
         return cls(run.runtime, run.rows, run.graph.nodes)
 
+    def density(self) -> float:
+        return len(self.graph.targets) / max(self.graph.n_rows, 1) ** 2
+
     def capped(self, max_neighbors: int | None, seed: int) -> Self:
         return self._with(cap_neighbors(self.runtime, self.graph, max_neighbors, seed))
 

@@ -4,7 +4,7 @@ Each of those supplies its edges, through the two interfaces here, and nothing e
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST, clean_up, search
@@ -30,6 +30,10 @@ class PersonaEdges(ABC):
 
 class SplittableEdges(Edges):
     """The edges of a graph, with all that ego-splitting and its clean-up ask of them."""
+
+    @abstractmethod
+    def density(self) -> float:
+        """The share of the pairs of nodes that are joined."""
 
     @abstractmethod
     def capped(self, max_neighbors: int | None, seed: int) -> Self:
@@ -73,7 +77,8 @@ class Found(NamedTuple):
 
 
 def find_communities(edges: SplittableEdges, settings: Settings) -> Found:
-    runtime, preset = edges.runtime, settings.preset
+    runtime, preset = edges.runtime, settings.preset.at_density(edges.density())
+    settings = replace(settings, preset=preset)
     edges = edges.capped(settings.max_neighbors, settings.seed)
     if not preset.cleans_up:
         found, clusters = _split_and_cluster(edges, settings, settings.seed, settings.min_size)

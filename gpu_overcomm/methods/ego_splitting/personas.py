@@ -49,8 +49,10 @@ def persona_graph(
     checks.counts_or_none(max_neighbors=max_neighbors)
     seed = checked_seed(seed)
     with running(graph, device, threads, progress, memory_limit, settings.weight(weight)) as run:
-        edges = LocalEdges.of(run).capped(max_neighbors, seed)
-        personas = edges.split_egos(local_clustering, settings.local_alpha, seed).personas
+        edges = LocalEdges.of(run)
+        alpha = settings.at_density(edges.density()).local_alpha
+        edges = edges.capped(max_neighbors, seed)
+        personas = edges.split_egos(local_clustering, alpha, seed).personas
         home = run.graph.record.runtime
         rows = personas.graph.on(home)
         weights = None if rows.weights is None else rows.weights / UNIT

@@ -1,0 +1,71 @@
+"""`gpu-overcomm communities`."""
+
+import time
+from typing import Annotated
+
+from typer import Option
+
+import gpu_overcomm as oc
+from gpu_overcomm import io
+from gpu_overcomm.cli.options import (
+    GraphPath,
+    GuardFormulas,
+    Output,
+    OutputFormat,
+    Reading,
+    Running,
+    Seed,
+)
+from gpu_overcomm.cli.summary import cover_counts, size_of
+from gpu_overcomm.errors import InputError
+
+_LEVELS = "Print a table of all the scales in place of the communities. -o still gets the best."
+
+
+def communities(
+    graph: GraphPath,
+    *,
+    output: Output = "-",
+    n_communities: Annotated[
+        int | None, Option(metavar="K", help="Find this many, or as near as the graph allows.")
+    ] = None,
+    resolution: Annotated[
+        float | None, Option(metavar="R", help="One scale, with no search. Higher is finer.")
+    ] = None,
+    complete: Annotated[
+        bool, Option("--complete", help="Place every node that a path leads to.")
+    ] = False,
+    levels: Annotated[bool, Option("--levels", help=_LEVELS)] = False,
+    min_size: Annotated[int, Option(help="No community is smaller.")] = 3,
+    seed: Seed = None,
+    output_format: OutputFormat = None,
+    guard_formulas: GuardFormulas = True,
+    running: Running,
+    reading: Reading,
+) -> None:
+    """Find overlapping communities at the scale that suits the graph. Start here."""
+    if levels and (n_communities is not None or resolution is not None):
+        raise InputError("--levels shows every scale, so drop --n-communities and --resolution")
+    output_format = io.cover_format_for(output, output_format)
+    io.check_cover_path(output, graph)
+    options = running.start()
+    options.update(complete=complete, min_size=min_size, seed=seed or 0)
+
+    started = time.perf_counter()
+    loaded = reading.graph(graph, running.device)
+    if levels:
+        found = oc.hierarchy(loaded, **options)
+        print(found, flush=True)
+        cover = found.best
+    else:
+        cover = oc.communities(
+            loaded, n_communities=n_communities, resolution=resolution, **options
+        )
+    written: tuple[str, ...] = ()
+    if output != "-" or not levels:
+        written = cover.write(output, format=output_format, guard_formulas=guard_formulas)
+    running.say(
+        f"{size_of(loaded)}: {cover_counts(cover)}; {running.device}, "
+        f"{time.perf_counter() - started:.2f} s",
+        (*loaded.notes, *cover.notes, *written),
+    )

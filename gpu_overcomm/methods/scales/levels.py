@@ -1,0 +1,116 @@
+"""The sequence of covers that `hierarchy` returns."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, overload
+
+import numpy as np
+import pandas as pd
+
+from gpu_overcomm import checks, summaries
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.matching import match_sets
+from gpu_overcomm.runtime.base import Array, Frame, to_host
+from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.wording import counted
+
+
+class Rung(NamedTuple):
+    cover: Cover
+    resolution: float | None
+    stability: float
+    is_best: bool
+    reach: Csr | None = None  # the communities with the nodes nearest to each, if any are left out
+
+
+class Hierarchy(Sequence[Cover]):
+    """A graph's communities at each scale: a sequence of Covers, with the most communities first.
+
+    The levels are not strictly nested, since nodes can move from one level to the next.
+    """
+
+    def __init__(self, rungs: Sequence[Rung]) -> None:
+        self._rungs, self._covers = tuple(rungs), tuple(rung.cover for rung in rungs)
+
+    def __len__(self) -> int:
+        return len(self._covers)
+
+    @overload
+    def __getitem__(self, level: int) -> Cover: ...
+    @overload
+    def __getitem__(self, level: slice) -> Sequence[Cover]: ...
+    def __getitem__(self, level: int | slice) -> Cover | Sequence[Cover]:
+        return self._covers[level]
+
+    @property
+    def best(self) -> Cover:
+        """The steadiest level, which `communities` returns."""
+        return self._covers[self.best_level]
+
+    @property
+    def best_level(self) -> int:
+        """Its number."""
+        return [rung.is_best for rung in self._rungs].index(True)
+
+    @property
+    def summary(self) -> Frame:
+        """A pandas frame with a row for each level.
+
+        `resolution` is missing for the dense cores. `placed` and `overlapping` count the nodes in
+        at least one community and in several. `stability` runs from 0 to 1.
+        """
+        counts = [to_host(cover.membership_counts) for cover in self._covers]
+        columns = {
+            "level": np.arange(len(self)),
+            "resolution": np.array([rung.resolution for rung in self._rungs], float),
+            "communities": list(map(len, self._covers)),
+            "placed": [int((each > 0).sum()) for each in counts],
+            "overlapping": [int((each > 1).sum()) for each in counts],
+            "stability": [rung.stability for rung in self._rungs],
+        }
+        return pd.DataFrame(columns)
+
+    def parents(self, level: int) -> Array:
+        """For each community of a level, the one that holds most of it in the next level.
+
+        A community that the next level leaves out gets the nearest. The number is -1 where no path
+        leads to one, and at the last level.
+        """
+        if not -len(self) <= checks.whole_number("level", level) < len(self):
+            raise InputError(f"there is no level {level}: the {len(self)} count from 0")
+        rung, *above = self._rungs[level % len(self) :]
+        parents = np.full(len(rung.cover), -1, np.int32)
+        host, (ids, communities) = CpuRuntime(), rung.cover.record.on_host
+        for coarser in (above[0].reach, above[0].cover.record.on_host[1]) if above else ():
+            if coarser is not None:
+                memberships = csr.transpose_unsorted(host, coarser, len(ids))
+                partners = match_sets(host, communities, memberships, coarser.degrees).partners
+                parents = np.where(partners < 0, parents, partners)
+        return parents
+
+    def __repr__(self) -> str:
+        counts = f"{len(self[0]):,} to {counted(len(self[-1]), 'community', 'communities')}"
+        best = f"the steadiest has {len(self.best):,}"
+        return f"<Hierarchy: {counted(len(self), 'level')} of {counts}, {best}>"
+
+    def __str__(self) -> str:
+        rows = [list(self.summary.columns), *self._rows()]
+        widths = [len(name) for name in rows[0]] + [0]
+        return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
+
+    def _repr_html_(self) -> str:
+        return summaries.html_table(repr(self), [*self.summary.columns, ""], self._rows(), ())
+
+    def _rows(self) -> list[list[str]]:
+        return [
+            [
+                str(level),
+                "cores" if np.isnan(resolution) else f"{resolution:.4g}",
+                *(f"{count:,}" for count in counts),
+                f"{stability:.3f}",
+                "best" * (level == self.best_level),
+            ]
+            for level, resolution, *counts, stability in self.summary.itertuples(index=False)
+        ]

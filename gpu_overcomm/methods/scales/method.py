@@ -1,0 +1,147 @@
+"""`communities` and `hierarchy`: the front door."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from gpu_overcomm import checks
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.methods.run import Run, checked_seed, running
+from gpu_overcomm.methods.scales import ladder
+from gpu_overcomm.methods.scales.counting import Counting
+from gpu_overcomm.methods.scales.covers import LIKE_CHANCE, CoverMaker, positive_edges
+from gpu_overcomm.methods.scales.levels import Hierarchy, Rung
+from gpu_overcomm.methods.scales.placing import completed, mended_groups
+from gpu_overcomm.methods.scales.search import Level, Scales, search
+from gpu_overcomm.primitives.modularity import Network
+from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.runtime.progress import Report
+from gpu_overcomm.wording import counted, option
+
+
+def communities(
+    graph: Any,
+    *,
+    n_communities: int | None = None,
+    resolution: float | None = None,
+    complete: bool = False,
+    min_size: int = 3,
+    weight: Hashable | None = None,
+    seed: int = 0,
+    device: str = "auto",
+    threads: int | None = None,
+    progress: bool | Report = False,
+    memory_limit: int | str | None = None,
+) -> Cover:
+    """Finds overlapping communities at the scale that best survives the loss of some edges.
+
+    Every community is connected. `to_frame()` marks as `core` the memberships that come from a
+    dense core, and `notes` say which level was chosen, or that none is steadier than chance.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    n_communities
+        Gives this many, or with a note the nearest number that the graph allows.
+    resolution
+        Gives the one level at this resolution of modularity, with no search. 1 is the usual one,
+        and a higher one gives smaller communities.
+    complete
+        Where the dense cores are the steadiest level, they leave some nodes out. This places every
+        node that a path leads to. All other levels do so anyway.
+    min_size
+        No community is smaller.
+    weight
+        The column or attribute with the weights, True for the usual one, or False for none. By
+        default a weighted Graph's or file's own are used.
+    seed
+        The same graph, options and seed give the same cover on any device and thread count.
+
+    The other options are as in `ego_splitting`.
+    """
+    checks.counts_or_none(n_communities=n_communities)
+    if resolution is not None:
+        resolution = checks.number_between("resolution", resolution, 1e-6, 1e6)
+        if n_communities is not None:
+            both = f"{option('n_communities')} and {option('resolution')}"
+            raise InputError(f"{both} each set the scale, so give only one of them")
+    min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
+    with running(graph, device, threads, progress, memory_limit, weight) as run:
+        maker = _maker(run, complete, min_size, seed)
+        if resolution is not None:
+            run.runtime.report("modularity", 0, None)
+            groups = ladder.optimised(maker.network, None, resolution, seed)
+            groups = mended_groups(maker.network, groups, resolution, seed, min_size)
+            return maker.of_groups(groups, None, ())
+        scales = search(maker.network, seed, min_size)
+        if n_communities is not None:
+            return _so_many(maker, scales, int(n_communities))
+        return maker.of_level(scales, scales.best)
+
+
+def hierarchy(
+    graph: Any,
+    *,
+    complete: bool = False,
+    min_size: int = 3,
+    weight: Hashable | None = None,
+    seed: int = 0,
+    device: str = "auto",
+    threads: int | None = None,
+    progress: bool | Report = False,
+    memory_limit: int | str | None = None,
+) -> Hierarchy:
+    """Finds the communities at every scale, from the dense cores up to a few large ones.
+
+    Its `best` level is what `communities` returns, and the options are as there.
+    """
+    min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
+    with running(graph, device, threads, progress, memory_limit, weight) as run:
+        maker = _maker(run, complete, min_size, seed)
+        scales = search(maker.network, seed, min_size)
+        made: dict[tuple[int, bool], tuple[Level, Cover]] = {}
+        for done, level in enumerate(scales.by_merit):
+            run.runtime.report("levels", done, len(scales.levels))
+            cover = maker.of_level(scales, level)
+            # Placing the nodes can give two levels one count, and then the steadier stays.
+            made.setdefault((len(cover), level.partition is None), (level, cover))
+        levels, covers = zip(*(made[key] for key in sorted(made, reverse=True)), strict=True)
+        # The cores leave nodes out, so a community below them may need their reach for a parent.
+        reaches = [
+            completed(maker.network, scales.cores).on(CpuRuntime())
+            if number and level.partition is None and not complete
+            else None
+            for number, level in enumerate(levels)
+        ]
+    rungs = [
+        Rung(cover, level.resolution, level.stability, level is scales.best, reach)
+        for cover, level, reach in zip(covers, levels, reaches, strict=True)
+    ]
+    return Hierarchy(rungs)
+
+
+def _maker(run: Run, complete: bool, min_size: int, seed: int) -> CoverMaker:
+    network = Network.of(run.runtime, positive_edges(run.runtime, run.rows))
+    return CoverMaker(run, network, bool(complete), min_size, seed)
+
+
+def _so_many(maker: CoverMaker, scales: Scales, wanted: int) -> Cover:
+    counting = Counting(maker.network, wanted, maker.seed, maker.min_size)
+    notes = [LIKE_CHANCE] * (not scales.beats_chance)
+    if (cores := counting.from_cores(scales)) is not None:
+        cover = maker.of_cores(cores, scales.cores, ["the dense cores", *notes])
+    else:
+        if counting.n_scraps:
+            scraps = counted(counting.n_scraps, "node")
+            notes.append(f"{scraps} left out, in components too small for so few communities")
+        cover = maker.of_groups(counting.from_ladder(scales), scales.cores, notes)
+    if len(cover) == wanted:
+        return cover
+    cause = (
+        "a community must be connected"
+        if len(cover) > wanted
+        else f"more would fall apart, or be smaller than {option('min_size')}"
+    )
+    nearest = f"{len(cover):,} is the nearest to {wanted:,} that the graph allows, since {cause}"
+    return Cover.from_record(cover.record.adding(notes=(nearest,)))

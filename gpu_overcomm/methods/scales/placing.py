@@ -1,0 +1,89 @@
+"""Turns a level into its communities: connected, with every node placed, and overlapping."""
+
+from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
+from gpu_overcomm.methods.scales import ladder
+from gpu_overcomm.primitives import csr, set_passes
+from gpu_overcomm.primitives.components import component_labels
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.matching import match_sets
+from gpu_overcomm.primitives.modularity import Network
+from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, membership_keys, numbered
+from gpu_overcomm.runtime.base import Array, Runtime
+
+
+def settled_groups(
+    network: Network, groups: Partition, resolution: float, seed: int, min_size: int
+) -> Partition:
+    """A level of the ladder, once its nodes have moved one by one and all are placed."""
+    moved = network.moved(groups.labels, resolution, seed)
+    return mended_groups(network, moved, resolution, seed, min_size)
+
+
+def mended_groups(
+    network: Network, groups: Partition, resolution: float, seed: int, min_size: int
+) -> Partition:
+    """As `whole_groups`, but a part that was cut off from its group first looks for another."""
+    runtime = network.runtime
+    parts = numbered(runtime, component_labels(runtime, network.rows, within=groups.labels))
+    if parts.n_groups > groups.n_groups:
+        groups = ladder.optimised(network.contracted(parts), None, resolution, seed).of(parts)
+    return whole_groups(network, groups.labels, min_size)
+
+
+def whole_groups(network: Network, labels: Array, min_size: int) -> Partition:
+    """The connected parts of the groups. Those that are too small are shared out to the others.
+
+    A component of the graph that is left with no group becomes one. Only in a component smaller
+    than `min_size` do nodes get NO_GROUP.
+    """
+    runtime, xp, rows = network.runtime, network.runtime.xp, network.rows
+    parts = component_labels(runtime, rows, within=labels)
+    is_large = _counts(runtime, parts) >= max(min_size, SMALLEST)
+    spread = network.spread(xp.where(is_large[parts], parts, NO_GROUP).astype(xp.int32))
+    if (is_left := spread == NO_GROUP).any():
+        spread = xp.where(is_left, component_labels(runtime, rows, within=spread), spread)
+    return numbered(runtime, spread, kept=_counts(runtime, spread) >= min_size)
+
+
+def completed(network: Network, cores: Csr) -> Csr:
+    """The cores, grown outwards over all the nodes that a path leads to."""
+    runtime, xp = network.runtime, network.runtime.xp
+    numbers = csr.row_numbers(runtime, cores)
+    # A node in several cores passes on the one that it is most tied to.
+    ties = xp.minimum(set_passes.member_ties(runtime, network.rows, cores), 2**31 - 1)
+    strongest = xp.full(network.n_nodes, -1, xp.int64)
+    xp.maximum.at(strongest, cores.targets, csr.pair_keys(runtime, ties, numbers))
+    own = strongest.astype(xp.int32)
+    # Spreading takes labels below the number of nodes, and there can be more cores than that.
+    distinct, ranks = xp.unique(
+        xp.concatenate([own, xp.full(1, NO_GROUP, xp.int32)]), return_inverse=True
+    )
+    spread = distinct[network.spread((ranks[:-1] - 1).astype(xp.int32)) + 1]
+    keys = [csr.pair_keys(runtime, numbers, cores.targets), membership_keys(runtime, spread)]
+    return csr.from_keys(runtime, xp.concatenate(keys), cores.n_rows)
+
+
+def core_marks(runtime: Runtime, communities: Csr, cores: Csr, n_nodes: int) -> Array:
+    """For each membership, whether the node is in a core that goes with the community.
+
+    They go together if most of either one lies in the other.
+    """
+    xp = runtime.xp
+    inner_cores, homes = _mostly_inside(runtime, cores, communities, n_nodes)
+    inner_communities, outer_cores = _mostly_inside(runtime, communities, cores, n_nodes)
+    members = csr.take_rows(runtime, cores, xp.concatenate([inner_cores, outer_cores]))
+    numbers = xp.concatenate([homes, inner_communities])[csr.row_numbers(runtime, members)]
+    keys = csr.pair_keys(runtime, csr.row_numbers(runtime, communities), communities.targets)
+    return xp.isin(keys, csr.pair_keys(runtime, numbers, members.targets))
+
+
+def _mostly_inside(runtime: Runtime, sets: Csr, others: Csr, n_nodes: int) -> tuple[Array, Array]:
+    """The sets that have most of their members in one of the others, and which that is."""
+    memberships = csr.transpose_unsorted(runtime, others, n_nodes)
+    matches = match_sets(runtime, sets, memberships, others.degrees)
+    inside = runtime.xp.flatnonzero(2 * matches.shared > sets.degrees)
+    return inside, matches.partners[inside]
+
+
+def _counts(runtime: Runtime, labels: Array) -> Array:
+    return runtime.xp.bincount(labels, minlength=len(labels))

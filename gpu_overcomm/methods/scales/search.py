@@ -1,0 +1,123 @@
+"""Finds the levels of a graph, and how stable each is."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from math import inf, log
+
+from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
+from gpu_overcomm.methods.ego_splitting.one_machine import LocalEdges
+from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
+from gpu_overcomm.methods.ego_splitting.presets import PRESETS
+from gpu_overcomm.methods.scales import ladder
+from gpu_overcomm.methods.scales.stability import Copies, Evidence, stability
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.modularity import Network
+from gpu_overcomm.primitives.partitions import Partition
+from gpu_overcomm.runtime.base import Runtime
+
+_COPY_SEED = 1 << 32  # copies draw other numbers, or they would repeat the original's accidents
+_NEARLY_ALL = 0.9
+
+
+@dataclass(frozen=True)
+class Level:
+    """A partition at a resolution, before its nodes are placed; or with neither, the cores."""
+
+    n_communities: int
+    resolution: float | None = None
+    partition: Partition | None = None
+    stability: float = 0.0
+
+    @property
+    def merit(self) -> tuple[float, float]:
+        """Of levels that are as steady, the best is the nearest to plain modularity."""
+        return self.stability, -inf if self.resolution is None else -abs(log(self.resolution))
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The cores if there are any, and then the ladder from its top. It has at least one level."""
+
+    cores: Csr
+    levels: list[Level]
+    beats_chance: bool
+
+    @property
+    def by_merit(self) -> list[Level]:
+        return sorted(self.levels, key=lambda level: level.merit, reverse=True)
+
+    @property
+    def best(self) -> Level:
+        return self.by_merit[0]
+
+
+def dense_cores(runtime: Runtime, graph: Csr, seed: int, min_size: int) -> Csr:
+    """What `ego_splitting` finds."""
+    settings = Settings(PRESETS["default"], min_size=min_size, seed=seed % 2**64)
+    return find_communities(LocalEdges(runtime, graph, None), settings).communities
+
+
+def search(network: Network, seed: int, min_size: int) -> Scales:
+    runtime, min_size = network.runtime, max(min_size, SMALLEST)
+    cores = dense_cores(runtime, network.rows, seed, min_size)
+    copies = Copies(runtime, network.rows, seed)
+    tried = list(_rungs(network, copies, cores.n_rows, seed, min_size))
+    in_cores = csr.transpose_unsorted(runtime, cores, network.n_nodes).degrees > 0
+    core_share = int(in_cores.sum()) / _linked_nodes(network)
+    if cores.n_rows:
+        copied = [
+            dense_cores(runtime, graph, seed + _COPY_SEED + number, min_size)
+            for number, graph in enumerate(copies.graphs)
+        ]
+        tried.insert(0, (Level(cores.n_rows), copies.on_cover(cores, copies.joined(copied))))
+
+    best = max((evidence for _, evidence in tried), key=lambda evidence: evidence.prediction)
+    # A tiny graph has too few edges to hold any back. But each core has passed a test of its own.
+    if not (copies.beats_chance(best) or (cores.n_rows > 1 and core_share >= _NEARLY_ALL)):
+        return Scales(cores, _distinct([level for level, _ in tried]), beats_chance=False)
+    levels = []
+    for level, evidence in tried:
+        placed = core_share if level.partition is None else 1
+        levels.append(replace(level, stability=stability(evidence, best.prediction, placed)))
+    return Scales(cores, _distinct(levels), beats_chance=True)
+
+
+def _rungs(
+    network: Network, copies: Copies, n_cores: int, seed: int, min_size: int
+) -> Iterator[tuple[Level, Evidence]]:
+    """The ladder's levels that are worth having: at least one."""
+    runtime, steps = network.runtime, ladder.resolutions(network, n_cores)
+    originals = ladder.climb(network, steps, seed, ladder.is_small(network))
+    versions = ladder.climb(copies.network, steps, seed + _COPY_SEED, ladder.is_small(network))
+    n_linked, is_first = _linked_nodes(network), True
+    for done, (resolution, groups, copied) in enumerate(
+        zip(steps, originals, versions, strict=True)
+    ):
+        runtime.report("scales", done, len(steps))
+        sizes = groups.sizes(runtime)
+        large = sizes[sizes >= min_size]
+        is_last = resolution == steps[-1] or (
+            len(large) > 0 and int(large.max()) >= _NEARLY_ALL * n_linked
+        )
+        is_shattered = resolution > 1 and 2 * int(large.sum()) < n_linked
+        is_below_cores = resolution > ladder.USUAL_TOP and len(large) >= n_cores
+        is_trivial = len(large) == 1 and is_last
+        if (is_last and is_first) or not (is_shattered or is_below_cores or is_trivial):
+            is_first = False
+            yield Level(len(large), resolution, groups), copies.on_partition(groups, copied)
+        if is_last:
+            return
+
+
+def _distinct(levels: list[Level]) -> list[Level]:
+    """Of the ladder's levels with one number of communities, only the best."""
+    best = {
+        (level.partition is None, level.n_communities): level
+        for level in sorted(levels, key=lambda level: level.merit)
+    }
+    return sorted(best.values(), key=lambda level: -(level.resolution or inf))
+
+
+def _linked_nodes(network: Network) -> int:
+    return max(int((network.strengths > 0).sum()), 1)

@@ -1,0 +1,118 @@
+"""How well a level survives the loss of some edges.
+
+Each copy of the graph lacks a different tenth of the edges, and gets its own version of the level.
+Two things are asked of those versions:
+
+- Agreement: how much of each community comes back. That alone would favour tiny groups, which have
+  few edges to lose, and any split in two.
+- Prediction: how much more often the missing edges fall inside a community than chance would have
+  them. That is high only where the communities explain the edges, and nil on a random graph.
+
+A level's stability is its agreement times the root of its prediction, as a share of the best one.
+"""
+
+from dataclasses import dataclass
+from math import log, sqrt
+
+from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
+from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.matching import WHOLE_JACCARD, match_sets
+from gpu_overcomm.primitives.modularity import Network
+from gpu_overcomm.primitives.partitions import Partition, sum_by_label
+from gpu_overcomm.primitives.sampling import fold_of_edges
+from gpu_overcomm.runtime.base import Array, Runtime, to_host
+
+_FOLDS = 10
+_ARCS_IN_ALL_COPIES = 1 << 20  # a large graph has so many communities that one copy tells enough
+_LEAST_NATS = 3.0  # random graphs of many kinds and sizes gave at most 1.7
+_LEAST_EXCESS = 0.03  # and hubs can give this share of the edges, however many there are
+
+
+@dataclass(frozen=True)
+class Evidence:
+    agreement: float
+    inside: float  # the share of the missing edges that fall inside a community
+    by_chance: float
+
+    @property
+    def prediction(self) -> float:
+        """In nats for each edge: the divergence of the first share from the second."""
+        if not 0 < self.by_chance < self.inside:
+            return 0.0
+        shares = ((self.inside, self.by_chance), (1 - self.inside, 1 - self.by_chance))
+        return sum(seen * log(seen / expected) for seen, expected in shares if seen > 0)
+
+
+class Copies:
+    """The thinned copies of a graph. Side by side they are one graph, so they share each launch."""
+
+    def __init__(self, runtime: Runtime, graph: Csr, seed: int) -> None:
+        self._runtime, self._n_nodes = runtime, graph.n_rows
+        n_arcs = max(len(graph.targets), graph.n_rows, 1)
+        self.count = min(max(_ARCS_IN_ALL_COPIES // n_arcs, 1), _FOLDS)
+        folds = [fold_of_edges(runtime, graph, fold, _FOLDS, seed) for fold in range(self.count)]
+        self.graphs = [rest for rest, _ in folds]
+        self.network = Network.of(runtime, self.joined(self.graphs), self.count)
+        self._missing = missing = self.joined([inside for _, inside in folds])
+        self._sources = csr.row_numbers(runtime, missing)
+
+    def joined(self, parts: list[Csr]) -> Csr:
+        """Rows over each copy's nodes, as rows over the nodes of all."""
+        return csr.side_by_side(self._runtime, parts, self._n_nodes)
+
+    def on_partition(self, original: Partition, copied: Partition) -> Evidence:
+        runtime, labels = self._runtime, copied.labels
+        groups = self.joined([original.unsorted_groups(runtime)] * self.count)
+        return Evidence(
+            self._agreement(groups, copied.memberships(runtime), copied.sizes(runtime)),
+            self._share(labels[self._sources] == labels[self._missing.targets]),
+            self._by_chance(sum_by_label(runtime, labels, self.network.strengths, copied.n_groups)),
+        )
+
+    def on_cover(self, original: Csr, copied: Csr) -> Evidence:
+        runtime = self._runtime
+        memberships = csr.transpose_unsorted(runtime, copied, self.network.n_nodes)
+        strengths = copied._replace(weights=self.network.strengths[copied.targets])
+        return Evidence(
+            self._agreement(self.joined([original] * self.count), memberships, copied.degrees),
+            self._share(sets.shared_sets(runtime, self._missing, copied) >= 0),
+            self._by_chance(csr.row_sums(runtime, strengths)),
+        )
+
+    def beats_chance(self, evidence: Evidence) -> bool:
+        n_edges = len(self._sources) / 2
+        if self._missing.weights is not None and n_edges:  # a few heavy edges count as few
+            weights = to_host(self._missing.weights).astype(float)
+            n_edges = weights.sum() ** 2 / (weights**2).sum() / 2
+        is_large = evidence.inside - evidence.by_chance >= _LEAST_EXCESS
+        return is_large and n_edges * evidence.prediction >= _LEAST_NATS
+
+    def _agreement(self, original: Csr, memberships: Csr, sizes: Array) -> float:
+        """The mean by size of a community's Jaccard index with its best match, both ways."""
+        matches = match_sets(self._runtime, original, memberships, sizes)
+        join = self._runtime.xp.concatenate
+        sizes, jaccards = join([original.degrees, sizes]), join(matches[:2])
+        sizes *= sizes >= SMALLEST
+        return int((sizes * jaccards).sum()) / max(int(sizes.sum()), 1) / WHOLE_JACCARD
+
+    def _share(self, of_missing: Array) -> float:
+        if (weights := self._missing.weights) is None:
+            return int(of_missing.sum()) / max(len(of_missing), 1)
+        return int((weights * of_missing).sum()) / max(int(weights.sum()), 1)
+
+    def _by_chance(self, volumes: Array) -> float:
+        # On the host, since a GPU would add these in another order.
+        return float(((to_host(volumes) / self.network.volume) ** 2).sum()) / self.count
+
+
+def stability(evidence: Evidence, best_prediction: float, placed: float) -> float:
+    """`placed` is the share of the nodes that the level means to place.
+
+    The cores leave nodes out on purpose, so they answer only for the rest, or at least half.
+    """
+    if best_prediction == 0:
+        return evidence.agreement
+    return evidence.agreement * sqrt(
+        min(evidence.prediction / best_prediction / max(placed, 0.5), 1)
+    )

@@ -1,0 +1,27 @@
+"""Matches the sets of one cover with those of another. See kernels/sets/matching.hpp."""
+
+from typing import NamedTuple
+
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.set_passes import two_steps
+from gpu_overcomm.runtime.base import Array, Runtime
+
+WHOLE_JACCARD = 1 << 20
+
+
+class Matches(NamedTuple):
+    """Mirrors `Matches` in kernels/sets/matching.hpp."""
+
+    jaccards: Array
+    other_jaccards: Array
+    partners: Array
+    shared: Array
+
+
+def match_sets(runtime: Runtime, sets: Csr, other_memberships: Csr, other_sizes: Array) -> Matches:
+    """The other cover is given as each node's sets, and each set's size. Rows need no order."""
+    xp, n_sets, n_others = runtime.xp, sets.n_rows, len(other_sizes)
+    matches = Matches(*(xp.zeros(count, xp.int32) for count in (n_sets, n_others, n_sets, n_sets)))
+    walk = two_steps(runtime, sets, other_memberships, n_others)
+    runtime.launch("match_sets", walk.plan(runtime), walk, other_sizes, matches)
+    return matches

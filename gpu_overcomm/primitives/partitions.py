@@ -1,0 +1,63 @@
+"""Partitions: a label for each node, which names its group."""
+
+from typing import NamedTuple
+
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.runtime.base import Array, Runtime
+
+NO_GROUP = -1
+
+
+class Partition(NamedTuple):
+    """The groups count from 0, and none is empty. Nodes have NO_GROUP only where that is said."""
+
+    labels: Array
+    n_groups: int
+
+    def of(self, finer: "Partition") -> "Partition":
+        """For a partition of the groups of a finer one, the same partition of that one's nodes."""
+        return Partition(self.labels[finer.labels], self.n_groups)
+
+    def memberships(self, runtime: Runtime) -> Csr:
+        return Csr(runtime.xp.arange(len(self.labels) + 1), self.labels)
+
+    def unsorted_groups(self, runtime: Runtime) -> Csr:
+        return csr.transpose_unsorted(runtime, self.memberships(runtime), self.n_groups)
+
+    def sizes(self, runtime: Runtime) -> Array:
+        return runtime.xp.bincount(self.labels, minlength=self.n_groups)
+
+
+def numbered(runtime: Runtime, labels: Array, kept: Array | None = None) -> Partition:
+    """From labels below their own count, whose order it keeps.
+
+    With `kept`, a mask by label, the nodes of the other labels get NO_GROUP.
+    """
+    xp = runtime.xp
+    if kept is None:
+        kept = xp.zeros(len(labels), bool)
+        kept[labels] = True
+    before = csr.offsets_of(runtime, kept)
+    numbers = xp.where(kept, before[:-1], NO_GROUP).astype(xp.int32)
+    return Partition(xp.take(numbers, labels), int(before[-1]))
+
+
+def intersection(runtime: Runtime, first: Partition, second: Partition) -> tuple[Partition, Array]:
+    """The nodes that are together in both, and for each such group its label in the first."""
+    keys = csr.pair_keys(runtime, first.labels, second.labels)
+    distinct, labels = runtime.xp.unique(keys, return_inverse=True)
+    return Partition(labels.astype("int32"), len(distinct)), (distinct >> 32).astype("int32")
+
+
+def membership_keys(runtime: Runtime, labels: Array) -> Array:
+    """The `pair_keys` of each node that has a group, with that group."""
+    placed = runtime.xp.flatnonzero(labels != NO_GROUP)
+    return csr.pair_keys(runtime, labels[placed], placed)
+
+
+def sum_by_label(runtime: Runtime, labels: Array, values: Array, n_labels: int) -> Array:
+    """Nodes with NO_GROUP add nothing."""
+    sums = runtime.xp.zeros(n_labels, runtime.xp.int64)
+    runtime.launch("sum_by_label", runtime.each(len(labels)), labels, values, sums)
+    return sums

@@ -1,0 +1,112 @@
+// Moves single nodes between the groups of a partition, to raise its modularity. Weights are
+// positive.
+//
+// A node gains from a group the weight of its edges into it, less what chance would give: the
+// node's strength times the group's volume (its members' total strength) times `penalty`, which is
+// the resolution over the volume of the whole graph. Nodes move in turns, as in label propagation,
+// and gains are rounded to integers, so the answer is the same on any schedule.
+#pragma once
+
+#include "core/counter.hpp"
+#include "propagation/rounds.hpp"
+
+namespace overcomm {
+
+struct Grouping {
+  Node* labels;
+  Count* volumes;          // for each label
+  const Count* strengths;  // for each node
+  double penalty;
+};
+
+// The best group so far. Of equal gains it keeps the node's own, and then goes by hash.
+struct GroupChoice {
+  Count gain;
+  Word key;
+
+  static constexpr Word kOwn = Word(1) << 63;
+  static constexpr double kFineness = 64;  // gains are counted in this part of a weight's unit
+
+  static KERNEL_FN Count gain_of(Count tie, double cost, Count volume) {
+    return Count((double(tie) - cost * double(volume)) * kFineness);
+  }
+  KERNEL_FN void consider(Node label, Count offered, Word salt) {
+    if (offered < gain) return;
+    const Word offered_key = (mix(salt ^ Word(label)) >> 33) << 32 | unsigned(label);
+    if (offered > gain || offered_key > key) *this = {offered, offered_key};
+  }
+  template <class Team>
+  KERNEL_FN Node agreed_label(Team team) const {
+    const Count best = team.max(gain);
+    return Node(team.max(gain == best ? key : Word(0)) & 0xffffffffu);
+  }
+};
+
+// For a node's ties to the groups of its neighbours.
+KERNEL_FN Counter group_counter(Arena& arena, Csr graph, Node u, Node n_labels) {
+  return Counter(arena, n_labels, lesser(graph.degree(u), n_labels));
+}
+
+KERNEL_FN void measure_group_counters(Node u, Csr graph, Node n_labels, Count* scratch_bytes) {
+  Arena arena;
+  group_counter(arena, graph, u, n_labels);
+  scratch_bytes[u] = arena.used;
+}
+
+template <class Team>
+KERNEL_FN void choose_groups(Team team, Node u, Csr graph, Grouping state, Turns turns,
+                             Node n_labels, Word seed, Node* choices) {
+  Arena arena{team.scratch};
+  Counter ties = group_counter(arena, graph, u, n_labels);
+  ties.open(team);
+  const Node own = state.labels[u];
+  Count own_tie = 0;
+  for (Arc arc = graph.begin(u) + team.lane(), end = graph.end(u); arc < end; arc += team.size()) {
+    const Node label = state.labels[graph.target(arc)];
+    const Count weight = graph.weight(arc);
+    if (label == own) {
+      own_tie += weight;
+    } else {
+      prefetch(state.volumes + label);
+      ties.add(team, label, weight);
+    }
+  }
+  team.sync();
+
+  const double cost = state.penalty * double(state.strengths[u]);
+  const Count others = state.volumes[own] - state.strengths[u];
+  const Word salt = hash(~seed, u);
+  GroupChoice best{GroupChoice::gain_of(team.sum(own_tie), cost, others),
+                   GroupChoice::kOwn | unsigned(own)};
+  for (int i = team.lane(); i < ties.size(); i += team.size()) {
+    const auto [label, tie] = ties.take(i);
+    if (tie > 0) best.consider(label, GroupChoice::gain_of(tie, cost, state.volumes[label]), salt);
+  }
+  const Node choice = best.agreed_label(team);
+  if (team.lane() != 0) return;
+  choices[u] = choice;
+  turns.stale[u] = false;
+  turns.tags[u] = choice == own ? turns.idle : turns.moving;
+}
+
+// `choices` equals the labels for the nodes that are not moving, and unlike those stands still.
+// A neighbour that is in the node's new group has only gained a reason to stay.
+template <class Team>
+KERNEL_FN void move_to_groups(Team team, Node u, Csr graph, Grouping state, Turns turns,
+                              const Node* choices) {
+  const Node choice = choices[u];
+  for (Arc arc = graph.begin(u) + team.lane(), end = graph.end(u); arc < end; arc += team.size())
+    if (const Node v = graph.target(arc); choices[v] != choice)
+      shared_store(&turns.stale[v], Byte(true));
+  if (team.lane() != 0) return;
+  shared_add(&state.volumes[state.labels[u]], -state.strengths[u]);
+  shared_add(&state.volumes[choice], state.strengths[u]);
+  state.labels[u] = choice;
+  turns.tags[u] = turns.idle;
+}
+
+KERNEL_FN void sum_by_label(Node u, const Node* labels, const Count* values, Count* sums) {
+  if (labels[u] != kNone) shared_add(&sums[labels[u]], values[u]);
+}
+
+}  // namespace overcomm

@@ -1,0 +1,96 @@
+// Turns a partition into communities: places the nodes that are in no group, and lets nodes that
+// belong to several groups join them all. Weights are positive.
+#pragma once
+
+#include "core/bag.hpp"
+#include "modularity/moves.hpp"
+#include "rows/keys.hpp"
+
+namespace overcomm {
+
+// Groups spread outwards in waves. A node of the wave chooses the group that it has most weight to.
+template <class Team>
+KERNEL_FN void choose_nearest_groups(Team team, Node u, Csr graph, const Node* labels, Turns turns,
+                                     Node n_labels, Node* choices) {
+  Arena arena{team.scratch};
+  Counter ties = group_counter(arena, graph, u, n_labels);
+  ties.open(team);
+  for (Arc arc = graph.begin(u) + team.lane(); arc < graph.end(u); arc += team.size())
+    if (const Node label = labels[graph.target(arc)]; label != kNone)
+      ties.add(team, label, graph.weight(arc));
+  team.sync();
+  GroupChoice best{0, GroupChoice::kOwn | unsigned(kNone)};
+  ties.take_all(
+      team, [](Node, Count tie) { return tie > 0; },
+      [&](Node label, Count tie) { best.consider(label, tie, mix(u)); });
+  const Node choice = best.agreed_label(team);
+  if (team.lane() != 0) return;
+  choices[u] = choice;
+  turns.stale[u] = false;
+  turns.tags[u] = choice == kNone ? turns.idle : turns.moving;
+}
+
+// The nodes that have chosen move in, and their neighbours with no group are the next wave.
+template <class Team>
+KERNEL_FN void settle_wave(Team team, Node u, Csr graph, Node* labels, Turns turns,
+                           const Node* choices, int* is_unfinished) {
+  for (Arc arc = graph.begin(u) + team.lane(); arc < graph.end(u); arc += team.size()) {
+    if (choices[graph.target(arc)] != kNone) continue;
+    shared_store(&turns.stale[graph.target(arc)], Byte(true));
+    shared_store(is_unfinished, 1);
+  }
+  if (team.lane() != 0) return;
+  labels[u] = choices[u];
+  turns.tags[u] = turns.idle;
+}
+
+// Besides its own group, a node joins another in two cases:
+//
+// - It is torn. Its pull to a group is its tie to it, less what chance would give, and this group
+//   pulls it nearly as hard as any, over two edges or more.
+// - It is central there. It is tied to the group as well as the median member is, over three edges or
+//   more, and better than by chance. Chance gives a hub much, so it is also enough that the group
+//   gets well over its share of the edges that leave the hub's own.
+constexpr double kNearlyBestPull = 0.9, kWellOver = 1.5;
+constexpr int kEdgeBits = 20;  // the low bits of a sum count its edges
+
+// `state.penalty` is that of resolution 1.
+template <class Team>
+KERNEL_FN void join_further_groups(Team team, Node u, Csr graph, Grouping state,
+                                   const Count* median_ties, Node n_labels, Bag joins) {
+  const Node own = state.labels[u];
+  if (own == kNone) return;
+  Arena arena{team.scratch};
+  Counter sums = group_counter(arena, graph, u, n_labels);
+  sums.open(team);
+  for (Arc arc = graph.begin(u) + team.lane(); arc < graph.end(u); arc += team.size())
+    if (const Node label = state.labels[graph.target(arc)]; label != kNone)
+      sums.add(team, label, graph.weight(arc) << kEdgeBits | 1);
+  team.sync();
+
+  const double cost = state.penalty * double(state.strengths[u]);
+  const auto pull_of = [&](Node label, Count sum) {
+    const Count others = state.volumes[label] - (label == own ? state.strengths[u] : 0);
+    return GroupChoice::gain_of(sum >> kEdgeBits, cost, others);
+  };
+  Count best = 0;
+  for (Arc arc = graph.begin(u) + team.lane(); arc < graph.end(u); arc += team.size())
+    if (const Node label = state.labels[graph.target(arc)]; label != kNone)
+      best = greater(best, pull_of(label, sums[label]));
+  best = team.max(best);
+  const Count leaving = state.strengths[u] - (sums[own] >> kEdgeBits);
+  const double share_per_volume = double(leaving) / greater(1 / state.penalty - double(state.volumes[own]), 1.0);
+  team.sync();
+  sums.take_all(
+      team, [&](Node label, Count sum) { return (label != own) & (sum % (1 << kEdgeBits) > 1); },
+      [&](Node label, Count sum) {
+        const Count tie = sum >> kEdgeBits, pull = pull_of(label, sum);
+        const double share = double(state.volumes[label]) * share_per_volume;
+        const bool is_torn = pull > 0 && double(pull) >= kNearlyBestPull * double(best);
+        const bool is_central = sum % (1 << kEdgeBits) > 2 && tie >= median_ties[label] &&
+                                (pull > 0 || double(tie) > kWellOver * share);
+        if (is_torn || is_central) joins.put(key_of(label, u));
+      });
+}
+
+}  // namespace overcomm

@@ -1,0 +1,46 @@
+// Matches the sets of one cover with those of another over the same nodes.
+#pragma once
+
+#include "core/random.hpp"
+#include "sets/steps.hpp"
+
+namespace overcomm {
+
+// The Jaccard index of two sets is the share of their nodes that are in both.
+constexpr Count kWholeJaccard = 1 << 20;
+
+struct Matches {
+  int* jaccards;        // for each set, its best Jaccard index, in units of 1 / kWholeJaccard
+  int* other_jaccards;  // the same for each set of the other cover; they start at zero
+  Node* partners;       // for each set, the first of the others that share most nodes, or kNone
+  int* shared;          // and how many those are
+};
+
+// `walk` is (sets, the other cover's memberships).
+template <class Team>
+KERNEL_FN void match_sets(Team team, Node set, TwoSteps walk, const Count* other_sizes,
+                          Matches matches) {
+  Arena arena{team.scratch};
+  Counter overlaps = walk.counter(arena, set);
+  overlaps.open(team);
+  walk.count_by_lane(team, set, overlaps, [](Arc) { return Count(1); });
+  int best = 0;
+  Word partner = 0;
+  overlaps.take_all(
+      team, [](Node, Count shared) { return shared > 0; },
+      [&](Node other, Count shared) {
+        const Count either = walk.first.degree(set) + other_sizes[other] - shared;
+        const int jaccard = int(shared * kWholeJaccard / either);
+        shared_raise(&matches.other_jaccards[other], jaccard);
+        best = greater(best, jaccard);
+        partner = greater(partner, pair_key(Node(shared), ~other));
+      });
+  best = team.max(best);
+  partner = team.max(partner);
+  if (team.lane() != 0) return;
+  matches.jaccards[set] = best;
+  matches.partners[set] = ~Node(partner & 0xffffffffu);
+  matches.shared[set] = int(partner >> 32);
+}
+
+}  // namespace overcomm
