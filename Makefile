@@ -30,7 +30,7 @@ sanitize: $(VENV)/dev.installed
 	ASAN_OPTIONS=detect_leaks=0:detect_stack_use_after_return=0 \
 	$(BIN)/pytest -n auto --capture=sys -m "not gpu and not slow" \
 		tests/kernels/test_emulated.py tests/primitives tests/io/test_edge_lists.py \
-		$(patsubst %,tests/methods/test_%.py,ego_splitting refinement leader_follower certified)
+		$(patsubst %,tests/methods/test_%.py,ego_splitting refinement leader_follower certified scales)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,6 +1,7 @@
 """Who can take part, by name."""
 
 OURS = {
+    "communities": ("communities", {}),
     "paper": ("ego_splitting", {"preset": "paper"}),
     "default": ("ego_splitting", {}),
     "thorough": ("ego_splitting", {"preset": "thorough"}),
@@ -17,7 +18,9 @@ PEERS = {
     "demon": "cdlib",
     "slpa": "cdlib",
     "networkx-ego-splitting": "networkx",
+    "leiden": "igraph",
+    "infomap": "infomap",
 }
 """The package that each function in `peers` needs."""
 
-USUAL = ("paper", "default", "thorough", "fast-leader-follower", *PEERS)
+USUAL = ("paper", "default", "thorough", "fast-leader-follower", *PEERS, "communities")

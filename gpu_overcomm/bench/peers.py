@@ -3,6 +3,7 @@
 It returns what is timed, which in turn returns a function that lists the communities, untimed.
 """
 
+import random
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -74,6 +75,40 @@ def networkx_ego_splitting(graph: Graph, threads: int, folder: Path) -> Timed:
         personas = networkx.Graph((persona[u, v], persona[v, u]) for u, v in theirs.edges)
         found = [{ego for ego, _ in cluster} for cluster in clusters(personas, seed=0)]
         return lambda: found
+
+    return run
+
+
+def leiden(graph: Graph, threads: int, folder: Path) -> Timed:
+    """Modularity, for two iterations. Its communities do not overlap."""
+    import igraph
+
+    theirs = igraph.Graph(n=graph.n_nodes, edges=graph.edges[["source", "target"]].to_numpy())
+    weights = graph.edges["weight"].tolist() if graph.weighted else None
+
+    def run() -> Listing:
+        found = theirs.community_leiden("modularity", weights=weights, n_iterations=2)
+        return lambda: list(found)
+
+    return run
+
+
+def infomap(graph: Graph, threads: int, folder: Path) -> Timed:
+    """The two-level map equation. Its communities do not overlap."""
+    from infomap import Infomap
+
+    theirs = Infomap(f"--two-level --silent --seed {random.randrange(1, 2**31)}")
+    theirs.add_links(graph.edges.itertuples(index=False, name=None))
+
+    def listed() -> Iterable[list[int]]:
+        members = defaultdict(list)
+        for node, module in theirs.get_modules().items():
+            members[module].append(node)
+        return members.values()
+
+    def run() -> Listing:
+        theirs.run()
+        return listed
 
     return run
 

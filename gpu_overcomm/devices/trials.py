@@ -78,7 +78,7 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     return (
         coarse.labels,
         network.spread(few),
-        network.overlapping(fine),
+        network.overlapping(fine, 1.0),
         component_labels(runtime, graph, within=few),
         piece_labels(runtime, graph, groups),
         joined_labels(runtime, graph.n_rows, [ends]),

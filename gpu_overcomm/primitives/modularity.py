@@ -101,13 +101,13 @@ class Network:
             settle(MOVING)
         return labels
 
-    def overlapping(self, partition: Partition) -> Csr:
+    def overlapping(self, partition: Partition, resolution: float) -> Csr:
         """The groups, each with the outsiders that belong in it too. Nodes may have NO_GROUP."""
         runtime, xp, (labels, n_groups) = self.runtime, self.runtime.xp, partition
         keys = membership_keys(runtime, labels)
         groups = csr.from_keys(runtime, keys, n_groups)
-        median_ties = set_passes.median_ties(runtime, self.rows, groups)
-        arguments = (self.rows, self._grouping(labels, n_groups, 1), median_ties, self.n_nodes)
+        rule = (set_passes.median_ties(runtime, self.rows, groups), float(max(resolution, 1)))
+        arguments = (self.rows, self._grouping(labels, n_groups, 1), rule, self.n_nodes)
         joins = collect(runtime, "join_further_groups", self._plan, arguments, room=self.n_nodes)
         return csr.from_keys(runtime, xp.concatenate([keys, joins.keys]), n_groups)
 

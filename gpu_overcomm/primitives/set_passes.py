@@ -1,8 +1,8 @@
 """Passes over a batch of node sets, whose work follows the sets' volume. See kernels/sets/."""
 
-from gpu_overcomm.primitives import csr
 from typing import NamedTuple
 
+from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Plan, Runtime, Tagged
 

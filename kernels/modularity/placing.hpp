@@ -48,16 +48,19 @@ KERNEL_FN void settle_wave(Team team, Node u, Csr graph, Node* labels, Turns tur
 //
 // - It is torn. Its pull to a group is its tie to it, less what chance would give, and this group
 //   pulls it nearly as hard as any, over two edges or more.
-// - It is central there. It is tied to the group as well as the median member is, over three edges or
+// - It is central there. It is tied to the group as well as the median member is, over three edges
+// or
 //   more, and better than by chance. Chance gives a hub much, so it is also enough that the group
 //   gets well over its share of the edges that leave the hub's own.
 constexpr double kNearlyBestPull = 0.9, kWellOver = 1.5;
 constexpr int kEdgeBits = 20;  // the low bits of a sum count its edges
 
-// `state.penalty` is that of resolution 1.
+// `state.penalty` is that of resolution 1. `strictness` multiplies what a central node must beat,
+// since at a high resolution the groups lie within larger ones, whose nodes all beat plain chance.
 template <class Team>
 KERNEL_FN void join_further_groups(Team team, Node u, Csr graph, Grouping state,
-                                   const Count* median_ties, Node n_labels, Bag joins) {
+                                   const Count* median_ties, double strictness, Node n_labels,
+                                   Bag joins) {
   const Node own = state.labels[u];
   if (own == kNone) return;
   Arena arena{team.scratch};
@@ -79,16 +82,18 @@ KERNEL_FN void join_further_groups(Team team, Node u, Csr graph, Grouping state,
       best = greater(best, pull_of(label, sums[label]));
   best = team.max(best);
   const Count leaving = state.strengths[u] - (sums[own] >> kEdgeBits);
-  const double share_per_volume = double(leaving) / greater(1 / state.penalty - double(state.volumes[own]), 1.0);
+  const double elsewhere = greater(1 / state.penalty - double(state.volumes[own]), 1.0);
+  const double chance_per_volume =
+      strictness * lesser(cost, kWellOver * double(leaving) / elsewhere);
   team.sync();
   sums.take_all(
       team, [&](Node label, Count sum) { return (label != own) & (sum % (1 << kEdgeBits) > 1); },
       [&](Node label, Count sum) {
         const Count tie = sum >> kEdgeBits, pull = pull_of(label, sum);
-        const double share = double(state.volumes[label]) * share_per_volume;
+        const double by_chance = chance_per_volume * double(state.volumes[label]);
         const bool is_torn = pull > 0 && double(pull) >= kNearlyBestPull * double(best);
-        const bool is_central = sum % (1 << kEdgeBits) > 2 && tie >= median_ties[label] &&
-                                (pull > 0 || double(tie) > kWellOver * share);
+        const bool is_central =
+            sum % (1 << kEdgeBits) > 2 && tie >= median_ties[label] && double(tie) > by_chance;
         if (is_torn || is_central) joins.put(key_of(label, u));
       });
 }

@@ -12,6 +12,7 @@ namespace overcomm {
 constexpr float kExplainedWorth = 0.25f;
 // The evidence, in nats beyond the cost of naming the community, to join it and to stay in it.
 constexpr float kToJoin = 1.5f, kToStay = 0.5f;
+constexpr float kMuchOfGraph = 0.05f;  // a share of all the edge ends
 constexpr float kLeastEvidence = 1e-6f, kNever = 1e30f;
 
 // How far a node has come in explaining its edges.
@@ -35,7 +36,7 @@ struct Candidate {
   float share;        // of all edge ends, other than the node's own
   float cost;         // the evidence that it needs, unless it is sure
   float settled_tie;  // an open tie of this much makes it sure
-  float is_complete;  // 0 or 1: whether the community is nearly a clique, with the node in it too
+  float is_complete;  // 0 or 1: whether it is much of the graph, and nearly a clique with the node
   float is_sparse;    // 0 or 1
 
   KERNEL_FN bool is_member() const { return count & 1; }
@@ -55,7 +56,7 @@ struct Candidate {
     cost = kToJoin + float(is_member()) * (kToStay - kToJoin) - logarithm(share) +
            float(!is_near) * kNever;
     settled_tie = node.settled_tie(profile, thresholds) + float(!is_member()) * kNever;
-    is_complete = float(node.completes(tie, profile));
+    is_complete = float(node.completes(tie, profile) & (share >= kMuchOfGraph));
     is_sparse = float(4 * profile.density < 1);
     return node.is_candidate(tie, is_member()) & (is_near | node.is_large_part(tie));
   }

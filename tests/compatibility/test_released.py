@@ -35,8 +35,11 @@ def test_names_keep_their_parameters_and_defaults(release):
 
 
 def test_commands_keep_their_flags_and_defaults(release):
-    now = snapshot.flags()
-    for command, before in recorded(release, "flags").items():
+    now, released = snapshot.flags(), recorded(release, "flags")
+    # More contenders may follow the usual ones.
+    usual = released["bench"].pop("--contenders").rstrip("'")
+    assert now["bench"]["--contenders"].startswith(usual)
+    for command, before in released.items():
         assert {flag: now[command].get(flag) for flag in before} == before, command
 
 

@@ -13,6 +13,9 @@ from tests.graphs import as_sets, cliques, edge_set, overlapping
 
 PAPER = partial(oc.ego_splitting, preset="paper")
 METHODS = {
+    "communities": partial(oc.communities, complete=True),
+    "a count of communities": partial(oc.communities, n_communities=3),
+    "one resolution": partial(oc.communities, resolution=2),
     "paper": PAPER,
     "default": oc.ego_splitting,
     "thorough": partial(oc.ego_splitting, preset="thorough"),
@@ -83,6 +86,14 @@ def test_exhaustive_self_determined_communities(gpu, options):
     system, truth = oc.generators.planted_affinities(8, 2, size=4, noise=0)
     options = {"search": "exhaustive", "min_size": 4, "max_size": 4, **options}
     assert oc.self_determined_communities(system, device="cuda", **options) == truth
+
+
+def test_the_hierarchy(gpu):
+    graph = oc.Graph.from_edges(overlapping(), weight=True)
+    found, expected = (oc.hierarchy(graph.to(each), device=each) for each in ("cuda", "cpu"))
+    assert list(map(list, found)) == list(map(list, expected))
+    assert found.summary.equals(expected.summary)
+    assert found.parents(0).tolist() == expected.parents(0).tolist()
 
 
 def test_certificates_and_shortest_paths(gpu):

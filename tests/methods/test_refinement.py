@@ -59,6 +59,41 @@ def test_two_cliques_that_share_a_node(preset, bridged):
         assert found == oc.Cover([nodes[:5], nodes[4:]])
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "shared"), [(8, 8, 3), (12, 12, 4), (5, 5, 2), (8, 12, 4), (6, 20, 2)]
+)
+def test_cliques_that_share_several_nodes_and_are_the_whole_graph(first, second, shared):
+    for seed in range(10):
+        nodes = random.Random(seed).sample(range(100), first + second - shared)
+        groups = [nodes[:first], nodes[first - shared :]]
+        assert oc.ego_splitting(cliques(*groups), seed=seed) == oc.Cover(groups)
+        assert oc.refine(cliques(*groups), groups, seed=seed) == oc.Cover(groups)
+
+
+def test_a_main_community_that_holds_half_the_edges_stays(data):
+    cover = oc.ego_splitting(data / "formats/got-edges.csv", weight=False)
+    assert {"Tyrion", "Cersei", "Jaime", "Joffrey", "Sansa"} <= cover[0]
+
+
+def test_a_dense_graph_does_not_swing_with_the_seed(data):
+    graph = oc.read_graph(data / "labelled/primary-school/edges.txt.gz")
+    truth = oc.read_cover(data / "labelled/primary-school/truth.txt.gz")
+    found = [oc.metrics.nmi(oc.ego_splitting(graph, seed=seed), truth, 236) for seed in range(10)]
+    assert min(found) > 0.35
+
+
+def test_a_set_that_is_not_connected_comes_back_as_its_pieces():
+    groups = [range(start, start + 6) for start in range(0, 60, 6)]
+    assert oc.refine(cliques(*groups), [range(12), *groups[2:]]) == oc.Cover(groups)
+
+
+@pytest.mark.slow
+def test_every_community_of_dblp_is_connected(data):
+    graph = oc.read_graph(data / "real/dblp/edges.txt.gz")
+    whole = nx.from_pandas_edgelist(graph.edges)
+    assert all(nx.is_connected(whole.subgraph(each)) for each in oc.ego_splitting(graph))
+
+
 @pytest.mark.parametrize("preset", PRESETS)
 @pytest.mark.parametrize("degree", [5, 15, 50])
 def test_a_random_graph_has_no_communities(preset, degree):
@@ -98,6 +133,7 @@ def test_any_cover_refines_to_sets_whose_members_are_tied_to_them(case):
     found = oc.refine(graph, groups, min_size=1, weight=True, threads=3)
     assert list(found) == list(oc.refine(graph, groups[::-1], min_size=1, weight=True, threads=1))
     assert all(graph.subgraph(group).size("weight") > 0 for group in found)
+    assert all(nx.is_connected(graph.subgraph(group)) for group in found)
     assert not any(first < second for first in as_sets(found) for second in as_sets(found))
 
 

@@ -27,18 +27,20 @@ def selected(graph, groups, join):
                 is_member and open_tie >= max(2.5, 0.8 * mean_tie)
             )
             is_near = is_member or tie >= join * min(mean_tie, max(ties.values()))
+            share = min((volumes[i] - is_member * degree) / (ends - degree), 0.999)
+            is_clique = mean_tie >= 0.75 * (len(group) - 1) and tie >= 0.9 * mean_tie
+            is_in_clique = is_clique and share >= 0.05 and 2 * open_tie >= max(len(open_edges), 5)
             if open_tie == 0 or not (tie > 1 or is_large) or not (is_sure or is_near):
                 return 0
-            share = min((volumes[i] - is_member * degree) / (ends - degree), 0.999)
             hits = open_tie + (tie - open_tie) / 4
             tries = len(open_edges) + (degree - len(open_edges)) / 4
             if hits <= tries * share:
-                return 1e-6 * (is_sure and is_member)
+                return 1e-6 * ((is_sure and is_member) or is_in_clique)
             found = surprise(hits, tries * share) + surprise(tries - hits, tries * (1 - share))
             is_sparse = 4 * mean_tie < len(group) - 1
             shortage = is_sparse * open_tie * log(max(len(open_edges) / (noise * degree + 1), 1))
             cost = (0.5 if is_member else 1.5) - log(share)
-            return max(found, 1e-6) if is_sure or found + shortage > cost else 0
+            return max(found, 1e-6) if is_sure or is_in_clique or found + shortage > cost else 0
 
         chosen = set()
         while scores := {i: score for i in ties if (score := evidence(i, not chosen))}:

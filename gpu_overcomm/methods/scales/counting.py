@@ -45,14 +45,14 @@ class Counting:
         found = sets.canonical(runtime, csr.stack(runtime, cores, more))[0]
         return found if found.n_rows == self._wanted else None
 
-    def from_ladder(self, scales: Scales) -> Partition:
-        """The coarsest partition that has enough groups, with the closest of them merged."""
-        most = None
+    def from_ladder(self, scales: Scales) -> tuple[Partition, float]:
+        """The coarsest partition with enough groups, with the closest merged; and its resolution."""
+        most: tuple[Partition, float] | None = None
         for resolution, groups in self._finer_and_finer(scales):
             if groups.n_groups >= self._wanted:
-                return self._merged(groups, resolution)
-            if most is None or groups.n_groups > most.n_groups:
-                most = groups
+                return self._merged(groups, resolution), resolution
+            if most is None or groups.n_groups > most[0].n_groups:
+                most = groups, resolution
         assert most is not None
         return most
 

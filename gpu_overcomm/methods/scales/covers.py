@@ -43,7 +43,7 @@ class CoverMaker:
         groups = placing.settled_groups(
             self.network, level.partition, level.resolution, self.seed, self.min_size
         )
-        return self.of_groups(groups, scales.cores, notes)
+        return self.of_groups(groups, level.resolution, scales.cores, notes)
 
     def of_cores(self, chosen: Csr, cores: Csr, notes: Sequence[str]) -> Cover:
         """`chosen` are the `cores`, or those with a few more or fewer."""
@@ -55,9 +55,11 @@ class CoverMaker:
             notes = [*notes, left]
         return self._cover(chosen, cores, notes)
 
-    def of_groups(self, groups: Partition, cores: Csr | None, notes: Sequence[str]) -> Cover:
+    def of_groups(
+        self, groups: Partition, resolution: float, cores: Csr | None, notes: Sequence[str]
+    ) -> Cover:
         """Without `cores`, they are found only if the marks are asked for."""
-        return self._cover(self.network.overlapping(groups), cores, notes)
+        return self._cover(self.network.overlapping(groups, resolution), cores, notes)
 
     def _cover(self, found: Csr, cores: Csr | None, notes: Sequence[str]) -> Cover:
         graph, is_weighted = self.run.graph.record, self.run.rows.weights is not None

@@ -73,7 +73,7 @@ def communities(
             run.runtime.report("modularity", 0, None)
             groups = ladder.optimised(maker.network, None, resolution, seed)
             groups = mended_groups(maker.network, groups, resolution, seed, min_size)
-            return maker.of_groups(groups, None, ())
+            return maker.of_groups(groups, resolution, None, ())
         scales = search(maker.network, seed, min_size)
         if n_communities is not None:
             return _so_many(maker, scales, int(n_communities))
@@ -135,7 +135,7 @@ def _so_many(maker: CoverMaker, scales: Scales, wanted: int) -> Cover:
         if counting.n_scraps:
             scraps = counted(counting.n_scraps, "node")
             notes.append(f"{scraps} left out, in components too small for so few communities")
-        cover = maker.of_groups(counting.from_ladder(scales), scales.cores, notes)
+        cover = maker.of_groups(*counting.from_ladder(scales), scales.cores, notes)
     if len(cover) == wanted:
         return cover
     cause = (

@@ -9,7 +9,7 @@ from gpu_overcomm.methods.ego_splitting.one_machine import LocalEdges
 from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
 from gpu_overcomm.methods.ego_splitting.presets import PRESETS
 from gpu_overcomm.methods.scales import ladder
-from gpu_overcomm.methods.scales.stability import Copies, Evidence, stability
+from gpu_overcomm.methods.scales.stability import Copies, Evidence, share_answered_for, stability
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.modularity import Network
@@ -78,8 +78,8 @@ def search(network: Network, seed: int, min_size: int) -> Scales:
         return Scales(cores, _distinct([level for level, _ in tried]), beats_chance=False)
     levels = []
     for level, evidence in tried:
-        placed = core_share if level.partition is None else 1
-        levels.append(replace(level, stability=stability(evidence, best.prediction, placed)))
+        share = 1 if level.partition else share_answered_for(cores.n_rows, core_share)
+        levels.append(replace(level, stability=stability(evidence, best.prediction, share)))
     return Scales(cores, _distinct(levels), beats_chance=True)
 
 

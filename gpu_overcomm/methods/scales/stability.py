@@ -106,13 +106,17 @@ class Copies:
         return float(((to_host(volumes) / self.network.volume) ** 2).sum()) / self.count
 
 
-def stability(evidence: Evidence, best_prediction: float, placed: float) -> float:
-    """`placed` is the share of the nodes that the level means to place.
-
-    The cores leave nodes out on purpose, so they answer only for the rest, or at least half.
-    """
+def stability(evidence: Evidence, best_prediction: float, answers_for: float = 1) -> float:
+    """`answers_for` is the share of the best prediction that counts as a full one."""
     if best_prediction == 0:
         return evidence.agreement
-    return evidence.agreement * sqrt(
-        min(evidence.prediction / best_prediction / max(placed, 0.5), 1)
-    )
+    return evidence.agreement * sqrt(min(evidence.prediction / best_prediction / answers_for, 1))
+
+
+def share_answered_for(n_cores: int, placed: float) -> float:
+    """The cores leave nodes out on purpose, so they answer only for the share that they place.
+
+    They get no allowance for leaving out more than half, and less when they are few: a handful can
+    look steady by luck, and leaving nodes out should take good evidence.
+    """
+    return min(max(placed + 1 / sqrt(n_cores), 0.5), 1)

@@ -1,0 +1,127 @@
+"""The kernels of the ladder against plain references."""
+
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gpu_overcomm.methods.scales.ladder import optimised
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.components import piece_labels
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.matching import WHOLE_JACCARD, match_sets
+from gpu_overcomm.primitives.modularity import Network
+from gpu_overcomm.primitives.partitions import NO_GROUP, numbered
+from gpu_overcomm.primitives.sampling import fold_of_edges
+from tests.graphs import graphs_with_sets
+from tests.primitives.test_set_passes import RUNTIME, as_rows, listed
+
+
+def network_of(graph):
+    return Network.of(RUNTIME, as_rows(graph, [])[0].unweighted())
+
+
+def arcs(rows):
+    ends = zip(csr.row_numbers(RUNTIME, rows).tolist(), rows.targets.tolist(), strict=True)
+    return dict(
+        zip(ends, rows.targets * 0 + 1000 if rows.weights is None else rows.weights, strict=True)
+    )
+
+
+def labels_for(graph, least=0):
+    labels = st.lists(st.integers(least, len(graph) // 3), min_size=len(graph), max_size=len(graph))
+    return labels.map(lambda values: np.array(values, np.int32))
+
+
+@pytest.mark.parametrize("resolution", [0.5, 1, 4])
+@pytest.mark.parametrize("seed", range(3))
+def test_modularity_is_as_high_as_networkx_louvain_gets_it(resolution, seed):
+    graph = nx.powerlaw_cluster_graph(1000, 3, 0.7, seed=seed)
+    labels, n_groups = optimised(network_of(graph), None, resolution, seed)
+    ours = [np.flatnonzero(labels == label) for label in range(n_groups)]
+    theirs = nx.community.louvain_communities(graph, resolution=resolution, seed=seed)
+    found, wanted = (
+        nx.community.modularity(graph, each, resolution=resolution) for each in (ours, theirs)
+    )
+    assert found > wanted - 0.01
+
+
+@given(graphs_with_sets(), st.data())
+def test_contraction_adds_up_edges_and_strengths(case, data):
+    graph, _ = case
+    network, groups = network_of(graph), numbered(RUNTIME, data.draw(labels_for(graph)))
+    coarse, labels = network.contracted(groups), groups.labels
+    between = Counter((labels[u], labels[v]) for u in graph for v in graph[u])
+    assert arcs(coarse.rows) == {(a, b): 1000 * n for (a, b), n in between.items() if a != b}
+    assert coarse.strengths.tolist() == [
+        1000 * sum(len(graph[u]) for u in graph if labels[u] == label)
+        for label in range(groups.n_groups)
+    ]
+
+
+def test_weights_that_add_up_past_32_bits_keep_their_proportions():
+    rows = as_rows(nx.complete_graph(12), [])[0]
+    network = Network.of(RUNTIME, Csr(*rows[:2], np.full_like(rows.targets, 2**30)))
+    coarse = network.contracted(numbered(RUNTIME, np.arange(12, dtype=np.int32) // 4))
+    assert {int(weight) << coarse.shift for weight in coarse.rows.weights} == {16 * 2**30}
+    assert [coarse.moved(None, each, seed=0).n_groups for each in (0.9, 1.2)] == [1, 3]
+
+
+@given(graphs_with_sets(), st.data())
+def test_groups_spread_by_weight_from_one_step_nearer(case, data):
+    graph, _ = case
+    given_labels = data.draw(labels_for(graph, least=-20)).clip(NO_GROUP)
+    labels = network_of(graph).spread(given_labels)
+    sources = np.flatnonzero(given_labels != NO_GROUP).tolist()
+    steps = (
+        nx.multi_source_dijkstra_path_length(graph, sources, weight=lambda *_: 1) if sources else {}
+    )
+    for u in graph:
+        if steps.get(u, 0) == 0:
+            assert labels[u] == given_labels[u]
+        else:
+            votes = Counter(labels[v] for v in graph[u] if steps[v] < steps[u])
+            assert votes[labels[u]] == max(votes.values())
+
+
+@given(graphs_with_sets())
+def test_pieces_are_the_components_of_each_set(case):
+    graph, groups = case
+    rows, batch = as_rows(graph, groups)
+    labels = piece_labels(RUNTIME, rows.unweighted(), batch)
+    found = [sorted(batch.targets[labels == label].tolist()) for label in set(labels.tolist())]
+    wanted = [
+        sorted(part) for each in groups for part in nx.connected_components(graph.subgraph(each))
+    ]
+    assert sorted(found) == sorted(wanted)
+
+
+@given(graphs_with_sets(), st.integers(0, 8))
+def test_sets_are_matched_by_jaccard_and_by_overlap(case, cut):
+    graph, groups = case
+    ours, theirs = groups[:cut], groups[cut:]
+    other = as_rows(graph, theirs)[1]
+    memberships = csr.transpose(RUNTIME, other, len(graph))
+    matches = match_sets(RUNTIME, as_rows(graph, ours)[1], memberships, other.degrees)
+
+    def best(group, others):
+        return max((len(group & b) * WHOLE_JACCARD // len(group | b) for b in others), default=0)
+
+    assert matches.jaccards.tolist() == [best(each, theirs) for each in ours]
+    assert matches.other_jaccards.tolist() == [best(each, ours) for each in theirs]
+    for group, partner, shared in zip(ours, matches.partners, matches.shared, strict=True):
+        overlaps = [0] + [len(group & each) for each in theirs]
+        assert (partner + 1, shared) == (np.argmax(overlaps), max(overlaps))
+
+
+def test_each_edge_is_missing_from_one_fold():
+    rows = network_of(nx.gnm_random_graph(200, 2000, seed=0)).rows
+    folds = [fold_of_edges(RUNTIME, rows, fold, 4, seed=3) for fold in range(4)]
+    assert sorted(arc for _, inside in folds for arc in arcs(inside)) == sorted(arcs(rows))
+    for rest, inside in folds:
+        assert arcs(rest).keys() == arcs(rows).keys() - arcs(inside).keys()
+        assert listed(csr.transpose(RUNTIME, inside, 200)) == listed(inside)
+        assert 900 < len(inside.targets) < 1100
