@@ -100,15 +100,15 @@ def infomap(graph: Graph, threads: int, folder: Path) -> Timed:
     theirs = Infomap(f"--two-level --silent --seed {random.randrange(1, 2**31)}")
     theirs.add_links(graph.edges.itertuples(index=False, name=None))
 
-    def listed() -> Iterable[list[int]]:
+    def listed(result: Any) -> Iterable[list[int]]:
         members = defaultdict(list)
-        for node, module in theirs.get_modules().items():
+        for node, module in result.modules().items():
             members[module].append(node)
         return members.values()
 
     def run() -> Listing:
-        theirs.run()
-        return listed
+        result = theirs.run()
+        return lambda: listed(result)
 
     return run
 

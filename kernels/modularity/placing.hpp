@@ -48,15 +48,15 @@ KERNEL_FN void settle_wave(Team team, Node u, Csr graph, Node* labels, Turns tur
 //
 // - It is torn. Its pull to a group is its tie to it, less what chance would give, and this group
 //   pulls it nearly as hard as any, over two edges or more.
-// - It is central there. It is tied to the group as well as the median member is, over three edges
-// or
-//   more, and better than by chance. Chance gives a hub much, so it is also enough that the group
-//   gets well over its share of the edges that leave the hub's own.
+// - It is central there. It is tied to the group as well as the median member is, over three
+//   edges or more, and better than by chance. Chance gives a hub much, so it is also enough that
+//   the group gets well over its share of the edges that leave the hub's own.
 constexpr double kNearlyBestPull = 0.9, kWellOver = 1.5;
 constexpr int kEdgeBits = 20;  // the low bits of a sum count its edges
 
 // `state.penalty` is that of resolution 1. `strictness` multiplies what a central node must beat,
 // since at a high resolution the groups lie within larger ones, whose nodes all beat plain chance.
+// It spares a group to which the node is tied as well as to its own.
 template <class Team>
 KERNEL_FN void join_further_groups(Team team, Node u, Csr graph, Grouping state,
                                    const Count* median_ties, double strictness, Node n_labels,
@@ -81,16 +81,16 @@ KERNEL_FN void join_further_groups(Team team, Node u, Csr graph, Grouping state,
     if (const Node label = state.labels[graph.target(arc)]; label != kNone)
       best = greater(best, pull_of(label, sums[label]));
   best = team.max(best);
-  const Count leaving = state.strengths[u] - (sums[own] >> kEdgeBits);
+  const Count own_tie = sums[own] >> kEdgeBits, leaving = state.strengths[u] - own_tie;
   const double elsewhere = greater(1 / state.penalty - double(state.volumes[own]), 1.0);
-  const double chance_per_volume =
-      strictness * lesser(cost, kWellOver * double(leaving) / elsewhere);
+  const double chance_per_volume = lesser(cost, kWellOver * double(leaving) / elsewhere);
   team.sync();
   sums.take_all(
       team, [&](Node label, Count sum) { return (label != own) & (sum % (1 << kEdgeBits) > 1); },
       [&](Node label, Count sum) {
         const Count tie = sum >> kEdgeBits, pull = pull_of(label, sum);
-        const double by_chance = chance_per_volume * double(state.volumes[label]);
+        const double by_chance =
+            (tie < own_tie ? strictness : 1) * chance_per_volume * double(state.volumes[label]);
         const bool is_torn = pull > 0 && double(pull) >= kNearlyBestPull * double(best);
         const bool is_central =
             sum % (1 << kEdgeBits) > 2 && tie >= median_ties[label] && double(tie) > by_chance;

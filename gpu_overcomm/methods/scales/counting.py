@@ -46,7 +46,7 @@ class Counting:
         return found if found.n_rows == self._wanted else None
 
     def from_ladder(self, scales: Scales) -> tuple[Partition, float]:
-        """The coarsest partition with enough groups, with the closest merged; and its resolution."""
+        """The coarsest partition with enough groups, its closest merged; and its resolution."""
         most: tuple[Partition, float] | None = None
         for resolution, groups in self._finer_and_finer(scales):
             if groups.n_groups >= self._wanted:
