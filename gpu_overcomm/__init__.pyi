@@ -34,3 +34,4 @@ from .reading import read_cover as read_cover
 from .reading import read_graph as read_graph
 
 __version__: str
+from .methods.scales.levels import read_hierarchy as read_hierarchy

@@ -192,7 +192,7 @@ class Cover:
         format
             "snap", "csv", "parquet", "json", "gexf" or "graphml". By default, by the extension.
         guard_formulas
-            Whether CSV puts an apostrophe before an id that a spreadsheet would run.
+            Whether CSV and `.tsv` put an apostrophe before an id that a spreadsheet would run.
         """
         return write_cover(self.record, path, format=format, guard_formulas=guard_formulas)
 

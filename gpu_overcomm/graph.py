@@ -4,6 +4,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, Self
 
+import pandas as pd
+
 from gpu_overcomm import summaries
 from gpu_overcomm.compatibility import old_pickles
 from gpu_overcomm.data.graph import GraphRecord
@@ -57,7 +59,7 @@ class Graph:
             The column or attribute with the weights, or True for the usual one. Rows that join the
             same two nodes add their weights.
         nodes
-            More nodes, which need have no edges.
+            More nodes, which need have no edges. A frame of them also gives their `attributes`.
         directed
             Keeps the rows' direction for `lift`, even if no edge is listed both ways.
         multigraph
@@ -110,6 +112,12 @@ class Graph:
         return self.record.ids
 
     @cached_property
+    def attributes(self) -> Frame:
+        """A pandas frame of what else the input said of the nodes, indexed by `nodes`."""
+        known = self.record.attributes
+        return pd.DataFrame(index=on_host(self.record.ids)) if known is None else known.copy()
+
+    @cached_property
     def edges(self) -> Frame:
         """A pandas or cuDF frame of `source`, `target` and any `weight`: each edge once, sorted."""
         return self.record.edge_frame(weight=self.record.adjacency.weights)
@@ -137,7 +145,9 @@ class Graph:
 
     def __str__(self) -> str:
         nodes = summaries.some_of(on_host(self.record.ids[: summaries.SHOWN_IDS]), self.n_nodes)
-        return "\n".join([repr(self), f"nodes: {nodes}", *self.notes])
+        names = [] if self.record.attributes is None else list(self.record.attributes)
+        known = [f"attributes: {summaries.some_of(names[: summaries.SHOWN_IDS], len(names))}"]
+        return "\n".join([repr(self), f"nodes: {nodes}", *known * bool(names), *self.notes])
 
     def _repr_html_(self) -> str:
         degrees = self.record.rows.degrees

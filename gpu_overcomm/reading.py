@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 from gpu_overcomm import checks, devices
@@ -13,9 +14,11 @@ from gpu_overcomm.io.edges import Keeping
 from gpu_overcomm.io.graphs import reading as graphs
 from gpu_overcomm.io.inputs import Location, load
 from gpu_overcomm.io.objects.affiliations import membership_columns
+from gpu_overcomm.io.objects.graphs import as_frame
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.tables.columns import Wanted
-from gpu_overcomm.io.text.dialect import Hints
+from gpu_overcomm.io.text.first_rows import Hints
+from gpu_overcomm.runtime.ids import on_host
 
 
 def read_graph(
@@ -37,6 +40,10 @@ def read_graph(
     sheet: str | None = None,
     member: Hashable | None = None,
     group: Hashable | None = None,
+    nodes: Any = None,
+    names: Hashable | None = None,
+    merge_spellings: bool = False,
+    project: int | None = None,
 ) -> Graph:
     """Reads a graph, and says in its `notes` what was assumed. Options override what is detected.
 
@@ -52,17 +59,28 @@ def read_graph(
     directed, multigraph
         As in `Graph.from_edges`.
     format
-        "edges" (or "csv" or "tsv"), "parquet", "xlsx", "mtx", "pajek", "gml", "graphml", "gexf" or
-        "npz". "affiliations" joins every two members of each group in a file of groups.
+        One of those that the manual and `--help` list, such as "edges", "matrix" or "adjlist".
+        "affiliations" joins every two members of each group in a file of groups.
     device
         Where the graph lives: "cpu", "cuda", or "auto" for a GPU if a working one is there.
     separator, header, skip_rows, comments, decimal, encoding
         For text: one character or "tab" or "space"; whether there is a header; lines to skip
         first; the characters that begin a comment, or "none"; "." or ","; a Python codec.
     sheet
-        A workbook's sheet. By default the one named "edges", or else the first.
+        A workbook's sheet, or an array of a .mat or .npz file. By default the one with the graph.
     member, group
         The columns of a table of affiliations. Either one implies that format.
+    nodes
+        A table with a row for each node, as a path or a frame. Its other columns become
+        `attributes`, and its nodes need have no edges.
+    names
+        True to use the nodes' labels as their ids, or the attribute to use.
+    merge_spellings
+        Makes one node of "2" and "2.0", of "100000" and "1e+05", and of a name in composed and in
+        decomposed Unicode.
+    project
+        1 or 2: keeps that side of a two-mode graph, or that column of an edge list, and joins the
+        nodes that share a neighbour.
     """
     if format is not None:
         checks.one_of("format", format, graphs.FORMATS)
@@ -70,11 +88,18 @@ def read_graph(
     keeping = Keeping(directed, multigraph)
     wanted = Wanted(source, target, keeping.weight(weight))
     if format == "affiliations" or member is not None or group is not None:
+        format, wanted = "affiliations", membership_columns(member, group)
+    if format == "affiliations" or project is not None:
         if weight not in (None, False):
             raise InputError("affiliations have no weights")
-        format, wanted = "affiliations", membership_columns(member, group)
+        wanted = replace(wanted, weight=False)
+    if project is not None and checks.whole_number("project", project) not in (1, 2):
+        raise InputError(f"project is the side to keep, 1 or 2, and not {project}")
+    if nodes is not None:
+        nodes = load(nodes) if (frame := as_frame(nodes)) is None else on_host(frame)
+    options = graphs.NodeOptions(nodes, names, bool(merge_spellings), project)
     request = Request(wanted, hints, format, sheet, runtime=devices.runtime_for(device))
-    return Graph.from_record(graphs.graph_in(load(path), request, keeping))
+    return Graph.from_record(graphs.graph_in(load(path), request, keeping, options))
 
 
 def read_cover(
@@ -83,20 +108,26 @@ def read_cover(
     format: str | None = None,
     encoding: str | None = None,
     guard_formulas: bool = True,
+    member: Hashable | None = None,
+    group: Hashable | None = None,
 ) -> Cover:
-    """Reads communities that `Cover.write` or another tool wrote.
+    """Reads communities that `Cover.write` or another tool wrote. Its `notes` say what was assumed.
+
+    JSON and Parquet give back all that was known: the nodes in no community, and every column.
 
     Parameters
     ----------
     format
-        "snap" (a community a line), "csv" or "parquet" (a membership a row), "json", or "lfr" (a
-        node a line, then its communities). By default it is detected.
+        One of those that the manual lists, such as "snap" (a community a line), "named" (the same
+        after its name) or "labels" (a node and its communities). By default it is detected.
     guard_formulas
-        Whether to undo the apostrophe that `Cover.write` puts before a formula in CSV.
+        Whether to undo the apostrophe that `Cover.write` puts before a formula in CSV or `.tsv`.
+    member, group
+        A table's columns of nodes and of communities, or a graph file's attribute of communities.
     """
     if format is not None:
         checks.one_of("format", format, covers.FORMATS)
-    wanted, hints = membership_columns(None, None), Hints(encoding=encoding)
+    wanted, hints = membership_columns(member, group), Hints(encoding=encoding)
     request = Request(wanted, hints, format, guard_formulas=guard_formulas)
     return Cover.from_record(covers.cover_at(path, request))
 

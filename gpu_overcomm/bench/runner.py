@@ -23,7 +23,7 @@ from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.data.groups import sets_in
 from gpu_overcomm.devices import gpu
 from gpu_overcomm.graph import Graph
-from gpu_overcomm.runtime.cpu import physical_memory
+from gpu_overcomm.runtime.memory import physical_memory
 
 Result = dict[str, Any]
 _PACKAGES = ("gpu-overcomm", "numpy", *sorted(set(PEERS.values())))

@@ -12,7 +12,8 @@ import gpu_overcomm as oc
 from gpu_overcomm import bench as benchmarking
 from gpu_overcomm import checks, io, runtime
 from gpu_overcomm.bench.contenders import OURS, PEERS, USUAL
-from gpu_overcomm.cli.options import Reading, text_option
+from gpu_overcomm.cli.covers import cover_argument
+from gpu_overcomm.cli.options import CoverFormat, CoverGroup, Reading, text_option
 from gpu_overcomm.errors import InputError
 
 _GRAPHS = "Files, or lfr:N for a generated graph of N nodes.  [default: lfr:5000]"
@@ -23,6 +24,8 @@ def bench(
     graphs: Annotated[list[str] | None, Argument(metavar="[GRAPH]...", help=_GRAPHS)] = None,
     *,
     truth: Annotated[list[str] | None, text_option("FILE", _TRUTHS)] = None,
+    truth_format: CoverFormat = None,
+    truth_group: CoverGroup = None,
     contenders: Annotated[
         str, text_option("NAMES", f"Any of {', '.join(OURS | PEERS)}.")
     ] = ",".join(USUAL),
@@ -57,7 +60,7 @@ def bench(
     results: dict[str, Any] = {"machine": benchmarking.runner.machine(rules), "graphs": []}
     tables = sys.stderr if as_json == "-" else sys.stdout
     print(benchmarking.report.machine_line(results["machine"]), file=tables)
-    for name, graph, cover in _loaded(graphs, truth, reading):
+    for name, graph, cover in _loaded(graphs, truth, reading, truth_format, truth_group):
         found = benchmarking.runner.contest(graph, cover, names, rules, _announce)
         _announce("")
         results["graphs"].append(
@@ -71,7 +74,11 @@ def bench(
 
 
 def _loaded(
-    graphs: list[str], truths: list[str] | None, reading: Reading
+    graphs: list[str],
+    truths: list[str] | None,
+    reading: Reading,
+    format: str | None,
+    group: str | None,
 ) -> Iterator[tuple[str, Any, Any]]:
 
     for number, name in enumerate(graphs):
@@ -89,7 +96,8 @@ def _loaded(
         )
         truth = truths[number] if truths else next(iter(beside), None)
         label = path.resolve().parent.name if beside else path.name
-        yield label, reading.graph(name, "cpu", uses_weights=False), truth and oc.read_cover(truth)
+        graph = reading.graph(name, "cpu", uses_weights=False)
+        yield label, graph, truth and cover_argument(str(truth), "truth", format, group, graph)
 
 
 def _announce(text: str) -> None:

@@ -6,7 +6,8 @@ from typer import Argument
 
 import gpu_overcomm as oc
 from gpu_overcomm import io, runtime
-from gpu_overcomm.cli.options import CoverFormat, GraphPath, Output, Reading, Running
+from gpu_overcomm.cli.covers import cover_argument
+from gpu_overcomm.cli.options import CoverFormat, CoverGroup, GraphPath, Output, Reading, Running
 from gpu_overcomm.wording import counted
 
 
@@ -16,6 +17,7 @@ def certify(
     *,
     output: Output = "-",
     cover_format: CoverFormat = None,
+    cover_group: CoverGroup = None,
     running: Running,
     reading: Reading,
 ) -> None:
@@ -25,7 +27,7 @@ def certify(
     io.outputs.check_writable(output, graph, cover)
     options = running.start()
     loaded = reading.graph(graph, running.device, uses_weights=False)
-    communities = oc.read_cover(cover, format=cover_format)
+    communities = cover_argument(cover, "cover", cover_format, cover_group, loaded, running.quiet)
     frame = runtime.ids.on_host(oc.certify(loaded, communities, **options))
     io.write_frame(frame.round(6), output)
     n_clear = int((frame["gap"] > 0).sum())

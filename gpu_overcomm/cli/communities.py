@@ -19,7 +19,7 @@ from gpu_overcomm.cli.options import (
 from gpu_overcomm.cli.summary import cover_counts, size_of
 from gpu_overcomm.errors import InputError
 
-_LEVELS = "Print a table of all the scales in place of the communities. -o still gets the best."
+_LEVELS = "Print a table of the scales. -o gets them all in JSON or Parquet, and else the best."
 
 
 def communities(
@@ -62,7 +62,9 @@ def communities(
             loaded, n_communities=n_communities, resolution=resolution, **options
         )
     written: tuple[str, ...] = ()
-    if output != "-" or not levels:
+    if levels and output != "-" and io.holds_levels(output, output_format):
+        found.write(output, format=output_format)
+    elif output != "-" or not levels:
         written = cover.write(output, format=output_format, guard_formulas=guard_formulas)
     running.say(
         f"{size_of(loaded)}: {cover_counts(cover)}; {running.device}, "

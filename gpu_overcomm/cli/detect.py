@@ -33,6 +33,16 @@ METHODS = {
     "self-determined": "self_determined_communities",
     "intersection": "intersection_communities",
 }
+_NOT_ON_A_CLUSTER = {
+    "member",
+    "group",
+    "memory_limit",
+    "nodes",
+    "names",
+    "name_column",
+    "merge_spellings",
+    "project",
+}
 
 
 def detect(
@@ -88,7 +98,7 @@ def _on_cluster(path: str, options: dict[str, Any], reading: Reading, spreading:
     if spreading.workers is None and spreading.scheduler is None:
         raise InputError("--partitions and --scratch go with --workers or --scheduler")
     options |= given(reading) | given(spreading) | {"weight": reading.asked_weight}
-    for name in sorted(options.keys() & {"member", "group", "memory_limit"}):
+    for name in sorted(options.keys() & _NOT_ON_A_CLUSTER):
         raise InputError(f"--{name.replace('_', '-')} is not an option on a cluster")
     options.pop("weighted", None)
     return oc.distributed.ego_splitting(path, options.pop("scheduler", None), **options)

@@ -27,11 +27,15 @@ Seed = Annotated[int | None, Option(help="The seed of all random choices.  [defa
 CoverFormat = Annotated[
     str | None, Option(metavar="NAME", help=f"{formats.listed(formats.READ_COVER_FORMATS)}.")
 ]
+CoverGroup = Annotated[
+    str | None, Option(metavar="COLUMN", help="Its column or attribute with the communities.")
+]
 OutputFormat = Annotated[
     str | None, Option(metavar="NAME", help=f"{formats.listed(formats.WRITTEN_COVER_FORMATS)}.")
 ]
 GuardFormulas = Annotated[
-    bool, Option(help="In CSV, put an apostrophe before an id that a spreadsheet would run.")
+    bool,
+    Option(help="In CSV and .tsv, put an apostrophe before an id that a spreadsheet would run."),
 ]
 
 
@@ -80,9 +84,27 @@ class Reading:
     comments: Annotated[str | None, text_option("MARKS", "What begins a comment, or none.")] = None
     decimal: Annotated[str | None, text_option("MARK", "The weights' decimal mark.")] = None
     encoding: Annotated[str | None, text_option("NAME", "The text's encoding.")] = None
-    sheet: Annotated[str | None, text_option("NAME", "The workbook's sheet.")] = None
+    sheet: Annotated[
+        str | None, text_option("NAME", "The sheet, or the array in .mat or .npz.")
+    ] = None
     member: Annotated[str | None, text_option("COLUMN", "The members, in affiliations.")] = None
     group: Annotated[str | None, text_option("COLUMN", "The groups, in affiliations.")] = None
+    nodes: Annotated[
+        str | None, text_option("TABLE", "A row for each node, with its attributes.")
+    ] = None
+    names: Annotated[bool | None, Option("--names", help="Use the nodes' labels as their ids.")] = (
+        None
+    )
+    name_column: Annotated[
+        str | None, text_option("COLUMN", "The attribute to use as the ids.")
+    ] = None
+    merge_spellings: Annotated[
+        bool | None, Option("--merge-spellings", help="Make one node of 2 and 2.0, and the like.")
+    ] = None
+    project: Annotated[
+        int | None,
+        Option(metavar="SIDE", help="Join the nodes of side 1 or 2 that share a neighbour."),
+    ] = None
 
     @property
     def asked_weight(self) -> str | bool | None:
@@ -97,6 +119,7 @@ class Reading:
 
         options = asdict(self)
         options["weight"] = self.asked_weight or (uses_weights and self.weighted)
+        options["names"] = options.pop("name_column") or self.names
         del options["weighted"]
         return oc.read_graph(path, device=device, **options, **keeping)
 

@@ -6,7 +6,8 @@ from typer import Argument, Option
 
 import gpu_overcomm as oc
 from gpu_overcomm import checks, data
-from gpu_overcomm.cli.options import Reading, text_option
+from gpu_overcomm.cli.covers import cover_argument
+from gpu_overcomm.cli.options import CoverFormat, CoverGroup, Reading, text_option
 from gpu_overcomm.errors import InputError
 
 _SIZES = {
@@ -34,6 +35,8 @@ def plot(
     max_nodes: Annotated[int | None, Option(min=1, help="The most nodes to draw.")] = None,
     labels: Annotated[bool, Option(help="Write the nodes' names.")] = True,
     seed: Annotated[int, Option(help="The seed of the layout and of any split.")] = 0,
+    cover_format: CoverFormat = None,
+    cover_group: CoverGroup = None,
     reading: Reading,
 ) -> None:
     """Draw a graph's communities or personas, or a chart."""
@@ -55,7 +58,11 @@ def plot(
         return oc.plot.figures.save(oc.plot.ego_net(loaded, around, **options), output)
     if kind == "personas":
         return oc.plot.figures.save(oc.plot.personas(loaded, around=around, **options), output)
-    found = oc.ego_splitting(loaded, seed=seed) if cover is None else oc.read_cover(cover)
+    found = (
+        oc.ego_splitting(loaded, seed=seed)
+        if cover is None
+        else cover_argument(cover, "cover", cover_format, cover_group, loaded)
+    )
     if kind == "communities":
         numbers = None if only is None else map(int, only.split(","))
         return oc.plot.figures.save(

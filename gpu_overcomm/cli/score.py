@@ -7,7 +7,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 import gpu_overcomm as oc
-from gpu_overcomm.cli.options import CoverFormat, Reading
+from gpu_overcomm.cli.covers import cover_argument
+from gpu_overcomm.cli.options import CoverFormat, CoverGroup, Reading
 
 
 def score(
@@ -21,16 +22,21 @@ def score(
     as_json: Annotated[bool, Option("--json", help="Print the scores as JSON.")] = False,
     found_format: CoverFormat = None,
     truth_format: CoverFormat = None,
+    found_group: CoverGroup = None,
+    truth_group: CoverGroup = None,
     reading: Reading,
 ) -> None:
     """Compare found communities with true ones."""
 
-    covers = oc.read_cover(found, format=found_format), oc.read_cover(truth, format=truth_format)
+    loaded = None if graph is None else reading.graph(graph, "cpu", uses_weights=False)
+    covers = (
+        cover_argument(found, "found", found_format, found_group, loaded),
+        cover_argument(truth, "truth", truth_format, truth_group, loaded),
+    )
     pair = oc.metrics.comparison.Comparison(*covers)
     n_nodes = pair.n_nodes
-    if graph is not None:
-        nodes = reading.graph(graph, "cpu", uses_weights=False).nodes
-        n_nodes = oc.metrics.comparison.Comparison([nodes], [pair.ids]).n_nodes
+    if loaded is not None:
+        n_nodes = oc.metrics.comparison.Comparison([loaded.nodes], [pair.ids]).n_nodes
     if pair.trivial_score is None and len(pair.overlaps[0]) == 0:
         print("warning: the two files share no node. Do they use the same ids?", file=sys.stderr)
 

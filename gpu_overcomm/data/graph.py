@@ -16,6 +16,7 @@ class GraphRecord:
     adjacency: Adjacency
     device: str
     notes: tuple[str, ...] = ()
+    attributes: Frame | None = None  # a pandas frame with a row for each of `ids`
 
     @property
     def rows(self) -> Csr:

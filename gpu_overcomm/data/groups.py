@@ -34,10 +34,15 @@ def numbered_sets(communities: Communities) -> tuple[Frame, Csr]:
     return sets_from_columns(id_column(chain.from_iterable(members)), numbers, len(members))
 
 
-def sets_from_columns(nodes: Frame, numbers: Array, n_sets: int) -> tuple[Frame, Csr]:
-    """As `numbered_sets`, from a column of ids and the number of the set that each is in."""
+def sets_from_columns(
+    nodes: Frame, numbers: Array, n_sets: int, *others: Frame
+) -> tuple[Frame, Csr]:
+    """As `numbered_sets`, from a column of ids and the number of the set that each is in.
+
+    `others` are columns of further ids, which need be in no set.
+    """
     runtime = CpuRuntime()
-    ids, (places,) = number_ids(runtime, [nodes])
+    ids, (places, *_) = number_ids(runtime, [nodes, *others])
     return ids, csr.from_keys(runtime, csr.pair_keys(runtime, numbers, places), n_sets)
 
 

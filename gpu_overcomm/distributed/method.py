@@ -19,7 +19,7 @@ from gpu_overcomm.io.covers.writing import check_cover_path, cover_format_for
 from gpu_overcomm.io.graphs.reading import FORMATS
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.tables.columns import Wanted
-from gpu_overcomm.io.text.dialect import Hints
+from gpu_overcomm.io.text.first_rows import Hints
 from gpu_overcomm.methods.ego_splitting.clusterers import LOCAL
 from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
 from gpu_overcomm.methods.ego_splitting.presets import preset_named
@@ -112,11 +112,13 @@ def ego_splitting(
         parts = Reader(Request(wanted, hints, format, sheet), Path(folder).resolve()).parts(edges)
         ids, graph, notes = partition_edges(cluster, parts, partitions)
         blocks = ClusterEdges(CpuRuntime(), graph)
-        found = find_communities(blocks, settings).communities
+        found, _, _, why_none = find_communities(blocks, settings)
         strengths = Column("strength", Per.MEMBERSHIP, refinement.strengths(graph, found))
         n_edges = counted(int(blocks.degrees.sum()) // 2, "edge")
         size = f"{n_edges} in {counted(len(graph.parts), 'partition')}"
-        cover = Cover.from_record(CoverRecord(ids, found, None, (strengths,), (size, *notes)))
+        cover = Cover.from_record(
+            CoverRecord(ids, found, None, (strengths,), (size, *notes, *why_none))
+        )
     if output is not None:
         cover.write(output)
     return cover

@@ -21,12 +21,13 @@ from gpu_overcomm.io import inputs
 from gpu_overcomm.io.edges import EdgeColumns
 from gpu_overcomm.io.formats import GRAPH_FORMATS
 from gpu_overcomm.io.graphs.edge_list import edge_list_table
-from gpu_overcomm.io.graphs.reading import FORMATS, edges_in, format_of_text
+from gpu_overcomm.io.graphs.reading import edges_in, format_of_text
 from gpu_overcomm.io.inputs import Input, parsing
+from gpu_overcomm.io.nodes.sides import kept_apart
 from gpu_overcomm.io.objects.graphs import edge_columns
 from gpu_overcomm.io.recognition import Request, binary_format
 from gpu_overcomm.io.tables.columns import Wanted
-from gpu_overcomm.io.text.dialect import LONGEST_LINE, Hints
+from gpu_overcomm.io.text.first_rows import LONGEST_LINE, Hints
 from gpu_overcomm.io.text.table import TextTable
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import on_host
@@ -92,11 +93,9 @@ class Reader:
         more = stream.read(_LEAST_PIECE_BYTES)
         encoding = self.request.hints.encoding or inputs.marked_encoding(file.data)
         head = replace(file, data=file.data.decode(encoding or "latin-1", "ignore").encode())
-        format = (
-            FORMATS.get(self.request.format or "")
-            or binary_format(GRAPH_FORMATS, head, self.request)
-            or format_of_text(head, self.request)
-        )
+        format = None if self.request.format else binary_format(GRAPH_FORMATS, head, self.request)
+        head.data = head.data.removeprefix(codecs.BOM_UTF8.decode("latin-1").encode())
+        format = format or format_of_text(head, self.request)
         if not more or format.name != "edges":
             # Other formats cannot be cut, so one worker reads the whole file.
             path = self._saved(file.data + more + stream.read())
@@ -165,8 +164,7 @@ def _from_whole(file: Input, path: Path, request: Sealed) -> EdgeColumns:
     file = _loaded(file, path)
     inputs.unpack(file)
     edges = edges_in(file, request.value)
-    assert isinstance(edges, EdgeColumns)
-    return edges
+    return kept_apart(edges) if edges.two_mode else edges
 
 
 def _from_piece(

@@ -12,7 +12,8 @@ from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.adjacency import Folded, build_adjacency
 from gpu_overcomm.primitives.csr import MOST_NODES, Csr
 from gpu_overcomm.runtime.base import Array
-from gpu_overcomm.runtime.cpu import CpuRuntime, physical_memory
+from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.runtime.memory import usable_memory
 
 Random = np.random.Generator
 Pairs = tuple[Array, Array]
@@ -25,7 +26,7 @@ def random_from(seed: int) -> Random:
 
 
 def refuse_too_many(count: float, what: str = "edges") -> None:
-    if count > (limit := min(physical_memory() // _BYTES_PER_EDGE, MOST_NODES)):
+    if count > (limit := min(usable_memory() // _BYTES_PER_EDGE, MOST_NODES)):
         raise InputError(f"that makes about {count:.3g} {what}, and {limit:,} fit in memory here")
 
 

@@ -8,11 +8,12 @@ import pandas as pd
 
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.errors import InputError
+from gpu_overcomm.io.attributes import aligned
 from gpu_overcomm.io.tables.columns import COUNTS
 from gpu_overcomm.io.text.values import checked_weights
 from gpu_overcomm.primitives.adjacency import build_adjacency
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
-from gpu_overcomm.runtime.ids import number_ids
+from gpu_overcomm.runtime.ids import number_ids, on_host
 
 
 @dataclass
@@ -23,6 +24,10 @@ class EdgeColumns:
     notes: list[str] = field(default_factory=list)
     directed: bool = False  # whether that is declared, and not only shown by the rows
     needs_host: bool = False  # whether cuDF failed to read them, and so may not hold them
+    attributes: Frame | None = None  # see `io.attributes`
+    # Whether each end is on a side of its own, as people and their groups are. If there are
+    # `nodes`, they are then a column for each side.
+    two_mode: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,8 @@ def graph_from_columns(runtime: Runtime, edges: EdgeColumns, keeping: Keeping) -
         directed = edges.directed or keeping.directed
         adjacency = build_adjacency(runtime, len(ids), sources, targets, weights, directed)
     notes = edges.notes + ["direction ignored"] * (edges.directed and not adjacency.folded.reversed)
-    return GraphRecord(ids, adjacency, runtime.device, tuple(notes))
+    attributes = None if edges.attributes is None else aligned(edges.attributes, on_host(ids))
+    return GraphRecord(ids, adjacency, runtime.device, tuple(notes), attributes)
 
 
 def float_weights(column: Frame) -> Array:

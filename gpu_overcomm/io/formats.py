@@ -4,7 +4,7 @@ A graph format's module is in `io/graphs`, and a cover format's in `io/covers`. 
 these its row calls for:
 
     recognises(file, request) -> bool       for a row that is `probed`
-    read(file, request)                     edge columns or a graph; or ids and sets
+    read(file, request)                     EdgeColumns, or a CoverRecord
     write(cover, guard_formulas)            the bytes, and any notes
 
 Modules load when they are first used, so `--help` can list the formats and stay quick.
@@ -45,43 +45,99 @@ class Format:
 
 _COMMENTS = rb"(?:[ \t]*(?:[%#][^\r\n]*)?[\r\n])*+[ \t]*"
 _XML_ROOT = rb"(?:\xef\xbb\xbf)?\s*(<\?[^>]*>\s*|<![^>]*>\s*)*<"
+_GML = rb"(?i)" + _COMMENTS + rb"((creator|version)\b[^\r\n]*\s*)*graph\s*\["
+_DOT_COMMENTS = rb"(?:\s+|//[^\r\n]*|/\*(?s:.*?)\*/|#[^\r\n]*)*+"
 
 # fmt: off
 GRAPH_FORMATS = (
     Format("edges csv tsv", "graphs.edge_list", "an edge a line, or a row"),
     Format("parquet", "graphs.parquet", "a table of edges", ".parquet .pq",
            sign=b"PAR1", probed=True, encoding="binary"),
-    Format("xlsx", "graphs.workbook", "a sheet of edges", ".xlsx", encoding="binary"),
+    Format("xlsx", "graphs.workbook", "a sheet with a table of edges, or a matrix", ".xlsx",
+           encoding="binary"),
     Format("mtx", "graphs.matrix_market", "Matrix Market", sign=rb"(?i)\s*%+\s*MatrixMarket"),
-    Format("pajek", "graphs.pajek", "Pajek's networks",
-           sign=rb"(?i)" + _COMMENTS + rb"\*(vertices|network)\b"),
-    Format("gml", "graphs.gml", "GML", ".gml",
-           sign=rb"(?i)" + _COMMENTS + rb"((creator|version)\b[^\r\n]*\s*)*graph\s*\["),
+    Format("pajek", "graphs.pajek", "Pajek's networks and projects, and Infomap's",
+           sign=rb"(?i)" + _COMMENTS + rb"\*(vertices|network|edges|arcs|links|multi(layer|plex)|"
+           rb"intra|states|bipartite|nodes)\b|(?:[^\r\n]*[\r\n]+){1,5}\*vertices[ \t]+\d"),
+    Format("gml", "graphs.gml", "GML", ".gml", sign=_GML),
     Format("graphml", "graphs.graphml", "GraphML", ".graphml",
            sign=_XML_ROOT + rb"graphml\b", encoding="xml"),
-    Format("gexf", "graphs.gexf", "Gephi's GEXF", ".gexf",
+    Format("gexf", "graphs.gexf", "Gephi's GEXF, of any version", ".gexf",
            sign=_XML_ROOT + rb"gexf\b", encoding="xml"),
-    Format("npz", "graphs.npz", "a sparse matrix saved by SciPy", ".npz", encoding="binary"),
-    Format("affiliations", "graphs.affiliations",
+    Format("xgmml", "graphs.xgmml", "Cytoscape's XGMML", ".xgmml",
+           sign=_XML_ROOT + rb"graph\s", encoding="xml"),
+    Format("json cyjs", "graphs.json", "node-link data, Cytoscape's JSON and CX, or lists of pairs "
+           "or of neighbours", ".json .cyjs .cx .cx2 .jsonl", sign=rb'\s*(\{\s*"|\[\s*[\[{])'),
+    Format("dot", "graphs.dot", "Graphviz's DOT", ".dot .gv",
+           sign=rb"(?i)" + _DOT_COMMENTS + rb'(strict\s+)?(di)?graph\b\s*("[^"]*"|[^\s{]*)'
+           + _DOT_COMMENTS + rb"\{"),
+    Format("gdf", "graphs.gdf", "GDF, from GUESS and Gephi",
+           sign=rb"(?i)" + _COMMENTS + rb"(node|edge)def\s*>"),
+    Format("dl", "graphs.ucinet", "UCINET's DL",
+           sign=rb"(?i)\s*dl[\s,]+(n[rcm]?\s*[=\s,]\s*\d|format\b)"),
+    Format("vna", "graphs.vna", "NetDraw's VNA", sign=rb"(?i)\s*\*(node|tie)\s+(data|properties)"),
+    Format("tgf", "graphs.tgf", "the Trivial Graph Format, in a file named `.tgf`", probed=True),
+    Format("konect", "graphs.konect", "KONECT's two-mode lists, which begin with `% bip`",
+           sign=rb"\s*%\s*bip\b"),
+    Format("biogrid", "graphs.biogrid", "BioGRID's TAB2 and TAB3",
+           sign=rb'"?#?BioGRID Interaction ID"?\W"?Entrez', probed=True),
+    Format("dimacs", "graphs.dimacs", "DIMACS: `e` or `a` before each edge",
+           sign=rb"(?:\s*c(?:[ \t][^\r\n]*)?(?=[\r\n]))*+\s*(p\s+\w+|[ea])[ \t]+\d+[ \t]+\d",
+           probed=True),
+    Format("metis", "graphs.metis", "METIS: line n has the neighbours of node n", ".metis",
+           probed=True),
+    Format("cytoscape", "graphs.cytoscape_table", "Cytoscape's edge table, with both ends in "
+           "`name`", probed=True),
+    Format("edge-index", "graphs.edge_index", "a row of sources above a row of targets",
+           probed=True),
+    Format("matrix", "graphs.matrix", "an adjacency or a two-mode matrix, with or without names",
+           probed=True),
+    Format("sif", "graphs.sif", "Cytoscape's SIF: a node, a kind of edge, and further nodes",
+           probed=True),
+    Format("adjlist", "graphs.adjacency_list", "a node a line, and then its neighbours",
+           probed=True),
+    Format("npz", "graphs.npz", "NumPy's arrays or SciPy's sparse matrix, with any prefix", ".npz",
+           encoding="binary"),
+    Format("npy", "graphs.npy", "a NumPy matrix, or pairs as its rows or columns",
+           sign=rb"\x93NUMPY", encoding="binary"),
+    Format("mat", "graphs.matlab", "the same from MATLAB, up to version 7",
+           sign=rb"MATLAB \d\.\d MAT-file", encoding="binary"),
+    Format("affiliations", "affiliations",
            "any file of groups, whose members are joined; only on request", encoding="binary"),
 )
 
 COVER_FORMATS = (
-    Format("snap", "covers.snap", "a community a line, split by tabs, as SNAP has it", writes=True),
-    Format("json", "covers.json", "`communities` as a list of lists, and what else is known",
-           ".json", sign=rb'\s*(\{\s*"|\[\s*\[)', writes=True),
-    Format("csv", "covers.csv", "a row for each membership: `node`, `community`, and what else is "
-           "known", ".csv", probed=True, writes=True),
+    Format("snap oslom", "covers.snap", "a community a line, as SNAP and OSLOM have it",
+           probed=True, writes=True),
+    Format("json", "covers.json", "`communities` as a list of lists, and what else is known; or "
+           "each node's communities", ".json", sign=rb'\s*(\{\s*"[^"]*"\s*:|\[\s*\[\s*[^\s\'])',
+           writes=True),
+    Format("infomap tree", "covers.infomap", "Infomap's `.tree`, `.ftree` and `.clu`",
+           sign=rb"(?m)(?:#.*\s*)*?# *'?(node|state|path)\S* .*flow|" + _COMMENTS
+           + rb'\d+(:\d+)+ +[\d.e+-]+ +"'),
+    Format("pajek clu", "covers.pajek", "Pajek's `.clu`",
+           sign=rb"(?i)" + _COMMENTS + rb"\*(vertices|partition)\b"),
+    Format("gml", "covers.gml", "a graph whose nodes have their community as an attribute",
+           sign=_GML),
+    Format("matrix", "covers.matrix", "zeros and ones, with a column for each community",
+           probed=True),
+    Format("csv", "covers.csv", "a table with a header: `node`, `community` and what else is "
+           "known, or a node table such as Gephi's", ".csv", probed=True, writes=True),
     Format("tsv", "covers.tsv", "the same with tabs; only on request", reads=False, writes=True),
     Format("parquet", "covers.parquet", "the same; a path that ends in a slash is a folder of "
            "parts", ".parquet .pq", sign=b"PAR1", probed=True, encoding="binary", writes=True),
     Format("xlsx", "covers.workbook", "a sheet laid out as one of the text formats", ".xlsx",
            encoding="binary"),
-    Format("lfr", "covers.lfr", "a node a line, then its communities, as the LFR generator has it",
+    Format("gmt", "covers.gmt", "gene sets: a name, a description and then the members",
            probed=True),
+    Format("labels lfr", "covers.labels", "a node and its communities a line, as LFR has it; or "
+           "only a label on line n", probed=True),
+    Format("named circles cfinder", "covers.named", "a community a line after its name: SNAP's "
+           "circles, CFinder, or Python's lists", probed=True),
     Format("gexf", "covers.gexf", "the graph, with `community`, `communities` and `memberships` at "
-           "each node", ".gexf", reads=False, writes=True),
-    Format("graphml", "covers.graphml", "the same", ".graphml", reads=False, writes=True),
+           "each node", ".gexf", sign=_XML_ROOT + rb"gexf\b", encoding="xml", writes=True),
+    Format("graphml", "covers.graphml", "the same", ".graphml", sign=_XML_ROOT + rb"graphml\b",
+           encoding="xml", writes=True),
 )
 # fmt: on
 

@@ -20,7 +20,7 @@ import pyarrow as pa
 from isal import igzip, isal_zlib
 
 from gpu_overcomm.errors import DeviceError, InputError
-from gpu_overcomm.runtime.cpu import physical_memory
+from gpu_overcomm.runtime.memory import usable_memory
 from gpu_overcomm.wording import option, shown
 
 Location = str | os.PathLike[str] | IO[Any]
@@ -28,6 +28,8 @@ Location = str | os.PathLike[str] | IO[Any]
 
 GUESSED_ENCODING = f"not UTF-8, so read as Windows-1252; {option('encoding')} changes that"
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zip")
+_ALWAYS_FITS = 1 << 22
+_MORE_MEMORY = "Raise the limit, or spread the graph over a cluster with `detect --scheduler`"
 _UNPACKERS: dict[bytes, Any] = {
     rb"\x1f\x8b\x08": igzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": bz2.open,
@@ -60,6 +62,7 @@ class Input:
     suffix: str
     notes: list[str] = field(default_factory=list)
     line_shift: int = 0  # where the data is a piece of the file
+    memo: dict[Any, Any] = field(default_factory=dict, init=False)  # spares repeating a guess
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         line = line and line + self.line_shift
@@ -75,8 +78,9 @@ def load(location: Location) -> Input:
 
 def unpack(file: Input) -> None:
     try:
-        stream = unpacked_stream(file, packed := io.BufferedReader(io.BytesIO(file.data)))
-        file.data = file.data if stream is packed else _bounded(file, stream)
+        with _running_out(file):
+            stream = unpacked_stream(file, packed := io.BufferedReader(io.BytesIO(file.data)))
+            file.data = file.data if stream is packed else _bounded(file, stream)
     except InputError:
         raise
     except (*_DAMAGE, zipfile.BadZipFile) as error:
@@ -140,7 +144,12 @@ def _read(location: Location) -> tuple[str, bytes]:
     if location == "-":
         return "standard input", sys.stdin.buffer.read()
     try:
-        return os.fspath(location), Path(location).expanduser().read_bytes()
+        file, path = Input(os.fspath(location), b"", ""), Path(location).expanduser()
+        check_room(file, path.stat().st_size)
+        with _running_out(file):
+            return file.name, path.read_bytes()
+    except InputError:
+        raise
     except (OSError, ValueError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read {os.fspath(location)}: {reason}") from error
@@ -149,7 +158,9 @@ def _read(location: Location) -> tuple[str, bytes]:
 def _zip_member(file: Input, stream: Any) -> Any:
     archive = zipfile.ZipFile(stream)
     names = archive.namelist()
-    if "xl/workbook.xml" in names or "format.npy" in names:
+    is_arrays = bool(names) and all(name.endswith(".npy") for name in names)
+    if "xl/workbook.xml" in names or is_arrays:
+        check_room(file, sum(each.file_size for each in archive.infolist()) * is_arrays)
         file.suffix = ".xlsx" if "xl/workbook.xml" in names else ".npz"
         stream.seek(0)
         return stream
@@ -165,7 +176,7 @@ def _zip_member(file: Input, stream: Any) -> Any:
 
 
 def _bounded(file: Input, stream: IO[bytes]) -> bytes:
-    limit = physical_memory() // 4
+    limit = usable_memory() // 4
     pieces, size = [], 0
     while piece := stream.read(1 << 25):
         pieces.append(piece)
@@ -201,12 +212,30 @@ def _is_utf8(data: bytes) -> bool:
         return False
 
 
+def check_room(file: Input, n_bytes: int) -> None:
+    """Refuses up front, since a container that runs out is killed with no message."""
+    if n_bytes > _ALWAYS_FITS and n_bytes > (limit := usable_memory()):
+        raise file.error(
+            f"reading it needs at least {n_bytes:,} bytes, and the memory here is limited to "
+            f"{limit:,}. {_MORE_MEMORY}"
+        )
+
+
+@contextmanager
+def _running_out(file: Input) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError as error:
+        raise file.error(f"the memory ran out while reading it. {_MORE_MEMORY}") from error
+
+
 @contextmanager
 def parsing(file: Input, format: str) -> Iterator[None]:
     """Puts the file's name on any failure. Parsers raise all sorts on damaged input."""
     try:
-        yield
-    except (DeviceError, MemoryError):
+        with _running_out(file):
+            yield
+    except DeviceError:
         raise
     except InputError as error:
         raise error if str(error).startswith(file.name) else file.error(str(error)) from None

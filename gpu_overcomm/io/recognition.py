@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from gpu_overcomm.io.formats import Format, by_suffix
 from gpu_overcomm.io.inputs import Input
 from gpu_overcomm.io.tables.columns import Wanted
-from gpu_overcomm.io.text.dialect import Hints
-from gpu_overcomm.runtime.base import Runtime
+from gpu_overcomm.io.text.first_rows import Hints
+from gpu_overcomm.runtime.base import Array, Runtime
 from gpu_overcomm.runtime.cpu import CpuRuntime
 
 _SIGN_BYTES = 1 << 16
@@ -24,6 +24,16 @@ class Request:
     sheet: str | None = None
     guard_formulas: bool = True
     runtime: Runtime = field(default_factory=CpuRuntime)
+
+    @property
+    def names_columns(self) -> bool:
+        """Whether the user has said where an id is, which settles that the file is a table."""
+        return self.wanted.first is not None or self.wanted.second is not None
+
+    def uses(self, values: Array) -> bool:
+        """Whether the values that a file declares as its edges' are to be their weights."""
+        asked = self.wanted.weight
+        return bool((values != 1).any()) if asked is None else asked is not False
 
 
 def by_content(formats: Sequence[Format], file: Input, request: Request) -> Format | None:

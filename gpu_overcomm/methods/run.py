@@ -14,6 +14,7 @@ from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.reading import as_graph
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 from gpu_overcomm.runtime.progress import Report, reporting
+from gpu_overcomm.wording import counted, option
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Run:
         `details` have a value for each set, and then the sets must be distinct.
         """
         ordered, places = sets.canonical(self.runtime, found, min_size)
+        notes = notes if ordered.n_rows else (*notes, *too_small(found, min_size))
         columns = []
         if details:
             order = self.runtime.xp.argsort(places)[len(places) - ordered.n_rows :]
@@ -77,6 +79,14 @@ def on_device(
         runtime = devices.runtime_for(device, threads=threads, memory_limit=limit, report=report)
         with runtime.explaining_failures():
             yield runtime
+
+
+def too_small(found: Csr, min_size: int) -> tuple[str, ...]:
+    """The note for an empty result, if the cause is that every set found is too small."""
+    if found.n_rows == 0 or (largest := int(found.degrees.max())) == 0:
+        return ()
+    below = f"fewer than the {min_size} of {option('min_size')}"
+    return (f"the largest community has {counted(largest, 'node')}, {below}",)
 
 
 def checked_seed(seed: int) -> int:

@@ -11,6 +11,7 @@ import pandas as pd
 from gpu_overcomm import _native
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.runtime.base import Array, Batch, Plan, Runtime, to_host, too_large
+from gpu_overcomm.runtime.memory import usable_memory
 
 # A chunk is the longest that Ctrl-C waits: this many steps take a fraction of a second.
 _MOST_CHUNK_COST = 1 << 25
@@ -66,7 +67,7 @@ class CpuRuntime(Runtime):
         threads = min(self.threads, count)
         scratch = None
         if scratch_bytes:
-            budget = self.memory_limit or physical_memory() // 2
+            budget = self.memory_limit or usable_memory() // 2
             if scratch_bytes > budget:
                 raise InputError(too_large(scratch_bytes, f"the budget is {budget:,}"))
             threads = min(threads, budget // scratch_bytes)
@@ -107,7 +108,3 @@ def _sort_on_threads(keys: Array, threads: int) -> None:
         lower = helper.submit(_sort_on_threads, keys[:middle], threads // 2)
         _sort_on_threads(keys[middle:], threads - threads // 2)
         lower.result()
-
-
-def physical_memory() -> int:
-    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")

@@ -177,7 +177,7 @@ def test_ids_that_resemble_a_header_are_data(content):
         ("".join(f"a{n} pp b{n}\n" for n in range(6)), "--target 3"),
         ("Zoë,Zoé\nZoë,a\n".encode() + b"a,b\xff\n", "line 3: a stray byte"),
         ("target,weight\na,1\nb,2\n", "looks like weights"),
-        ("0,1,0,0,1\n" * 5, "adjacency matrix"),
+        ("2,1,3,5,1\n4,1,2,2,7\n" * 2 + "3,3,1,2,1\n", "adjacency matrix.*--format matrix"),
         ("a b\nc " + "d" * 2**20 + "\n", "line 2: .*longer than the limit"),
         (gzip.compress(CSV.encode(), mtime=0)[:-9], "damaged or cut short"),
         (b"\x00\x01\x02" * 9, "binary data"),

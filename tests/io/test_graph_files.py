@@ -69,7 +69,6 @@ def test_less_common_forms(tmp_path, content, expected):
         ("*Vertices 2\n*Edges\n1 3\n", "line 3: '3' is not a vertex number"),
         ("*Vertices 99999999999\n*Edges\n1 2\n", "the limit here"),
         ("%%MatrixMarket matrix coordinate pattern general\n9999999999 9999999999 1\n1 2", "limit"),
-        ("%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 2", "must be square"),
     ],
 )
 def test_refusals(tmp_path, content, message):

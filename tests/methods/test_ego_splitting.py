@@ -167,3 +167,11 @@ def test_modularity_methods_partition_the_personas(clustering):
 def test_a_bad_option_is_named(options):
     with pytest.raises(oc.InputError, match=next(iter(options))):
         oc.ego_splitting(overlapping(), **options)
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+def test_an_empty_result_says_why(preset):
+    cover = oc.ego_splitting(cliques(range(4), range(3, 7)), preset=preset)
+    assert len(cover) == 0
+    assert "has 4 nodes, fewer than the 5 of --min-size" in cover.notes[0]
+    assert "no dense group" in oc.ego_splitting([(1, 2), (2, 3)]).notes[0]

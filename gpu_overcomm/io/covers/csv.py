@@ -3,61 +3,113 @@
 import re
 from dataclasses import replace
 
-import pandas as pd
+import numpy as np
 
 from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.data.groups import numbered_sets
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers.layout import membership_table
+from gpu_overcomm.io.covers.memberships import cover_of_labels
 from gpu_overcomm.io.inputs import Input
-from gpu_overcomm.io.objects.affiliations import membership_columns, sets_from_frame
 from gpu_overcomm.io.recognition import Request
-from gpu_overcomm.io.tables.columns import Wanted
+from gpu_overcomm.io.tables.columns import GROUP, MEMBER, Wanted
 from gpu_overcomm.io.tables.spreadsheet_guard import unguard
 from gpu_overcomm.io.tables.writing import table_bytes
 from gpu_overcomm.io.text import values
-from gpu_overcomm.io.text.dialect import sniff
+from gpu_overcomm.io.text.dialect import Dialect, sniff
 from gpu_overcomm.io.text.table import TextTable
-from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.runtime.base import Frame
+from gpu_overcomm.wording import option, shown
+
+_ROLES = Wanted(roles=(MEMBER, GROUP))
 
 
 def recognises(file: Input, request: Request) -> bool:
     """Whether the user named a column, or a header does."""
-    hints, wanted = request.hints, request.wanted
-    if wanted.first is not None or wanted.second is not None:
+    if request.names_columns or _is_header_alone(file):
         return True
     try:
-        dialect = sniff(replace(file, notes=[]), hints, wanted)
-    except InputError as error:
-        return "a header and nothing else" in str(error) and _is_header_alone(file, wanted)
-    # In a community a line, quotes mark ids that only resemble a header.
-    is_table = file.suffix in (".csv", ".tsv") or dialect.separator in ",;"
-    quoted_line = not is_table and b'"' in file.data[: dialect.start]
-    return wanted.usual_pair(dialect.names) is not None and not quoted_line
+        dialect = sniff(replace(file, notes=[]), request.hints, _ROLES)
+    except InputError:
+        return False
+    names, header = dialect.names, file.data[: dialect.start]
+    # In a community a line, quotes once marked the ids that only resemble a header.
+    if (
+        dialect.separator == "\t"
+        and b'"' in header
+        and not re.fullmatch(rb'(\s*"[^"]*")+\s*', header)
+    ):
+        return False
+    if not any(names) or max(map(len, dialect.sample)) > len(names):
+        return False
+    is_even = len(set(map(len, dialect.sample))) == 1
+    return _ROLES.usual_pair(names) is not None or (is_even and bool(_with_repeats(dialect)))
 
 
-def read(file: Input, request: Request) -> tuple[Frame, Csr]:
-    hints, wanted = request.hints, request.wanted
-    if not file.data.strip() or (len(file.data) < 100 and _is_header_alone(file, wanted)):
-        return numbered_sets([])
-    table = TextTable(file, hints, wanted)
+def read(file: Input, request: Request) -> CoverRecord:
+    if not file.data.strip() or _is_header_alone(file):
+        return CoverRecord.of_sets(*numbered_sets([]))
+    wanted = replace(request.wanted, roles=_ROLES.roles)
+    table = TextTable(file, request.hints, _settled(file, request, wanted))
     rows, kept = table.rows()
-    members, groups = table.ids(rows, kept)
+    members = table.ids(rows, kept, count=1)[0]
     members = unguard(members) if request.guard_formulas else members
     # Quotes mark an id as text, unless the file quotes its numbers too.
-    quoted = [rows.quoted[rows.offsets[kept] + place].any() for place in table.places]
+    quoted = [
+        rows.quoted[np.minimum(rows.offsets[kept] + place, rows.offsets[kept + 1] - 1)].any()
+        for place in table.places
+    ]
     column = (
         values.text_column(members) if quoted == [True, False] else values.id_columns([members])[0]
     )
-    frame = pd.DataFrame({"member": column, "group": values.text_column(groups)})
-    return sets_from_frame(frame, membership_columns(None, None))
+    file.notes = [
+        note for note in file.notes if not note.startswith(("header", "column", "ids from"))
+    ]
+    if (names := [table.dialect.names[at] for at in table.places]) != ["node", "community"] and all(
+        names
+    ):
+        file.notes.append(
+            f"nodes from column {shown(names[0])} and communities from {shown(names[1])}"
+        )
+    return cover_of_labels(file, column, rows.column(table.places[1], kept))
 
 
 def write(cover: CoverRecord, guard_formulas: bool) -> tuple[bytes, list[str]]:
     return table_bytes(membership_table(cover), "csv", guard_formulas)
 
 
-def _is_header_alone(file: Input, wanted: Wanted) -> bool:
-    text = file.data.decode().strip()
-    return '"' not in text and wanted.usual_pair(re.split(r"[,;\t]", text)) is not None
+def _settled(file: Input, request: Request, wanted: Wanted) -> Wanted:
+    """Without a usual name for it, the column of communities is the only one with few values."""
+    dialect = sniff(replace(file, notes=[]), request.hints, wanted)
+    names, usual = dialect.names, GROUP.find(dialect.names)
+    few = _with_repeats(dialect)
+    is_vague = usual is None or (names[usual].casefold() == "label" and usual not in few)
+    member, group = wanted.first, wanted.second
+    if group is None and is_vague and any(names):
+        few = [at for at in few if at != MEMBER.find(names)]
+        if len(few) != 1 and (len(names) > 2 or "Label" in names):
+            raise InputError(
+                f"any of {shown(names)} may hold the communities. Name one with {option('group')}"
+            )
+        group = names[few[0]] if len(few) == 1 else None
+        member = member or (names[0] if MEMBER.rank(names[0]) is not None else None)
+    return replace(wanted, first=member, second=group)
+
+
+def _with_repeats(dialect: Dialect) -> list[int]:
+    cells = (
+        [row[at] for row in dialect.sample if len(row) > at] for at in range(len(dialect.names))
+    )
+    return [at for at, column in enumerate(cells) if 3 < len(column) >= 2 * len(set(column))]
+
+
+def _is_header_alone(file: Input) -> bool:
+    if (
+        len(file.data) > 1000
+        or b'"' in file.data
+        or len(lines := file.data.decode().strip().splitlines()) != 1
+    ):
+        return False
+    return re.split(r"[,;\t]", lines[0].casefold())[:2] in (
+        ["node", "community"],
+        ["member", "group"],
+    ) or ("\t" not in lines[0] and _ROLES.usual_pair(re.split("[,;]", lines[0])) is not None)

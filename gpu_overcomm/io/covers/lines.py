@@ -1,25 +1,63 @@
 """What the formats share that have any number of fields on a line."""
 
-import sys
+import re
 
-import numpy as np
-
+from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.inputs import Input
-from gpu_overcomm.io.text.dialect import Hints
 from gpu_overcomm.io.text.fields import WHITESPACE, Rows
-from gpu_overcomm.runtime.base import Array
+from gpu_overcomm.io.text.first_rows import Hints, check_quotes
+from gpu_overcomm.wording import option
 
-_COMMENT_MARKS = ("# ", "#\t", "#\n", "#\r", "% ", "%\n", "%\r")  # an id may be a hashtag
-
-
-def split_lines(
-    file: Input, hints: Hints, separator: str = WHITESPACE, most_rows: int = sys.maxsize
-) -> Rows:
-    marks = _COMMENT_MARKS if hints.comments is None else hints.comment_marks
-    return Rows(file.data, separator, marks, hints.skip_rows, most_rows)
+_COMMENT_MARKS = ["# ", "#\t", "#\n", "#\r", "% ", "%\n", "%\r"]
 
 
-def row_of_each_field(file: Input, rows: Rows) -> Array:
-    if rows.open_quote_line:
-        raise file.error("a quote opens here and does not close a field", rows.open_quote_line)
-    return np.repeat(np.arange(len(rows)), np.diff(rows.offsets))
+class TwoReadingsError(InputError):
+    """A file of groups that may be either of two things."""
+
+    def __init__(
+        self, file: Input, doubt: str, first: str, second: str, is_table: bool = False
+    ) -> None:
+        super().__init__(
+            f"{file.name}: {doubt}. Set {option('format')} to {first} for the first, or to {second}"
+        )
+        self.doubt, self.is_table = doubt, is_table
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return InputError, (str(self),)
+
+
+def split_lines(file: Input, hints: Hints, separator: str | None = None) -> Rows:
+    """By the given separator, or else the first that is there of tab, semicolon and comma."""
+    if (key := (len(file.data), hints, separator)) not in file.memo:
+        marks = _comment_marks(file) if hints.comments is None else hints.comment_marks
+        mark = separator or hints.separator_mark or separator_of(file)
+        file.memo[key] = Rows(file.data, mark, marks, hints.skip_rows)
+    rows: Rows = file.memo[key]
+    return rows
+
+
+def checked_lines(file: Input, hints: Hints, separator: str | None = None) -> Rows:
+    check_quotes(file, rows := split_lines(file, hints, separator))
+    return rows
+
+
+def separator_of(file: Input) -> str:
+    data = (
+        re.sub(rb"(?m)^[#%][ \t].*$", b"", file.data)
+        if b"#" in file.data or b"%" in file.data
+        else file.data
+    )
+    bare = re.sub(rb'"[^"]*"', b"", data) if b'"' in data else data
+    return next((mark for mark in "\t;," if mark.encode() in bare), WHITESPACE)
+
+
+def _comment_marks(file: Input) -> list[str]:
+    """An id may be a hashtag, but then # comes elsewhere than at the start of a line too."""
+    only_first = [
+        mark
+        for mark in "#%"
+        if mark.encode() in file.data
+        and not re.search(rf'(?m)^(?!{mark}[ \t]).*?[ \t,;"]{mark}\w'.encode(), file.data)
+    ]
+    has_plain_line = only_first and re.search(rb"(?m)^[^#%\s]", file.data)
+    return _COMMENT_MARKS + (only_first if has_plain_line else [])

@@ -1,7 +1,10 @@
 """Writes communities in the format that a file's name asks for."""
 
+from collections.abc import Sequence
+
 from gpu_overcomm import checks
 from gpu_overcomm.data.cover import CoverRecord
+from gpu_overcomm.data.levels import LevelRecord
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import outputs
 from gpu_overcomm.io.covers import parquet
@@ -39,6 +42,18 @@ def write_cover(
     if is_folder(path):
         outputs.write_parts(path, parquet.parts(cover))
         return ()
+    if format == "snap":  # which only a spreadsheet's suffix makes dangerous
+        guard_formulas &= format_suffix(path) == ".tsv"
     data, notes = _FORMATS[format].module.write(cover, guard_formulas)
     outputs.write_bytes(path, data)
     return tuple(notes)
+
+
+def holds_levels(path: Destination, format: str | None) -> bool:
+    return not is_folder(path) and cover_format_for(path, format) in ("json", "parquet")
+
+
+def write_levels(levels: Sequence[LevelRecord], path: Destination, format: str | None) -> None:
+    if not holds_levels(path, format):
+        raise InputError(f"cannot write {path}: a hierarchy goes in one .json or .parquet file")
+    outputs.write_bytes(path, _FORMATS[cover_format_for(path, format)].module.write_levels(levels))

@@ -3,7 +3,7 @@
 import re
 
 from gpu_overcomm.io.edges import EdgeColumns
-from gpu_overcomm.io.graphs.parsed import from_parsed
+from gpu_overcomm.io.graphs.listing import Listing
 from gpu_overcomm.io.inputs import Input
 from gpu_overcomm.io.recognition import Request
 
@@ -20,4 +20,9 @@ def read(file: Input, request: Request) -> EdgeColumns:
         if any(label is not None for label in labels.values()):
             file.notes.append("labels are missing or repeated, so nodes go by id")
         labels = {}
-    return from_parsed(file, graph, request.wanted.weight, labels)
+    listing = Listing(directed=graph.is_directed())
+    for node, known in graph.nodes(data=True):
+        listing.add_node(labels.get(node, node), known | {"id": node} if labels else known)
+    for source, target, known in graph.edges(data=True):
+        listing.add_edge(labels.get(source, source), labels.get(target, target), known)
+    return listing.columns(request.wanted.weight)

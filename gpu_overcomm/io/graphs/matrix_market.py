@@ -1,4 +1,4 @@
-"""Matrix Market: an adjacency matrix as text, whose nodes count from 1."""
+"""Matrix Market: a matrix as text, whose nodes count from 1."""
 
 import io
 import re
@@ -6,9 +6,8 @@ import re
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.edges import EdgeColumns
 from gpu_overcomm.io.inputs import Input
-from gpu_overcomm.io.objects.matrices import check_node_count, from_matrix
+from gpu_overcomm.io.objects.matrices import check_node_count, from_stored_matrix
 from gpu_overcomm.io.recognition import Request
-from gpu_overcomm.runtime.cpu import CpuRuntime
 
 
 def read(file: Input, request: Request) -> EdgeColumns:
@@ -22,4 +21,4 @@ def read(file: Input, request: Request) -> EdgeColumns:
     if n_entries > 2 * len(data):
         raise InputError(f"it declares {n_entries:,} entries, more than it has room for")
     matrix = scipy.io.mmread(io.BytesIO(data))
-    return from_matrix(CpuRuntime(), matrix, request.wanted.weight or False, first_id=1)
+    return from_stored_matrix(matrix, request.wanted.weight or False, first_id=1)

@@ -18,8 +18,9 @@ from gpu_overcomm.primitives.adjacency import (
 )
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Frame
-from gpu_overcomm.runtime.cpu import CpuRuntime, physical_memory
+from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import on_host
+from gpu_overcomm.runtime.memory import usable_memory
 from gpu_overcomm.wording import counted
 
 _BYTES_PER_PAIR = 64  # at the peak of the build, with room to spare
@@ -50,7 +51,7 @@ def sets_from_frame(frame: Frame, wanted: Wanted) -> tuple[Frame, Csr]:
 
 def project_sets(ids: Frame, groups: Csr, notes: Sequence[str] = ()) -> GraphRecord:
     runtime = CpuRuntime()
-    n_pairs, limit = count_pairs_within(groups), physical_memory() // _BYTES_PER_PAIR
+    n_pairs, limit = count_pairs_within(groups), usable_memory() // _BYTES_PER_PAIR
     if n_pairs > limit:
         raise InputError(
             f"the groups join {n_pairs:,} pairs, and the memory here has room for {limit:,}. Drop "

@@ -13,8 +13,9 @@ from gpu_overcomm import devices
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.edges import EdgeColumns, Keeping, blame_row, float_weights, graph_from_columns
+from gpu_overcomm.io.nodes.table import add_node_table
 from gpu_overcomm.io.objects import libraries
-from gpu_overcomm.io.objects.matrices import from_matrix
+from gpu_overcomm.io.objects.matrices import from_matrix, from_named_matrix
 from gpu_overcomm.io.tables.columns import COUNTS, Wanted
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
 from gpu_overcomm.runtime.ids import id_column, on_host
@@ -55,7 +56,9 @@ def graph_from_object(
     wanted = Wanted(source, target, False if weight is None else weight)
     with runtime.explaining_failures():
         columns = edge_columns(runtime, edges, wanted)
-        if nodes is not None:
+        if (table := as_frame(nodes)) is not None:
+            add_node_table(columns, on_host(table))
+        elif nodes is not None:
             columns.nodes.append(_node_column(runtime, nodes))
     return graph_from_columns(runtime, columns, keeping)
 
@@ -68,6 +71,7 @@ def edge_columns(runtime: Runtime, edges: Any, wanted: Wanted) -> EdgeColumns:
     if isinstance(graph := getattr(edges, "record", None), GraphRecord):  # a Graph
         columns = _from_frame(runtime, on_host(edges.edges), wanted)
         columns.nodes.append(on_host(graph.ids).to_series())
+        columns.attributes = graph.attributes
         return columns
     if library in ("scipy", "cupyx"):
         return from_matrix(runtime, edges, wanted.weight)
@@ -102,12 +106,9 @@ def _from_frame(runtime: Runtime, frame: Frame, wanted: Wanted) -> EdgeColumns:
         and not wanted.placed
         and (len(names) > 3 or names[:2] != [0, 1][: len(names)])
     ):
-        numbered = from_matrix(runtime, frame.to_numpy(), wanted.weight)
-        ids = frame.index.to_series()
-        numbered.ends, numbered.nodes = [ids.iloc[end] for end in numbered.ends], [ids]
-        return numbered
+        return from_named_matrix(frame.to_numpy(), wanted.weight, frame.index.to_series())
     places = wanted.choose(names)
-    ends = [_whole_numbers(frame.iloc[:, place]) for place in places[:2]]
+    ends = [whole_numbers(frame.iloc[:, place]) for place in places[:2]]
     weights = float_weights(frame.iloc[:, places[2]]) if len(places) > 2 else None
     return EdgeColumns(ends, weights, notes=wanted.notes(names, places))
 
@@ -135,7 +136,7 @@ def _from_array(runtime: Runtime, array: Array, wanted: Wanted) -> EdgeColumns:
     places = wanted.choose(range(width))
     columns = [runtime.frames.Series(runtime.xp.ascontiguousarray(array[:, at])) for at in places]
     weights = float_weights(columns[2]) if len(places) > 2 else None
-    return EdgeColumns([_whole_numbers(column) for column in columns[:2]], weights)
+    return EdgeColumns([whole_numbers(column) for column in columns[:2]], weights)
 
 
 def _no_edges(runtime: Runtime) -> EdgeColumns:
@@ -176,7 +177,7 @@ def _from_pairs(pairs: list[Any], weight: Hashable) -> EdgeColumns:
     return EdgeColumns([id_column(column) for column in columns[:2]], weights)
 
 
-def _whole_numbers(column: Frame) -> Frame:
+def whole_numbers(column: Frame) -> Frame:
     """Ids that share an array with weights, or once had gaps, come as floats."""
     if column.dtype.kind != "f" or column.isna().any():
         return column

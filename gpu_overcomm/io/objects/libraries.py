@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gpu_overcomm.errors import InputError
+from gpu_overcomm.io import attributes
 from gpu_overcomm.io.edges import EdgeColumns, float_weights
 from gpu_overcomm.io.tables.columns import COUNTS, WEIGHT
 from gpu_overcomm.runtime.base import Array
@@ -19,7 +20,7 @@ def attribute_weights(values: Sequence[Any], weight: Hashable) -> Array:
     """Numbers, or the named entry of each edge's attributes. As in NetworkX, 1 if it has none."""
     if values and isinstance(values[0], dict):
         name = _attribute_name(dict.fromkeys(chain.from_iterable(values)), weight)
-        values = [attributes.get(name, 1) for attributes in values]
+        values = [each.get(name, 1) for each in values]
     return float_weights(id_column(values))
 
 
@@ -40,6 +41,8 @@ def _from_networkx(graph: Any, weight: Hashable) -> EdgeColumns:
         return EdgeColumns(ends, None if weight is False else attribute_weights(last, weight))
     edges = _from_networkx(graph.edges(data=True), weight)
     edges.nodes = [id_column(graph)]
+    known = attributes.from_records(list(graph.nodes.values()))
+    edges.attributes = attributes.by_id(edges.nodes[0], known)
     edges.directed = graph.is_directed()
     return edges
 
@@ -51,6 +54,8 @@ def _from_igraph(graph: Any, weight: Hashable) -> EdgeColumns:
         raise InputError(f"two vertices are named {shown(ids[ids.duplicated()].iloc[0])}")
     pairs = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2)
     edges = EdgeColumns([ids.iloc[side] for side in pairs.T], nodes=[ids])
+    known = {name: graph.vs[name] for name in graph.vs.attributes() if name != "name"}
+    edges.attributes = attributes.by_id(ids, attributes.from_objects(known))
     if weight is not False:
         name = _attribute_name(graph.es.attributes(), weight)
         edges.weights = None if name is COUNTS else attribute_weights(graph.es[name], name)

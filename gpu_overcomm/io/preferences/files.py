@@ -13,7 +13,8 @@ from gpu_overcomm.io.tables.columns import Wanted
 from gpu_overcomm.io.tables.parquet import parquet_frame
 from gpu_overcomm.io.tables.workbooks import sheet_as_text
 from gpu_overcomm.io.text import values
-from gpu_overcomm.io.text.dialect import Hints, sniff
+from gpu_overcomm.io.text.dialect import sniff
+from gpu_overcomm.io.text.first_rows import Hints
 from gpu_overcomm.io.text.table import TextTable
 from gpu_overcomm.runtime.cpu import CpuRuntime
 

@@ -42,14 +42,28 @@ TARGET = _role(
     "alter object tail friend neighbor neighbour",
 )
 WEIGHT = _role(
-    "weight", "weights edgeweight wgt w strength combinedscore score value count multiplicity"
+    "weight",
+    "weights edgeweight wgt w strength combinedscore score value count multiplicity freq frequency",
 )
 MEMBER = _role("member", "node vertex person user actor author protein gene name id")
 GROUP = _role(
-    "group", "community cluster partition module complex circle affiliation movie film paper event"
+    "group",
+    "community communities cluster clusters groups partition module complex circle affiliation "
+    "movie film paper event modularityclass membership comm leiden louvain class category label",
 )
 CHOICE = _role("choice", "chosen nominee alter target to item")
 _ROW_NUMBERS = ("", "unnamed0", "index", "id", "edgeid", "row")
+
+# Words that head columns in the field's files, though they say nothing of a column's role.
+_COLUMN_WORDS = _role(
+    "column",
+    "tf regulator regulated ligand receptor kinase substrate drug disease compound species host "
+    "interactor partner symbol pathway term predator consumer resource plant pollinator employee "
+    "manager student teacher advisor mentor member coauthor character speaker listener player "
+    "team who whom caller callee buyer seller customer product company supplier importer exporter "
+    "lender borrower donor country city airport station word tag hashtag page link first second "
+    "left right type kind relation interaction time timestamp date year rating distance",
+)
 
 
 COUNTS = object()
@@ -89,7 +103,7 @@ class Wanted:
         `count_from` is the position of the first column, where columns may go by position.
         """
         places = [
-            _place(asked, names, count_from) if _is_column(asked) else None
+            place_of(asked, names, count_from) if _is_column(asked) else None
             for asked in (self.first, self.second, self.weight)
         ]
         found = self.usual_pair(names) or numbered_pair(names) or (None, None)
@@ -121,7 +135,7 @@ class Wanted:
     def by_name(self, names: Sequence[Hashable]) -> "Wanted":
         """The same request for a frame read from a file, where positions count from 1."""
         first, second, weight = (
-            names[_place(asked, names, 1)] if _is_column(asked) else asked
+            names[place_of(asked, names, 1)] if _is_column(asked) else asked
             for asked in (self.first, self.second, self.weight)
         )
         return Wanted(first, second, weight, self.roles)
@@ -151,6 +165,15 @@ def numbered_pair(names: Sequence[Hashable]) -> tuple[int, int] | None:
     return None
 
 
+def is_column_word(name: str) -> bool:
+    """Whether a name is one that columns often have, such as "Gene symbol" or "target_id"."""
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)
+    roles = (SOURCE, TARGET, WEIGHT, MEMBER, GROUP, _COLUMN_WORDS)
+    return not any(map(str.isdigit, name)) and any(
+        word.lower() in role.usual for role in roles for word in words if len(word) > 1
+    )
+
+
 def is_among(asked: str, names: Sequence[Hashable]) -> bool:
     return asked in names or _plain(asked) in map(_plain, names)
 
@@ -159,7 +182,7 @@ def _is_column(asked: Hashable | None) -> bool:
     return not (asked is None or asked is COUNTS or isinstance(asked, bool))
 
 
-def _place(asked: Hashable, names: Sequence[Hashable], count_from: int | None) -> int:
+def place_of(asked: Hashable, names: Sequence[Hashable], count_from: int | None) -> int:
     if asked in names:
         return names.index(asked)
     if isinstance(asked, str) and _plain(asked) and is_among(asked, names):

@@ -7,6 +7,8 @@ from typing import Any
 
 import pyarrow.compute as pc
 
+from gpu_overcomm.wording import counted
+
 _FORMULA = r"'*[=+\-@\t\r]"
 
 
@@ -22,3 +24,11 @@ def guard(text: Any) -> tuple[Any, int]:
 
 def unguard(text: Any) -> Any:
     return pc.replace_substring_regex(text, f"(?s)^'({_FORMULA}.*)$", r"\1")
+
+
+def guard_note(n_guarded: int) -> list[str]:
+    note = (
+        f"{counted(n_guarded, 'id')} that a spreadsheet would run as a formula got a leading "
+        "apostrophe; --no-guard-formulas (guard_formulas=False) turns that off"
+    )
+    return [note] if n_guarded else []

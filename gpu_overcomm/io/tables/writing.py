@@ -9,10 +9,10 @@ import pyarrow.csv
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.inputs import format_suffix
 from gpu_overcomm.io.outputs import Destination, write_bytes
-from gpu_overcomm.io.tables.spreadsheet_guard import guard
+from gpu_overcomm.io.tables.spreadsheet_guard import guard, guard_note
 from gpu_overcomm.runtime.base import Frame
 from gpu_overcomm.runtime.ids import is_text, on_host
-from gpu_overcomm.wording import counted, shown
+from gpu_overcomm.wording import shown
 
 UNWRITTEN_SUFFIXES = (".xlsx", ".xls", ".gml", ".net", ".mtx", ".npz", ".png", ".svg", ".pdf")
 
@@ -67,11 +67,7 @@ def table_bytes(table: Any, format: str, guard_formulas: bool) -> tuple[bytes, l
     sink.write((separator.join(table.column_names) + "\n").encode())
     options = pyarrow.csv.WriteOptions(include_header=False, delimiter=separator)
     pyarrow.csv.write_csv(table, sink, options)
-    note = (
-        f"{counted(n_guarded, 'id')} that a spreadsheet would run as a formula got a leading "
-        "apostrophe; --no-guard-formulas (guard_formulas=False) turns that off"
-    )
-    return sink.getvalue().to_pybytes(), [note] if n_guarded else []
+    return sink.getvalue().to_pybytes(), guard_note(n_guarded)
 
 
 def write_frame(frame: Frame, path: Destination, guard_formulas: bool = True) -> tuple[str, ...]:

@@ -14,8 +14,9 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from gpu_overcomm import _native
-from gpu_overcomm.io.text.dialect import LONGEST_LINE, Dialect
+from gpu_overcomm.io.text.dialect import Dialect
 from gpu_overcomm.io.text.fields import WHITESPACE
+from gpu_overcomm.io.text.first_rows import LONGEST_LINE
 from gpu_overcomm.io.text.values import id_columns
 from gpu_overcomm.runtime.base import Frame, Runtime
 

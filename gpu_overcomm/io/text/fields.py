@@ -24,10 +24,12 @@ class Rows:
         separator: str,
         comment_marks: Sequence[str] = (),
         skipped_lines: int = 0,
-        most_rows: int = sys.maxsize,
+        most_rows: int | None = None,
     ) -> None:
         text, bounds, quoted, self.offsets, self.lines, self.starts, comments, open_quote_line = (
-            _native.split_fields(data, separator, list(comment_marks), skipped_lines, most_rows)
+            _native.split_fields(
+                data, separator, list(comment_marks), skipped_lines, most_rows or sys.maxsize
+            )
         )
         self._data, self._comments = data, comments.reshape(-1, 3)
         self._bounds = bounds
@@ -62,6 +64,28 @@ class Rows:
         """Each comment's line number and text."""
         spans = self._comments.tolist()
         return [(line, self._data[first:end].decode()) for line, first, end in spans]
+
+    @cached_property
+    def owners(self) -> Array:
+        """The number of each field's row."""
+        return np.repeat(np.arange(len(self)), np.diff(self.offsets))
+
+    def fields_from(self, column: int, rows: Array | None = None) -> tuple[Any, Array]:
+        """The filled fields from a column on, in all rows or the chosen; and the row of each."""
+        rows = np.arange(len(self)) if rows is None else rows
+        firsts = self.offsets[rows] + column
+        counts = np.maximum(self.offsets[rows + 1] - firsts, 0)
+        places = np.repeat(firsts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+        is_filled = self.filled[places]
+        return self.fields.take(places[is_filled]), np.repeat(rows, counts)[is_filled]
+
+    def lists(self, most_fields: int = sys.maxsize) -> list[list[str]]:
+        """Every row, for when they are few."""
+        spans = zip(self.offsets.tolist(), self.widths.tolist(), strict=False)
+        if len(self) and self.widths.max() > most_fields:
+            return [self.fields[at : at + min(n, most_fields)].to_pylist() for at, n in spans]
+        fields = self.fields.to_pylist()
+        return [fields[first : first + width] for first, width in spans]
 
     def row(self, number: int) -> list[str]:
         first = self.offsets[number]

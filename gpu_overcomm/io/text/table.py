@@ -12,15 +12,15 @@ from gpu_overcomm.io.inputs import Input
 from gpu_overcomm.io.tables.columns import Wanted
 from gpu_overcomm.io.text import values
 from gpu_overcomm.io.text.clean import read_clean
-from gpu_overcomm.io.text.dialect import SAMPLE_ROWS, Dialect, Hints, check_rows, is_number, sniff
+from gpu_overcomm.io.text.dialect import Dialect, check_rows, sniff
 from gpu_overcomm.io.text.fields import Rows
+from gpu_overcomm.io.text.first_rows import Hints
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.wording import counted, option, shown
 
 # What may follow a row's usual fields: a comment, NetworkX's attributes, or an optional weight.
-_HARMLESS_SURPLUS = r"^([#%{]|-?\d*\.\d+$)"
-_BY_POSITION = "--source 1 --target 2 (source=1, target=2)"
+_HARMLESS_SURPLUS = r"^([#%{]|-?\d*\.\d+([eE][+-]?\d+)?$)"
 
 
 class TextTable:
@@ -28,6 +28,8 @@ class TextTable:
 
     def __init__(self, file: Input, hints: Hints, wanted: Wanted) -> None:
         self._file, self._hints, self._wanted = file, hints, wanted
+        self.other_readings = ""
+        """A sentence on what else a file with rows of several widths may be."""
         self.dialect: Dialect = sniff(file, hints, wanted)
         names = self.dialect.names
         if len(names) < 2:
@@ -44,8 +46,6 @@ class TextTable:
             if not self._has_attributes:
                 raise file.error(str(error)) from None
             self.places = [0, 1, 2]
-        if not (wanted.placed or wanted.usual_pair(names)):
-            self._refuse_other_shapes()
         file.notes += wanted.notes(names, self.places)
 
     def read(self, runtime: Runtime) -> tuple[list[Frame], Array | None]:
@@ -93,13 +93,15 @@ class TextTable:
         kept = np.flatnonzero(is_data)
         if not self._wanted.placed or any(dialect.names):
             self._refuse_ragged(rows, kept)
+        elif len(kept) and (n_wide := int((rows.widths > rows.widths.min()).sum())):
+            self._file.notes.append(f"further fields in {counted(n_wide, 'row')} unused")
         return rows, kept
 
-    def ids(self, rows: Rows, kept: Array) -> list[Any]:
-        """The two id columns as Arrow text."""
-        ids = [rows.column(place, kept) for place in self.places[:2]]
-        if ids[0].null_count or ids[1].null_count:
-            row = kept[pc.index(pc.or_(ids[0].is_null(), ids[1].is_null()), True).as_py()]
+    def ids(self, rows: Rows, kept: Array, count: int = 2) -> list[Any]:
+        """The two id columns, or only the first, as Arrow text."""
+        ids = [rows.column(place, kept) for place in self.places[:count]]
+        if ids[0].null_count or ids[-1].null_count:
+            row = kept[pc.index(pc.or_(ids[0].is_null(), ids[-1].is_null()), True).as_py()]
             raise self._file.error(
                 f"the row {shown(rows.row(row))} lacks an id. Mend it, or set "
                 f"{option('separator')} or {option('skip_rows')}",
@@ -138,26 +140,6 @@ class TextTable:
         pattern = rf"'\Q{name}\E': (?:np\.\w+\()?(?P<value>[^,}})]+)"
         return pc.struct_field(pc.extract_regex(lines, pattern), "value")
 
-    def _refuse_other_shapes(self) -> None:
-        sample, width = self.dialect.sample, len(self.dialect.names)
-        title = self.dialect.names[-1] or sample[0][-1]
-        has_numbers = len(sample) > 1 and all(is_number(row[-1]) for row in sample[1:])
-        if width == 2 and title.casefold() == "weight" and has_numbers:
-            raise self._error(f"column 2 looks like weights. If it holds ids, pass {_BY_POSITION}")
-        numeric = all(is_number(field) for row in sample for field in row[1:])
-        if width > 4 and numeric and min(width, SAMPLE_ROWS) - 1 <= len(sample) <= width:
-            raise self._error(
-                "this looks like an adjacency matrix. Load it and pass the array to "
-                f"Graph.from_edges, or if it lists edges, pass {_BY_POSITION}"
-            )
-        triples = [row for row in sample if len(row) == 3 and not is_number(row[2])]
-        middles, lasts = ({row[place] for row in triples} for place in (1, 2))
-        if len(triples) == len(sample) and len(middles) == 1 < len(lasts) - 2:
-            raise self._error(
-                f"column 2 is always {shown(middles.pop())}, like a kind of edge. Pass "
-                f"--source 1 --target 3, or if it is a node, {_BY_POSITION}"
-            )
-
     def _refuse_ragged(self, rows: Rows, kept: Array) -> None:
         """A row of another width may be a name with the separator in it, or an adjacency list."""
         widths, names = rows.widths[kept], self.dialect.names
@@ -171,11 +153,10 @@ class TextTable:
         row = wide[place]
         if usual < len(names):  # the narrow row is the odd one
             row, usual = kept[widths.argmin()], len(names)
-        cure = "pass --format affiliations for a group a line, or " + _BY_POSITION
         raise self._file.error(
             f"the row has {counted(int(rows.widths[row]), 'field')}, and others have {usual}. "
-            f"Quote any name that holds the separator, set {option('separator')}"
-            + ("" if any(names) else f", {cure} to ignore the rest"),
+            f"Quote any name that holds the separator, or set {option('separator')}"
+            + ("" if any(names) else self.other_readings),
             rows.lines[row],
         )
 

@@ -1,5 +1,6 @@
 """Ids and weights, from columns of text."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -16,10 +17,14 @@ from gpu_overcomm.wording import option, shown
 Blame = Callable[[str, int], InputError]
 """Makes the error for a problem in the row with this number."""
 
-NUMBER = r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?"
-_PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+_IS_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?").fullmatch
+PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 # Far below the largest double, so that no sum of weights overflows.
 _HEAVIEST = 1e200
+
+
+def is_number(text: str) -> bool:
+    return _IS_NUMBER(text) is not None
 
 
 def as_integers(column: Any) -> Any | None:
@@ -49,6 +54,11 @@ def text_column(column: Any) -> Frame:
     return pd.Series(pd.array(column.cast(pa.large_string()), dtype=TEXT))
 
 
+def matching(text: Any, pattern: str) -> Array:
+    """Whether each value of Arrow text holds the pattern. A missing one does not."""
+    return np.asarray(_matches(text, pattern).fill_null(False))
+
+
 def parse_weights(column: Any, decimal: str | None, blame: Blame, notes: list[str]) -> Array:
     """Text as checked weights, with a decimal point or comma and any grouping of thousands."""
     text = column.fill_null("")
@@ -62,7 +72,7 @@ def parse_weights(column: Any, decimal: str | None, blame: Blame, notes: list[st
     try:
         weights = pc.cast(text, pa.float64())
     except pa.ArrowInvalid:
-        weights = pc.cast(pc.if_else(_matches(text, _PLAIN_NUMBER), text, "nan"), pa.float64())
+        weights = pc.cast(pc.if_else(_matches(text, PLAIN_NUMBER), text, "nan"), pa.float64())
     values = weights.to_numpy(zero_copy_only=False)
     return checked_weights(values, blame, lambda row: column[row].as_py() or "")
 

@@ -18,7 +18,7 @@ from gpu_overcomm.primitives.csr import UNIT, Csr
 from gpu_overcomm.primitives.set_passes import member_ties, two_steps
 from gpu_overcomm.primitives.votes import Electorate
 from gpu_overcomm.runtime.base import Runtime, to_host
-from gpu_overcomm.runtime.cpu import physical_memory
+from gpu_overcomm.runtime.memory import usable_memory
 from gpu_overcomm.runtime.progress import Report
 from gpu_overcomm.wording import counted, option
 
@@ -88,7 +88,7 @@ def path_graph(runtime: Runtime, graph: Csr, least: int) -> Csr:
         far = csr.keep_arcs(runtime, far, far.targets != csr.row_numbers(runtime, far) + first)
         degrees.append(far.degrees)
         targets.append(far.targets)
-        if sum(map(len, targets)) > physical_memory() // _BYTES_PER_ARC:
+        if sum(map(len, targets)) > usable_memory() // _BYTES_PER_ARC:
             raise InputError(f"the graph of two-step paths outgrows memory. Raise {option('b')}")
     return Csr(csr.offsets_of(runtime, xp.concatenate(degrees)), xp.concatenate(targets))
 

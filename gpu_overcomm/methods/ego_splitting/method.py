@@ -79,14 +79,14 @@ def ego_splitting(
     )
     weight = settings.preset.weight(weight)
     with running(graph, device, threads, progress, memory_limit, weight) as run:
-        communities, places, clusters = find_communities(LocalEdges.of(run), settings)
+        communities, places, clusters, notes = find_communities(LocalEdges.of(run), settings)
         if clusters is None:
-            return run.cover_in_order(communities)
+            return run.cover_in_order(communities, notes=notes)
         split, labels, set_of_label = clusters
         assert isinstance(split, LocalPersonas)
         numbering = (split.personas, labels, set_of_label, places)
         of_arcs = partial(_edge_clustering, run.runtime.device, run.rows, *numbering)
-        return run.cover_in_order(communities, Column("community", Per.ARC, of_arcs))
+        return run.cover_in_order(communities, Column("community", Per.ARC, of_arcs), notes=notes)
 
 
 def _edge_clustering(

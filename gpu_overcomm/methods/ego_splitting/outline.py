@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST, clean_up, search
 from gpu_overcomm.methods.ego_splitting.clusterers import Partitioner
 from gpu_overcomm.methods.ego_splitting.presets import Preset
+from gpu_overcomm.methods.run import too_small
 from gpu_overcomm.primitives import sets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.ties import Edges
@@ -74,6 +75,7 @@ class Found(NamedTuple):
     communities: Csr
     places: Array
     clusters: Clusters | None  # None after a clean-up, which moves nodes away from their personas
+    notes: tuple[str, ...] = ()
 
 
 def find_communities(edges: SplittableEdges, settings: Settings) -> Found:
@@ -82,6 +84,11 @@ def find_communities(edges: SplittableEdges, settings: Settings) -> Found:
     edges = edges.capped(settings.max_neighbors, settings.seed)
     if not preset.cleans_up:
         found, clusters = _split_and_cluster(edges, settings, settings.seed, settings.min_size)
+        if found.n_rows == 0:  # only then are the smaller ones of interest
+            small, _ = sets.sets_from_labels(
+                runtime, clusters.labels, clusters.personas.owners(), 2
+            )
+            return Found(*sets.canonical(runtime, found), clusters, _why_none(small, settings))
         return Found(*sets.canonical(runtime, found, settings.min_size), clusters)
 
     def split(ignored: Csr | None = None, attempt: int = 0) -> Csr:
@@ -90,7 +97,13 @@ def find_communities(edges: SplittableEdges, settings: Settings) -> Found:
 
     found = search(edges, preset.join, split) if preset.searches else split()
     found = clean_up(edges, preset.join, found)
-    return Found(*sets.canonical(runtime, found, settings.min_size), None)
+    ordered, places = sets.canonical(runtime, found, settings.min_size)
+    return Found(ordered, places, None, () if ordered.n_rows else _why_none(found, settings))
+
+
+def _why_none(found: Csr, settings: Settings) -> tuple[str, ...]:
+    no_groups = "no dense group stands out from chance, and `communities` looks for sparser ones"
+    return too_small(found, settings.min_size) or (no_groups,)
 
 
 def _split_and_cluster(

@@ -1,28 +1,21 @@
 """The sequence of covers that `hierarchy` returns."""
 
+import os
 from collections.abc import Sequence
-from typing import NamedTuple, overload
+from typing import overload
 
 import numpy as np
 import pandas as pd
 
 from gpu_overcomm import checks, summaries
 from gpu_overcomm.cover import Cover
+from gpu_overcomm.data.levels import LevelRecord
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.primitives import csr
-from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.matching import match_sets
+from gpu_overcomm.io.covers.reading import levels_at
+from gpu_overcomm.io.covers.writing import write_levels
+from gpu_overcomm.io.inputs import Location
 from gpu_overcomm.runtime.base import Array, Frame, to_host
-from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.wording import counted
-
-
-class Rung(NamedTuple):
-    cover: Cover
-    resolution: float | None
-    stability: float
-    is_best: bool
-    reach: Csr | None = None  # the communities with the nodes nearest to each, if any are left out
 
 
 class Hierarchy(Sequence[Cover]):
@@ -31,8 +24,9 @@ class Hierarchy(Sequence[Cover]):
     The levels are not strictly nested, since nodes can move from one level to the next.
     """
 
-    def __init__(self, rungs: Sequence[Rung]) -> None:
-        self._rungs, self._covers = tuple(rungs), tuple(rung.cover for rung in rungs)
+    def __init__(self, levels: Sequence[LevelRecord]) -> None:
+        self._levels = tuple(levels)
+        self._covers = tuple(Cover.from_record(level.cover) for level in levels)
 
     def __len__(self) -> int:
         return len(self._covers)
@@ -52,7 +46,7 @@ class Hierarchy(Sequence[Cover]):
     @property
     def best_level(self) -> int:
         """Its number."""
-        return [rung.is_best for rung in self._rungs].index(True)
+        return [level.is_best for level in self._levels].index(True)
 
     @property
     def summary(self) -> Frame:
@@ -64,11 +58,11 @@ class Hierarchy(Sequence[Cover]):
         counts = [to_host(cover.membership_counts) for cover in self._covers]
         columns = {
             "level": np.arange(len(self)),
-            "resolution": np.array([rung.resolution for rung in self._rungs], float),
+            "resolution": np.array([level.resolution for level in self._levels], float),
             "communities": list(map(len, self._covers)),
             "placed": [int((each > 0).sum()) for each in counts],
             "overlapping": [int((each > 1).sum()) for each in counts],
-            "stability": [rung.stability for rung in self._rungs],
+            "stability": [level.stability for level in self._levels],
         }
         return pd.DataFrame(columns)
 
@@ -80,15 +74,11 @@ class Hierarchy(Sequence[Cover]):
         """
         if not -len(self) <= checks.whole_number("level", level) < len(self):
             raise InputError(f"there is no level {level}: the {len(self)} count from 0")
-        rung, *above = self._rungs[level % len(self) :]
-        parents = np.full(len(rung.cover), -1, np.int32)
-        host, (ids, communities) = CpuRuntime(), rung.cover.record.on_host
-        for coarser in (above[0].reach, above[0].cover.record.on_host[1]) if above else ():
-            if coarser is not None:
-                memberships = csr.transpose_unsorted(host, coarser, len(ids))
-                partners = match_sets(host, communities, memberships, coarser.degrees).partners
-                parents = np.where(partners < 0, parents, partners)
-        return parents
+        return self._levels[level].parents.copy()
+
+    def write(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+        """Writes all levels as JSON or Parquet, for `read_hierarchy`. `read_cover` gets `best`."""
+        write_levels(self._levels, path, format)
 
     def __repr__(self) -> str:
         counts = f"{len(self[0]):,} to {counted(len(self[-1]), 'community', 'communities')}"
@@ -114,3 +104,8 @@ class Hierarchy(Sequence[Cover]):
             ]
             for level, resolution, *counts, stability in self.summary.itertuples(index=False)
         ]
+
+
+def read_hierarchy(path: Location) -> Hierarchy:
+    """Reads what `Hierarchy.write` or `communities --levels` wrote."""
+    return Hierarchy(levels_at(path))

@@ -3,18 +3,20 @@
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
+
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
+from gpu_overcomm.data.levels import LevelRecord
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.methods.run import Run, checked_seed, running
 from gpu_overcomm.methods.scales import ladder
 from gpu_overcomm.methods.scales.counting import Counting
 from gpu_overcomm.methods.scales.covers import LIKE_CHANCE, CoverMaker, positive_edges
-from gpu_overcomm.methods.scales.levels import Hierarchy, Rung
-from gpu_overcomm.methods.scales.placing import completed, mended_groups
+from gpu_overcomm.methods.scales.levels import Hierarchy
+from gpu_overcomm.methods.scales.placing import mended_groups, parents_in
 from gpu_overcomm.methods.scales.search import Level, Scales, search
 from gpu_overcomm.primitives.modularity import Network
-from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.progress import Report
 from gpu_overcomm.wording import counted, option
 
@@ -107,18 +109,18 @@ def hierarchy(
             # Placing the nodes can give two levels one count, and then the steadier stays.
             made.setdefault((len(cover), level.partition is None), (level, cover))
         levels, covers = zip(*(made[key] for key in sorted(made, reverse=True)), strict=True)
-        # The cores leave nodes out, so a community below them may need their reach for a parent.
-        reaches = [
-            completed(maker.network, scales.cores).on(CpuRuntime())
-            if number and level.partition is None and not complete
-            else None
-            for number, level in enumerate(levels)
+        found = [cover.record.sets.on(run.runtime) for cover in covers]
+        parents = [np.full(found[-1].n_rows, -1, np.int32)]
+        for finer, coarser, level in zip(found[-2::-1], found[::-1], levels[::-1], strict=False):
+            parents.insert(0, parents_in(maker.network, finer, coarser, level.partition is None))
+    return Hierarchy(
+        [
+            LevelRecord(
+                cover.record, level.resolution, level.stability, level is scales.best, above
+            )
+            for cover, level, above in zip(covers, levels, parents, strict=True)
         ]
-    rungs = [
-        Rung(cover, level.resolution, level.stability, level is scales.best, reach)
-        for cover, level, reach in zip(covers, levels, reaches, strict=True)
-    ]
-    return Hierarchy(rungs)
+    )
 
 
 def _maker(run: Run, complete: bool, min_size: int, seed: int) -> CoverMaker:

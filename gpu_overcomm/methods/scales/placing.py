@@ -8,7 +8,7 @@ from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.matching import match_sets
 from gpu_overcomm.primitives.modularity import Network
 from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, membership_keys, numbered
-from gpu_overcomm.runtime.base import Array, Runtime
+from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
 def settled_groups(
@@ -61,6 +61,20 @@ def completed(network: Network, cores: Csr) -> Csr:
     spread = distinct[network.spread((ranks[:-1] - 1).astype(xp.int32)) + 1]
     keys = [csr.pair_keys(runtime, numbers, cores.targets), membership_keys(runtime, spread)]
     return csr.from_keys(runtime, xp.concatenate(keys), cores.n_rows)
+
+
+def parents_in(network: Network, finer: Csr, coarser: Csr, are_cores: bool) -> Array:
+    """For each finer community, the coarser one that holds most of it, on the host.
+
+    Cores leave nodes out, so a community that none touches gets the one that would grow over it.
+    """
+    runtime = network.runtime
+    parents = runtime.xp.full(finer.n_rows, -1, runtime.xp.int32)
+    for above in (completed(network, coarser), coarser) if are_cores else (coarser,):
+        memberships = csr.transpose_unsorted(runtime, above, network.n_nodes)
+        partners = match_sets(runtime, finer, memberships, above.degrees).partners
+        parents = runtime.xp.where(partners < 0, parents, partners)
+    return to_host(parents)
 
 
 def core_marks(runtime: Runtime, communities: Csr, cores: Csr, n_nodes: int) -> Array:

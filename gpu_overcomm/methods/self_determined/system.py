@@ -11,7 +11,7 @@ from gpu_overcomm.io.inputs import Location, load, parsing
 from gpu_overcomm.io.preferences.entries import entries_in
 from gpu_overcomm.io.preferences.files import entries_in_file
 from gpu_overcomm.io.recognition import Request
-from gpu_overcomm.io.text.dialect import Hints
+from gpu_overcomm.io.text.first_rows import Hints
 from gpu_overcomm.methods.self_determined.ballots import VOTE, Ballots
 from gpu_overcomm.methods.self_determined.record import SystemRecord
 from gpu_overcomm.methods.self_determined.terms import Terms

@@ -1,0 +1,89 @@
+"""What JSON and Parquet share, which keep all of a cover: its version, and putting it together.
+
+Version 1 has no number. Version 2 adds the nodes in no community, the notes, and levels.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpu_overcomm.data.cover import Column, CoverRecord, Per
+from gpu_overcomm.data.levels import LevelRecord
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.io.inputs import Input
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.sets import canonical
+from gpu_overcomm.runtime.base import Array, Frame
+from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.runtime.ids import number_ids
+
+FORMAT_VERSION = 2
+# Another tool's file may have any columns, so without a version only these are taken.
+FIRST_COLUMNS = dict.fromkeys(("strength", "facet"), "membership") | dict.fromkeys(
+    ("leader", "inside", "outside", "gap"), "community"
+)
+
+
+def described(cover: CoverRecord) -> dict[str, Any]:
+    columns = {each.name: each.per.value for each in cover.columns if each.per is not Per.ARC}
+    return {"format_version": FORMAT_VERSION, "columns": columns, "notes": list(cover.notes)}
+
+
+def described_level(level: LevelRecord) -> dict[str, Any]:
+    return {"resolution": level.resolution, "stability": level.stability, "best": level.is_best}
+
+
+def kinds_of_columns(description: Mapping[str, Any]) -> dict[str, Per]:
+    if (version := description.get("format_version", 1)) not in range(1, FORMAT_VERSION + 1):
+        raise InputError(
+            f"its format version is {version}, and this release reads up to {FORMAT_VERSION}. "
+            "Upgrade gpu-overcomm"
+        )
+    columns = description["columns"] if version > 1 else FIRST_COLUMNS
+    return {name: Per(per) for name, per in columns.items()}
+
+
+def unplaced(cover: CoverRecord) -> Array:
+    """The numbers of the nodes in no community."""
+    ids, sets = cover.on_host
+    return np.flatnonzero(np.bincount(sets.targets, minlength=len(ids)) == 0)
+
+
+def restored(
+    members: Frame,
+    numbers: Array,
+    others: Frame,
+    columns: Mapping[str, tuple[Per, Frame]],
+    notes: Sequence[str],
+) -> CoverRecord:
+    """From a row for each membership, in any order. Every column has a value for each row."""
+    runtime = CpuRuntime()
+    ids, (places, _) = number_ids(runtime, [members, others])
+    keys = csr.pair_keys(runtime, numbers, places)
+    sets, renumbered = canonical(
+        runtime, csr.from_keys(runtime, keys, int(numbers.max(initial=-1)) + 1)
+    )
+    _, rows = np.unique(csr.pair_keys(runtime, renumbered[numbers], places), return_index=True)
+    kept = []
+    for name, (per, column) in columns.items():
+        values = column.iloc[rows if per is Per.MEMBERSHIP else rows[sets.offsets[:-1]]]
+        if name == "leader":
+            if ((leaders := ids.get_indexer(values)) >= 0).all():
+                kept.append(Column(name, per, leaders, "nodes"))
+        elif values.dtype.kind in "biuf":
+            kept.append(Column(name, per, values.to_numpy()))
+        else:
+            kept.append(Column(name, per, values.to_numpy(object), "labels"))
+    return CoverRecord(ids, sets, None, tuple(kept), tuple(notes))
+
+
+def restored_level(cover: CoverRecord, description: Mapping[str, Any], parents: Any) -> LevelRecord:
+    resolution, stability, is_best = (
+        description[name] for name in ("resolution", "stability", "best")
+    )
+    return LevelRecord(cover, resolution, stability, is_best, np.asarray(parents, np.int32))
+
+
+def no_levels(file: Input) -> InputError:
+    return file.error("it holds one cover and no hierarchy. Open it with read_cover")
