@@ -54,7 +54,8 @@ def gexf(graph, namespace):
     edges = "".join(
         f'<edge source="{u}" target="{v}" type="{kinds[u % 3]}"/>' for u, v in graph.edges
     )
-    return f'<gexf xmlns="{namespace}"><graph><nodes>{nodes}</nodes><edges>{edges}</edges></graph></gexf>'
+    body = f"<graph><nodes>{nodes}</nodes><edges>{edges}</edges></graph>"
+    return f'<gexf xmlns="{namespace}">{body}</gexf>'
 
 
 def xgmml(graph):

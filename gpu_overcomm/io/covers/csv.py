@@ -21,11 +21,14 @@ from gpu_overcomm.io.text.table import TextTable
 from gpu_overcomm.wording import option, shown
 
 _ROLES = Wanted(roles=(MEMBER, GROUP))
+_OWN_HEADER = re.compile(rb"node([,\t])community(?:\1|[\r\n])")
 
 
 def recognises(file: Input, request: Request) -> bool:
     """Whether the user named a column, or a header does."""
     if request.names_columns or _is_header_alone(file):
+        return True
+    if (own := _OWN_HEADER.match(file.data)) and own[1] == b",":
         return True
     try:
         dialect = sniff(replace(file, notes=[]), request.hints, _ROLES)
@@ -48,6 +51,8 @@ def recognises(file: Input, request: Request) -> bool:
 def read(file: Input, request: Request) -> CoverRecord:
     if not file.data.strip() or _is_header_alone(file):
         return CoverRecord.of_sets(*numbered_sets([]))
+    if own := _OWN_HEADER.match(file.data):  # ids may be full of other separators
+        request = replace(request, hints=replace(request.hints, separator=own[1].decode()))
     wanted = replace(request.wanted, roles=_ROLES.roles)
     table = TextTable(file, request.hints, _settled(file, request, wanted))
     rows, kept = table.rows()

@@ -51,7 +51,8 @@ def ego_splitting(
         or "louvain".
     local_alpha, global_alpha
         Label propagation's penalty for each missing edge, to three decimals, in place of the
-        preset's. A higher one gives smaller, denser clusters.
+        preset's. A higher one gives smaller, denser clusters. In a dense graph, the presets that
+        clean up raise their local one to the graph's ratio of edges to missing edges.
     min_size
         Smaller communities are dropped.
     max_neighbors
