@@ -179,3 +179,24 @@ def test_score_fits_a_cover_to_the_graph_or_refuses_it(tmp_path):
     done = run("score", found, truth, "--graph", graph)
     assert done.returncode == 2
     assert "g.clu: 3 of its 4 ids are not in the graph" in done.stderr
+
+
+def test_labels_below_a_title_are_not_taken_for_pairs():
+    text = "Our teams\n" + lines(((f"p{node}", f"team{node % 2}") for node in range(9)), "\t")
+    teams = [[f"p{node}" for node in range(first, 9, 2)] for first in range(2)]
+    assert as_sets(oc.read_cover(io.StringIO(text))) == as_sets(teams)
+
+
+def test_comments_end_at_a_carriage_return():
+    text = "#module 0 size: 3\r1 2 3\r#module 1 size: 3\r3 4 5\r"
+    assert list(oc.read_cover(io.BytesIO(text.encode()))) == [{1, 2, 3}, {3, 4, 5}]
+
+
+def test_ids_that_an_earlier_release_quoted_are_no_header():
+    cover = oc.read_cover(io.StringIO('community\t"name"\nAnn Lee\n'))
+    assert list(cover) == [{"community", "name"}, {"Ann Lee"}]
+
+
+def test_lines_may_begin_with_the_first_nodes():
+    groups = [range(first, 20, 5) for first in range(5)]
+    assert as_sets(oc.read_cover(io.StringIO(lines(groups)))) == as_sets(groups)

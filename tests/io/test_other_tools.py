@@ -278,3 +278,57 @@ def test_the_graph_is_found_among_a_files_arrays_and_sheets(tmp_path):
 def test_a_faulty_file_is_refused_with_the_cause(tmp_path, content, message):
     with pytest.raises(oc.InputError, match=message):
         read(tmp_path, content)
+
+
+BOWTIE_MATRIX = nx.to_pandas_adjacency(nx.Graph(BOWTIE), dtype=int)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda cells: pd.concat([cells, cells.sum().to_frame("Total").T]),
+        lambda cells: cells.assign(Sum=cells.sum()),
+        lambda cells: pd.concat([cells, cells.sum().to_frame("All").T]).pipe(
+            lambda taller: taller.assign(All=taller.sum(axis=1))
+        ),
+        lambda cells: cells.rename(columns=str.upper),
+    ],
+    ids=["a row of totals", "a column", "both", "capitals"],
+)
+def test_a_matrix_from_a_spreadsheet(tmp_path, change):
+    assert edge_set(read(tmp_path, change(BOWTIE_MATRIX).to_csv())) == as_sets(BOWTIE)
+
+
+def test_a_node_may_be_named_like_a_total(tmp_path):
+    cells = BOWTIE_MATRIX.rename(index={"Ivo": "Sum"}, columns={"Ivo": "Sum"})
+    assert read(tmp_path, cells.to_csv()).n_edges == len(BOWTIE)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        BOWTIE_MATRIX.iloc[:4].assign(remarks="checked").to_csv(),
+        BOWTIE_MATRIX.iloc[:4].to_csv().replace("Ada,0", "Ada,#REF!"),
+        BOWTIE_MATRIX.assign(who=NAMES).to_csv(index=False),
+    ],
+    ids=["remarks", "an error", "names on the right"],
+)
+def test_a_faulty_matrix_is_not_taken_for_edges(tmp_path, text):
+    with pytest.raises(oc.InputError, match="matrix"):
+        read(tmp_path, text)
+
+
+@pytest.mark.parametrize("name", ["cytoscape table", "biogrid"])
+def test_a_table_below_a_title(tmp_path, name):
+    text = "Our screen\n\n" + writers.EDGES_ONLY[name](graph := random_graph(1))
+    assert edge_set(read(tmp_path, text)) == as_sets(graph.edges)
+
+
+@pytest.mark.slow
+def test_a_matrix_whose_rows_are_too_long_to_sample_many(tmp_path):
+    graph = nx.convert_node_labels_to_integers(nx.cycle_graph(900), first_label=1)
+    assert read(tmp_path, writers.WHOLE["savetxt matrix"](graph)).n_edges == 900
+
+
+def test_two_wide_rows_with_fractions_are_two_edges(tmp_path):
+    assert edge_set(read(tmp_path, "1,2,1,8,0.61\n3,4,1,6,0.62\n")) == as_sets([(1, 2), (3, 4)])

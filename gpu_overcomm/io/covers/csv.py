@@ -36,11 +36,7 @@ def recognises(file: Input, request: Request) -> bool:
         return False
     names, header = dialect.names, file.data[: dialect.start]
     # In a community a line, quotes once marked the ids that only resemble a header.
-    if (
-        dialect.separator == "\t"
-        and b'"' in header
-        and not re.fullmatch(rb'(\s*"[^"]*")+\s*', header)
-    ):
+    if b"\t" in header and b'"' in header and not re.fullmatch(rb'(\s*"[^"]*")+\s*', header):
         return False
     if not any(names) or max(map(len, dialect.sample)) > len(names):
         return False

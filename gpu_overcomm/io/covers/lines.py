@@ -43,7 +43,7 @@ def checked_lines(file: Input, hints: Hints, separator: str | None = None) -> Ro
 
 def separator_of(file: Input) -> str:
     data = (
-        re.sub(rb"(?m)^[#%][ \t].*$", b"", file.data)
+        re.sub(rb"(?<![^\r\n])[#%][ \t][^\r\n]*", b"", file.data)
         if b"#" in file.data or b"%" in file.data
         else file.data
     )
@@ -57,7 +57,9 @@ def _comment_marks(file: Input) -> list[str]:
         mark
         for mark in "#%"
         if mark.encode() in file.data
-        and not re.search(rf'(?m)^(?!{mark}[ \t]).*?[ \t,;"]{mark}\w'.encode(), file.data)
+        and not re.search(
+            rf'(?<![^\r\n])(?!{mark}[ \t])[^\r\n]*?[ \t,;"]{mark}\w'.encode(), file.data
+        )
     ]
-    has_plain_line = only_first and re.search(rb"(?m)^[^#%\s]", file.data)
+    has_plain_line = only_first and re.search(rb"(?<![^\r\n])[^#%\s]", file.data)
     return _COMMENT_MARKS + (only_first if has_plain_line else [])

@@ -128,14 +128,16 @@ def _refuse_tables(file: Input, rows: Rows, members: Any, owners: Any) -> None:
         return
     codes, _ = members.factorize()
     repeating = np.unique(owners[pd.Series(owners * (int(codes.max()) + 1) + codes).duplicated()])
-    width = int(rows.widths[0])
+    width = int(rows.widths[-1])
+    body = np.flatnonzero(rows.widths == width)
     is_table = (
-        (rows.widths == width).all()
-        and 2 < width < 50
-        and len(pc.unique(rows.column(0))) == len(rows)
+        body[0] + len(body) == len(rows)
+        and (rows.widths[: body[0]] == 1).all()  # titles
+        and 1 < width < 50
+        and len(pc.unique(rows.column(0, body))) == len(body)
     )
     has_labels = is_table and any(
-        3 * len(pc.unique(rows.column(at))) <= len(rows) for at in range(1, width)
+        3 * len(pc.unique(rows.column(at, body))) <= len(body) for at in range(1, width)
     )
     if has_labels or 2 * len(repeating) > len(rows):
         raise file.error(

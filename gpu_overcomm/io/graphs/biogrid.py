@@ -33,8 +33,9 @@ def recognises(file: Input, request: Request) -> bool:
 
 def read(file: Input, request: Request) -> EdgeColumns:
     rows = first_rows(file, replace(request.hints, comments="none")).split(file)
-    names, firsts = rows.row(0), rows.column(0)
-    body = np.flatnonzero(~values.matching(firsts, "^#?BioGRID"))
+    is_header = values.matching(rows.column(0).fill_null(""), "^#?BioGRID Interaction ID")
+    first = int(is_header.argmax())  # below any titles; files that were joined repeat it
+    names, body = rows.row(first), first + np.flatnonzero(~is_header[first:])
     lines = rows.lines[body]
 
     def column(name: str) -> Any:

@@ -11,23 +11,27 @@ from gpu_overcomm.io.inputs import Input
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.tables.columns import WEIGHT, place_of
 from gpu_overcomm.io.text import values
-from gpu_overcomm.io.text.first_rows import first_rows
+from gpu_overcomm.io.text.first_rows import MOST_TITLE_ROWS, Sample, first_rows
 from gpu_overcomm.wording import shown
 
 
 def recognises(file: Input, request: Request) -> bool:
-    names, *body = first_rows(file, request.hints).sample or [[]]
-    if request.names_columns or (place := _place_of_ends(names)) is None or not body:
+    sample = first_rows(file, request.hints).sample
+    if request.names_columns or (header := _header_of(sample)) is None:
         return False
-    is_pair = (re.search(r". \(.*\) .", "".join(row[place : place + 1])) for row in body)
-    return all(is_pair) and not request.wanted.usual_pair(names)
+    number, place = header
+    cells = ["".join(row[place : place + 1]) for row in sample[number + 1 :]]
+    n_pairs = sum(re.search(r". \(.*\) .", cell) is not None for cell in cells)
+    return 2 * n_pairs > len(cells) and not request.wanted.usual_pair(sample[number])
 
 
 def read(file: Input, request: Request) -> EdgeColumns:
-    rows = first_rows(file, request.hints).split(file)
-    names, body = rows.row(0) if len(rows) else [], np.arange(1, len(rows))
-    if (place := _place_of_ends(names)) is None:
+    start = first_rows(file, request.hints)
+    if (header := _header_of(start.sample)) is None:
         raise file.error("there is no column 'name' or 'shared name'")
+    (number, place), rows = header, start.split(file)
+    names, body = rows.row(number), np.arange(number + 1, len(rows))
+    body = body[rows.lengths[body] > 0]
     between = "[^()]*"
     if "interaction" in names:  # so that a node's name may hold brackets too
         kinds = rows.column(names.index("interaction"), body).drop_null().unique().to_pylist()
@@ -35,7 +39,8 @@ def read(file: Input, request: Request) -> EdgeColumns:
     text = rows.column(place, body)
     parts = pc.extract_regex(text, rf"^(?P<source>.+) \((?:{between})\) (?P<target>.+)$")
     if (row := pc.index(parts.is_null(), True).as_py()) >= 0:
-        raise file.error(f"{shown(text[row].as_py())} is not like 'A (pp) B'", rows.lines[row + 1])
+        line = rows.lines[body[row]]
+        raise file.error(f"{shown(text[row].as_py())} is not like 'A (pp) B'", line)
     ends = values.id_columns([pc.struct_field(parts, side) for side in ("source", "target")])
     edges = EdgeColumns(ends, notes=[f"both ends from column {names[place]!r}"])
     asked = request.wanted.weight
@@ -48,5 +53,10 @@ def read(file: Input, request: Request) -> EdgeColumns:
     return edges
 
 
-def _place_of_ends(names: list[str]) -> int | None:
-    return next((names.index(name) for name in ("name", "shared name") if name in names), None)
+def _header_of(sample: Sample) -> tuple[int, int] | None:
+    """Its row, below any titles, and the column that holds the ends."""
+    for number, row in enumerate(sample[:MOST_TITLE_ROWS]):
+        for place, name in enumerate(row):
+            if name.casefold() in ("name", "shared name"):
+                return number, place
+    return None

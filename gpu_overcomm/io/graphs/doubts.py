@@ -32,7 +32,7 @@ def doubt_about(
         and _are_numbers(sample[1:], -1)
     ):
         return f"column 2 looks like weights. If it holds ids, pass {as_edges}"
-    if _is_like_a_matrix(sample, names):
+    if _is_like_a_matrix(sample, names) or _is_like_a_faulty_matrix(sample, places):
         return (
             "this may be an adjacency matrix or an incidence matrix. Pass --format matrix, or "
             f"if it lists edges, {as_edges}"
@@ -118,6 +118,18 @@ def _is_like_a_matrix(sample: Sample, names: list[str]) -> bool:
     firsts = {row[0] for row in sample}
     has_named_rows = any(names) and len(firsts) == len(sample) and not any(map(is_number, firsts))
     return has_named_rows or min(width, SAMPLE_ROWS) - 1 <= len(sample) <= width
+
+
+def _is_like_a_faulty_matrix(sample: Sample, places: list[int]) -> bool:
+    """Wide rows of zeros and ones, the supposed ids among them, with a stray word or column."""
+    if len(sample) < 3 or min(map(len, sample)) <= max(4, *places):
+        return False
+    cells, targets = [cell for row in sample for cell in row], [row[places[1]] for row in sample]
+    if len(set(targets)) == 1 and len(sample[0]) < 8:  # a star around node 0, with a few flags
+        return False
+    return all(
+        3 * sum(cell in ("0", "1") for cell in each) >= 2 * len(each) for each in (cells, targets)
+    )
 
 
 def _is_like_nodes(sample: Sample, names: list[str], places: list[int]) -> bool:

@@ -1,5 +1,7 @@
 """Two long rows of node numbers, the sources above the targets, as PyTorch Geometric keeps them."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -20,7 +22,8 @@ def recognises(file: Input, request: Request) -> bool:
     if request.names_columns or len(body) != 2 or min(map(len, body)) < _FEWEST_EDGES:
         return False
     fields = [field for row in body for field in row[1:]]
-    return all(map(values.is_number, fields)) and len(set(fields)) > 2
+    are_whole = all(re.match(values.PLAIN_NUMBER, each) and float(each) % 1 == 0 for each in fields)
+    return are_whole and len(set(fields)) > 2
 
 
 def read(file: Input, request: Request) -> EdgeColumns:

@@ -53,11 +53,7 @@ class FirstRows:
     comment_marks: list[str]
     skipped_lines: int
     sample: Sample  # each row is cut off at SAMPLE_FIELDS
-
-    @property
-    def is_all(self) -> bool:
-        """Whether the file has no further rows."""
-        return len(self.sample) < SAMPLE_ROWS
+    is_all: bool  # whether the file has no further rows
 
     @property
     def widths(self) -> set[int]:
@@ -86,7 +82,11 @@ def first_rows(file: Input, hints: Hints) -> FirstRows:
         marks = [given] if given else [mark for mark in "\t;,|" if mark.encode() in head] + [" "]
         samples = {mark: sample_with(mark) for mark in marks}
         separator = given or _likeliest_separator(samples)
-        file.memo[key] = FirstRows(separator, hints.comment_marks, skipped, samples[separator])
+        sample = samples[separator]
+        is_all = len(sample) < SAMPLE_ROWS
+        if is_all and len(head) < len(file.data) and len(sample) > 3:  # the last row is cut short
+            sample, is_all = sample[:-1], False
+        file.memo[key] = FirstRows(separator, hints.comment_marks, skipped, sample, is_all)
     found: FirstRows = file.memo[key]
     return found
 

@@ -22,6 +22,7 @@ from gpu_overcomm.wording import shown
 
 _NOTHING = r"^(-?0*[.,]?0*([eE][+-]?0+)?|NA|NaN|nan|FALSE|False|false)$"
 _TRUE = "^(TRUE|True|true)$"
+_TOTAL = r"(?i)(grand )?totals?|sum|all"
 
 
 class Layout(NamedTuple):
@@ -105,7 +106,7 @@ def read_matrix(file: Input, hints: Hints) -> Matrix:
     body = np.arange(layout.first_row, len(rows))
     widths = np.diff(rows.offsets)[body] - skip
     n_columns = int(rows.widths[body].max()) - skip
-    column_names = None
+    column_names: Any = None
     if layout.has_header:
         column_names = rows.fields_from(0, body[:1] - 1)[0]
         column_names = column_names.filter(pc.not_equal(column_names, ""))
@@ -127,12 +128,29 @@ def read_matrix(file: Input, hints: Hints) -> Matrix:
     owners = np.searchsorted(rows.offsets, places, "right") - 1
     text = pc.replace_substring_regex(rows.fields.take(places), _TRUE, "1")
     columns = places - rows.offsets[owners] - skip
-    row_names = rows.column(0, body) if skip else None
-    names, order = _names(file, row_names, column_names, len(body), n_columns)
+    row_names: Any = rows.column(0, body) if skip else None
     is_numbered = row_names is None and column_names is None
-    return Matrix(
-        owners - layout.first_row, order[columns], text, rows.lines[owners], names, is_numbered
-    )
+    n_rows, kept = len(body), np.ones(len(places), bool)
+    if _ends_in_totals(row_names, text, is_last := owners == body[-1]):
+        file.notes.append("the row of totals skipped")
+        row_names, n_rows, kept = row_names[:-1], n_rows - 1, kept & ~is_last
+    if _ends_in_totals(column_names, text, is_last := columns == n_columns - 1):
+        file.notes.append("the column of totals skipped")
+        column_names, n_columns, kept = column_names[:-1], n_columns - 1, kept & ~is_last
+    names, order = _names(file, row_names, column_names, n_rows, n_columns)
+    owners, columns, text = owners[kept], order[columns[kept]], text.filter(kept)
+    return Matrix(owners - layout.first_row, columns, text, rows.lines[owners], names, is_numbered)
+
+
+def _ends_in_totals(names: Any, cells: Any, is_last: Array) -> bool:
+    """Whether the last row or column is named as a total, and holds as much as all the others."""
+    if names is None or not re.fullmatch(_TOTAL, names[-1].as_py() or ""):
+        return False
+    cells = pc.replace_substring(cells, ",", ".")
+    if not values.matching(cells, values.PLAIN_NUMBER).all():
+        return False
+    numbers = pc.cast(cells, pa.float64()).to_numpy()
+    return bool(np.isclose(numbers[is_last].sum(), numbers[~is_last].sum(), rtol=1e-3))
 
 
 def _names(
@@ -179,7 +197,7 @@ def _are_numbered(names: list[str]) -> bool:
 
 def _plain(name: str) -> str:
     """R turns the column names "1" and "Ann Lee" into "X1" and "Ann.Lee"."""
-    return re.sub(r"^X(?=\d)|[\W_]", "", name)
+    return re.sub(r"^X(?=\d)|[\W_]", "", name).casefold()
 
 
 def _is_value(field: str) -> bool:
