@@ -1,0 +1,49 @@
+"""The simulated GPU's settings, and the record of what was asked of it."""
+
+from typing import NamedTuple
+
+
+class Launch(NamedTuple):
+    """A warp is taken to run as many instructions as its busiest lane, which is a lower bound."""
+
+    entry: str
+    lane_steps: int = 0
+    warp_steps: int = 0
+    longest_warp: int = 0
+
+
+class Copy(NamedTuple):
+    direction: str  # "to host" or "to device"
+    size: int
+
+
+class Allocation(NamedTuple):
+    size: int
+
+
+class Machine:
+    def __init__(self):
+        self.reset()
+
+    def reset(self):
+        # Few lanes, so that even on a small graph a team takes several items in turn.
+        self.multiprocessors, self.lanes_per_multiprocessor = 2, 256
+        self.total_bytes = self.largest_allocation = 40 << 30
+        self.current_gpu = 0
+        self.schedule = 1  # seeds the order of blocks and lanes
+        self.most_steps = 1 << 33  # for a lane, beyond which it is taken to spin for ever
+        self.events = []
+        self.faults = []  # CuPy's caller may swallow an error, so tests look here too
+
+    def happened(self, kind):
+        return [event for event in self.events if isinstance(event, kind)]
+
+    def entries(self):
+        return [launch.entry for launch in self.happened(Launch)]
+
+    def transfers(self, direction):
+        """The size of each copy that went one way."""
+        return [copy.size for copy in self.happened(Copy) if copy.direction == direction]
+
+
+machine = Machine()

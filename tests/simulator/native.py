@@ -1,0 +1,88 @@
+"""Builds the simulator's native parts, and points native functions at Python ones."""
+
+import atexit
+import ctypes
+import hashlib
+import mmap
+import os
+import subprocess
+import traceback
+from functools import cache
+from pathlib import Path
+
+from tests.simulator.machine import machine
+
+HERE = Path(__file__).parent
+BUILDS = HERE.parents[1] / "build" / "simulator"
+UNKNOWN_ERROR = 999
+_HEADERS = [HERE / "lane.h", *sorted((HERE.parent / "emulator").glob("*.hpp"))]
+_libc = ctypes.CDLL(None, use_errno=True)
+_callbacks = []  # ctypes frees a callback that nothing holds
+
+
+def build(source, *flags):
+    """The path of a shared library, which is compiled once for each source."""
+    identity = repr((source, flags, [header.read_text() for header in _HEADERS]))
+    library = BUILDS / f"{hashlib.sha256(identity.encode()).hexdigest()}.so"
+    if not library.exists():
+        BUILDS.mkdir(parents=True, exist_ok=True)
+        partial = library.with_suffix(f".{os.getpid()}")
+        command = [os.environ.get("CXX", "c++"), "-shared", "-fPIC", f"-I{HERE}", *flags]
+        subprocess.run([*command, "-", "-o", partial], input=source.encode(), check=True)
+        partial.rename(library)
+    return str(library)
+
+
+@cache
+def device():
+    """device.cpp. It has one block at a time, so calls hold the GIL."""
+    flags = ("-xc++", "-std=c++17", "-O2", "-U_FORTIFY_SOURCE")
+    library = ctypes.PyDLL(build((HERE / "device.cpp").read_text(), *flags), ctypes.RTLD_GLOBAL)
+    library.simulate.restype = ctypes.c_char_p
+    library.reserve_heap.restype = ctypes.c_size_t
+    return library
+
+
+def symbols(path):
+    """The address of each function in a loaded library, exported or not."""
+    path = os.path.realpath(path)
+    maps = Path("/proc/self/maps").read_text().splitlines()
+    base = min(int(line.partition("-")[0], 16) for line in maps if line.endswith(path))
+    listing = subprocess.run(["nm", "-C", path], capture_output=True, text=True, check=True).stdout
+    rows = (line.split(maxsplit=2) for line in listing.splitlines())
+    return {row[2].partition("(")[0]: base + int(row[0], 16) for row in rows if row[1] in "tT"}
+
+
+def redirect(address, function):
+    """Makes the native function at `address` call `function`, whose annotations are C types.
+
+    Parameters without one are pointers or sizes. None is returned as 0, which is success.
+    """
+    names = function.__code__.co_varnames[: function.__code__.co_argcount]
+    types = [function.__annotations__.get(name, ctypes.c_size_t) for name in names]
+
+    def call(*arguments):
+        try:
+            return function(*arguments) or 0
+        except Exception:  # it cannot pass through native code
+            machine.faults.append(traceback.format_exc())
+            return UNKNOWN_ERROR
+
+    _callbacks.append(callback := ctypes.CFUNCTYPE(ctypes.c_size_t, *types)(call))
+    target = ctypes.cast(callback, ctypes.c_void_p).value
+    _overwrite(address, b"\x48\xb8" + target.to_bytes(8, "little") + b"\xff\xe0")  # jump there
+    # CuPy frees its memory and modules after Python can no longer be called.
+    atexit.register(_overwrite, address, b"\x31\xc0\xc3")  # return 0
+
+
+def store(address, value, kind=ctypes.c_int):
+    """Writes a result through a pointer."""
+    kind.from_address(address).value = value
+
+
+def _overwrite(address, code):
+    page = address // mmap.PAGESIZE * mmap.PAGESIZE
+    rights = mmap.PROT_READ | mmap.PROT_WRITE | mmap.PROT_EXEC
+    if _libc.mprotect(ctypes.c_size_t(page), address + len(code) - page, rights):
+        raise OSError(ctypes.get_errno(), "the simulator may not patch CuPy's libraries")
+    ctypes.memmove(address, code, len(code))
