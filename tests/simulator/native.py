@@ -49,7 +49,7 @@ def symbols(path):
     maps = Path("/proc/self/maps").read_text().splitlines()
     base = min(int(line.partition("-")[0], 16) for line in maps if line.endswith(path))
     listing = subprocess.run(["nm", "-C", path], capture_output=True, text=True, check=True).stdout
-    rows = (line.split(maxsplit=2) for line in listing.splitlines())
+    rows = (line.split(maxsplit=2) for line in listing.splitlines() if ".cold" not in line)
     return {row[2].partition("(")[0]: base + int(row[0], 16) for row in rows if row[1] in "tT"}
 
 

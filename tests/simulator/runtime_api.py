@@ -87,7 +87,8 @@ def _attribute(value, number: c_int):
 @_serves("cudaGetDeviceProperties")
 def _properties(address):
     """The fields of CUDA 13's cudaDeviceProp, as far as the architecture. The others are zero."""
-    fields = struct.pack("256s32xQ64xii", b"simulated GPU", machine.total_bytes, *_ARCHITECTURE)
+    limits = (machine.total_bytes, MOST_SHARED_BYTES, 65536, 32, 0, MOST_BLOCK_LANES)
+    fields = struct.pack("256s32xQQiiQi36xii", b"simulated GPU", *limits, *_ARCHITECTURE)
     ctypes.memmove(address, fields.ljust(1008, b"\0"), 1008)
 
 
