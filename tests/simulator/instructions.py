@@ -150,7 +150,9 @@ class _Step:
         result, source = map(_parts, self.operands)
         width = bits(self.types[0]) // max(len(result), len(source))
         if len(source) > 1:
-            packed = (f"(u64)(u{width}){bits_of(part)} << {n * width}" for n, part in enumerate(source))
+            packed = (
+                f"(u64)(u{width}){bits_of(part)} << {n * width}" for n, part in enumerate(source)
+            )
             return self.write(result[0], "b64", " | ".join(packed))
         shifted = (f"{bits_of(source[0])} >> {n * width}" for n in range(len(result)))
         return "".join(map(self.write, result, ["b64"] * len(result), shifted))
@@ -229,7 +231,10 @@ class _Step:
     def do_shfl(self):
         (mode,), (results, *sources) = self.modes, self.operands
         value, b, c, mask = (self.read(source, "s32") for source in sources)
-        (source_lane, comparison), (result, _, in_range) = _SOURCE_LANES[mode], results.partition("|")
+        (source_lane, comparison), (result, _, in_range) = (
+            _SOURCE_LANES[mode],
+            results.partition("|"),
+        )
         return (
             f"const int self = lane->laneid, segment = {c} >> 8 & 31;"
             f"const int from = {source_lane.format(b=b)};"

@@ -11,7 +11,22 @@ import numpy as np
 from tests.simulator import memory, native
 from tests.simulator.machine import Launch, machine
 
-_DTYPES = "i1 u1 i2 u2 i4 u4 i8 u8 f2 f4 f8 c8 c16 ?".split()  # by CuPy's numbers
+_DTYPES = [
+    "i1",
+    "u1",
+    "i2",
+    "u2",
+    "i4",
+    "u4",
+    "i8",
+    "u8",
+    "f2",
+    "f4",
+    "f8",
+    "c8",
+    "c16",
+    "?",
+]  # by CuPy's numbers
 _REDUCTIONS = {0: np.sum, 1: np.min, 2: np.max, 7: np.prod}
 _PLACES = {3: np.argmin, 4: np.argmax}
 _SCANS = {5: np.cumsum, 6: np.cumprod}

@@ -52,7 +52,9 @@ def translate(name, entry):
     }
     source = _TEMPLATE.format(
         constant_fields="".join(map(_field, constants)),
-        constant_values="".join(f"{{{','.join(map(bits_of, each.values))}}}," for each in constants),
+        constant_values="".join(
+            f"{{{','.join(map(bits_of, each.values))}}}," for each in constants
+        ),
         frame_fields="".join(map(_field, in_frame)),
         addresses="".join(f"const u64 {c_name(n)} = (u64){at};" for n, at in addresses.items()),
         body="\n".join(_statements(entry.body)),
