@@ -4,16 +4,20 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(shell find kernels -type f)
 SOURCES := pyproject.toml CMakeLists.txt $(KERNELS) $(shell find gpu_overcomm -name '*.py' -o -name '*.pyi')
-CXX_SOURCES := $(KERNELS) $(wildcard tests/emulator/*.hpp)
+CXX_SOURCES := $(KERNELS) $(wildcard tests/emulator/*.hpp tests/simulator/*.h tests/simulator/*.cpp)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 
-.PHONY: demo test lint sanitize
+.PHONY: demo test simulate lint sanitize
 
 demo: $(VENV)/core.installed
 	$(BIN)/gpu-overcomm communities examples/les_miserables.csv
 
 test: $(VENV)/dev.installed
 	$(BIN)/pytest -n auto --dist loadgroup $(PYTEST_FLAGS)
+
+# The GPU tests, under the real CuPy on a simulated device. It needs x86-64 Linux.
+simulate: $(VENV)/dev.installed
+	$(BIN)/pytest -n auto --simulate $(PYTEST_FLAGS)
 
 lint: $(VENV)/dev.installed
 	$(BIN)/ruff check

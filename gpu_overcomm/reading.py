@@ -62,7 +62,8 @@ def read_graph(
         One of those that the manual and `--help` list, such as "edges", "matrix" or "adjlist".
         "affiliations" joins every two members of each group in a file of groups.
     device
-        Where the graph lives: "cpu", "cuda", or "auto" for a GPU if a working one is there.
+        Where the graph lives: "cpu", "cuda", or "auto" for a GPU if a working one is there with
+        cuDF, and the file is not small.
     separator, header, skip_rows, comments, decimal, encoding
         For text: one character or "tab" or "space"; whether there is a header; lines to skip
         first; the characters that begin a comment, or "none"; "." or ","; a Python codec.
@@ -98,8 +99,12 @@ def read_graph(
     if nodes is not None:
         nodes = load(nodes) if (frame := as_frame(nodes)) is None else on_host(frame)
     options = graphs.NodeOptions(nodes, names, bool(merge_spellings), project)
-    request = Request(wanted, hints, format, sheet, runtime=devices.runtime_for(device))
-    return Graph.from_record(graphs.graph_in(load(path), request, keeping, options))
+    checks.one_of("device", device, devices.DEVICES)
+    file = load(path)
+    request = Request(
+        wanted, hints, format, sheet, runtime=devices.home_for(device, len(file.data))
+    )
+    return Graph.from_record(graphs.graph_in(file, request, keeping, options))
 
 
 def read_cover(

@@ -1,9 +1,9 @@
-// Every kernel, listed once. The CPU binding, the CUDA entry points and the emulator all expand
-// this list.
+// Every kernel, listed once. The CPU binding expands this list, and Python learns it from there.
 #pragma once
 
 #include "components/union_find.hpp"
 #include "core/launch.hpp"
+#include "cuda/classes.hpp"
 #include "ego_nets/split.hpp"
 #include "leaders/peeling.hpp"
 #include "modularity/contraction.hpp"
@@ -15,6 +15,7 @@
 #include "refinement/grow.hpp"
 #include "refinement/select.hpp"
 #include "refinement/stale.hpp"
+#include "rows/choosing.hpp"
 #include "rows/keys.hpp"
 #include "rows/runs.hpp"
 #include "sampling/cores.hpp"
@@ -22,6 +23,7 @@
 #include "sampling/neighbors.hpp"
 #include "sampling/subsets.hpp"
 #include "sets/duplicates.hpp"
+#include "sets/labels.hpp"
 #include "sets/matching.hpp"
 #include "sets/membership.hpp"
 #include "sets/moves.hpp"
@@ -98,6 +100,16 @@
   TEAM(keep_fold)                     \
   TEAM(join_members)                  \
   THREAD(join_pairs)                  \
+  TEAM(number_arcs)                   \
+  TEAM(list_pairs)                    \
+  THREAD(note_kept_rows)              \
+  TEAM(copy_kept_rows)                \
+  THREAD(note_moved_sets)             \
+  THREAD(drop_small_sets)             \
+  THREAD(accept_offers)               \
+  TEAM(forget_sets)                   \
+  THREAD(count_classes)               \
+  THREAD(order_by_class)              \
   THREAD(sum_runs)
 
 namespace overcomm {

@@ -13,7 +13,8 @@ if sanitized := os.environ.get("GPU_OVERCOMM_SANITIZED"):  # the folder of that 
     sys.modules[_spec.name] = importlib.util.module_from_spec(_spec)
     _spec.loader.exec_module(sys.modules[_spec.name])
 
-from tests import stand_ins
+from tests import simulator, stand_ins
+from tests.stand_ins import recording
 
 settings.register_profile(
     "seeded",
@@ -26,15 +27,30 @@ settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
+    parser.addoption("--simulate", action="store_true", help="run the tests on the simulated GPU")
     parser.addoption("--record-calls", help="a folder for the calls made to the RAPIDS stand-ins")
+
+
+def pytest_configure(config):
+    if config.getoption("--simulate"):
+        simulator.install()
+
+
+def pytest_collection_modifyitems(config, items):
+    """CuPy keeps one driver for a whole process, so the simulator's tests run apart."""
+    chosen, others = [], []
+    for item in items:
+        parameters = item.callspec.params if hasattr(item, "callspec") else {}
+        is_simulated = "simulated" in item.fixturenames or parameters.get("gpu") == "simulated"
+        (chosen if is_simulated == config.getoption("--simulate") else others).append(item)
+    config.hook.pytest_deselected(items=others)
+    items[:] = chosen
 
 
 def pytest_sessionfinish(session):
     if folder := session.config.getoption("--record-calls"):
         Path(folder).mkdir(parents=True, exist_ok=True)
-        (Path(folder) / f"{os.getpid()}.json").write_text(
-            json.dumps(sorted(stand_ins.machine.calls))
-        )
+        (Path(folder) / f"{os.getpid()}.json").write_text(json.dumps(sorted(recording.calls)))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -45,23 +61,26 @@ def _own_cache(tmp_path_factory):
 
 
 @pytest.fixture
-def emulated():
-    """An emulated GPU that has passed its self-check, with nothing counted yet."""
+def simulated(monkeypatch):
+    """A simulated GPU that has passed its self-check, with nothing counted yet."""
     from gpu_overcomm import devices
 
-    with stand_ins.installed() as machine:
-        devices.resolve("cuda")
-        machine.reset()
-        yield machine
+    for name, module in stand_ins.modules().items():
+        monkeypatch.setitem(sys.modules, name, module)
+    simulator.machine.reset()
+    devices.resolve("cuda", tuple(devices.trials.TRIALS))
+    simulator.machine.reset()
+    yield simulator.machine
+    assert simulator.machine.faults == []
 
 
-@pytest.fixture(params=["emulated", pytest.param("real", marks=pytest.mark.gpu)])
+@pytest.fixture(params=["simulated", pytest.param("real", marks=pytest.mark.gpu)])
 def gpu(request):
-    """Makes device="cuda" work: once on the emulator, and once on hardware."""
+    """Makes device="cuda" work: once on the simulator, and once on hardware."""
     from gpu_overcomm.devices.gpu import absence
 
-    if request.param == "emulated":
-        request.getfixturevalue("emulated")
+    if request.param == "simulated":
+        request.getfixturevalue("simulated")
     elif reason := absence():
         pytest.skip(f"no GPU: {reason}")
     return request.param

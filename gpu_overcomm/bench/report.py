@@ -55,4 +55,6 @@ def _phases(result: Result) -> str:
     if result["device"] != "cuda":
         return text
     apart = f"start-up and compilation {result['compile_seconds']:.2f} s"
-    return f"{text}; not counted: {apart}, transfer {result['transfer_seconds']:.3f} s"
+    if "transfer_seconds" in result:
+        apart += f", transfer {result['transfer_seconds']:.3f} s"
+    return f"{text}; not counted: {apart}"

@@ -22,6 +22,7 @@ from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.data.groups import sets_in
 from gpu_overcomm.devices import gpu
+from gpu_overcomm.devices.trials import TRIALS
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.runtime.memory import physical_memory
 
@@ -92,7 +93,7 @@ def write_input(folder: Path, graph: Graph, truth: Cover | None) -> None:
 
 
 def _gpu_fault() -> str | None:
-    return "no GPU" if gpu.absence() else gpu.fault()
+    return "no GPU" if gpu.absence() else gpu.fault(tuple(TRIALS))
 
 
 def _run(folder: Path, name: str, device: str, rules: Rules) -> Result:

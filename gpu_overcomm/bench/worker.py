@@ -21,6 +21,7 @@ from gpu_overcomm.bench import peers
 from gpu_overcomm.bench.contenders import OURS
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.io.outputs import write_bytes
+from gpu_overcomm.runtime.cuda import cudf_absence
 
 _SMALLEST_SCORED = 5  # as the ego-splitting paper scores every method
 
@@ -50,6 +51,7 @@ def work(folder: Path, name: str, device: str, threads: int, repeats: int) -> No
     result: dict[str, Any] = {}
     if device == "cuda":
         result["compile_seconds"] = _seconds(_compile, device)
+    if device == "cuda" and not cudf_absence():  # without cuDF, each run makes the transfer
         result["transfer_seconds"] = _seconds(lambda: graph.to(device), device)
         graph = graph.to(device)
     watch = Stopwatch(device)
@@ -105,7 +107,7 @@ def _scores(listing: peers.Listing, truth: Any, n_nodes: int) -> dict[str, float
 
 
 def _compile() -> None:
-    gpu_overcomm.connected_components([(0, 1)], device="cuda")
+    devices.resolve("cuda", tuple(devices.trials.TRIALS))
 
 
 def _seconds(action: Callable[[], Any], device: str) -> float:

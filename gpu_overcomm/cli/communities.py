@@ -67,7 +67,7 @@ def communities(
     elif output != "-" or not levels:
         written = cover.write(output, format=output_format, guard_formulas=guard_formulas)
     running.say(
-        f"{size_of(loaded)}: {cover_counts(cover)}; {running.device}, "
+        f"{size_of(loaded)}: {cover_counts(cover)}; {running.device_for(loaded)}, "
         f"{time.perf_counter() - started:.2f} s",
         (*loaded.notes, *cover.notes, *written),
     )

@@ -62,7 +62,6 @@ def detect(
     """Run one paper's method, with all its options."""
 
     function = getattr(oc, METHODS[checks.one_of("--method", method, METHODS)])
-    asked_device = running.device
     options = given(splitting) | given(detecting) | running.start()
     accepted(function, options, f"--method {method}")
     if given(lifting) and (method != "self-determined" or lifting.lift is None):
@@ -74,8 +73,8 @@ def detect(
     if given(spreading):
         if method != "ego-splitting" or output_format in ("gexf", "graphml"):
             raise InputError("a cluster runs only ego-splitting, and writes no GEXF or GraphML")
-        cover = _on_cluster(graph, options | {"device": asked_device}, reading, spreading)
-        size, notes = counted(len(cover.nodes), "node"), ()
+        cover = _on_cluster(graph, options, reading, spreading)
+        size, notes, where = counted(len(cover.nodes), "node"), (), "Dask"
     else:
         loaded = _load(graph, method, options, reading, lifting)
         if method == "ego-splitting":
@@ -84,12 +83,11 @@ def detect(
             if not running.quiet:
                 warnings.simplefilter("ignore", UserWarning)  # the summary repeats them
             cover = function(loaded, **options)
-        size, notes = size_of(loaded), loaded.notes
+        size, notes, where = size_of(loaded), loaded.notes, running.device_for(loaded)
     written = cover.write(output, format=output_format, guard_formulas=guard_formulas)
 
     running.say(
-        f"{size}: {cover_counts(cover)}; {'Dask' if given(spreading) else running.device}, "
-        f"{time.perf_counter() - started:.2f} s",
+        f"{size}: {cover_counts(cover)}; {where}, {time.perf_counter() - started:.2f} s",
         (*notes, *cover.notes, *written),
     )
 

@@ -1,51 +1,104 @@
 """`gpu-overcomm doctor`."""
 
 import platform
+from importlib import import_module
+from typing import Annotated
 
 import typer
 
 from gpu_overcomm import devices, runtime
+from gpu_overcomm.cli.options import text_option
 
 _PACKAGES = ("gpu-overcomm", "numpy", "scipy", "pandas", "pyarrow", "networkx")
 _GPU_MODULES = ("cupy", "cudf", "cugraph")
 
 
-def doctor() -> None:
-    """Show versions and devices, and check every kernel."""
+class _Findings:
+    """Prints each line as it is known, and keeps it for the report."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self.healthy = True
+
+    def fact(self, name: str, value: str) -> None:
+        self._add(f"{name:<14}{value}")
+
+    def verdict(self, name: str, fault: str | None, passed: str = "equals the CPU") -> None:
+        self.healthy &= fault is None
+        self._add(f"  {name:<26}{f'FAILED: {fault}' if fault else passed}")
+
+    def _add(self, line: str) -> None:
+        self.lines.append(line)
+        print(line, flush=True)
+
+
+def doctor(
+    report: Annotated[
+        str | None, text_option("FILE", "Also write the findings here, to send with a bug report.")
+    ] = None,
+) -> None:
+    """Show versions and devices, and check every kernel and GPU library."""
+    findings = _Findings()
+    _list_versions(findings)
+    findings.fact("CPU", f"{runtime.cpu.usable_cores()} threads")
+    faults = devices.self_check.check_kernels(lambda sizes: runtime.cpu.CpuRuntime(threads=7))
+    for kernel, fault in sorted(faults.items()):
+        findings.verdict(kernel, fault, passed="runs")
+
+    if absence := devices.gpu.absence():
+        findings.fact("GPU", f"none in use: {absence}")
+    elif fault := devices.gpu.start_fault():
+        findings.healthy = False
+        findings.fact("GPU", fault)
+    else:
+        findings.fact("GPU", devices.gpu.describe())
+        _check_kernels(findings)
+        _check_libraries(findings)
+    if report is not None:
+        from gpu_overcomm.io.outputs import write_bytes
+
+        write_bytes(report, "".join(f"{line}\n" for line in findings.lines).encode())
+    if not findings.healthy:
+        raise typer.Exit(1)
+
+
+def _list_versions(findings: _Findings) -> None:
     from importlib import metadata
 
-    _show("Python", f"{platform.python_version()} on {platform.system()} {platform.machine()}")
+    system = f"{platform.system()} {platform.machine()}"
+    findings.fact("Python", f"{platform.python_version()} on {system}")
     for name in _PACKAGES:
-        _show(name, metadata.version(name))
+        findings.fact(name, metadata.version(name))
     providers = metadata.packages_distributions()  # importing RAPIDS takes many seconds
     for name in _GPU_MODULES:
         found = [
             f"{each} {metadata.version(each)}" for each in sorted(set(providers.get(name, ())))
         ]
-        _show(name, ", ".join(found) or "not installed")
-
-    _show("CPU", f"{runtime.cpu.usable_cores()} threads")
-    healthy = _show_faults(
-        devices.self_check.check_kernels(lambda classes: runtime.cpu.CpuRuntime(threads=7)), "CPU"
-    )
-    if absence := devices.gpu.absence():
-        _show("GPU", f"none in use: {absence}")
-    elif fault := devices.gpu.start_fault():
-        healthy = False
-        _show("GPU", fault)
-    else:
-        _show("GPU", devices.gpu.describe())
-        healthy &= _show_faults(devices.gpu.run_self_check(), "GPU")
-    if not healthy:
-        raise typer.Exit(1)
+        findings.fact(name, ", ".join(found) or "not installed")
 
 
-def _show(name: str, value: str) -> None:
-    print(f"{name:<14}{value}")
-
-
-def _show_faults(faults: dict[str, str | None], device: str) -> bool:
-    passed = "runs" if device == "CPU" else "equals the CPU"
+def _check_kernels(findings: _Findings) -> None:
+    faults: dict[str, str | None] = {}
+    trials = devices.trials.TRIALS
+    with runtime.progress.reporting(runtime.progress.someone_watches()) as report:
+        for done, trial in enumerate(trials):
+            report("compiling and checking GPU kernels", done, len(trials))
+            for kernel, fault in devices.gpu.run_trial(trial).items():
+                faults[kernel] = faults.get(kernel) or fault
     for kernel, fault in sorted(faults.items()):
-        print(f"  {kernel:<26}{f'FAILED: {fault}' if fault else passed}")
-    return not any(faults.values())
+        findings.verdict(kernel, fault)
+
+
+def _check_libraries(findings: _Findings) -> None:
+    from gpu_overcomm.checkup import CHECKS, fault_in
+
+    for library, checks in CHECKS.items():
+        try:
+            import_module(library)
+        except Exception as error:
+            is_absent = isinstance(error, ModuleNotFoundError) and error.name == library
+            fault = None if is_absent else devices.self_check.one_line(error)
+            findings.verdict(library, fault, passed="not installed, so not checked")
+            continue
+        for name, check in checks.items():
+            findings.verdict(name, fault_in(check))

@@ -3,6 +3,7 @@
 import inspect
 import os
 import sys
+import warnings
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, is_dataclass
 from functools import wraps
@@ -12,7 +13,7 @@ import typer
 from typer import Argument, Option
 
 import gpu_overcomm as oc
-from gpu_overcomm import devices
+from gpu_overcomm import checks, devices
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import formats
 
@@ -121,7 +122,7 @@ class Reading:
         options["weight"] = self.asked_weight or (uses_weights and self.weighted)
         options["names"] = options.pop("name_column") or self.names
         del options["weighted"]
-        return oc.read_graph(path, device=device, **options, **keeping)
+        return oc.read_graph(path, device=devices.for_reading(device), **options, **keeping)
 
     def affinities(self, path: str) -> "oc.AffinitySystem":
 
@@ -140,16 +141,26 @@ class Running:
     quiet: Annotated[bool, Option("--quiet", "-q", help="No summary and no progress bar.")] = False
 
     def start(self) -> dict[str, Any]:
-        """A method's options for them, with the device settled and the threads limited."""
+        """A method's options for them, with the device checked and the threads limited."""
         import pyarrow
 
-        self.device = devices.runtime_for(self.device, threads=self.threads).device
+        devices.for_reading(checks.one_of("device", self.device, devices.DEVICES))
+        checks.counts_or_none(threads=self.threads)
         if self.threads:
             pyarrow.set_cpu_count(self.threads)
         progress = not self.quiet and sys.stderr.isatty()
         options = given(self) | {"progress": progress}
         del options["quiet"]
         return options
+
+    def device_for(self, loaded: "oc.Graph | oc.AffinitySystem") -> str:
+        """Where a method has just run on this input."""
+        if isinstance(loaded, oc.Graph):
+            device = devices.for_edges(self.device, loaded.n_edges, loaded.device)
+        else:
+            device = devices.for_edges(self.device, len(loaded.record.ballots.rows.targets))
+        with warnings.catch_warnings(action="ignore"):  # it has given them
+            return devices.resolve(device, ())
 
     def say(self, summary: str, notes: tuple[str, ...] = ()) -> None:
         if not self.quiet:

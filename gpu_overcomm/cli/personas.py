@@ -35,6 +35,6 @@ def personas(
     running.say(
         f"{counted(loaded.n_nodes, 'node')}, {counted(loaded.n_edges, 'edge')}: "
         f"{counted(split.graph.n_nodes, 'persona')}, {counted(split.graph.n_edges, 'edge')}; "
-        f"{running.device}, {time.perf_counter() - started:.2f} s",
+        f"{running.device_for(loaded)}, {time.perf_counter() - started:.2f} s",
         (*loaded.notes, *notes),
     )

@@ -27,7 +27,7 @@ class GraphRecord:
         return devices.runtime_for(self.device)
 
     def to(self, device: str) -> "GraphRecord":
-        runtime = devices.runtime_for(device)
+        runtime = devices.home_for(device)
         if runtime.device == self.device:
             return self
         with runtime.explaining_failures():

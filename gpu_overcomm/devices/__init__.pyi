@@ -1,5 +1,9 @@
 from . import gpu as gpu
 from . import self_check as self_check
+from . import trials as trials
 from .choice import DEVICES as DEVICES
+from .choice import for_edges as for_edges
+from .choice import for_reading as for_reading
+from .choice import home_for as home_for
 from .choice import resolve as resolve
 from .choice import runtime_for as runtime_for

@@ -2,24 +2,35 @@
 
 import hashlib
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-from gpu_overcomm.devices.self_check import check_kernels
+from gpu_overcomm.devices.self_check import Faults, check_kernels, one_line
 from gpu_overcomm.runtime.cuda import CudaRuntime
+from gpu_overcomm.runtime.progress import Report, reporting, silent, someone_watches
 from gpu_overcomm.runtime.sources import cuda_source
 
-INSTALL = 'in a checkout, run `pip install ".[cuda13]"`, or ".[cuda12]" for a driver before 580'
+INSTALL = (
+    'in a checkout, run `pip install ".[cupy13]"`, or ".[cuda13]" for cuDF and cuGraph too. '
+    "A driver before 580 takes cupy12 or cuda12"
+)
+INSTALL_RAPIDS = "install the cuda13 or cuda12 extra"
+_STAGE = "compiling and checking GPU kernels, once"
+
+# By GPU and trial. A failure is remembered by this process alone: its cause may pass, as full
+# memory does.
+_verdicts: dict[tuple[str, str], str | None] = {}
 
 
 def absence() -> str | None:
     """Why no GPU can be seen, or None if one can."""
     try:
         cupy = import_module("cupy")
-    except ImportError as error:
+    except Exception as error:  # a broken install raises all kinds
         return f"CuPy does not import ({error}); {INSTALL}"
     try:
         if cupy.cuda.is_available():  # CuPy imports happily without a GPU
@@ -29,39 +40,54 @@ def absence() -> str | None:
     return "CuPy sees no GPU; check the driver with `nvidia-smi`, and CUDA_VISIBLE_DEVICES"
 
 
-def fault() -> str | None:
-    """Why the GPU that can be seen is unfit, or None if it is fit."""
-    return start_fault() or _self_check_fault(describe())
+def fault(trials: Sequence[str], report: Report = silent) -> str | None:
+    """Why the GPU that can be seen is unfit for the kernels of these trials, or None."""
+    if found := start_fault():
+        return found
+    gpu = describe()
+    untried = [name for name in trials if (gpu, name) not in _verdicts and not _passed(gpu, name)]
+    if untried and not earlier_fault(trials):
+        # The wait would look like a hang, so it is shown even if progress was not asked for.
+        with reporting(someone_watches() if report is silent else report) as shown:
+            for done, name in enumerate(untried):
+                shown(_STAGE, done, len(untried))
+                if any(run_trial(name).values()):
+                    break
+    return earlier_fault(trials)
+
+
+def earlier_fault(trials: Sequence[str] | None = None) -> str | None:
+    """What this process has found wrong with the current GPU, in these trials or in any."""
+    gpu = describe()
+    for (tried, name), verdict in _verdicts.items():
+        if verdict and tried == gpu and (trials is None or name in trials):
+            return f"{gpu} failed the self-check ({verdict}); run `gpu-overcomm doctor`"
+    return None
 
 
 def start_fault() -> str | None:
     """Why the GPU that can be seen cannot even be checked, or None."""
     try:
-        import_module("cudf")
         CudaRuntime()
         describe()
-    except ImportError as error:
-        return f"cuDF does not import ({error}); {INSTALL}"
-    except (RuntimeError, MemoryError) as error:
-        return f"the GPU does not start ({error}); run `gpu-overcomm doctor`"
+    except Exception as error:
+        return f"the GPU does not start ({one_line(error)}); run `gpu-overcomm doctor`"
     return None
 
 
 def describe() -> str:
     """The current GPU and its driver."""
-    runtime = import_module("cupy").cuda.runtime
-    found = runtime.getDeviceProperties(runtime.getDevice())
-    facts = f"sm_{found['major']}{found['minor']}, {found['totalGlobalMem'] / 2**30:.0f} GiB"
-    driver = f"driver API {runtime.driverGetVersion()}"
-    return f"{found['name'].decode()} (GPU {runtime.getDevice()}, {facts}, {driver})"
+    return _description(import_module("cupy").cuda.runtime.getDevice())
 
 
-def run_self_check() -> dict[str, str | None]:
-    """Each kernel's fault on the current GPU, or None. A pass is remembered on disk."""
-    faults = check_kernels(CudaRuntime)
-    record = _record_of(describe())
+def run_trial(name: str) -> Faults:
+    """Each of the trial's kernels' fault on the current GPU, or None. A pass is kept on disk."""
+    gpu, faults = describe(), check_kernels(CudaRuntime, [name])
+    wrong = sorted(kernel for kernel, found in faults.items() if found)
+    _verdicts[gpu, name] = f"{name}: {faults[wrong[0]]}" if wrong else None
+    record = _record_of(gpu, name)
     with suppress(OSError):  # a read-only home only means checking again
-        if any(faults.values()):
+        if wrong:
             record.unlink(missing_ok=True)
         else:
             record.parent.mkdir(parents=True, exist_ok=True)
@@ -70,19 +96,23 @@ def run_self_check() -> dict[str, str | None]:
 
 
 @cache
-def _self_check_fault(gpu: str) -> str | None:
-    """A failure is remembered by this process alone: its cause may pass, as full memory does."""
+def _description(number: int) -> str:
+    runtime = import_module("cupy").cuda.runtime
+    found = runtime.getDeviceProperties(number)
+    facts = f"sm_{found['major']}{found['minor']}, {found['totalGlobalMem'] / 2**30:.0f} GiB"
+    driver = f"driver API {runtime.driverGetVersion()}"
+    return f"{found['name'].decode()} (GPU {number}, {facts}, {driver})"
+
+
+def _passed(gpu: str, trial: str) -> bool:
     with suppress(OSError):
-        if _record_of(gpu).exists():
-            return None
-    for kernel, found in run_self_check().items():
-        if found:
-            return f"{gpu} failed the self-check ({kernel}: {found}); run `gpu-overcomm doctor`"
-    return None
+        if _record_of(gpu, trial).exists():
+            _verdicts[gpu, trial] = None
+    return (gpu, trial) in _verdicts
 
 
-def _record_of(gpu: str) -> Path:
-    versions = [import_module(name).__version__ for name in ("cupy", "cudf")]
-    identity = "\n".join([gpu, version("gpu-overcomm"), *versions, cuda_source()])
+def _record_of(gpu: str, trial: str) -> Path:
+    versions = [version("gpu-overcomm"), import_module("cupy").__version__]
+    identity = hashlib.sha256("\n".join([gpu, *versions, cuda_source()]).encode()).hexdigest()
     cache_home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
-    return cache_home / "gpu-overcomm" / f"passed-{hashlib.sha256(identity.encode()).hexdigest()}"
+    return cache_home / "gpu-overcomm" / f"passed-{trial}-{identity}"

@@ -1,44 +1,52 @@
 """Runs every kernel at every team size on a small graph, and compares the GPU with the CPU."""
 
-from collections.abc import Callable, Iterator
+import textwrap
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from gpu_overcomm.devices.trials import TRIALS
-from gpu_overcomm.errors import DeviceError
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.runtime.crews import LANES, TeamSizes
 
-TEAMS = ("thread", "warp", "block")
+Faults = dict[str, str | None]
+"""For each kernel that ran, what went wrong in a trial that used it, or None."""
 
 
 def check_kernels(
-    make_runtime: Callable[..., Runtime], graph_and_groups: tuple[Csr, Csr] | None = None
-) -> dict[str, str | None]:
-    """For each kernel that ran, what went wrong in a trial that used it, or None."""
+    make_runtime: Callable[..., Runtime],
+    trials: Iterable[str] = TRIALS,
+    graph_and_groups: tuple[Csr, Csr] | None = None,
+) -> Faults:
+    """Runs the trials of these names. Whatever fails on the device is a fault, and not raised."""
     graph, groups = graph_and_groups or planted_graph()
-    faults: dict[str, str | None] = {}
-    for trial in TRIALS:
-        expected = list(_arrays(trial(CpuRuntime(), graph, groups)))
-        for team in TEAMS:
-            runtime = make_runtime(classes=((0, team),))
+    faults: Faults = {}
+    for name in trials:
+        expected = list(_arrays(TRIALS[name](CpuRuntime(), graph, groups)))
+        for team in LANES:
             try:
-                with runtime.explaining_failures():
-                    found = list(_arrays(trial(runtime, graph.on(runtime), groups.on(runtime))))
-                same = len(found) == len(expected) and all(map(np.array_equal, found, expected))
-                fault = None if same else f"differs from the CPU with {team} teams"
-            except DeviceError as error:
+                runtime = make_runtime(sizes=TeamSizes.always(team))
+                with runtime.pooling():
+                    results = TRIALS[name](runtime, graph.on(runtime), groups.on(runtime))
+                    found = list(_arrays(results))
+            except Exception as error:
                 # A CUDA error spoils all later launches, so they would say nothing.
-                return faults | {
-                    kernel: str(error) for kernel, _ in runtime.launches or [("all", "")]
-                }
-            for kernel, _ in runtime.launches:
+                return faults | {name: one_line(error)}
+            same = len(found) == len(expected) and all(map(np.array_equal, found, expected))
+            fault = None if same else f"differs from the CPU with {team} teams"
+            for kernel in runtime.launched:
                 faults[kernel] = faults.get(kernel) or fault
     return faults
+
+
+def one_line(error: Exception) -> str:
+    """An error's kind and the start of its message, which from a compiler can fill pages."""
+    return f"{type(error).__name__}: {textwrap.shorten(str(error), 300, placeholder=' ...')}"
 
 
 def planted_graph(n_nodes: int = 72, seed: int = 0) -> tuple[Csr, Csr]:

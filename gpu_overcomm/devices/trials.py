@@ -1,4 +1,8 @@
-"""Small runs that between them launch every kernel."""
+"""Small runs that between them launch every kernel.
+
+A kernel is compiled when it first runs, so a method asks only for the trials of its own kernels.
+Inputs are made on the host where they can be, since each new array operation is compiled too.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +15,7 @@ from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
 from gpu_overcomm.primitives.components import component_labels, joined_labels, piece_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.ego_nets import EgoNets
-from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities
+from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities, simplicial_nodes
 from gpu_overcomm.primitives.matching import match_sets
 from gpu_overcomm.primitives.modularity import Network
 from gpu_overcomm.primitives.paths import nearest_nodes
@@ -20,83 +24,60 @@ from gpu_overcomm.primitives.propagation import best_labels, propagate_labels, r
 from gpu_overcomm.primitives.refinement import Refiner
 from gpu_overcomm.primitives.ties import GraphEdges
 from gpu_overcomm.primitives.votes import Electorate
-from gpu_overcomm.runtime.base import Runtime
+from gpu_overcomm.runtime.base import Runtime, to_host
+from gpu_overcomm.runtime.cpu import CpuRuntime
 
 Trial = Callable[[Runtime, Csr, Csr], Any]
 """Runs some kernels on a weighted graph and a batch of its node sets. Returns nested arrays."""
 
-TRIALS: list[Trial] = []
-_trial = TRIALS.append
+TRIALS: dict[str, Trial] = {}
+BUILDING = ("build",)
+SPLITTING = ("cap", "split", "propagate", "form_sets", "refine", "find_pieces")
+GROUPING = (*SPLITTING, "group")
+
+_HOST = CpuRuntime()
+
+
+def _trial(function: Trial) -> None:
+    TRIALS[function.__name__.lstrip("_")] = function
 
 
 @_trial
 def _build(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    sources, targets = pairs_within(runtime, groups)
-    return build_adjacency(runtime, graph.n_rows, sources, targets, (sources + 1) / 7)[:2]
+    sources, targets = pairs_within(_HOST, groups.on(_HOST))
+    edges = map(runtime.array, (sources, targets, (sources + 1) / 7))
+    return build_adjacency(runtime, graph.n_rows, *edges)[:2]
 
 
 @_trial
-def _sample(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    samples = sampling.sample_pools(runtime, graph, runtime.xp.arange(12), 40, seed=1)
-    return (
-        sampling.cap_neighbors(runtime, graph, 6, seed=1),
-        sampling.dense_cores(runtime, graph, samples, 6, seed=1),
-        sampling.clique_cores(runtime, graph, samples),
-        *subsets.subsets_of(runtime, groups, 2),
-    )
+def _cap(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    return sampling.cap_neighbors(runtime, graph, 6, seed=1)
 
 
 @_trial
 def _split(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     bits, lists = EgoNets(runtime, graph.unweighted()), EgoNets(runtime, graph)
     splits = (bits.split_by_propagation(0.1, seed=1), lists.split_by_propagation(0.1, seed=1))
-    exported = np.concatenate([edges for _, edges in lists.export()])
-    return (
-        splits,
-        bits.split_by_components(),
-        bits.used_arcs(),
-        exported,
-        link_personas(runtime, graph, splits[0]),
-    )
+    return splits, link_personas(runtime, graph, splits[0]), simplicial_nodes(runtime, graph)
 
 
 @_trial
-def _partition(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    nodes = runtime.xp.arange(graph.n_rows, dtype=np.int32)
-    state = (nodes // 3, nodes % 4)
-    relabel(runtime, state, nodes, best_labels(runtime, graph, nodes, state, (100, 1)))
-    return propagate_labels(runtime, graph, 0.1, seed=1), state, component_labels(runtime, graph)
+def _propagate(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    return propagate_labels(runtime, graph, 0.1, seed=1)
 
 
 @_trial
-def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    xp, network = runtime.xp, Network.of(runtime, graph)
-    fine = network.moved(None, 3.0, seed=1)
-    coarse = network.contracted(fine).moved(None, 1.0, seed=1).of(fine)
-    few = xp.where(xp.arange(graph.n_rows) % 9 == 4, fine.labels, -1).astype(xp.int32)
-    ends = (graph.targets[:20].copy(), graph.targets[-20:].copy())
-    return (
-        coarse.labels,
-        network.spread(few),
-        network.overlapping(fine, 1.0),
-        component_labels(runtime, graph, within=few),
-        piece_labels(runtime, graph, groups),
-        joined_labels(runtime, graph.n_rows, [ends]),
-        match_sets(runtime, groups, fine.memberships(runtime), fine.sizes(runtime)),
-        sampling.fold_of_edges(runtime, graph, 1, 3, seed=1),
-    )
-
-
-@_trial
-def _order_sets(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    doubled = csr.take_rows(runtime, groups, runtime.xp.arange(2 * groups.n_rows) // 2)
-    return sets.canonical(runtime, doubled), sets.shared_sets(runtime, graph, groups)
+def _form_sets(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    doubled = csr.take_rows(_HOST, groups.on(_HOST), np.arange(2 * groups.n_rows) // 2)
+    labels = runtime.array(np.arange(graph.n_rows, dtype=np.int32) % 7)
+    return sets.canonical(runtime, doubled.on(runtime)), sets.sets_from_labels(runtime, labels)[0]
 
 
 @_trial
 def _refine(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     # Members are left out, so that growth has nodes to take in.
-    incomplete = csr.keep_arcs(runtime, groups, groups.targets % 5 != 0)
+    groups = groups.on(_HOST)
+    incomplete = csr.keep_arcs(_HOST, groups, groups.targets % 5 != 0).on(runtime)
     results = []
     for edges in (GraphEdges(runtime, graph), GraphEdges(runtime, graph.unweighted())):
         refiner = Refiner(edges, edges.totals(), 0.3, incomplete)
@@ -106,6 +87,56 @@ def _refine(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
             results.append(refiner.draft.live_sets())
         results.append(refiner.beyond_chance())
     return tuple(results)
+
+
+@_trial
+def _find_pieces(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    return piece_labels(runtime, graph, groups), csr.row_numbers(runtime, groups)
+
+
+@_trial
+def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    network = Network.of(runtime, graph)
+    fine = network.moved(None, 3.0, seed=1)
+    coarse = network.contracted(fine).moved(None, 1.0, seed=1).of(fine)
+    few = runtime.array(np.where(np.arange(graph.n_rows) % 9 == 4, to_host(fine.labels), -1))
+    return (
+        coarse.labels,
+        network.spread(few),
+        network.overlapping(fine, 1.0),
+        component_labels(runtime, graph, within=few),
+        match_sets(runtime, groups, fine.memberships(runtime), fine.sizes(runtime)),
+        sampling.fold_of_edges(runtime, graph, 1, 3, seed=1),
+        sets.shared_sets(runtime, graph, groups),
+    )
+
+
+@_trial
+def _sample(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    samples = sampling.sample_pools(runtime, graph, runtime.xp.arange(12), 40, seed=1)
+    return (
+        sampling.dense_cores(runtime, graph, samples, 6, seed=1),
+        sampling.clique_cores(runtime, graph, samples),
+        *subsets.subsets_of(runtime, groups, 2),
+    )
+
+
+@_trial
+def _split_otherwise(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    bits, lists = EgoNets(runtime, graph.unweighted()), EgoNets(runtime, graph)
+    exported = np.concatenate([edges for _, edges in lists.export()])
+    return bits.split_by_components(), exported
+
+
+@_trial
+def _work_in_blocks(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    nodes = np.arange(graph.n_rows, dtype=np.int32)
+    nodes, labels, holders = map(runtime.array, (nodes, nodes // 3, nodes % 4))
+    choices = best_labels(runtime, graph, nodes, (labels, holders), (100, 1))
+    relabel(runtime, (labels, holders), nodes, choices)
+    ends = (graph.targets[:20].copy(), graph.targets[-20:].copy())
+    used = EgoNets(runtime, graph.unweighted()).used_arcs()
+    return labels, holders, joined_labels(runtime, graph.n_rows, [ends]), used
 
 
 @_trial

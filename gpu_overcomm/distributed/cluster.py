@@ -34,7 +34,9 @@ class Where:
 
     @property
     def runtime(self) -> Runtime:
-        return devices.runtime_for(self.device, threads=self.threads)
+        return devices.runtime_for(
+            self.device, trials=tuple(devices.trials.TRIALS), threads=self.threads
+        )
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,7 @@ def local_cluster(workers: int | None, device: str, **more: Any) -> Any:
     # Even without a dashboard, the scheduler would serve HTTP on a fixed port of every interface.
     quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     options = {"host": "127.0.0.1", "scheduler_kwargs": quiet, "silence_logs": logging.ERROR}
-    if devices.resolve(device) == "cuda" and find_spec("dask_cuda"):
+    if devices.resolve(device, ()) == "cuda" and find_spec("dask_cuda"):
         from dask_cuda import LocalCUDACluster
 
         return LocalCUDACluster(n_workers=workers, **options | more)

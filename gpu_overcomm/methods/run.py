@@ -8,6 +8,7 @@ from typing import Any
 from gpu_overcomm import checks, devices
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.cover import Column, CoverRecord, Per
+from gpu_overcomm.devices.trials import TRIALS
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.primitives import sets
 from gpu_overcomm.primitives.csr import Csr
@@ -49,8 +50,13 @@ class Run:
 
     def cover_in_order(self, ordered: Csr, *columns: Column, notes: Sequence[str] = ()) -> Cover:
         """The same for sets that are canonical already."""
-        record = CoverRecord.in_graph(self.graph.record, ordered, self.rows.weights is not None)
+        is_weighted = self.rows.weights is not None
+        record = CoverRecord.in_graph(self.graph.record, self.at_home(ordered), is_weighted)
         return Cover.from_record(record.adding(*columns, notes=tuple(notes)))
+
+    def at_home(self, found: Csr) -> Csr:
+        """Rows that are to outlast the run, on the graph's device."""
+        return Csr(*map(self.runtime.lasting, found.on(self.graph.record.runtime)))
 
 
 @contextmanager
@@ -61,24 +67,39 @@ def running(
     progress: bool | Report,
     memory_limit: int | str | None,
     weight: Hashable | None = False,
+    trials: Sequence[str] = tuple(TRIALS),
 ) -> Iterator[Run]:
     """Starts a method. `weight` None uses a Graph's own weights, and False ignores them."""
-    with on_device(device, threads, progress, memory_limit) as runtime:
-        graph = as_graph(graph, weight=weight, device=runtime.device)
+    _checked_limit(device, threads, memory_limit)  # before a long read
+    graph = as_graph(graph, weight=weight, device=devices.for_reading(device))
+    device = devices.for_edges(device, graph.n_edges, graph.device)
+    with on_device(device, threads, progress, memory_limit, trials) as runtime:
         rows = graph.record.rows.unweighted() if weight is False else graph.record.rows
         yield Run(graph, runtime, rows.on(runtime))
 
 
 @contextmanager
 def on_device(
-    device: str, threads: int | None, progress: bool | Report, memory_limit: int | str | None
+    device: str,
+    threads: int | None,
+    progress: bool | Report,
+    memory_limit: int | str | None,
+    trials: Sequence[str] = tuple(TRIALS),
 ) -> Iterator[Runtime]:
-    """The runtime that a method's options ask for."""
-    limit = None if memory_limit is None else checks.byte_count("memory_limit", memory_limit)
+    """The runtime that a method's options ask for. `trials` are those of the method's kernels."""
+    limit = _checked_limit(device, threads, memory_limit)
     with reporting(progress) as report:
-        runtime = devices.runtime_for(device, threads=threads, memory_limit=limit, report=report)
-        with runtime.explaining_failures():
+        runtime = devices.runtime_for(
+            device, trials=trials, threads=threads, memory_limit=limit, report=report
+        )
+        with runtime.explaining_failures(), runtime.pooling():
             yield runtime
+
+
+def _checked_limit(device: str, threads: int | None, memory_limit: int | str | None) -> int | None:
+    checks.one_of("device", device, devices.DEVICES)
+    checks.counts_or_none(threads=threads)
+    return None if memory_limit is None else checks.byte_count("memory_limit", memory_limit)
 
 
 def too_small(found: Csr, min_size: int) -> tuple[str, ...]:

@@ -45,7 +45,7 @@ def build_adjacency(
     """
     xp = runtime.xp
     proper = sources != targets
-    n_rows = int(xp.count_nonzero(proper))
+    n_rows = runtime.count(proper)
     n_loops = len(sources) - n_rows
     if n_loops:
         sources, targets = sources[proper], targets[proper]
@@ -129,8 +129,9 @@ def count_pairs_within(groups: Csr) -> int:
 def pairs_within(runtime: Runtime, groups: Csr) -> tuple[Array, Array]:
     """Every two members of each group."""
     xp = runtime.xp
-    places = xp.arange(len(groups.targets))
-    n_later = xp.repeat(groups.offsets[1:], groups.degrees) - places - 1
-    partners = xp.repeat(places + 1 - csr.offsets_of(runtime, n_later)[:-1], n_later)
-    partners += xp.arange(len(partners))
-    return xp.repeat(groups.targets, n_later), groups.targets[partners]
+    ends = groups.offsets[1:][csr.row_numbers(runtime, groups)]
+    starts = csr.offsets_of(runtime, ends - xp.arange(1, len(ends) + 1))
+    sources = xp.empty(int(starts[-1]), xp.int32)
+    pairs = sources, xp.empty_like(sources)
+    runtime.launch("list_pairs", runtime.teams(len(ends)), groups.targets, starts, pairs)
+    return pairs

@@ -12,6 +12,21 @@ class Bag(NamedTuple):
     values: Array | None = None
 
 
+class OpenBag(NamedTuple):
+    """Mirrors `Bag` in kernels/core/bag.hpp."""
+
+    size: Array
+    room: int
+    keys: Array
+    values: Array | None
+
+    @classmethod
+    def with_room(cls, runtime: Runtime, room: int, valued: bool = False) -> "OpenBag":
+        xp = runtime.xp
+        keys = xp.empty(room, xp.int64)
+        return cls(xp.zeros(1, xp.int64), room, keys, xp.empty_like(keys) if valued else None)
+
+
 def collect(
     runtime: Runtime,
     kernel: str,
@@ -22,11 +37,9 @@ def collect(
     **options: Any,
 ) -> Bag:
     """Runs a kernel whose last parameter is a `Bag`, and again if `room` proves too little."""
-    xp = runtime.xp
     while True:
-        size, keys = xp.zeros(1, xp.int64), xp.empty(room, xp.int64)
-        values = xp.empty_like(keys) if valued else None
-        runtime.launch(kernel, plan, *arguments, (size, room, keys, values), **options)
-        if (found := int(size[0])) <= room:
-            return Bag(keys[:found], None if values is None else values[:found])
+        bag = OpenBag.with_room(runtime, room, valued)
+        runtime.launch(kernel, plan, *arguments, bag, **options)
+        if (found := int(bag.size[0])) <= room:
+            return Bag(bag.keys[:found], None if bag.values is None else bag.values[:found])
         room = found

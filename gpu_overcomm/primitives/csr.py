@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from gpu_overcomm import _native
-from gpu_overcomm.runtime.base import Array, Plan, Runtime
+from gpu_overcomm.runtime.base import Array, Plan, Runtime, to_host
 
 UNIT = _native.UNIT
 MOST_NODES = 2**31 - 2
@@ -43,8 +43,9 @@ def offsets_of(runtime: Runtime, lengths: Array) -> Array:
 
 def row_numbers(runtime: Runtime, rows: Csr) -> Array:
     """The row of each arc."""
-    xp = runtime.xp
-    return xp.repeat(xp.arange(rows.n_rows, dtype=xp.int32), rows.degrees)
+    numbers = runtime.xp.empty(len(rows.targets), runtime.xp.int32)
+    runtime.launch("number_arcs", runtime.teams(rows.n_rows), rows.offsets, numbers)
+    return numbers
 
 
 def pair_keys(runtime: Runtime, rows: Array, targets: Array) -> Array:
@@ -80,7 +81,8 @@ def from_keys(runtime: Runtime, keys: Array, n_rows: int) -> Csr:
     """The rows of `pair_keys` in any order, without repeats. Sorts `keys` in place."""
     runtime.sort(keys)
     distinct = run_starts(runtime, keys)
-    return from_sorted_keys(runtime, keys if distinct.all() else keys[distinct], n_rows)
+    has_repeats = runtime.count(distinct) < len(keys)
+    return from_sorted_keys(runtime, keys[distinct] if has_repeats else keys, n_rows)
 
 
 def transpose(runtime: Runtime, rows: Csr, n_columns: int, weighted: bool = False) -> Csr:
@@ -120,7 +122,28 @@ def take_rows(runtime: Runtime, rows: Csr, chosen: Array, lengths: Array | None 
 
 def keep_rows(runtime: Runtime, rows: Csr, kept: Array) -> Csr:
     """The rows that a mask keeps."""
-    return take_rows(runtime, rows, runtime.xp.flatnonzero(kept))
+    return kept_rows(runtime, rows, kept)[1]
+
+
+def kept_rows(runtime: Runtime, rows: Csr, kept: Array) -> tuple[Array, Csr]:
+    """The numbers of the rows that a mask keeps, and those rows."""
+    xp = runtime.xp
+    flags = xp.ascontiguousarray(kept, xp.uint8)
+    places, copy = place_kept_rows(runtime, "note_kept_rows", rows, flags)
+    copy = copy._replace(weights=None if rows.weights is None else xp.empty_like(copy.targets))
+    numbers = xp.empty(copy.n_rows, xp.int32)
+    runtime.launch("copy_kept_rows", runtime.teams(rows.n_rows), rows, places, copy, numbers)
+    return numbers, copy
+
+
+def place_kept_rows(runtime: Runtime, kernel: str, rows: Csr, *more: Any) -> tuple[Array, Csr]:
+    """Runs a kernel that notes each row in a `Kept`. Returns that, and room for the rows."""
+    xp, n_rows = runtime.xp, rows.n_rows
+    cells = xp.zeros(2 * n_rows + 1, xp.int64)
+    runtime.launch(kernel, runtime.each(n_rows), rows, more, cells)
+    runtime.running_sums(cells, cells)
+    n_kept, total = to_host(cells[n_rows::n_rows]).tolist() if n_rows else (0, 0)
+    return cells, Csr(xp.zeros(n_kept + 1, xp.int64), xp.empty(total - n_kept, xp.int32))
 
 
 def no_rows(runtime: Runtime) -> Csr:

@@ -19,7 +19,7 @@ def seed_communities(
     xp = runtime.xp
     tags = xp.ones(graph.n_rows, xp.uint8) if among is None else among.astype(xp.uint8)
     plan = runtime.plan(graph.degrees)
-    while n_open := int(xp.count_nonzero(tags == _OPEN)):
+    while n_open := runtime.count(tags == _OPEN):
         runtime.report("leaders", graph.n_rows - n_open, graph.n_rows)
         runtime.launch("find_seeds", plan, graph, seed, tags, only=(tags, _OPEN))
         runtime.launch("claim_followers", plan, graph, tags, only=(tags, _NEW_SEED))

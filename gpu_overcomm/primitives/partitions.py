@@ -26,7 +26,7 @@ class Partition(NamedTuple):
         return csr.transpose_unsorted(runtime, self.memberships(runtime), self.n_groups)
 
     def sizes(self, runtime: Runtime) -> Array:
-        return runtime.xp.bincount(self.labels, minlength=self.n_groups)
+        return sum_by_label(runtime, self.labels, None, self.n_groups)
 
 
 def numbered(runtime: Runtime, labels: Array, kept: Array | None = None) -> Partition:
@@ -38,9 +38,14 @@ def numbered(runtime: Runtime, labels: Array, kept: Array | None = None) -> Part
     if kept is None:
         kept = xp.zeros(len(labels), bool)
         kept[labels] = True
+    numbers, n_kept = numbers_of(runtime, kept)
+    return Partition(xp.take(numbers, labels), n_kept)
+
+
+def numbers_of(runtime: Runtime, kept: Array) -> tuple[Array, int]:
+    """Numbers from 0 for the places that a mask keeps, and NO_GROUP for the rest; and how many."""
     before = csr.offsets_of(runtime, kept)
-    numbers = xp.where(kept, before[:-1], NO_GROUP).astype(xp.int32)
-    return Partition(xp.take(numbers, labels), int(before[-1]))
+    return runtime.xp.where(kept, before[:-1], NO_GROUP).astype("int32"), int(before[-1])
 
 
 def intersection(runtime: Runtime, first: Partition, second: Partition) -> tuple[Partition, Array]:
@@ -56,8 +61,8 @@ def membership_keys(runtime: Runtime, labels: Array) -> Array:
     return csr.pair_keys(runtime, labels[placed], placed)
 
 
-def sum_by_label(runtime: Runtime, labels: Array, values: Array, n_labels: int) -> Array:
-    """Nodes with NO_GROUP add nothing."""
+def sum_by_label(runtime: Runtime, labels: Array, values: Array | None, n_labels: int) -> Array:
+    """Without `values` it counts the nodes. Those with NO_GROUP add nothing."""
     sums = runtime.xp.zeros(n_labels, runtime.xp.int64)
     runtime.launch("sum_by_label", runtime.each(len(labels)), labels, values, sums)
     return sums

@@ -1,7 +1,7 @@
 """The passes in which nodes join and leave communities. See kernels/refinement/."""
 
 from gpu_overcomm.primitives import csr
-from gpu_overcomm.primitives.bags import collect
+from gpu_overcomm.primitives.bags import OpenBag
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.drafts import Draft
 from gpu_overcomm.primitives.ties import Edges, Totals
@@ -9,6 +9,7 @@ from gpu_overcomm.runtime.base import Array
 
 _STAY = 0.8
 _LEAST_NOISE = 0.1  # edges in two communities count twice, and can hide the noise
+_JOINS_PER_ITEM = 64  # in `accept_offers`
 _STANDS_OUT = 3  # the column of that field of `Profile`
 
 
@@ -30,32 +31,35 @@ class Refiner:
 
     def grow(self) -> bool:
         """Each community takes in the nodes that are well tied to it. Says whether any moved."""
-        runtime, (numbers, changed) = self._runtime, self.draft.changed_sets()
+        runtime, xp = self._runtime, self._runtime.xp
+        numbers, changed = self.draft.changed_sets()
         rules = (self._totals, (*self._thresholds, 0.0))
         ties, outsiders = self._edges.survey(changed, rules, self._strongest)
         self._profile(numbers, changed, ties)
         judging = (rules, self._strongest, self._profiles, numbers)
 
-        joins = runtime.xp.empty_like(outsiders.keys)
-        runtime.launch("admit_outsiders", runtime.each(len(joins)), outsiders, judging, joins)
-        plan = runtime.teams(changed.n_rows)
-        leaves = collect(runtime, "shed_members", plan, changed, ties, judging, room=len(ties))
-        self._has_selected = False
-        return self._apply(
-            runtime.xp.concatenate([self._uncrowded(joins[joins >= 0]), leaves.keys])
+        joins, offers = xp.empty_like(outsiders.keys), xp.zeros(self._totals.n_nodes, xp.int32)
+        runtime.launch(
+            "admit_outsiders", runtime.each(len(joins)), outsiders, judging, joins, offers
         )
+        moves = OpenBag.with_room(runtime, len(joins) + len(ties))
+        plan = runtime.each(-(-len(joins) // _JOINS_PER_ITEM))
+        runtime.launch("accept_offers", plan, joins, offers, self._totals.degrees, moves)
+        runtime.launch("shed_members", runtime.teams(changed.n_rows), changed, ties, judging, moves)
+        self._has_selected = False
+        return self._apply(moves.keys[: int(moves.size[0])])
 
     def select(self) -> bool:
         """Each node keeps the fewest communities that explain its edges. Says whether any moved."""
         draft, (numbers, changed) = self.draft, self.draft.changed_sets()
         if self._has_selected:
             ties, stale = self._edges.affected(changed, draft.moves_of(numbers), self._totals)
-            stale[draft.unsettled_nodes()] = True
+            stale[draft.moves.targets] = True
         else:
             ties, stale = self._edges.member_ties(changed), None
         self._profile(numbers, changed, ties)
-        dropped = self._runtime.xp.flatnonzero(draft.is_live == 0)
-        self._profiles[dropped], self._inside[dropped] = 0, 0
+        plan, known = self._runtime.teams(draft.sets.n_rows), (self._profiles, self._inside)
+        self._runtime.launch("forget_sets", plan, draft.sets, known, stale, only=(draft.is_live, 0))
         noise = max(1 - int(self._inside.sum()) / max(self._totals.strength, 1), _LEAST_NOISE)
         rules = (self._profiles, self._totals, (*self._thresholds, noise))
         moves = self._edges.selections(draft.sets, draft.memberships, rules, stale)
@@ -74,13 +78,6 @@ class Refiner:
         self._profiles = take(self._profiles, self.draft.origins, axis=0)
         self._inside = take(self._inside, self.draft.origins)
         return len(moves) > 0
-
-    def _uncrowded(self, joins: Array) -> Array:
-        """A node offered more communities than it has edges joins none, which bounds the growth."""
-        nodes, degrees = csr.targets_of(joins), self._totals.degrees
-        if len(nodes) == 0:
-            return joins
-        return joins[self._runtime.xp.bincount(nodes)[nodes] <= degrees[nodes]]
 
     def _profile(self, numbers: Array, sets: Csr, ties: Array) -> None:
         arguments = (sets, ties, self._totals, numbers, self._profiles, self._inside)

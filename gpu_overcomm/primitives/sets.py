@@ -2,6 +2,7 @@
 
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.partitions import numbers_of, sum_by_label
 from gpu_overcomm.runtime.base import Array, Runtime
 
 
@@ -13,13 +14,13 @@ def sets_from_labels(
     Labels lie below their own count. Sets smaller than `min_size` may remain.
     """
     xp = runtime.xp
-    large = xp.flatnonzero(xp.bincount(labels, minlength=len(labels)) >= min_size)
-    numbers = xp.full(len(labels), -1, xp.int32)
-    numbers[large] = xp.arange(len(large), dtype=xp.int32)
+    labels = labels.astype(xp.int32, copy=False)
+    is_large = sum_by_label(runtime, labels, None, len(labels)) >= min_size
+    numbers, n_large = numbers_of(runtime, is_large)
     homes = xp.take(numbers, labels)
     chosen = xp.flatnonzero(homes >= 0)
     keys = csr.pair_keys(runtime, homes[chosen], chosen if owners is None else owners[chosen])
-    return csr.from_keys(runtime, keys, len(large)), numbers
+    return csr.from_keys(runtime, keys, n_large), numbers
 
 
 def canonical(runtime: Runtime, sets: Csr, min_size: int = 1) -> tuple[Csr, Array]:

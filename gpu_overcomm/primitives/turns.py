@@ -26,7 +26,7 @@ class Turns:
         """
         runtime, every_node = self._runtime, self._runtime.each(len(self.tags))
         for number in range(1, most_rounds + 1):
-            if (n_stale := int(runtime.xp.count_nonzero(self.stale))) <= tolerated:
+            if (n_stale := runtime.count(self.stale)) <= tolerated:
                 return
             round_seed = (seed + number * _ROUND_STRIDE) % 2**64
             arguments = (self.arguments, N_TURNS, round_seed)

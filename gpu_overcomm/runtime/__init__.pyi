@@ -1,2 +1,3 @@
 from . import cpu as cpu
 from . import ids as ids
+from . import progress as progress

@@ -1,13 +1,13 @@
 """What primitives may ask of a device."""
 
 from abc import ABC, abstractmethod
-from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from gpu_overcomm.errors import InputError
+from gpu_overcomm.runtime.crews import Crew
 from gpu_overcomm.runtime.progress import Report, silent
 from gpu_overcomm.runtime.signatures import KERNELS, WORK
 
@@ -27,11 +27,11 @@ class Batch:
 
     count: int
     teams: int
-    team: str = "thread"
     items: Array | None = None
     scratch: Array | None = None
-    scratch_bytes: int = 0
-    chunk: int = 4096
+    scratch_bytes: int = 0  # for each team
+    chunk: int = 4096  # on a CPU, the items that a thread takes at a time
+    crews: tuple[Crew, ...] = ()  # on a GPU, how the blocks divide the items and the scratch
 
     def __post_init__(self) -> None:
         if self.count >= 2**31:
@@ -51,7 +51,7 @@ class Runtime(ABC):
     def __init__(self, *, memory_limit: int | None = None, report: Report = silent) -> None:
         self.memory_limit = memory_limit
         self.report = report
-        self.launches: Counter[tuple[str, str]] = Counter()
+        self.launched: set[str] = set()
 
     @property
     @abstractmethod
@@ -109,7 +109,7 @@ class Runtime(ABC):
             if tag not in works:
                 works[tag] = [pack(batch, tag) for batch in plan]
             for batch, work in zip(plan, works[tag], strict=True):
-                self.launches[kernel, batch.team] += 1
+                self.launched.add(kernel)
                 self._run(kernel, batch, work, packed, stage)
 
         vars(launch)["arguments"] = arguments
@@ -126,11 +126,27 @@ class Runtime(ABC):
         """Writes the sum up to each value, itself included, as 64-bit integers."""
         self.xp.cumsum(values, dtype=self.xp.int64, out=sums)
 
+    def count(self, flags: Array) -> int:
+        """How many of these flags, which are 0 or 1, are set."""
+        return int(self.xp.count_nonzero(flags))
+
     def measure(self, kernel: str, count: int, *arguments: Any) -> Array:
         """Runs a `measure_` kernel, for the bytes of scratch that each item needs."""
         scratch_bytes = self.xp.empty(count, self.xp.int64)
         self.launch(kernel, self.each(count), *arguments, scratch_bytes)
         return scratch_bytes
+
+    @contextmanager
+    def pooling(self) -> Iterator[None]:
+        """A method's run, in which memory that is freed may be kept for the next array."""
+        yield
+
+    def lasting(self, array: Array) -> Array:
+        """An array that was made while `pooling`, in a form that holds on to nothing else."""
+        return array
+
+    def release_memory(self) -> None:  # noqa: B027
+        """Gives back what is kept for later arrays and launches, since another library needs it."""
 
     @contextmanager
     def explaining_failures(self) -> Iterator[None]:

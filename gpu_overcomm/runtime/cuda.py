@@ -1,88 +1,57 @@
 """Runs kernels on a CUDA device, through CuPy."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from gpu_overcomm.errors import DeviceError
-from gpu_overcomm.runtime.base import Array, Batch, Plan, Runtime, too_large
+from gpu_overcomm.runtime.base import Array, Batch
+from gpu_overcomm.runtime.crews import BLOCK_LANES, TeamSizes, grid_of
+from gpu_overcomm.runtime.gpu_base import GpuRuntime
+from gpu_overcomm.runtime.pool import Pool
 from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, cuda_source
 
-DegreeClasses = tuple[tuple[int, str], ...]
 
-# (smallest size, team). A class sizes its scratch by its largest item, so warps and blocks each
-# have two classes, lest one hub decide for all.
-DEGREE_CLASSES: DegreeClasses = (
-    (0, "thread"),
-    (17, "warp"),
-    (65, "warp"),
-    (257, "block"),
-    (2049, "block"),
-)
-_BLOCK_THREADS = 256  # the launch bound in cuda/entry.cu
-_MOST_SHARED_BYTES = 32 << 10  # for a block: two such still fit a multiprocessor of any GPU
-_LANES = {"thread": 1, "warp": 32, "block": _BLOCK_THREADS}
+def cudf_absence() -> str | None:
+    """Why cuDF cannot be used, or None if it can."""
+    return None if sys.modules.get("cudf") else _import_cudf()
 
 
-class CudaRuntime(Runtime):
-    device = "cuda"
+@cache
+def _import_cudf() -> str | None:
+    try:
+        import_module("cudf")
+    except Exception as error:  # a broken install raises all kinds
+        return f"cuDF does not import ({error})"
+    return None
 
-    def __init__(self, *, classes: DegreeClasses = DEGREE_CLASSES, **options: Any) -> None:
-        super().__init__(**options)
+
+class CudaRuntime(GpuRuntime):
+    def __init__(self, *, sizes: TeamSizes | None = None, **options: Any) -> None:
         # Importing cuDF points CuPy at RMM, so it comes before the first allocation.
-        import cudf
-        import cupy
-
-        self.xp = cupy
-        self._cudf = cudf
-        self._classes = classes
-        attributes = cupy.cuda.Device().attributes
-        self._resident_lanes = (
-            attributes["MultiProcessorCount"] * attributes["MaxThreadsPerMultiProcessor"]
+        cudf_absence()
+        self.xp = import_module("cupy")
+        self._pool: Pool | None = None
+        gpu = self.xp.cuda.Device().attributes
+        super().__init__(
+            gpu["MultiProcessorCount"], gpu["MaxThreadsPerMultiProcessor"], sizes, **options
         )
 
     @property
     def frames(self) -> Any:
-        return self._cudf
-
-    def each(self, count: int) -> Plan:
-        return (Batch(count, min(count, self._resident_lanes)),) if count else ()
-
-    def teams(self, count: int) -> Plan:
-        team = [team for smallest, team in self._classes if smallest <= _LANES["warp"]][-1]
-        return (Batch(count, min(count, self._resident_lanes // _LANES[team]), team),) * (count > 0)
-
-    def plan(
-        self, sizes: Array, *, costs: Array | None = None, scratch_bytes: Array | None = None
-    ) -> Plan:
-        if len(sizes) == 0:
-            return ()
-        xp = self.xp
-        classes = xp.zeros(len(sizes), xp.int32)
-        for smallest, _ in self._classes[1:]:
-            classes += sizes >= smallest
-        # Counts and scratch needs come back in one transfer.
-        census = xp.zeros((2, len(self._classes)), xp.int64)
-        xp.add.at(census[0], classes, 1)
-        if scratch_bytes is not None:
-            xp.maximum.at(census[1], classes, scratch_bytes)
-        counts, needs = census.get().tolist()
-
-        items = xp.argsort(classes).astype(xp.int32)
-        batches, start = [], 0
-        for (_, team), count, need in zip(self._classes, counts, needs, strict=True):
-            if count:
-                teams = min(count, self._resident_lanes // _LANES[team])
-                batches.append(Batch(count, teams, team, items[start : start + count], None, need))
-            start += count
-        return self._with_scratch(batches[::-1])  # hubs first
+        return import_module("cudf")
 
     def array(self, values: Any) -> Array:
         return values.to_cupy() if hasattr(values, "to_cupy") else self.xp.asarray(values)
+
+    def count(self, flags: Array) -> int:
+        # CuPy comes with this sum compiled. One that changes type takes it seconds to compile.
+        return int(flags.astype(self.xp.int64).sum())
 
     def synchronize(self) -> None:
         self.xp.cuda.runtime.deviceSynchronize()
@@ -110,31 +79,42 @@ class CudaRuntime(Runtime):
                 f"CUDA failed: {error}. Run `gpu-overcomm doctor`, or use device='cpu'"
             ) from error
 
-    def _with_scratch(self, batches: list[Batch]) -> Plan:
-        """Batches run one after another, so they share one buffer, halved until it fits."""
-        off_chip = [batch for batch in batches if _block_bytes(batch) > _MOST_SHARED_BYTES]
-        if not off_chip:
-            return tuple(batches)
-        needed = max(batch.scratch_bytes for batch in off_chip)
-        if self.memory_limit and needed > self.memory_limit:
-            raise DeviceError(too_large(needed, f"memory_limit is {self.memory_limit:,}"))
-        wanted = max(batch.teams * batch.scratch_bytes for batch in off_chip)
-        size = max(needed, min(wanted, self.memory_limit or self.free_bytes() // 2))
-        while True:
+    @contextmanager
+    def pooling(self) -> Iterator[None]:
+        self._pool = pool = Pool(self.xp)
+        try:
+            with self.xp.cuda.using_allocator(pool.allocate):
+                yield
+        finally:
+            self._pool, self._scratch = None, ()
+            pool.release()
+
+    def lasting(self, array: Array) -> Array:
+        if not isinstance(array, self.xp.ndarray):
+            return array
+        with self._unpooled():
+            return array.copy()
+
+    @contextmanager
+    def _unpooled(self) -> Iterator[None]:
+        """Arrays come from the user's allocator."""
+        source = self._pool.source if self._pool else self.xp.cuda.get_allocator()
+        with self.xp.cuda.using_allocator(source):
+            yield
+
+    def release_memory(self) -> None:
+        self._scratch = ()
+        if self._pool:
+            self._pool.release()
+
+    def _new_scratch(self, size: int) -> Array:
+        with self._unpooled():
             try:
-                scratch = self.xp.empty(size, self.xp.uint8)
-                break
-            except MemoryError as error:
-                if size == needed:
-                    free = f"the GPU has {self.free_bytes():,} bytes free"
-                    raise DeviceError(too_large(needed, free)) from error
-                size = max(needed, size // 2)
-        return tuple(
-            replace(batch, scratch=scratch, teams=min(batch.teams, size // batch.scratch_bytes))
-            if _block_bytes(batch) > _MOST_SHARED_BYTES
-            else batch
-            for batch in batches
-        )
+                return self.xp.empty(size, self.xp.uint8)
+            except MemoryError:
+                if self._pool:
+                    self._pool.release()
+                return self.xp.empty(size, self.xp.uint8)
 
     def _address(self, array: Array) -> int:
         current = self.xp.cuda.runtime.getDevice()
@@ -148,20 +128,17 @@ class CudaRuntime(Runtime):
     def _run(
         self, kernel: str, batch: Batch, work: bytes, arguments: bytes, stage: str | None
     ) -> None:
-        blocks = -(-batch.teams * _LANES[batch.team] // _BLOCK_THREADS)
-        entry = _module(self.xp).get_function(f"{kernel}_{batch.team}")
-        values = (_by_value(work), _by_value(arguments))
-        shared = _block_bytes(batch) if batch.scratch is None else 0
-        entry((blocks,), (_BLOCK_THREADS,), values, shared_mem=shared)
-
-
-def _block_bytes(batch: Batch) -> int:
-    return batch.scratch_bytes * (_BLOCK_THREADS // _LANES[batch.team])
+        grid = grid_of(batch.crews)
+        values = tuple(map(_by_value, (work, grid.crews, arguments)))
+        _entry(self.xp, kernel)(
+            (grid.blocks,), (BLOCK_LANES,), values, shared_mem=grid.shared_bytes
+        )
 
 
 @cache
-def _module(cupy: Any) -> Any:
-    return cupy.RawModule(code=cuda_source(), options=NVRTC_OPTIONS)
+def _entry(cupy: Any, kernel: str) -> Any:
+    """Each kernel is compiled when it is first launched, and CuPy keeps it on disk."""
+    return cupy.RawKernel(cuda_source([kernel]), f"run_{kernel}", options=NVRTC_OPTIONS)
 
 
 def _by_value(packed: bytes) -> Array:

@@ -86,6 +86,8 @@ def _plain(column: Frame) -> Frame:
             return pd.Series(column.to_numpy(), copy=False)  # drops nullable and Arrow wrappers
         if pd.api.types.is_string_dtype(column.dtype):
             return column.astype(TEXT)
+    elif column.dtype.kind in "iuf" and not isinstance(column.dtype, np.dtype):
+        return column.astype(column.dtype.numpy_dtype)  # cuDF's `to_cupy` refuses those wrappers
     return column
 
 

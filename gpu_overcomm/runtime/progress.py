@@ -30,6 +30,11 @@ def reporting(progress: bool | Report | None) -> Iterator[Report]:
         raise InputError(f"progress must be True, False or a function, not {progress!r}")
 
 
+def someone_watches() -> bool:
+    """Whether a bar would be seen by a person, and not written to a log."""
+    return _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
+
+
 def _in_notebook() -> bool:
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return hasattr(shell, "kernel")

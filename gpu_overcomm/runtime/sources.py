@@ -1,28 +1,54 @@
-"""The kernel sources as one string for NVRTC.
+"""The kernels' sources as strings for NVRTC.
 
 CuPy's disk cache does not notice edits to included headers, so they are pasted in.
 """
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
 from gpu_overcomm import _native
+from gpu_overcomm.runtime.signatures import KERNELS
 
 KERNEL_ROOT = Path(_native.__file__).parent / "kernels"
 NVRTC_OPTIONS = ("--std=c++17", "--fmad=false")
 
 
-@cache
-def cuda_source() -> str:
-    """cuda/entry.cu with each header pasted where it is first included."""
+def cuda_source(kernels: Iterable[str] = KERNELS) -> str:
+    """The entry points of these kernels, with only the headers that they need."""
+    lines = ['#include "cuda/entry.cu"']
+    for name in kernels:
+        macro = "TEAM_ENTRY" if KERNELS[name].takes_team else "THREAD_ENTRY"
+        lines += [f'#include "{_homes()[name]}"', f"namespace overcomm {{ {macro}({name}) }}"]
+    return with_headers("\n".join(lines) + "\n")
+
+
+def with_headers(source: str) -> str:
+    """The source with each header pasted where it is first included."""
     pasted: set[str] = set()
 
-    def paste(name: str) -> str:
-        if name in pasted:
+    def paste(include: re.Match[str]) -> str:
+        if include[1] in pasted:
             return ""
-        pasted.add(name)
-        text = (KERNEL_ROOT / name).read_text(encoding="utf-8").replace("#pragma once", "")
-        return re.sub(r'^#include "(.+)"$', lambda match: paste(match[1]), text, flags=re.M)
+        pasted.add(include[1])
+        return includes.sub(paste, _text(include[1]).replace("#pragma once", ""))
 
-    return paste("cuda/entry.cu")
+    includes = re.compile(r'^#include "(.+)"$', re.M)
+    return includes.sub(paste, source)
+
+
+@cache
+def _text(header: str) -> str:
+    return (KERNEL_ROOT / header).read_text(encoding="utf-8")
+
+
+@cache
+def _homes() -> dict[str, str]:
+    """The header that defines each kernel."""
+    headers = (path.relative_to(KERNEL_ROOT).as_posix() for path in KERNEL_ROOT.rglob("*.hpp"))
+    return {
+        name: header
+        for header in headers
+        for name in re.findall(r"^KERNEL_FN void (\w+)\(", _text(header), re.M)
+    }

@@ -84,6 +84,10 @@ KERNEL_FN Count shared_add(Count* cell, Count value) {
 KERNEL_FN int shared_swap_if(int* cell, int expected, int value) {
   return atomicCAS(cell, expected, value);
 }
+template <class T>
+KERNEL_FN void shared_raise(T* cell, T value) {
+  if (shared_load(cell) < value) atomicMax(cell, value);
+}
 
 #else
 
@@ -117,18 +121,19 @@ template <class T>
 KERNEL_FN T shared_add(T* cell, T value) {
   return __atomic_fetch_add(cell, value, __ATOMIC_RELAXED);
 }
-KERNEL_FN int shared_swap_if(int* cell, int expected, int value) {
+template <class T>
+KERNEL_FN T shared_swap_if(T* cell, T expected, T value) {
   __atomic_compare_exchange_n(cell, &expected, value, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
   return expected;
 }
-
-#endif
-
-KERNEL_FN void shared_raise(int* cell, int value) {
-  for (int seen = shared_load(cell); seen < value;) {
-    const int found = shared_swap_if(cell, seen, value);
+template <class T>
+KERNEL_FN void shared_raise(T* cell, T value) {
+  for (T seen = shared_load(cell); seen < value;) {
+    const T found = shared_swap_if(cell, seen, value);
     seen = found == seen ? value : found;
   }
 }
+
+#endif
 
 }  // namespace overcomm

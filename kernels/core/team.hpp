@@ -18,9 +18,6 @@ struct Scan {
 struct ThreadTeam {
   Byte* scratch;
 
-#ifdef __CUDACC__
-  static KERNEL_FN Count index() { return Count(blockIdx.x) * blockDim.x + threadIdx.x; }
-#endif
   KERNEL_FN int lane() const { return 0; }
   KERNEL_FN int size() const { return 1; }
   KERNEL_FN void sync() const {}
@@ -61,6 +58,25 @@ struct ThreadTeam {
 constexpr int kWarpSize = 32;
 constexpr unsigned kWholeWarp = 0xffffffffu;
 
+struct Sum {
+  template <class T>
+  KERNEL_FN T operator()(T a, T b) const {
+    return a + b;
+  }
+};
+struct Least {
+  template <class T>
+  KERNEL_FN T operator()(T a, T b) const {
+    return lesser(a, b);
+  }
+};
+struct Most {
+  template <class T>
+  KERNEL_FN T operator()(T a, T b) const {
+    return greater(a, b);
+  }
+};
+
 // What warps and blocks have in common, given `Team::reduce`.
 template <class Team>
 struct ManyLanes {
@@ -68,15 +84,15 @@ struct ManyLanes {
 
   template <class T>
   KERNEL_FN T sum(T value) const {
-    return Team::reduce(value, [](T a, T b) { return a + b; });
+    return static_cast<const Team*>(this)->reduce(value, Sum{});
   }
   template <class T>
   KERNEL_FN T min(T value) const {
-    return Team::reduce(value, [](T a, T b) { return lesser(a, b); });
+    return static_cast<const Team*>(this)->reduce(value, Least{});
   }
   template <class T>
   KERNEL_FN T max(T value) const {
-    return Team::reduce(value, [](T a, T b) { return greater(a, b); });
+    return static_cast<const Team*>(this)->reduce(value, Most{});
   }
 
   template <class T>
@@ -92,7 +108,6 @@ struct ManyLanes {
 };
 
 struct WarpTeam : ManyLanes<WarpTeam> {
-  static KERNEL_FN Count index() { return ThreadTeam::index() / kWarpSize; }
   KERNEL_FN int lane() const { return threadIdx.x % kWarpSize; }
   KERNEL_FN int size() const { return kWarpSize; }
   KERNEL_FN void sync() const { __syncwarp(); }
@@ -102,11 +117,16 @@ struct WarpTeam : ManyLanes<WarpTeam> {
   KERNEL_FN int groups() const { return 1; }
 
   template <class T, class Combine>
-  static KERNEL_FN T reduce(T value, Combine combine) {
+  KERNEL_FN T reduce(T value, Combine combine) const {
     for (int distance = kWarpSize / 2; distance > 0; distance /= 2)
       value = combine(value, __shfl_xor_sync(kWholeWarp, value, distance));
     return value;
   }
+#if __CUDA_ARCH__ >= 800  // these have an instruction of their own
+  KERNEL_FN int reduce(int value, Sum) const { return __reduce_add_sync(kWholeWarp, value); }
+  KERNEL_FN int reduce(int value, Least) const { return __reduce_min_sync(kWholeWarp, value); }
+  KERNEL_FN int reduce(int value, Most) const { return __reduce_max_sync(kWholeWarp, value); }
+#endif
 
   KERNEL_FN Scan<int> scan(int value) const {
     int through = value;
@@ -118,28 +138,35 @@ struct WarpTeam : ManyLanes<WarpTeam> {
   }
 };
 
-struct BlockTeam : ManyLanes<BlockTeam> {
-  static KERNEL_FN Count index() { return blockIdx.x; }
-  KERNEL_FN int lane() const { return threadIdx.x; }
-  KERNEL_FN int size() const { return blockDim.x; }
-  KERNEL_FN void sync() const { __syncthreads(); }
+// A warp or a whole block. It is one type, so that a kernel is compiled once for both.
+struct WideTeam : ManyLanes<WideTeam> {
+  int lanes;
+
+  KERNEL_FN int lane() const { return threadIdx.x & (lanes - 1); }
+  KERNEL_FN int size() const { return lanes; }
+  KERNEL_FN void sync() const { is_warp() ? __syncwarp() : __syncthreads(); }
 
   KERNEL_FN WarpTeam group() const { return {{scratch}}; }
-  static KERNEL_FN int group_index() { return threadIdx.x / kWarpSize; }
-  static KERNEL_FN int groups() { return blockDim.x / kWarpSize; }
+  KERNEL_FN int group_index() const { return unsigned(lane()) / kWarpSize; }
+  KERNEL_FN int groups() const { return unsigned(lanes) / kWarpSize; }
 
   template <class T, class Combine>
-  static KERNEL_FN T reduce(T value, Combine combine) {
-    const T* of_warp = publish(WarpTeam::reduce(value, combine));
+  KERNEL_FN T reduce(T value, Combine combine) const {
+    value = group().reduce(value, combine);
+    if (is_warp()) return value;
+    const T* of_warp = publish(value);
     value = of_warp[0];
+    KEEP_LOOP
     for (int warp = 1; warp < groups(); ++warp) value = combine(value, of_warp[warp]);
     return value;
   }
 
   KERNEL_FN Scan<int> scan(int value) const {
     const Scan<int> in_warp = group().scan(value);
+    if (is_warp()) return in_warp;
     const int* of_warp = publish(in_warp.total);
     Scan<int> result{in_warp.before, 0};
+    KEEP_LOOP
     for (int warp = 0; warp < groups(); ++warp) {
       if (warp < group_index()) result.before += of_warp[warp];
       result.total += of_warp[warp];
@@ -148,9 +175,11 @@ struct BlockTeam : ManyLanes<BlockTeam> {
   }
 
  private:
-  // Shows every lane one value from each warp.
+  KERNEL_FN bool is_warp() const { return lanes == kWarpSize; }
+
+  // Shows every lane of the block one value from each warp.
   template <class T>
-  static KERNEL_FN const T* publish(T value) {
+  KERNEL_FN const T* publish(T value) const {
     __shared__ T of_warp[kWarpSize];
     __syncthreads();  // a slow warp may still be reading the last values
     if (threadIdx.x % kWarpSize == 0) of_warp[group_index()] = value;

@@ -1,8 +1,8 @@
-// The CUDA entry points: one for each kernel and team size, named `<kernel>_<team>`.
+// The CUDA entry points. `TEAM_ENTRY(kernel)` or `THREAD_ENTRY(kernel)` defines `run_<kernel>`.
 //
-// The launcher starts only as many teams as the memory budget has scratch for, and each team
-// strides through the items.
-#include "kernels.hpp"
+// One launch runs items of every size. Its blocks are divided into crews, and a crew's teams have
+// one size, and stride through items of like cost. See gpu_overcomm/runtime/crews.py.
+#include "core/launch.hpp"
 
 #ifndef DYNAMIC_SHARED
 #define DYNAMIC_SHARED(name) extern __shared__ Word name[]
@@ -10,32 +10,60 @@
 
 namespace overcomm {
 
+constexpr int kBlockLanes = 256, kMostCrews = 16;
+
+struct Crew {
+  int end_block;  // it begins where the last crew ends
+  int lanes;      // of each team
+  int teams;
+  int first_item, count;
+  Count scratch_bytes;  // for each team
+  Count scratch_start;  // or kNone if there is so little that it lies in the block's shared memory
+};
+
+struct Crews {
+  Crew crews[kMostCrews];
+};
+
 template <class Kernel, class Team>
-KERNEL_FN void run_items(Work work, typename Kernel::Arguments arguments) {
-  if (Team::index() >= work.teams) return;
-  Team team{};
-  // Scratch that is small enough is not allocated: it lies in the block's shared memory.
-  DYNAMIC_SHARED(on_chip);
-  const Count place = threadIdx.x / team.size() * work.scratch_bytes;
-  team.scratch =
-      work.scratch ? work.scratch_of(Team::index()) : reinterpret_cast<Byte*>(on_chip) + place;
-  for (Count i = Team::index(); i < work.count; i += work.teams) {
-    const Node item = work.item(i);
+KERNEL_FN void run_items(Team team, int index, const Work& work, const Crew& crew,
+                         const typename Kernel::Arguments& arguments) {
+  for (Count i = index; i < crew.count; i += crew.teams) {
+    const Node item = work.item(crew.first_item + i);
     const bool wanted = work.wants(item);
     team.sync();  // the kernel may now change the item's tag and reuse the last item's scratch
     if (wanted) arguments.template apply<Kernel>(team, item);
   }
 }
 
-#define ENTRY(name, suffix, Team)                                      \
-  extern "C" __global__ void __launch_bounds__(256, 1)                 \
-      name##_##suffix(Work work, name##_kernel::Arguments arguments) { \
-    run_items<name##_kernel, Team>(work, arguments);                   \
-  }
-#define THREAD_ENTRIES(name) ENTRY(name, thread, ThreadTeam)
-#define TEAM_ENTRIES(name) \
-  THREAD_ENTRIES(name) ENTRY(name, warp, WarpTeam) ENTRY(name, block, BlockTeam)
+template <class Kernel, bool TakesTeam>
+KERNEL_FN void run_crew(const Work& work, const Crews& all,
+                        const typename Kernel::Arguments& arguments) {
+  int number = 0, first_block = 0;
+  while (int(blockIdx.x) >= all.crews[number].end_block)
+    first_block = all.crews[number++].end_block;
+  const Crew crew = all.crews[number];
+  const int shift = count_bits(crew.lanes - 1), in_block = threadIdx.x >> shift;
+  const int index = (blockIdx.x - first_block) * (kBlockLanes >> shift) + in_block;
+  if (index >= crew.teams) return;
 
-FOR_EACH_KERNEL(TEAM_ENTRIES, THREAD_ENTRIES)
+  DYNAMIC_SHARED(on_chip);
+  Byte* scratch = crew.scratch_start == kNone
+                      ? reinterpret_cast<Byte*>(on_chip) + in_block * crew.scratch_bytes
+                      : &work.scratch[crew.scratch_start + index * crew.scratch_bytes];
+  if constexpr (TakesTeam) {
+    if (crew.lanes > 1)
+      return run_items<Kernel>(WideTeam{{scratch}, crew.lanes}, index, work, crew, arguments);
+  }
+  run_items<Kernel>(ThreadTeam{scratch}, index, work, crew, arguments);
+}
 
 }  // namespace overcomm
+
+#define ENTRY(name, takes_team)                                                             \
+  extern "C" __global__ void __launch_bounds__(kBlockLanes, 1) run_##name(                  \
+      Work work, const __grid_constant__ Crews crews, name##_kernel::Arguments arguments) { \
+    run_crew<name##_kernel, takes_team>(work, crews, arguments);                            \
+  }
+#define TEAM_ENTRY(name) DECLARE_TEAM_KERNEL(name) ENTRY(name, true)
+#define THREAD_ENTRY(name) DECLARE_THREAD_KERNEL(name) ENTRY(name, false)

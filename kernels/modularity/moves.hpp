@@ -105,8 +105,4 @@ KERNEL_FN void move_to_groups(Team team, Node u, Csr graph, Grouping state, Turn
   turns.tags[u] = turns.idle;
 }
 
-KERNEL_FN void sum_by_label(Node u, const Node* labels, const Count* values, Count* sums) {
-  if (labels[u] != kNone) shared_add(&sums[labels[u]], values[u]);
-}
-
 }  // namespace overcomm

@@ -63,12 +63,30 @@ KERNEL_FN void survey_sets(Team team, Node set, TwoSteps walk, Growing growing, 
       });
 }
 
-// The next two see only the surveyed sets. `numbers` has their places among all.
+// This and `shed_members` see only the surveyed sets. `numbers` has their places among all.
+// `offers` counts the sets that would take each node.
 KERNEL_FN void admit_outsiders(Node i, const Count* outsiders, const Count* ties, Growing growing,
-                               const float* profiles, const Node* numbers, Count* moves) {
+                               const float* profiles, const Node* numbers, Count* joins,
+                               int* offers) {
   const Node set = Node(outsiders[i] >> 32), u = Node(outsiders[i] & 0xffffffffu);
-  const bool joins = growing.belongs(u, float(ties[i]), profile_at(profiles, numbers[set]), false);
-  moves[i] = joins ? move_key(numbers[set], u, false) : kNone;
+  const bool belongs =
+      growing.belongs(u, float(ties[i]), profile_at(profiles, numbers[set]), false);
+  joins[i] = belongs ? move_key(numbers[set], u, false) : kNone;
+  if (belongs) shared_add(&offers[u], 1);
+}
+
+// A node offered more communities than it has edges joins none, which bounds the growth. An item is
+// 64 joins, which claim their room in the bag at once. The bag must have room for all.
+KERNEL_FN void accept_offers(Node item, Sized<const Count> joins, const int* offers,
+                             const int* degrees, Bag moves) {
+  const Count first = Count(item) * 64;
+  Word accepted = 0;
+  for (int i = 0; i < lesser(joins.size - first, Count(64)); ++i) {
+    const Node u = Node(joins[first + i] & 0xffffffffu);
+    accepted |= Word(u != kNone && offers[u] <= degrees[u]) << i;
+  }
+  Count* keys = moves.keys + shared_add(moves.size, Count(count_bits(accepted)));
+  for_each_bit(accepted, 0, [&](int i) { *keys++ = joins[first + i]; });
 }
 
 template <class Team>

@@ -1,6 +1,7 @@
 // Finds the nodes that might select otherwise after a pass, so that the rest need not select again.
 #pragma once
 
+#include "refinement/profile.hpp"
 #include "refinement/thresholds.hpp"
 #include "sets/steps.hpp"
 
@@ -39,6 +40,19 @@ KERNEL_FN void mark_affected_nodes(Team team, Node set, TwoSteps walk, Csr moves
   for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size())
     tally.take_back(team, sets.target(place), -1);
   tally.close();
+}
+
+// A set that was dropped counts for nothing, and its members must select again.
+template <class Team>
+KERNEL_FN void forget_sets(Team team, Node set, Csr sets, float* profiles, Count* inside,
+                           Optional<Byte> affected) {
+  if (team.lane() == 0) {
+    reinterpret_cast<Profile*>(profiles)[set] = {};
+    inside[set] = 0;
+  }
+  if (!affected) return;
+  for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size())
+    shared_store(&affected[sets.target(place)], Byte(true));
 }
 
 }  // namespace overcomm

@@ -46,13 +46,19 @@ KERNEL_FN void unpack_keys(Node item, const Count* keys, Count n_keys, Count str
   }
 }
 
-// As much of each chosen row as the output has room for.
 template <class Team>
-KERNEL_FN void copy_rows(Team team, Node place, Csr rows, const Node* chosen, CsrOutput output) {
-  const Arc from = rows.begin(chosen[place]), to = output.offsets[place];
-  for (Arc i = team.lane(), size = output.offsets[place + 1] - to; i < size; i += team.size()) {
-    output.targets[to + i] = rows.targets[from + i];
-    if (rows.weights) output.weights[to + i] = rows.weights[from + i];
+KERNEL_FN void number_arcs(Team team, Node row, const Arc* offsets, Node* numbers) {
+  fill(team, numbers + offsets[row], offsets[row + 1] - offsets[row], row);
+}
+
+// Pairs a member with those after it in its group. `starts` has where each member's pairs begin.
+template <class Team>
+KERNEL_FN void list_pairs(Team team, Node place, const Node* members, const Arc* starts,
+                          Node* sources, Node* targets) {
+  const Arc start = starts[place];
+  for (Arc i = team.lane(), size = starts[place + 1] - start; i < size; i += team.size()) {
+    sources[start + i] = members[place];
+    targets[start + i] = members[place + 1 + i];
   }
 }
 

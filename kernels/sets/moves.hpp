@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/csr.hpp"
+#include "rows/choosing.hpp"
 #include "rows/keys.hpp"
 
 namespace overcomm {
@@ -11,15 +12,28 @@ KERNEL_FN Count move_key(Node set, Node node, bool leaves) {
   return key_of(2 * set + leaves, node);
 }
 
-// Writes the sets that are `kept`, as the moves leave them.
+KERNEL_FN void note_moved_sets(Node set, Csr sets, Csr moves, const Byte* is_live, Kept kept) {
+  kept.note(set, is_live[set],
+            sets.degree(set) + moves.degree(2 * set) - moves.degree(2 * set + 1));
+}
+
+// Writes the sets that are `kept`, as the moves leave them, with the number that each had and
+// whether it changed. `offsets` start as zeros.
 template <class Team>
-KERNEL_FN void apply_moves(Team team, Node row, const Node* kept, Csr sets, Csr moves,
-                           const Arc* offsets, Node* targets) {
-  const Node set = kept[row], joining = 2 * set, leaving = joining + 1;
-  Node* members = targets + offsets[row];
+KERNEL_FN void apply_moves(Team team, Node set, Csr sets, Csr moves, Kept kept, Arc* offsets,
+                           Node* targets, Node* origins, Byte* changed) {
+  if (!kept.has(set)) return;
+  const Node joining = 2 * set, leaving = joining + 1;
+  const bool is_changed = moves.begin(joining) < moves.end(leaving);
+  if (team.lane() == 0) {
+    offsets[kept.number(set) + 1] = kept.end(set);
+    origins[kept.number(set)] = set;
+    changed[kept.number(set)] = is_changed;
+  }
+  Node* members = targets + kept.begin(set);
   const Node* before = sets.targets + sets.begin(set);
   const int size = sets.degree(set);
-  if (moves.begin(joining) == moves.end(leaving)) {
+  if (!is_changed) {
     for (int i = team.lane(); i < size; i += team.size()) members[i] = before[i];
     return;
   }

@@ -6,26 +6,33 @@
 
 namespace overcomm {
 
-// Checks some of the sets against all, in both directions. `walk` is (those sets, all memberships),
-// and `numbers` has their places among all. `share` is in units of 1 / kUnit: of the smaller set,
-// or with `of_larger` of the larger, which spares a set that is a small part of another.
+// `is_open` gets whether the set is still live and has changed, and so must be checked.
+KERNEL_FN void drop_small_sets(Node set, Csr sets, int min_size, const Byte* changed, Byte* is_live,
+                               Byte* is_open) {
+  is_live[set] &= sets.degree(set) >= min_size;
+  is_open[set] = is_live[set] & changed[set];
+}
+
+// Checks a set against all, in both directions. `walk` is (sets, memberships). `share` is in units
+// of 1 / kUnit: of the smaller set, or with `of_larger` of the larger, which spares a set that is a
+// small part of another.
 template <class Team>
-KERNEL_FN void drop_nested_sets(Team team, Node row, TwoSteps walk, const Node* numbers,
-                                const Count* sizes, Count share, Byte of_larger, Byte* is_live) {
+KERNEL_FN void drop_nested_sets(Team team, Node set, TwoSteps walk, Count share, Byte of_larger,
+                                Byte* is_live) {
   Arena arena{team.scratch};
-  Counter overlaps = walk.counter(arena, row);
+  Counter overlaps = walk.counter(arena, set);
   overlaps.open(team);
-  walk.count_by_lane(team, row, overlaps, [](Arc) { return kUnit; });
-  const Node set = numbers[row];
+  walk.count_by_lane(team, set, overlaps, [](Arc) { return kUnit; });
+  const auto size = [&](Node each) { return walk.first.degree(each); };
   // One shared node is never enough.
   const auto is_rival = [&](Node other, Count overlap) {
     return (overlap > kUnit) & (other != set);
   };
   overlaps.take_all(team, is_rival, [&](Node other, Count overlap) {
     const bool is_smaller =
-        (sizes[set] < sizes[other]) | ((sizes[set] == sizes[other]) & (set > other));
+        (size(set) < size(other)) | ((size(set) == size(other)) & (set > other));
     const Node smaller = is_smaller ? set : other, larger = is_smaller ? other : set;
-    if (overlap >= share * sizes[of_larger ? larger : smaller])
+    if (overlap >= share * size(of_larger ? larger : smaller))
       shared_store(&is_live[smaller], Byte(false));
   });
 }

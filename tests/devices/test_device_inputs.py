@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 
 import gpu_overcomm as oc
+from gpu_overcomm.runtime.crews import COST_CLASSES, LANES
 from tests.graphs import as_sets, cliques, edge_set, overlapping
-from tests.stand_ins.cupy import SparseMatrix
 
+CLASSES = len(LANES) * COST_CLASSES
 EDGES = nx.to_pandas_edgelist(overlapping())
 
 
@@ -18,6 +19,11 @@ def assert_same(found, expected):
     assert found.device == "cuda"
     pd.testing.assert_frame_equal(found.edges.to_pandas(), expected.edges, check_dtype=False)
     assert found.notes == expected.notes
+
+
+def cupyx_matrix(matrix):
+    """As coordinates, since the simulator has no cuSPARSE to convert another form."""
+    return import_module("cupyx.scipy.sparse").coo_matrix(matrix.astype(float).tocoo())
 
 
 def cugraph_of(frame, weight=None, directed=False):
@@ -35,6 +41,13 @@ def test_cudf_frames(gpu, spell):
     assert_same(found, oc.Graph.from_edges(frame, weight="weight"))
 
 
+@pytest.mark.parametrize("dtype", ["Int64", "UInt16", "int64[pyarrow]", "Float64"])
+def test_cudf_ids_of_nullable_types(gpu, dtype):
+    frame = EDGES.astype({"source": dtype, "target": dtype, "weight": "Float64"})
+    found = oc.Graph.from_edges(import_module("cudf").from_pandas(frame), weight="weight")
+    assert_same(found, oc.Graph.from_edges(EDGES, weight="weight"))
+
+
 def test_cupy_arrays(gpu):
     rows, matrix = EDGES.to_numpy(), nx.to_numpy_array(overlapping())
     for array in (rows, matrix):
@@ -44,8 +57,7 @@ def test_cupy_arrays(gpu):
 
 def test_cupyx_matrices(gpu):
     matrix = nx.to_scipy_sparse_array(overlapping(), dtype=float)
-    make = SparseMatrix if gpu == "emulated" else import_module("cupyx.scipy.sparse").csr_matrix
-    found = oc.Graph.from_edges(make(matrix), weight=True)
+    found = oc.Graph.from_edges(cupyx_matrix(matrix), weight=True)
     assert_same(found, oc.Graph.from_edges(matrix, weight=True))
 
 
@@ -105,20 +117,21 @@ def test_bad_frames(gpu, column, value, message):
         oc.Graph.from_edges(import_module("cudf").from_pandas(frame), weight=True)
 
 
-def test_device_data_never_visits_the_host(emulated):
+def test_device_data_never_visits_the_host(simulated):
     cudf, cupy = import_module("cudf"), import_module("cupy")
-    matrix = SparseMatrix(nx.to_scipy_sparse_array(overlapping()))
+    matrix = cupyx_matrix(nx.to_scipy_sparse_array(overlapping()))
     for edges in (
         cudf.from_pandas(EDGES),
         cupy.asarray(EDGES.to_numpy()),
         cugraph_of(EDGES),
         matrix,
     ):
-        emulated.reset()
+        simulated.reset()
         cover = oc.ego_splitting(edges, weight=False)
         assert isinstance(cover.to_frame(), cudf.DataFrame)
-        assert emulated.transfers("to device") == []
-        assert max(emulated.transfers("to host")) <= 80  # counts, and the census of degree classes
+        # Only counts move, and each plan's table of classes, whose size is fixed.
+        assert set(simulated.transfers("to device")) == {8 * CLASSES}
+        assert set(simulated.transfers("to host")) <= {1, 4, 8, 16, 16 * CLASSES}
 
 
 def test_a_graph_moves_there_and_back(gpu):

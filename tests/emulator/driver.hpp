@@ -11,31 +11,32 @@ namespace emulator {
 enum Status { kDone, kNoSuchEntry, kWrongSizes, kDiverged };
 using Launcher = Status (*)(unsigned blocks, const char* const* values, const size_t* sizes);
 
-template <class First, class Second>
-Status launch(void (*entry)(First, Second), unsigned blocks, const char* const* values,
+template <class First, class Second, class Third>
+Status launch(void (*entry)(First, Second, Third), unsigned blocks, const char* const* values,
               const size_t* sizes) {
-  if (sizes[0] != sizeof(First) || sizes[1] != sizeof(Second)) return kWrongSizes;
+  if (sizes[0] != sizeof(First) || sizes[1] != sizeof(Second) || sizes[2] != sizeof(Third))
+    return kWrongSizes;
   First first;
   Second second;
+  Third third;
   std::memcpy(&first, values[0], sizeof first);
   std::memcpy(&second, values[1], sizeof second);
+  std::memcpy(&third, values[2], sizeof third);
   std::vector<unsigned> order(blocks);
   std::iota(order.begin(), order.end(), 0);
   std::shuffle(order.begin(), order.end(), block.random);
   for (const unsigned number : order) {
     block.number = number;
-    if (!block.run([&] { entry(first, second); })) return kDiverged;
+    if (!block.run([&] { entry(first, second, third); })) return kDiverged;
   }
   return kDone;
 }
 
-// entry.cu's macros now list the entry points where they defined them.
-#undef ENTRY
-#define ENTRY(name, suffix, Team)                                                           \
-  {#name "_" #suffix, [](unsigned blocks, const char* const* values, const size_t* sizes) { \
-     return launch(overcomm::name##_##suffix, blocks, values, sizes);                       \
+#define LAUNCHER(name)                                                          \
+  {#name, [](unsigned blocks, const char* const* values, const size_t* sizes) { \
+     return launch(overcomm::run_##name, blocks, values, sizes);                \
    }},
-const std::map<std::string, Launcher> kLaunchers{FOR_EACH_KERNEL(TEAM_ENTRIES, THREAD_ENTRIES)};
+const std::map<std::string, Launcher> kLaunchers{FOR_EACH_ENTRY(LAUNCHER)};
 
 }  // namespace emulator
 

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
+from gpu_overcomm.runtime.signatures import KERNELS
 from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, cuda_source
-from tests.kernels import ENTRY_POINTS
 
 nvrtc = pytest.importorskip("cuda.bindings.nvrtc")
 
@@ -27,5 +27,5 @@ def test_every_entry_point_compiles_without_spills(architecture):
     log = compile_log(architecture)
     pattern = r"Function properties for (\w+)\n.* (\d+) bytes spill stores, (\d+) bytes spill loads"
     spills = {name: int(stores) + int(loads) for name, stores, loads in re.findall(pattern, log)}
-    assert spills == dict.fromkeys(ENTRY_POINTS, 0)
+    assert spills == {f"run_{name}": 0 for name in KERNELS}
     assert "warning" not in log

@@ -7,6 +7,7 @@ import pytest
 from gpu_overcomm.primitives.csr import UNIT
 from gpu_overcomm.primitives.refinement import Refiner
 from gpu_overcomm.primitives.ties import GraphEdges
+from gpu_overcomm.runtime.crews import TeamSizes
 from gpu_overcomm.runtime.cuda import CudaRuntime
 from tests.graphs import cliques
 from tests.primitives.test_set_passes import RUNTIME, as_rows, listed
@@ -50,5 +51,5 @@ def test_each_node_selects_as_the_reference_does(seed, weighted):
 def test_a_team_selects_among_more_candidates_than_it_has_lanes(gpu):
     graph, groups = with_hubs(seed=1, n_nodes=250)
     assert sum(len(group & set(graph[1])) > 1 for group in groups) > 32
-    warps = CudaRuntime(classes=((0, "warp"),))
+    warps = CudaRuntime(sizes=TeamSizes.always("warp"))
     assert select(warps, graph, groups, False) == selected(graph, groups, 0.3)

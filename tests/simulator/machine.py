@@ -1,5 +1,6 @@
 """The simulated GPU's settings, and the record of what was asked of it."""
 
+from contextlib import contextmanager
 from typing import NamedTuple
 
 
@@ -34,6 +35,12 @@ class Machine:
         self.most_steps = 1 << 33  # for a lane, beyond which it is taken to spin for ever
         self.events = []
         self.faults = []  # CuPy's caller may swallow an error, so tests look here too
+
+    @contextmanager
+    def uncounted(self):
+        before = len(self.events)
+        yield
+        del self.events[before:]
 
     def happened(self, kind):
         return [event for event in self.events if isinstance(event, kind)]

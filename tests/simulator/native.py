@@ -10,6 +10,7 @@ import traceback
 from functools import cache
 from pathlib import Path
 
+from tests.emulator import compiled
 from tests.simulator.machine import machine
 
 HERE = Path(__file__).parent
@@ -24,13 +25,7 @@ def build(source, *flags):
     """The path of a shared library, which is compiled once for each source."""
     identity = repr((source, flags, [header.read_text() for header in _HEADERS]))
     library = BUILDS / f"{hashlib.sha256(identity.encode()).hexdigest()}.so"
-    if not library.exists():
-        BUILDS.mkdir(parents=True, exist_ok=True)
-        partial = library.with_suffix(f".{os.getpid()}")
-        command = [os.environ.get("CXX", "c++"), "-shared", "-fPIC", f"-I{HERE}", *flags]
-        subprocess.run([*command, "-", "-o", partial], input=source.encode(), check=True)
-        partial.rename(library)
-    return str(library)
+    return str(compiled(library, source, ["-shared", "-fPIC", f"-I{HERE}", *flags]))
 
 
 @cache

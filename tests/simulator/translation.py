@@ -14,7 +14,8 @@ _TEMPLATE = """
 static const struct {{ {constant_fields} char end; }} constants = {{ {constant_values} }};
 
 // Outside the heap a lane may use its block's memory, its own frame and the module's constants.
-static __attribute__((noinline)) u64 check(u64 at, u64 bytes, const Lane* lane, u64 frame, u64 size) {{
+__attribute__((noinline))
+static u64 check(u64 at, u64 bytes, const Lane* lane, u64 frame, u64 size) {{
   if (at % bytes) fail("a misaligned access", at);
   if (is_allocated(at, bytes) || inside(at, bytes, lane->shared, lane->shared_bytes) ||
       inside(at, bytes, frame, size) || inside(at, bytes, (u64)&constants, sizeof constants))

@@ -1,4 +1,4 @@
-"""Looks up, in the real CuPy, cuDF and cuGraph, each call that the stand-ins recorded.
+"""Looks up, in the real cuDF and cuGraph, each call that the stand-ins recorded.
 
 Run it with the Python that has them, on the folder that `pytest --record-calls` wrote. Pass Python
 -P, or it imports the stand-ins beside this file. It needs no GPU.
@@ -18,8 +18,8 @@ def find(path):
             import_module("cudf.core.accessors.string").StringMethods, path.split(".")[3]
         )
     root, *names = path.split(".")
-    found = import_module("cupyx.scipy.sparse" if root == "cupyx" else root)
-    for name in names[2:] if root == "cupyx" else names:
+    found = import_module(root)
+    for name in names:
         if found is sys.modules.get("cugraph", object).__dict__.get("Graph") and not hasattr(
             found, name
         ):
@@ -56,8 +56,8 @@ def main(folder):
         call for file in Path(folder).glob("*.json") for call in json.loads(file.read_text())
     ]
     calls = sorted({(path, tuple(keywords)) for path, keywords in recorded})
-    assert {path.partition(".")[0] for path, _ in calls} >= {"cupy", "cudf", "cugraph"}
-    known_faults = [("cupy.insert", ()), ("cudf.read_csv", ("delim_whitespace",))]
+    assert {path.partition(".")[0] for path, _ in calls} == {"cudf", "cugraph"}
+    known_faults = [("cudf.Series.infer_nothing", ()), ("cudf.read_csv", ("delim_whitespace",))]
     assert len(list(faults(known_faults))) == 2, "this check can no longer fail"
     found = list(faults(calls))
     print(

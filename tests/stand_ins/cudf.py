@@ -1,11 +1,12 @@
 """cuDF's frames, by way of pandas', less what cuDF 26.10 lacks."""
 
+import cupy
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tests.stand_ins.arrays import ndarray
-from tests.stand_ins.machine import Namespace, machine
+from tests.simulator.machine import Copy, machine
+from tests.stand_ins.recording import Namespace, record, recording
 
 MISSING = {"tolist", "to_list", "values_host", "array", "map", "apply", "infer_objects", "item"}
 HOST_ATTRIBUTES = ("columns", "dtype", "name", "shape")
@@ -17,21 +18,21 @@ class OnDevice:
     __hash__ = None
 
     def __init__(self, data=None, **keywords):
-        machine.record(f"cudf.{type(self).__name__}", keywords)
+        record(f"cudf.{type(self).__name__}", keywords)
         self._held = _checked(getattr(pd, type(self).__name__)(_unwrap(data), **keywords))
 
     def __getattr__(self, name):
         if name in MISSING or name.startswith("_"):
             raise AttributeError(f"the stand-in for cudf has no {name}")
         path, found = f"cudf.{type(self).__name__}.{name}", getattr(self._held, name)
-        machine.record(path)
+        record(path)
         if name in HOST_ATTRIBUTES:
             return found
         if name == "str":
             return Namespace("cudf.Series.str", lambda method: _forward(getattr(found, method)))
         if name == "iloc":
             return _Indexer(found)
-        return machine.recording(path, _forward(found)) if callable(found) else _wrap(found)
+        return recording(path, _forward(found)) if callable(found) else _wrap(found)
 
     def __len__(self):
         return len(self._held)
@@ -49,22 +50,24 @@ class OnDevice:
         self._held[key] = _unwrap(value)
 
     def to_cupy(self, na_value=None):
-        machine.record(f"cudf.{type(self).__name__}.to_cupy", ["na_value"] * (na_value is not None))
+        record(f"cudf.{type(self).__name__}.to_cupy", ["na_value"] * (na_value is not None))
         if na_value is None and self._held.isna().any():
             raise ValueError("Column must have no nulls")
-        return ndarray(self._held.to_numpy().copy())
+        if not isinstance(self._held.dtype, np.dtype):
+            raise TypeError(f"Cannot interpret '{self._held.dtype}' as a data type")
+        return _on_device(self._held.to_numpy())
 
     def to_pandas(self):
-        machine.record(f"cudf.{type(self).__name__}.to_pandas")
-        machine.events.append(("to host", 8 * self._held.size))
+        record(f"cudf.{type(self).__name__}.to_pandas")
+        machine.events.append(Copy("to host", 8 * self._held.size))
         return self._held.copy()
 
     def to_numpy(self):
-        machine.record(f"cudf.{type(self).__name__}.to_numpy")
+        record(f"cudf.{type(self).__name__}.to_numpy")
         return self.to_pandas().to_numpy()
 
     def to_arrow(self):
-        machine.record(f"cudf.{type(self).__name__}.to_arrow")
+        record(f"cudf.{type(self).__name__}.to_arrow")
         return pa.array(self.to_pandas())
 
 
@@ -88,6 +91,12 @@ class _Indexer:
         return _wrap(self._indexer[_unwrap(key)])
 
 
+def _on_device(values):
+    """The real cuDF's columns are there already, so this is no transfer."""
+    with machine.uncounted():
+        return cupy.asarray(values)
+
+
 def _checked(held):
     types = held.dtypes if isinstance(held, pd.DataFrame) else [held.dtype]
     if len(held) and any(dtype == np.dtype(object) for dtype in types):
@@ -102,8 +111,9 @@ def _unwrap(value):
         return {key: _unwrap(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return type(value)(map(_unwrap, value))
-    if isinstance(value, ndarray):
-        return value._values
+    if isinstance(value, cupy.ndarray):
+        with machine.uncounted():
+            return value.get()
     return value._held if isinstance(value, OnDevice) else value
 
 
@@ -111,13 +121,13 @@ def _wrap(result):
     if isinstance(result, tuple):
         return tuple(map(_wrap, result))
     if isinstance(result, np.ndarray):
-        return ndarray(result)
+        return _on_device(result)
     for kind in (Series, Index, DataFrame):
         if isinstance(result, getattr(pd, kind.__name__)):
             wrapped = object.__new__(kind)
             wrapped._held = _checked(result)
             return wrapped
-    machine.events.append(("to host", 8))  # cuDF's reductions return host scalars
+    machine.events.append(Copy("to host", 8))  # cuDF's reductions return host scalars
     return result
 
 
@@ -134,7 +144,7 @@ for _name in ("eq", "ne", "lt", "le", "gt", "ge", "and", "or", "mod", "abs", "in
 
 
 def from_pandas(held):
-    machine.events.append(("to device", 8 * held.size))
+    machine.events.append(Copy("to device", 8 * held.size))
     return _wrap(held.copy())
 
 

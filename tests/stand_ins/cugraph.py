@@ -5,19 +5,19 @@ import networkx as nx
 import pandas as pd
 
 from tests.stand_ins import cudf
-from tests.stand_ins.machine import Namespace, machine
+from tests.stand_ins.recording import Namespace, record, recording
 
 
 class Graph:
     __module__ = "cugraph"
 
     def __init__(self, directed=False):
-        machine.record("cugraph.Graph", ["directed"])
+        record("cugraph.Graph", ["directed"])
         self._graph = nx.DiGraph() if directed else nx.Graph()
 
     def __getattribute__(self, name):
         found = object.__getattribute__(self, name)
-        return found if name[0] == "_" else machine.recording(f"cugraph.Graph.{name}", found)
+        return found if name[0] == "_" else recording(f"cugraph.Graph.{name}", found)
 
     def from_cudf_edgelist(
         self, input_df, source, destination, weight=None, renumber=True, vertices=None

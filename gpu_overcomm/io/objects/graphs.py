@@ -18,6 +18,7 @@ from gpu_overcomm.io.objects import libraries
 from gpu_overcomm.io.objects.matrices import from_matrix, from_named_matrix
 from gpu_overcomm.io.tables.columns import COUNTS, Wanted
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
+from gpu_overcomm.runtime.cuda import cudf_absence
 from gpu_overcomm.runtime.ids import id_column, on_host
 from gpu_overcomm.wording import shown
 
@@ -51,6 +52,9 @@ def graph_from_object(
     nodes: Iterable[Hashable] | None = None,
 ) -> GraphRecord:
     """See `Graph.from_edges`."""
+    if any(library_of(each) in ("cupy", "cupyx") for each in (edges, nodes)) and cudf_absence():
+        # A graph cannot live on the GPU then, though methods still run there.
+        edges, nodes = _fetched(edges), _fetched(nodes)
     runtime = devices.runtime_for("cuda" if library_of(edges) in _ON_GPU else "cpu")
     weight = keeping.weight(weight)
     wanted = Wanted(source, target, False if weight is None else weight)
@@ -137,6 +141,10 @@ def _from_array(runtime: Runtime, array: Array, wanted: Wanted) -> EdgeColumns:
     columns = [runtime.frames.Series(runtime.xp.ascontiguousarray(array[:, at])) for at in places]
     weights = float_weights(columns[2]) if len(places) > 2 else None
     return EdgeColumns([whole_numbers(column) for column in columns[:2]], weights)
+
+
+def _fetched(value: Any) -> Any:
+    return value.get() if library_of(value) in _ON_GPU else value
 
 
 def _no_edges(runtime: Runtime) -> EdgeColumns:

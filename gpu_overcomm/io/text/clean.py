@@ -38,7 +38,7 @@ def read_clean(
     names = [str(place) for place in range(len(dialect.names))]
     chosen = [names[place] for place in places]
     if runtime.device == "cuda":
-        return _with_cudf(runtime.frames, data[dialect.start :], dialect.separator, names, chosen)
+        return with_cudf(runtime.frames, data[dialect.start :], dialect.separator, names, chosen)
     return _with_arrow(pa.py_buffer(data)[dialect.start :], dialect.separator, names, chosen)
 
 
@@ -80,9 +80,10 @@ def _with_arrow(
     return ids, [table[name] for name in chosen[2:]]
 
 
-def _with_cudf(
+def with_cudf(
     cudf: Any, body: bytes, separator: str, names: list[str], chosen: list[str]
 ) -> tuple[list[Frame], list[Any]] | None:
+    """As `read_clean`, for the rows below any header."""
     if body.count(b"\r") != body.count(b"\r\n"):
         return None
     try:

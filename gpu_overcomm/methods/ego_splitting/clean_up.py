@@ -58,7 +58,7 @@ def _connected(edges: Edges, totals: Totals, join: float, communities: Csr) -> C
     runtime, labels = edges.runtime, edges.piece_labels(communities)
     firsts = communities.offsets[csr.row_numbers(runtime, communities)]
     is_whole = csr.keep_arcs(runtime, communities, labels != firsts).degrees == 0
-    if is_whole.all():
+    if runtime.count(is_whole) == len(is_whole):
         return communities
     broken = csr.keep_rows(runtime, communities, ~is_whole)
     pieces, _ = sets.sets_from_labels(runtime, edges.piece_labels(broken), broken.targets, SMALLEST)

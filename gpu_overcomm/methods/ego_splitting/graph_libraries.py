@@ -1,7 +1,12 @@
-"""Components, Leiden and Louvain for the persona phase: cuGraph's on a GPU, igraph's on a CPU."""
+"""Components, Leiden and Louvain for the persona phase: cuGraph's on a GPU that has it.
+
+Otherwise components are our own kernel's, and the other two are igraph's.
+"""
 
 import random
+import sys
 import threading
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -11,7 +16,8 @@ from gpu_overcomm.errors import DeviceError
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.components import component_labels
 from gpu_overcomm.primitives.csr import UNIT, Csr
-from gpu_overcomm.runtime.base import Array, Runtime
+from gpu_overcomm.runtime.base import Array, Runtime, to_host
+from gpu_overcomm.runtime.cuda import cudf_absence
 
 # cuGraph takes at most 2,147,483,100 rows, and our int32 ids must also count the arcs it stores.
 _MOST_CUGRAPH_ARCS = 2_147_483_100
@@ -20,7 +26,8 @@ _IGRAPH_GENERATOR = threading.Lock()
 
 def partition(runtime: Runtime, graph: Csr, name: str, seed: int) -> Array:
     """For each node, a label below the number of nodes. The graph has an edge."""
-    if runtime.device == "cpu" and name == "components":
+    has_cugraph = runtime.device == "cuda" and not cudf_absence() and _has_cugraph()
+    if name == "components" and not has_cugraph:
         return component_labels(runtime, graph)
     runtime.report(name, 0, None)
     sources = csr.row_numbers(runtime, graph)
@@ -28,9 +35,15 @@ def partition(runtime: Runtime, graph: Csr, name: str, seed: int) -> Array:
     edges = {"source": sources[once], "target": graph.targets[once]}
     if graph.weights is not None and name != "components":
         edges["weight"] = (graph.weights[once] / UNIT).astype(runtime.xp.float32)
-    if runtime.device == "cpu":
-        return _with_igraph(graph.n_rows, edges, name, seed)
-    return _with_cugraph(runtime, graph.n_rows, edges, name, seed)
+    if has_cugraph:
+        runtime.release_memory()
+        return _with_cugraph(runtime, graph.n_rows, edges, name, seed)
+    edges = {column: to_host(values) for column, values in edges.items()}
+    return runtime.array(_with_igraph(graph.n_rows, edges, name, seed))
+
+
+def _has_cugraph() -> bool:
+    return bool(sys.modules.get("cugraph") or find_spec("cugraph"))
 
 
 def _with_cugraph(

@@ -7,6 +7,7 @@ from typing import Any
 from gpu_overcomm import checks, devices
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.cover import Column, Per
+from gpu_overcomm.devices.trials import SPLITTING, TRIALS
 from gpu_overcomm.methods.ego_splitting import clusterers
 from gpu_overcomm.methods.ego_splitting.clusterers import Partitioner
 from gpu_overcomm.methods.ego_splitting.one_machine import LocalEdges, LocalPersonas
@@ -79,7 +80,9 @@ def ego_splitting(
         checked_seed(seed),
     )
     weight = settings.preset.weight(weight)
-    with running(graph, device, threads, progress, memory_limit, weight) as run:
+    is_usual = local_clustering == global_clustering == "label-propagation" and preset != "thorough"
+    trials = SPLITTING if is_usual else tuple(TRIALS)
+    with running(graph, device, threads, progress, memory_limit, weight, trials) as run:
         communities, places, clusters, notes = find_communities(LocalEdges.of(run), settings)
         if clusters is None:
             return run.cover_in_order(communities, notes=notes)
@@ -94,6 +97,6 @@ def _edge_clustering(
     device: str, graph: Csr, personas: Personas, labels: Array, set_of_label: Array, places: Array
 ) -> Array:
     """For each arc, the community that both its personas are in. Pickles name this function."""
-    runtime = devices.runtime_for(device)
+    runtime = devices.runtime_for(device, trials=SPLITTING)
     places = runtime.xp.concatenate([places, runtime.xp.full(1, -1, places.dtype)])
     return communities_of_arcs(runtime, graph, personas, places[set_of_label][labels])

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
-from gpu_overcomm import checks
+from gpu_overcomm import checks, devices
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.errors import InputError
@@ -95,6 +95,7 @@ def intersection_communities(
         checks.number_between("tolerance", tolerance, 0, 1)
     graph = as_graph(multigraph, weight=weight, device="cpu", multigraph=True)
     adjacency = _multiplicities(graph, k, d)
+    device = devices.for_edges(device, graph.n_edges, graph.device)
     with on_device(device, threads, progress, None) as runtime, threadpool_limits(threads):
         if solver == "sdp":
             model, residuals = _by_sdp(runtime, adjacency, k, d, tolerance, max_steps)

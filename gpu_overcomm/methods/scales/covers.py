@@ -66,17 +66,17 @@ class CoverMaker:
         ordered, _ = sets.canonical(self.run.runtime, found, self.min_size)
         if ordered.n_rows == 0:
             notes = [f"no connected part has {self.min_size} nodes, which is {option('min_size')}"]
-        ordered = ordered.on(graph.runtime)
+        ordered = self.run.at_home(ordered)
         if cores is None:
             marks = partial(_marks_afresh, graph, ordered, is_weighted, self.seed, self.min_size)
         else:
-            marks = partial(_marks, graph, ordered, cores.on(graph.runtime))
+            marks = partial(_marks, graph, ordered, self.run.at_home(cores))
         return self.run.cover_in_order(ordered, Column("core", Per.MEMBERSHIP, marks), notes=notes)
 
 
 def positive_edges(runtime: Runtime, graph: Csr) -> Csr:
     """An edge of weight 0 holds nothing together."""
-    if graph.weights is None or (graph.weights > 0).all():
+    if graph.weights is None or runtime.count(graph.weights == 0) == 0:
         return graph
     return csr.keep_arcs(runtime, graph, graph.weights > 0)
 

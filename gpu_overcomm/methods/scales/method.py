@@ -8,6 +8,7 @@ import numpy as np
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.levels import LevelRecord
+from gpu_overcomm.devices.trials import GROUPING
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.methods.run import Run, checked_seed, running
 from gpu_overcomm.methods.scales import ladder
@@ -69,7 +70,7 @@ def communities(
             both = f"{option('n_communities')} and {option('resolution')}"
             raise InputError(f"{both} each set the scale, so give only one of them")
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
-    with running(graph, device, threads, progress, memory_limit, weight) as run:
+    with running(graph, device, threads, progress, memory_limit, weight, GROUPING) as run:
         maker = _maker(run, complete, min_size, seed)
         if resolution is not None:
             run.runtime.report("modularity", 0, None)
@@ -99,7 +100,7 @@ def hierarchy(
     Its `best` level is what `communities` returns, and the options are as there.
     """
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
-    with running(graph, device, threads, progress, memory_limit, weight) as run:
+    with running(graph, device, threads, progress, memory_limit, weight, GROUPING) as run:
         maker = _maker(run, complete, min_size, seed)
         scales = search(maker.network, seed, min_size)
         made: dict[tuple[int, bool], tuple[Level, Cover]] = {}

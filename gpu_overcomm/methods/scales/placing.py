@@ -7,7 +7,13 @@ from gpu_overcomm.primitives.components import component_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.matching import match_sets
 from gpu_overcomm.primitives.modularity import Network
-from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, membership_keys, numbered
+from gpu_overcomm.primitives.partitions import (
+    NO_GROUP,
+    Partition,
+    membership_keys,
+    numbered,
+    sum_by_label,
+)
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
@@ -40,7 +46,7 @@ def whole_groups(network: Network, labels: Array, min_size: int) -> Partition:
     parts = component_labels(runtime, rows, within=labels)
     is_large = _counts(runtime, parts) >= max(min_size, SMALLEST)
     spread = network.spread(xp.where(is_large[parts], parts, NO_GROUP).astype(xp.int32))
-    if (is_left := spread == NO_GROUP).any():
+    if runtime.count(is_left := spread == NO_GROUP):
         spread = xp.where(is_left, component_labels(runtime, rows, within=spread), spread)
     return numbered(runtime, spread, kept=_counts(runtime, spread) >= min_size)
 
@@ -100,4 +106,4 @@ def _mostly_inside(runtime: Runtime, sets: Csr, others: Csr, n_nodes: int) -> tu
 
 
 def _counts(runtime: Runtime, labels: Array) -> Array:
-    return runtime.xp.bincount(labels, minlength=len(labels))
+    return sum_by_label(runtime, labels, None, len(labels))

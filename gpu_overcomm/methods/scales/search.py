@@ -64,7 +64,7 @@ def search(network: Network, seed: int, min_size: int) -> Scales:
     copies = Copies(runtime, network.rows, seed)
     tried = list(_rungs(network, copies, cores.n_rows, seed, min_size))
     in_cores = csr.transpose_unsorted(runtime, cores, network.n_nodes).degrees > 0
-    core_share = int(in_cores.sum()) / _linked_nodes(network)
+    core_share = runtime.count(in_cores) / _linked_nodes(network)
     if cores.n_rows:
         copied = [
             dense_cores(runtime, graph, seed + _COPY_SEED + number, min_size)
@@ -120,4 +120,4 @@ def _distinct(levels: list[Level]) -> list[Level]:
 
 
 def _linked_nodes(network: Network) -> int:
-    return max(int((network.strengths > 0).sum()), 1)
+    return max(network.runtime.count(network.strengths > 0), 1)

@@ -98,7 +98,7 @@ class Copies:
 
     def _share(self, of_missing: Array) -> float:
         if (weights := self._missing.weights) is None:
-            return int(of_missing.sum()) / max(len(of_missing), 1)
+            return self._runtime.count(of_missing) / max(len(of_missing), 1)
         return int((weights * of_missing).sum()) / max(int(weights.sum()), 1)
 
     def _by_chance(self, volumes: Array) -> float:

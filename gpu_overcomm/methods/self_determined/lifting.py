@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gpu_overcomm import checks
+from gpu_overcomm import checks, devices
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.methods.run import checked_seed, on_device
@@ -77,6 +77,7 @@ def lift(
     links = _links(loaded, follows, weight is not False)
 
     count = max_choices or loaded.n_nodes
+    device = devices.for_edges(device, loaded.n_nodes * count)  # the choices that it makes
     with on_device(device, threads, progress, None) as runtime:
         if lifting == "direct":
             affinities = links if max_choices is None else walks.strongest(links, count)

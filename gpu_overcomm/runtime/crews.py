@@ -1,0 +1,124 @@
+"""Divides a GPU launch among teams of threads. See kernels/cuda/.
+
+A team is a thread, a warp or a block, and works on one item at a time. A crew is the teams that
+share a run of like items, so one hub does not decide everyone's team size or scratch.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from struct import Struct
+from typing import NamedTuple
+
+# These mirror kernels/cuda/entry.cu and classes.hpp.
+BLOCK_LANES, COST_CLASSES, _MOST_CREWS = 256, 128, 16
+_CREW = Struct("=5i4x2q")
+
+LANES = {"thread": 1, "warp": 32, "block": BLOCK_LANES}
+_MOST_SHARED_BYTES = 32 << 10  # for a block: two such still fit a multiprocessor of any GPU
+_CREWS_PER_KIND = _MOST_CREWS // len(LANES)
+_LIKE_NEEDS = 3  # an item may get this many times the scratch that its class needs
+
+
+class TeamSizes(NamedTuple):
+    """The smallest item that gets a warp, and the smallest that gets a block."""
+
+    warp: int = 17
+    block: int = 257
+
+    @classmethod
+    def always(cls, team: str) -> "TeamSizes":
+        never = 2**62
+        return {"thread": cls(never, never), "warp": cls(0, never), "block": cls(0, 0)}[team]
+
+    def lanes_for(self, size: int) -> int:
+        return list(LANES.values())[(size >= self.warp) + (size >= self.block)]
+
+
+class Crew(NamedTuple):
+    lanes: int  # of each team
+    items: int
+    teams: int
+    scratch_bytes: int = 0  # for each team
+
+    @property
+    def blocks(self) -> int:
+        return -(-self.teams * self.lanes // BLOCK_LANES)
+
+    @property
+    def shared_bytes(self) -> int:
+        """What a block needs of its own fast memory, which is 0 if the scratch does not fit it."""
+        needed = self.scratch_bytes * (BLOCK_LANES // self.lanes)
+        return needed if needed <= _MOST_SHARED_BYTES else 0
+
+    @property
+    def off_chip_bytes(self) -> int:
+        """What each team needs of the device's memory."""
+        return 0 if self.shared_bytes else self.scratch_bytes
+
+
+def crews_for(census: Sequence[Sequence[int]], resident_lanes: int) -> list[Crew]:
+    """From each class's count and need of scratch, with the costliest first."""
+    crews = []
+    for kind, lanes in reversed(list(enumerate(LANES.values()))):
+        classes = census[kind * COST_CLASSES : (kind + 1) * COST_CLASSES]
+        for count, need in _merged(classes[::-1], _MOST_SHARED_BYTES * lanes // BLOCK_LANES):
+            crews.append(Crew(lanes, count, min(count, resident_lanes // lanes), need))
+    return crews
+
+
+def _merged(classes: Sequence[Sequence[int]], on_chip_bytes: int) -> list[tuple[int, int]]:
+    """Joins neighbouring classes, unless the next needs far less, or is the first to fit a chip."""
+    runs: list[tuple[int, int]] = []
+    for count, need in filter(any, classes):
+        total, most = runs[-1] if runs else (0, 0)
+        needs_less = most > on_chip_bytes and need <= max(most // _LIKE_NEEDS, on_chip_bytes)
+        if not runs or (needs_less and len(runs) < _CREWS_PER_KIND):
+            runs.append((count, need))
+        else:
+            runs[-1] = (total + count, max(most, need))
+    return runs
+
+
+def launches_within(crews: Sequence[Crew], scratch_bytes: int) -> Iterator[tuple[Crew, ...]]:
+    """The crews in as few launches as there is scratch for. One team of any crew must fit."""
+    together: list[Crew] = []
+    for crew in crews:
+        if sum(each.off_chip_bytes for each in (*together, crew)) > scratch_bytes:
+            yield _thinned(together, scratch_bytes)
+            together = []
+        together.append(crew)
+    yield _thinned(together, scratch_bytes)
+
+
+def _thinned(crews: Sequence[Crew], scratch_bytes: int) -> tuple[Crew, ...]:
+    """Each crew keeps one team. They share the spare scratch equally, as far as they want it."""
+    spare = scratch_bytes - sum(crew.off_chip_bytes for crew in crews)
+    wants = {place: (crew.teams - 1) * crew.off_chip_bytes for place, crew in enumerate(crews)}
+    thinned = list(crews)
+    for done, place in enumerate(sorted(wants, key=wants.__getitem__)):
+        if need := crews[place].off_chip_bytes:
+            more = min(wants[place], spare // (len(crews) - done)) // need
+            thinned[place] = crews[place]._replace(teams=1 + more)
+            spare -= more * need
+    return tuple(thinned)
+
+
+class Grid(NamedTuple):
+    blocks: int
+    shared_bytes: int
+    crews: bytes  # the entry point's `Crews`
+
+
+@lru_cache(256)
+def grid_of(crews: tuple[Crew, ...]) -> Grid:
+    packed, blocks, items, scratch = b"", 0, 0, 0
+    for crew in crews:
+        blocks += crew.blocks
+        start = scratch if crew.off_chip_bytes else -1
+        packed += _CREW.pack(
+            blocks, crew.lanes, crew.teams, items, crew.items, crew.scratch_bytes, start
+        )
+        items += crew.items
+        scratch += crew.teams * crew.off_chip_bytes
+    shared_bytes = max(crew.shared_bytes for crew in crews)
+    return Grid(blocks, shared_bytes, packed.ljust(_MOST_CREWS * _CREW.size, b"\0"))

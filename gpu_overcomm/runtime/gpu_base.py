@@ -1,0 +1,111 @@
+"""Plans launches for a GPU. Nothing here needs CuPy, so the tests' emulator plans the same way."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from gpu_overcomm.errors import DeviceError
+from gpu_overcomm.runtime.base import Array, Batch, Plan, Runtime, to_host, too_large
+from gpu_overcomm.runtime.crews import (
+    COST_CLASSES,
+    LANES,
+    Crew,
+    TeamSizes,
+    crews_for,
+    launches_within,
+)
+
+_USUAL_SCRATCH = 256 << 20
+
+
+class GpuRuntime(Runtime):
+    device = "cuda"
+
+    def __init__(
+        self, multiprocessors: int, lanes_each: int, sizes: TeamSizes | None, **options: Any
+    ) -> None:
+        super().__init__(**options)
+        self._multiprocessors, self._resident_lanes = multiprocessors, multiprocessors * lanes_each
+        self._sizes = sizes or TeamSizes()
+        # Launches run one after another and leave nothing in it, so all plans share this.
+        self._scratch: Array = ()
+
+    @abstractmethod
+    def free_bytes(self) -> int: ...
+
+    @abstractmethod
+    def _new_scratch(self, size: int) -> Array: ...
+
+    def each(self, count: int) -> Plan:
+        return self._alike(count, LANES["thread"])
+
+    def teams(self, count: int) -> Plan:
+        return self._alike(count, self._sizes.lanes_for(LANES["warp"]))
+
+    def plan(
+        self, sizes: Array, *, costs: Array | None = None, scratch_bytes: Array | None = None
+    ) -> Plan:
+        if len(sizes) == 0:
+            return ()
+        items, census = self._by_class(sizes, sizes if costs is None else costs, scratch_bytes)
+        crews = crews_for(census, self._resident_lanes)
+        room, batches, first = self._room_for(crews), [], 0
+        for together in launches_within(crews, room):
+            count, teams = (
+                sum(crew.items for crew in together),
+                sum(crew.teams for crew in together),
+            )
+            scratch = self._scratch if room else None
+            batches.append(
+                Batch(count, teams, items[first : first + count], scratch, crews=together)
+            )
+            first += count
+        return tuple(batches)
+
+    def _alike(self, count: int, lanes: int) -> Plan:
+        crew = Crew(lanes, count, min(count, self._resident_lanes // lanes))
+        return (Batch(count, crew.teams, crews=(crew,)),) if count else ()
+
+    def _by_class(
+        self, sizes: Array, costs: Array, scratch_bytes: Array | None
+    ) -> tuple[Array, list[list[int]]]:
+        """The items with the costliest first, and each class's count and need of scratch."""
+        xp, every_item = self.xp, self.each(len(sizes))
+        measures = tuple(xp.ascontiguousarray(each, xp.int64) for each in (sizes, costs))
+        census = xp.zeros((len(LANES) * COST_CLASSES, 2), xp.int64)
+        places, items = xp.empty(len(sizes), xp.int64), xp.empty(len(sizes), xp.int32)
+        self.launch(
+            "count_classes", every_item, measures, scratch_bytes, self._sizes, census, places
+        )
+        census = to_host(census)
+        starts = len(sizes) - np.cumsum(census[:, 0])
+        self.launch("order_by_class", every_item, places, xp.asarray(starts), items)
+        return items, census.tolist()
+
+    def _room_for(self, crews: list[Crew]) -> int:
+        """The bytes of scratch that the crews get. The buffer grows if it must, and if it can."""
+
+        def room(most_teams: int) -> int:
+            return sum(min(crew.teams, most_teams) * crew.off_chip_bytes for crew in crews)
+
+        needed = max(crew.off_chip_bytes for crew in crews)
+        if self.memory_limit and needed > self.memory_limit:
+            raise DeviceError(too_large(needed, f"memory_limit is {self.memory_limit:,}"))
+        # However large the items, each multiprocessor should have one.
+        most = self.memory_limit or max(_USUAL_SCRATCH, room(self._multiprocessors))
+        wanted = min(room(self._resident_lanes), most)
+        if wanted > len(self._scratch):
+            ample = min(2 * wanted, most, self.memory_limit or self.free_bytes() // 2)
+            self._grow_scratch(max(ample, needed), needed)
+        return min(wanted, len(self._scratch))
+
+    def _grow_scratch(self, size: int, needed: int) -> None:
+        while size > len(self._scratch):
+            try:
+                self._scratch = self._new_scratch(size)
+            except MemoryError as error:
+                if size == needed:
+                    free = f"the GPU has {self.free_bytes():,} bytes free"
+                    raise DeviceError(too_large(needed, free)) from error
+                size = max(needed, size // 2)
