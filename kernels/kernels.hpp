@@ -4,6 +4,7 @@
 #include "components/union_find.hpp"
 #include "core/launch.hpp"
 #include "cuda/classes.hpp"
+#include "cuda/flags.hpp"
 #include "ego_nets/split.hpp"
 #include "leaders/peeling.hpp"
 #include "modularity/contraction.hpp"
@@ -108,6 +109,9 @@
   THREAD(drop_small_sets)             \
   THREAD(accept_offers)               \
   TEAM(forget_sets)                   \
+  THREAD(find_moves)                  \
+  THREAD(carry_profiles)              \
+  TEAM(count_flags)                   \
   THREAD(count_classes)               \
   THREAD(order_by_class)              \
   THREAD(sum_runs)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from gpu_overcomm import _native
-from gpu_overcomm.runtime.base import Array, Plan, Runtime, to_host
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.runtime.base import Array, Plan, Runtime
 
 UNIT = _native.UNIT
 MOST_NODES = 2**31 - 2
@@ -116,7 +117,8 @@ def take_rows(runtime: Runtime, rows: Csr, chosen: Array, lengths: Array | None 
     offsets = offsets_of(runtime, lengths)
     targets = xp.empty(int(offsets[-1]), xp.int32)
     taken = Csr(offsets, targets, None if rows.weights is None else xp.empty_like(targets))
-    runtime.launch("copy_rows", runtime.teams(len(chosen)), rows, chosen.astype(xp.int32), taken)
+    chosen = xp.ascontiguousarray(chosen, xp.int32)
+    runtime.launch("copy_rows", runtime.teams(len(chosen)), rows, chosen, taken)
     return taken
 
 
@@ -125,25 +127,27 @@ def keep_rows(runtime: Runtime, rows: Csr, kept: Array) -> Csr:
     return kept_rows(runtime, rows, kept)[1]
 
 
-def kept_rows(runtime: Runtime, rows: Csr, kept: Array) -> tuple[Array, Csr]:
-    """The numbers of the rows that a mask keeps, and those rows."""
+def kept_rows(runtime: Runtime, rows: Csr, *masks: Array) -> tuple[Array, Csr]:
+    """The numbers of the rows that one mask keeps, or both of two, and those rows."""
     xp = runtime.xp
-    flags = xp.ascontiguousarray(kept, xp.uint8)
-    places, copy = place_kept_rows(runtime, "note_kept_rows", rows, flags)
+    flags = [xp.ascontiguousarray(mask, xp.uint8) for mask in masks]
+    places, copy = place_kept_rows(runtime, "note_kept_rows", rows, flags[0], flags[-1])
     copy = copy._replace(weights=None if rows.weights is None else xp.empty_like(copy.targets))
     numbers = xp.empty(copy.n_rows, xp.int32)
     runtime.launch("copy_kept_rows", runtime.teams(rows.n_rows), rows, places, copy, numbers)
     return numbers, copy
 
 
-def place_kept_rows(runtime: Runtime, kernel: str, rows: Csr, *more: Any) -> tuple[Array, Csr]:
+def place_kept_rows(runtime: Runtime, kernel: str, rows: Csr, *more: Any) -> tuple[Any, Csr]:
     """Runs a kernel that notes each row in a `Kept`. Returns that, and room for the rows."""
-    xp, n_rows = runtime.xp, rows.n_rows
-    cells = xp.zeros(2 * n_rows + 1, xp.int64)
-    runtime.launch(kernel, runtime.each(n_rows), rows, more, cells)
+    xp, shift = runtime.xp, 63 - rows.n_rows.bit_length()
+    if len(rows.targets) >> (shift - 1):  # half the room is for the arcs that a kernel adds
+        raise InputError(f"{rows.n_rows:,} sets with {len(rows.targets):,} members are too many")
+    cells = xp.zeros(rows.n_rows + 1, xp.int64)
+    runtime.launch(kernel, runtime.each(rows.n_rows), rows, more, (cells, shift))
     runtime.running_sums(cells, cells)
-    n_kept, total = to_host(cells[n_rows::n_rows]).tolist() if n_rows else (0, 0)
-    return cells, Csr(xp.zeros(n_kept + 1, xp.int64), xp.empty(total - n_kept, xp.int32))
+    n_kept, n_arcs = divmod(int(cells[-1]), 1 << shift)
+    return (cells, shift), Csr(xp.zeros(n_kept + 1, xp.int64), xp.empty(n_arcs, xp.int32))
 
 
 def no_rows(runtime: Runtime) -> Csr:

@@ -20,8 +20,8 @@ class Draft:
         xp = runtime.xp
         self.runtime, self.sets, self.n_nodes = runtime, sets, n_nodes
         self.is_live = xp.ones(sets.n_rows, xp.uint8)
-        self._changed = self.is_live.copy()
-        self._changed[:n_unchanged] = 0
+        self._changed = xp.zeros(sets.n_rows, xp.uint8)
+        self._changed[n_unchanged:] = 1
         self.moves = csr.no_rows(runtime)  # those that made this draft
         self.origins = xp.empty(sets.n_rows, xp.int32)  # the numbers in the last draft, if any
 
@@ -32,13 +32,15 @@ class Draft:
 
     def changed_sets(self) -> tuple[Array, Csr]:
         """The numbers and the members of the live sets that changed."""
-        return csr.kept_rows(self.runtime, self.sets, self._changed & self.is_live)
+        return csr.kept_rows(self.runtime, self.sets, self._changed, self.is_live)
 
     def moves_of(self, numbers: Array) -> Csr:
         """The moves that made these sets."""
-        rows = self.runtime.xp.repeat(2 * self.origins[numbers], 2)
-        rows[1::2] += 1
-        return csr.take_rows(self.runtime, self.moves, rows)
+        runtime, xp = self.runtime, self.runtime.xp
+        rows, lengths = xp.empty(2 * len(numbers), xp.int32), xp.empty(2 * len(numbers), xp.int64)
+        arguments = (numbers, self.origins, self.moves, rows, lengths)
+        runtime.launch("find_moves", runtime.each(len(rows)), arguments)
+        return csr.take_rows(runtime, self.moves, rows, lengths)
 
     def live_sets(self) -> Csr:
         return csr.keep_rows(self.runtime, self.sets, self.is_live)
@@ -63,7 +65,7 @@ class Draft:
         runtime.sort(move_keys)
         moves = csr.from_sorted_keys(runtime, move_keys, 2 * sets.n_rows)
         places, moved = csr.place_kept_rows(runtime, "note_moved_sets", sets, moves, self.is_live)
-        draft = Draft(runtime, moved, self.n_nodes)
+        draft = Draft(runtime, moved, self.n_nodes, n_unchanged=moved.n_rows)
         draft.moves = moves
         results = (moved[:2], draft.origins, draft._changed)
         runtime.launch("apply_moves", runtime.teams(sets.n_rows), sets, moves, places, results)

@@ -31,7 +31,7 @@ class Propagation(ABC):
             self._report("label propagation", n_nodes - n_stale, n_nodes)
             for turn in range(N_TURNS):
                 self.take_turn(turn, (round(alpha * UNIT), round_seed))
-        self._report("label propagation", n_nodes - self.runtime.count(self.turns.stale), n_nodes)
+        self._report("label propagation", n_nodes - self.turns.n_stale, n_nodes)
         return self.labels
 
 

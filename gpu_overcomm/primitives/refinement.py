@@ -70,13 +70,18 @@ class Refiner:
         """The communities that a random graph with these degrees would not have."""
         numbers, changed = self.draft.changed_sets()
         self._profile(numbers, changed, self._edges.member_ties(changed))
-        kept = (self._profiles[:, _STANDS_OUT] != 0) & (self.draft.is_live != 0)
-        return csr.keep_rows(self._runtime, self.draft.sets, kept)
+        stands_out = self._profiles[:, _STANDS_OUT]
+        return csr.kept_rows(self._runtime, self.draft.sets, stands_out, self.draft.is_live)[1]
 
     def _apply(self, moves: Array) -> bool:
-        self.draft, take = self.draft.after(moves), self._runtime.xp.take
-        self._profiles = take(self._profiles, self.draft.origins, axis=0)
-        self._inside = take(self._inside, self.draft.origins)
+        runtime, xp, old = self._runtime, self._runtime.xp, (self._profiles, self._inside)
+        self.draft = self.draft.after(moves)
+        n_sets = self.draft.sets.n_rows
+        new = self._profiles, self._inside = (
+            xp.empty((n_sets, 4), xp.float32),
+            xp.empty(n_sets, xp.int64),
+        )
+        runtime.launch("carry_profiles", runtime.each(n_sets), self.draft.origins, old, new)
         return len(moves) > 0
 
     def _profile(self, numbers: Array, sets: Csr, ties: Array) -> None:

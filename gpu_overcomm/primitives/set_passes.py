@@ -19,7 +19,7 @@ class TwoSteps(NamedTuple):
         """For a kernel whose scratch is the walk's counter."""
         scratch_bytes = runtime.measure("measure_counters", self.first.n_rows, self)
         # A lane should have a few steps to take, as it has with a node's degree.
-        return runtime.plan(self.steps // 8, costs=self.steps, scratch_bytes=scratch_bytes)
+        return runtime.plan(self.steps, scratch_bytes=scratch_bytes, unit=8)
 
 
 def two_steps(

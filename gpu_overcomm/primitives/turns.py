@@ -17,6 +17,7 @@ class Turns:
     def __init__(self, runtime: Runtime, n_nodes: int) -> None:
         xp, self._runtime = runtime.xp, runtime
         self.tags, self.stale = xp.full(n_nodes, IDLE, xp.uint8), xp.ones(n_nodes, xp.uint8)
+        self.n_stale = n_nodes  # when they were last counted
         self.arguments = (self.tags, self.stale, MOVING, IDLE)  # the kernels' `Turns`
 
     def rounds(self, seed: int, most_rounds: int, tolerated: int = 0) -> Iterator[tuple[int, int]]:
@@ -26,9 +27,11 @@ class Turns:
         """
         runtime, every_node = self._runtime, self._runtime.each(len(self.tags))
         for number in range(1, most_rounds + 1):
-            if (n_stale := runtime.count(self.stale)) <= tolerated:
+            if number > 1:
+                self.n_stale = runtime.count(self.stale)
+            if self.n_stale <= tolerated:
                 return
             round_seed = (seed + number * _ROUND_STRIDE) % 2**64
             arguments = (self.arguments, N_TURNS, round_seed)
             runtime.launch("deal_turns", every_node, arguments, only=(self.stale, 1))
-            yield round_seed, n_stale
+            yield round_seed, self.n_stale

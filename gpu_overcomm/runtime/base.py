@@ -68,9 +68,17 @@ class Runtime(ABC):
 
     @abstractmethod
     def plan(
-        self, sizes: Array, *, costs: Array | None = None, scratch_bytes: Array | None = None
+        self,
+        sizes: Array,
+        *,
+        costs: Array | None = None,
+        scratch_bytes: Array | None = None,
+        unit: int = 1,
     ) -> Plan:
-        """A team for each item, to suit its size. `costs` default to the sizes."""
+        """A team for each item, to suit its size. `costs` default to the sizes.
+
+        `unit` is how much of a size is as much work as one of a node's edges.
+        """
 
     @abstractmethod
     def array(self, values: Any) -> Array:
@@ -127,7 +135,7 @@ class Runtime(ABC):
         self.xp.cumsum(values, dtype=self.xp.int64, out=sums)
 
     def count(self, flags: Array) -> int:
-        """How many of these flags, which are 0 or 1, are set."""
+        """How many of these booleans or bytes are set."""
         return int(self.xp.count_nonzero(flags))
 
     def measure(self, kernel: str, count: int, *arguments: Any) -> Array:

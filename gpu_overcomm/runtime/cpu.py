@@ -45,7 +45,12 @@ class CpuRuntime(Runtime):
         return self._plan(count, cost=1, scratch_bytes=0)
 
     def plan(
-        self, sizes: Array, *, costs: Array | None = None, scratch_bytes: Array | None = None
+        self,
+        sizes: Array,
+        *,
+        costs: Array | None = None,
+        scratch_bytes: Array | None = None,
+        unit: int = 1,
     ) -> Plan:
         cost = int((sizes if costs is None else costs).max(initial=1))
         most_bytes = 0 if scratch_bytes is None else int(scratch_bytes.max(initial=0))

@@ -27,7 +27,7 @@ class TeamSizes(NamedTuple):
 
     @classmethod
     def always(cls, team: str) -> "TeamSizes":
-        never = 2**62
+        never = 2**56
         return {"thread": cls(never, never), "warp": cls(0, never), "block": cls(0, 0)}[team]
 
     def lanes_for(self, size: int) -> int:

@@ -49,10 +49,6 @@ class CudaRuntime(GpuRuntime):
     def array(self, values: Any) -> Array:
         return values.to_cupy() if hasattr(values, "to_cupy") else self.xp.asarray(values)
 
-    def count(self, flags: Array) -> int:
-        # CuPy comes with this sum compiled. One that changes type takes it seconds to compile.
-        return int(flags.astype(self.xp.int64).sum())
-
     def synchronize(self) -> None:
         self.xp.cuda.runtime.deviceSynchronize()
 

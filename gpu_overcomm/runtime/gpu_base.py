@@ -17,6 +17,7 @@ from gpu_overcomm.runtime.crews import (
 )
 
 _USUAL_SCRATCH = 256 << 20
+_FLAGS_PER_TEAM = 1024
 
 
 class GpuRuntime(Runtime):
@@ -44,11 +45,17 @@ class GpuRuntime(Runtime):
         return self._alike(count, self._sizes.lanes_for(LANES["warp"]))
 
     def plan(
-        self, sizes: Array, *, costs: Array | None = None, scratch_bytes: Array | None = None
+        self,
+        sizes: Array,
+        *,
+        costs: Array | None = None,
+        scratch_bytes: Array | None = None,
+        unit: int = 1,
     ) -> Plan:
         if len(sizes) == 0:
             return ()
-        items, census = self._by_class(sizes, sizes if costs is None else costs, scratch_bytes)
+        costs = sizes if costs is None else costs
+        items, census = self._by_class(sizes, costs, scratch_bytes, unit)
         crews = crews_for(census, self._resident_lanes)
         room, batches, first = self._room_for(crews), [], 0
         for together in launches_within(crews, room):
@@ -63,21 +70,26 @@ class GpuRuntime(Runtime):
             first += count
         return tuple(batches)
 
+    def count(self, flags: Array) -> int:
+        xp = self.xp
+        total, plan = xp.zeros(1, xp.int64), self.teams(-(-len(flags) // _FLAGS_PER_TEAM))
+        self.launch("count_flags", plan, flags.view(xp.uint8), _FLAGS_PER_TEAM, total)
+        return int(total[0])
+
     def _alike(self, count: int, lanes: int) -> Plan:
         crew = Crew(lanes, count, min(count, self._resident_lanes // lanes))
         return (Batch(count, crew.teams, crews=(crew,)),) if count else ()
 
     def _by_class(
-        self, sizes: Array, costs: Array, scratch_bytes: Array | None
+        self, sizes: Array, costs: Array, scratch_bytes: Array | None, unit: int
     ) -> tuple[Array, list[list[int]]]:
         """The items with the costliest first, and each class's count and need of scratch."""
         xp, every_item = self.xp, self.each(len(sizes))
         measures = tuple(xp.ascontiguousarray(each, xp.int64) for each in (sizes, costs))
         census = xp.zeros((len(LANES) * COST_CLASSES, 2), xp.int64)
         places, items = xp.empty(len(sizes), xp.int64), xp.empty(len(sizes), xp.int32)
-        self.launch(
-            "count_classes", every_item, measures, scratch_bytes, self._sizes, census, places
-        )
+        smallest = tuple(size * unit for size in self._sizes)
+        self.launch("count_classes", every_item, measures, scratch_bytes, smallest, census, places)
         census = to_host(census)
         starts = len(sizes) - np.cumsum(census[:, 0])
         self.launch("order_by_class", every_item, places, xp.asarray(starts), items)

@@ -20,20 +20,22 @@ KERNEL_FN Word pair_key(Node high, Node low) { return Word(unsigned(high)) << 32
 // Maps random bits evenly onto 0 .. bound - 1.
 KERNEL_FN int below(Word random, int bound) { return int(((random >> 32) * Word(bound)) >> 32); }
 
-// Visits 0 .. size - 1 in a scattered order without storing it.
+// Visits 0 .. size - 1 in a scattered order without storing it, round and round.
 class Shuffle {
  public:
-  KERNEL_FN Shuffle(Word random, int size) : size_(size), position_(below(random, size)) {
+  // It looks `ahead` places past the next, so that the lanes of a team can look at one each.
+  KERNEL_FN Shuffle(Word random, int size, int ahead)
+      : size_(size), position_(below(random, size)) {
     // A prime above any size shares no factor with it, so the walk misses nothing.
     const unsigned prime = random & 1 ? 2654435761u : 2246822519u;
-    stride_ = prime % size_;
+    stride_ = ahead ? Word(prime) * (ahead + 1) % size_ : prime % size_;
   }
 
-  KERNEL_FN int next() {
-    position_ += stride_;
-    if (position_ >= size_) position_ -= size_;
-    return int(position_);
+  KERNEL_FN int peek() const {
+    const unsigned next = position_ + stride_;
+    return int(next >= size_ ? next - size_ : next);
   }
+  KERNEL_FN void go_to(int position) { position_ = position; }
 
  private:
   unsigned size_, position_, stride_;

@@ -126,6 +126,23 @@ struct WarpTeam : ManyLanes<WarpTeam> {
   KERNEL_FN int reduce(int value, Sum) const { return __reduce_add_sync(kWholeWarp, value); }
   KERNEL_FN int reduce(int value, Least) const { return __reduce_min_sync(kWholeWarp, value); }
   KERNEL_FN int reduce(int value, Most) const { return __reduce_max_sync(kWholeWarp, value); }
+
+  // Wider values go through it in parts. Those of a sum leave room for the carries.
+  KERNEL_FN Count reduce(Count value, Sum sum) const {
+    constexpr int kPart = (1 << 22) - 1;
+    const Word low = reduce(int(value) & kPart, sum),
+               middle = reduce(int(value >> 22) & kPart, sum);
+    return Count(low + (middle << 22) + (Word(reduce(int(value >> 44), sum)) << 44));
+  }
+  KERNEL_FN Word reduce(Word value, Most) const {
+    const unsigned high = __reduce_max_sync(kWholeWarp, unsigned(value >> 32));
+    return Word(high) << 32 |
+           __reduce_max_sync(kWholeWarp, high == value >> 32 ? unsigned(value) : 0u);
+  }
+  KERNEL_FN Count reduce(Count value, Most most) const {
+    constexpr Word kSign = Word(1) << 63;
+    return Count(reduce(Word(value) ^ kSign, most) ^ kSign);
+  }
 #endif
 
   KERNEL_FN Scan<int> scan(int value) const {

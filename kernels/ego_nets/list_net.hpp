@@ -40,8 +40,17 @@ class ListNet {
     return offsets_[size_] / 2;
   }
 
+  // Of the cliques, only a node with no edges is cheap to spot. It never moves.
   template <class Team>
-  KERNEL_FN void settle_cliques(Team, Labelling, Word*) const {}
+  KERNEL_FN void settle_cliques(Team team, Labelling, Word* stale) const {
+    for (int w = team.lane(); w < words_for(size_); w += team.size()) {
+      Word linked = 0;
+      for (int i = w * 64; i < lesser(w * 64 + 64, size_); ++i)
+        linked |= Word(offsets_[i] < offsets_[i + 1]) << (i & 63);
+      stale[w] = linked;
+    }
+    team.sync();
+  }
   KERNEL_FN bool may_move(const Word*) const { return true; }
 
   template <class Team>
@@ -52,6 +61,7 @@ class ListNet {
 
   template <class Team>
   KERNEL_FN void move(Team team, int node, Node /*from*/, Node /*to*/, Word* stale) const {
+KEEP_LOOP
     for (Arc arc = offsets_[node] + team.lane(); arc < offsets_[node + 1]; arc += team.size())
       team.set_bits(&stale[word_of(targets_[arc])], bit_of(targets_[arc]));
   }

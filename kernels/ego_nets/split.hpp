@@ -76,10 +76,14 @@ KERNEL_FN void propagate_in_place(Team team, const Net& net, const EgoState& sta
   const Labelling labelling = state.labelling;
   net.settle_cliques(team, labelling, state.stale);
   if (!net.may_move(state.stale)) return;
-  Shuffle order(ego_seed, state.ego.size());
-  for (int since_move = 0; since_move < state.ego.size() && net.may_move(state.stale);
-       ++since_move) {
-    const int node = order.next();
+  Shuffle order(ego_seed, state.ego.size(), team.lane());
+  for (int since_move = 0; since_move < state.ego.size() && net.may_move(state.stale);) {
+    // In later sweeps few nodes are stale, so each lane looks at one of those that come next.
+    const int mine = order.peek(), last_lane = team.size() - 1;
+    const int first_stale = team.min(has_bit(state.stale, mine) ? team.lane() : last_lane);
+    const int node = team.max(team.lane() == first_stale ? mine : 0);
+    order.go_to(node);
+    since_move += first_stale + 1;
     if (!has_bit(state.stale, node)) continue;
     const Node from = labelling.labels[node];
     const Node to = net.best_label(team, node, labelling, alpha, ego_seed + (Word(node) << 32));
@@ -94,7 +98,7 @@ KERNEL_FN void propagate_in_place(Team team, const Net& net, const EgoState& sta
     if (to == from) continue;
     net.move(team, node, from, to, state.stale);
     team.sync();
-    since_move = 0;
+    since_move = 1;
   }
 }
 

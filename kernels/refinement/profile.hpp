@@ -105,4 +105,11 @@ KERNEL_FN void profile_sets(Team team, Node set, Csr sets, const Count* ties, To
   inside[numbers[set]] = members.inside;
 }
 
+// Carries what is known of each set over to its number in the next draft.
+KERNEL_FN void carry_profiles(Node set, const Node* origins, const float* old_profiles,
+                              const Count* old_inside, float* profiles, Count* inside) {
+  reinterpret_cast<Profile*>(profiles)[set] = profile_at(old_profiles, origins[set]);
+  inside[set] = old_inside[origins[set]];
+}
+
 }  // namespace overcomm

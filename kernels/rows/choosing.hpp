@@ -6,19 +6,18 @@
 namespace overcomm {
 
 // Where the rows that are kept go. A first kernel notes each row, and Python then takes the running
-// sums of `cells`: one sum serves both the rows' numbers and their offsets.
+// sums of `cells`. One sum serves twice: it counts rows above bit `shift`, and arcs below.
 struct Kept {
-  Sized<Count> cells;  // a zero, whether each row is kept, and each row's length
+  Count* cells;  // a zero, and then one for each row
+  int shift;
 
-  KERNEL_FN Count n_rows() const { return cells.size / 2; }
   KERNEL_FN void note(Node row, bool is_kept, Count length) const {
-    cells[1 + row] = is_kept;
-    cells[1 + n_rows() + row] = is_kept ? length : 0;
+    cells[row + 1] = is_kept ? (Count(1) << shift) + length : 0;
   }
 
   KERNEL_FN bool has(Node row) const { return cells[row + 1] > cells[row]; }
-  KERNEL_FN Node number(Node row) const { return Node(cells[row]); }
-  KERNEL_FN Arc begin(Node row) const { return cells[n_rows() + row] - cells[n_rows()]; }
+  KERNEL_FN Node number(Node row) const { return Node(cells[row] >> shift); }
+  KERNEL_FN Arc begin(Node row) const { return cells[row] & ((Count(1) << shift) - 1); }
   KERNEL_FN Arc end(Node row) const { return begin(row + 1); }
 };
 
@@ -37,8 +36,9 @@ KERNEL_FN void copy_rows(Team team, Node place, Csr rows, const Node* chosen, Cs
             output.offsets[place + 1]);
 }
 
-KERNEL_FN void note_kept_rows(Node row, Csr rows, const Byte* is_kept, Kept kept) {
-  kept.note(row, is_kept[row], rows.degree(row));
+// A row must pass both masks.
+KERNEL_FN void note_kept_rows(Node row, Csr rows, const Byte* mask, const Byte* other, Kept kept) {
+  kept.note(row, mask[row] && other[row], rows.degree(row));
 }
 
 // The output's offsets start as zeros. `origins` gets the number that each row had.

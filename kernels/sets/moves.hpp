@@ -12,6 +12,13 @@ KERNEL_FN Count move_key(Node set, Node node, bool leaves) {
   return key_of(2 * set + leaves, node);
 }
 
+// The two rows of moves that made each of these sets.
+KERNEL_FN void find_moves(Node i, const Node* sets, const Node* origins, Csr moves, Node* rows,
+                          Count* lengths) {
+  rows[i] = 2 * origins[sets[i / 2]] + i % 2;
+  lengths[i] = moves.degree(rows[i]);
+}
+
 KERNEL_FN void note_moved_sets(Node set, Csr sets, Csr moves, const Byte* is_live, Kept kept) {
   kept.note(set, is_live[set],
             sets.degree(set) + moves.degree(2 * set) - moves.degree(2 * set + 1));

@@ -249,8 +249,8 @@ class _Step:
         return (
             f"{c_type(type_name)} mine = {self.read(source, type_name)}, other;"
             "for (int distance = 16; distance; distance /= 2) {"
-            f"other = shuffle(mine, lane->laneid ^ distance, {bits_of(mask)}); mine = {combined}; }}"
-            + self.write(result, type_name, "mine")
+            f"other = shuffle(mine, lane->laneid ^ distance, {bits_of(mask)});"
+            f"mine = {combined}; }}" + self.write(result, type_name, "mine")
         )
 
     def do_bar(self):
