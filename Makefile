@@ -3,11 +3,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(shell find kernels -type f)
-SOURCES := pyproject.toml CMakeLists.txt $(KERNELS) $(shell find gpu_overcomm -name '*.py' -o -name '*.pyi')
+SOURCES := pyproject.toml CMakeLists.txt $(wildcard build_backend/*.py) $(KERNELS) $(shell find gpu_overcomm -name '*.py' -o -name '*.pyi')
 CXX_SOURCES := $(KERNELS) $(wildcard tests/emulator/*.hpp tests/simulator/*.h tests/simulator/*.cpp)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 
-.PHONY: demo test simulate lint sanitize
+.PHONY: demo test simulate lint sanitize wheel
 
 demo: $(VENV)/core.installed
 	$(BIN)/gpu-overcomm communities examples/les_miserables.csv
@@ -35,6 +35,14 @@ sanitize: $(VENV)/dev.installed
 	$(BIN)/pytest -n auto --capture=sys -m "not gpu and not slow" \
 		tests/kernels/test_emulated.py tests/primitives tests/io/test_edge_lists.py \
 		$(patsubst %,tests/methods/test_%.py,ego_splitting refinement leader_follower certified scales)
+
+# A manylinux wheel for this Python, in dist/. From Python 3.12 it serves all later ones too.
+wheel: | $(BIN)/python
+	$(INSTALL) auditwheel patchelf
+	rm -rf build/wheel
+	GPU_OVERCOMM_ZIG=1 $(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir build/wheel .
+	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist \
+		--plat manylinux_2_28_$$(uname -m) build/wheel/*.whl
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -27,10 +27,12 @@ def check_kernels(
     graph, groups = graph_and_groups or planted_graph()
     faults: Faults = {}
     for name in trials:
-        expected = list(_arrays(TRIALS[name](CpuRuntime(), graph, groups)))
+        host = CpuRuntime()
+        expected = list(_arrays(TRIALS[name](host, graph, groups)))
         for team in LANES:
             try:
                 runtime = make_runtime(sizes=TeamSizes.always(team))
+                runtime.compile(host.launched)
                 with runtime.pooling():
                     results = TRIALS[name](runtime, graph.on(runtime), groups.on(runtime))
                     found = list(_arrays(results))

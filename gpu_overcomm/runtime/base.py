@@ -1,7 +1,7 @@
 """What primitives may ask of a device."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -122,6 +122,9 @@ class Runtime(ABC):
 
         vars(launch)["arguments"] = arguments
         return launch
+
+    def compile(self, kernels: Iterable[str]) -> None:  # noqa: B027
+        """Readies these kernels all at once, which is quicker than each at its first launch."""
 
     def synchronize(self) -> None:  # noqa: B027
         """Waits for the device to finish what it was given."""

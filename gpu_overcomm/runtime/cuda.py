@@ -1,7 +1,8 @@
 """Runs kernels on a CUDA device, through CuPy."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
@@ -11,6 +12,7 @@ import numpy as np
 
 from gpu_overcomm.errors import DeviceError
 from gpu_overcomm.runtime.base import Array, Batch
+from gpu_overcomm.runtime.cpu import usable_cores
 from gpu_overcomm.runtime.crews import BLOCK_LANES, TeamSizes, grid_of
 from gpu_overcomm.runtime.gpu_base import GpuRuntime
 from gpu_overcomm.runtime.pool import Pool
@@ -48,6 +50,15 @@ class CudaRuntime(GpuRuntime):
 
     def array(self, values: Any) -> Array:
         return values.to_cupy() if hasattr(values, "to_cupy") else self.xp.asarray(values)
+
+    def compile(self, kernels: Iterable[str]) -> None:
+        def compile_one(kernel: str) -> None:
+            self.xp.cuda.runtime.setDevice(gpu)  # each thread has its own current GPU
+            _entry(self.xp, kernel).compile()
+
+        gpu = self.xp.cuda.runtime.getDevice()
+        with ThreadPoolExecutor(usable_cores()) as threads:
+            list(threads.map(compile_one, kernels))
 
     def synchronize(self) -> None:
         self.xp.cuda.runtime.deviceSynchronize()

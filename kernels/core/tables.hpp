@@ -23,7 +23,7 @@ class NodeTable {
 
   template <class Team>
   KERNEL_FN void clear(Team team) const {
-KEEP_LOOP
+    KEEP_LOOP
     for (Count slot = team.lane(); slot < slots(); slot += team.size()) {
       keys_[slot] = kNone;
       values_[slot] = Value{};

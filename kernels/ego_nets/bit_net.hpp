@@ -77,7 +77,7 @@ class BitNet {
     // A lane reads only the words of `rest_` that it wrote, so they need no sync.
     const Node current = state.labels[node];
     int grouped = 0, single = 0;
-KEEP_LOOP
+    KEEP_LOOP
     for (int w = team.lane(); w < words(); w += team.size()) {
       rest_[w] = row(node)[w] & ~alone_[w];
       grouped += count_bits(rest_[w]);
@@ -94,7 +94,7 @@ KEEP_LOOP
       grouped -= edges;
     }
     if (choice.open_to(kUnit, 1) && team.sum(single) > 0) {
-KEEP_LOOP
+      KEEP_LOOP
       for (int w = team.lane(); w < words(); w += team.size())
         for_each_bit(row(node)[w] & alone_[w], w, [&](int j) { choice.consider(j, kUnit, 1); });
       choice.agree(team);
@@ -105,7 +105,7 @@ KEEP_LOOP
   template <class Team>
   KERNEL_FN void move(Team team, int node, Node from, Node to, Word* stale) const {
     const bool founding = is_alone(to);
-KEEP_LOOP
+    KEEP_LOOP
     for (int w = team.lane(); w < words(); w += team.size()) {
       stale[w] |= row(node)[w];
       if (founding) holders(to)[w] = w == word(to) ? bit_of(to) : 0;
@@ -152,7 +152,7 @@ KEEP_LOOP
   template <class Team>
   KERNEL_FN int take_label(Team team, Node label) const {
     int taken = 0;
-KEEP_LOOP
+    KEEP_LOOP
     for (int w = team.lane(); w < words(); w += team.size()) {
       taken += count_bits(rest_[w] & holders(label)[w]);
       rest_[w] &= ~holders(label)[w];

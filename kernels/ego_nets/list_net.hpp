@@ -61,7 +61,7 @@ class ListNet {
 
   template <class Team>
   KERNEL_FN void move(Team team, int node, Node /*from*/, Node /*to*/, Word* stale) const {
-KEEP_LOOP
+    KEEP_LOOP
     for (Arc arc = offsets_[node] + team.lane(); arc < offsets_[node + 1]; arc += team.size())
       team.set_bits(&stale[word_of(targets_[arc])], bit_of(targets_[arc]));
   }

@@ -28,7 +28,7 @@ KERNEL_FN Node best_label_in_row(Team team, Arena arena, Csr graph, Node node, N
   const Arc first = graph.begin(node) + team.lane(), end = graph.end(node);
   Count own = 0, foreign = 0;
   int foreigners = 0;
-KEEP_LOOP
+  KEEP_LOOP
   for (Arc arc = first; arc < end; arc += team.size()) {
     const Node label = state.labels[graph.target(arc)];
     const bool same = label == current;
@@ -46,12 +46,12 @@ KEEP_LOOP
   if (!choice.open_to(foreign, graph.weights ? 1 : foreigners)) return current;
 
   if (graph.degree(node) <= kShortRow) {
-KEEP_LOOP
+    KEEP_LOOP
     for (Arc arc = first; arc < end; arc += team.size()) {
       const Node label = state.labels[graph.target(arc)];
       if (label == current) continue;
       Count tie = 0;
-KEEP_LOOP
+      KEEP_LOOP
       for (Arc other = graph.begin(node); other < end; ++other)
         tie += (state.labels[graph.target(other)] == label) * graph.weight(other);
       choice.consider(label, tie, state.holders[label]);
@@ -62,13 +62,13 @@ KEEP_LOOP
 
   const Tally tally(arena, foreigners);
   tally.clear(team);
-KEEP_LOOP
+  KEEP_LOOP
   for (Arc arc = first; arc < end; arc += team.size()) {
     const Node label = state.labels[graph.target(arc)];
     if (label != current) team.add(tally.insert(team, label), graph.weight(arc));
   }
   team.sync();
-KEEP_LOOP
+  KEEP_LOOP
   for (Count slot = team.lane(); slot < tally.slots(); slot += team.size()) {
     const Node label = tally.key(slot);
     if (label != kNone) choice.consider(label, tally.value(slot), state.holders[label]);

@@ -12,7 +12,7 @@ from tests.simulator.translation import translate
 INVALID_VALUE, INVALID_PTX, NOT_FOUND, LAUNCH_FAILED = 1, 218, 500, 719
 MOST_SHARED_BYTES, MOST_BLOCK_LANES = 48 << 10, 1024
 _FUNCTIONS = {}
-_modules, _kernels = [None], [None]  # a handle is a place in one of these
+_handles = {}  # for the modules and the kernels
 _last_fault = ctypes.create_string_buffer(1000)
 
 
@@ -37,6 +37,11 @@ def install():
 
 def _serves(*names):
     return lambda function: _FUNCTIONS.update(dict.fromkeys(names, function))
+
+
+def _hand_out(handle, value):
+    _handles[id(value)] = value
+    store(handle, id(value), c_size_t)
 
 
 def _fail(status, fault):
@@ -67,19 +72,17 @@ def _current_gpu(gpu):
 
 @_serves("cuModuleLoadData")
 def _load_module(handle, ptx: c_char_p):
-    store(handle, len(_modules), c_size_t)
-    _modules.append(ptx.decode())
+    _hand_out(handle, ptx.decode())
 
 
 @_serves("cuModuleGetFunction")
 def _find_kernel(handle, module, name: c_char_p):
     try:
-        if not (entry := read_entry(_modules[module], name.decode())):
+        if not (entry := read_entry(_handles[module], name.decode())):
             return _fail(NOT_FOUND, f"there is no entry point {name.decode()}")
-        _kernels.append(translate(name.decode(), entry))
+        return _hand_out(handle, translate(name.decode(), entry))
     except UnknownPtxError as error:
         return _fail(INVALID_PTX, f"{name.decode()}: an unknown instruction: {error}")
-    return store(handle, len(_kernels) - 1, c_size_t)
 
 
 @_serves("cuLaunchKernel")
@@ -95,7 +98,7 @@ def _launch(
     stream,
     parameters,
 ):
-    kernel, shape = _kernels[handle], (grid_x, grid_y, grid_z, block_x, block_y, block_z)
+    kernel, shape = _handles[handle], (grid_x, grid_y, grid_z, block_x, block_y, block_z)
     shared_bytes += kernel.shared_bytes
     too_wide = block_x * block_y * block_z > MOST_BLOCK_LANES
     if 0 in shape or too_wide or shared_bytes > MOST_SHARED_BYTES:
