@@ -2,8 +2,8 @@
 
     python -m benchmarks.cuda_budget [EDGE_FILE ...]
 
-It runs `ego_splitting` and `communities` under the real CuPy, on the tests' simulator with an A100's
-geometry. With no file it takes a small LFR graph, and adds what ptxas says of each kernel.
+It runs `ego_splitting` and `communities` under the real CuPy, on the tests' simulator with the shape
+of an A100. With no file it takes a small LFR graph, and adds what compiling costs and gives.
 """
 
 import os

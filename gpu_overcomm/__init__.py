@@ -9,7 +9,7 @@ from importlib.util import find_spec as _find_spec
 if _find_spec("gpu_overcomm._native") is None:
     raise ImportError(
         "gpu_overcomm was imported from a source tree whose kernels are not built. Run "
-        "`pip install -e .` in the checkout (it needs a C++ compiler), or `make demo`. If the "
+        "`pip install -e .` in the checkout, or `make demo`. If the "
         "package is already installed, start Python outside the checkout."
     )
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from gpu_overcomm import devices, runtime
+from gpu_overcomm import checkup, devices, io, runtime
 from gpu_overcomm.cli.options import text_option
 
 _PACKAGES = ("gpu-overcomm", "numpy", "scipy", "pandas", "pyarrow", "networkx")
@@ -38,6 +38,8 @@ def doctor(
     ] = None,
 ) -> None:
     """Show versions and devices, and check every kernel and GPU library."""
+    if report is not None:
+        io.outputs.check_writable(report)
     findings = _Findings()
     _list_versions(findings)
     findings.fact("CPU", f"{runtime.cpu.usable_cores()} threads")
@@ -55,9 +57,7 @@ def doctor(
         _check_kernels(findings)
         _check_libraries(findings)
     if report is not None:
-        from gpu_overcomm.io.outputs import write_bytes
-
-        write_bytes(report, "".join(f"{line}\n" for line in findings.lines).encode())
+        io.outputs.write_bytes(report, "".join(f"{line}\n" for line in findings.lines).encode())
     if not findings.healthy:
         raise typer.Exit(1)
 
@@ -90,9 +90,7 @@ def _check_kernels(findings: _Findings) -> None:
 
 
 def _check_libraries(findings: _Findings) -> None:
-    from gpu_overcomm.checkup import CHECKS, fault_in
-
-    for library, checks in CHECKS.items():
+    for library, checks in checkup.CHECKS.items():
         try:
             import_module(library)
         except Exception as error:
@@ -101,4 +99,4 @@ def _check_libraries(findings: _Findings) -> None:
             findings.verdict(library, fault, passed="not installed, so not checked")
             continue
         for name, check in checks.items():
-            findings.verdict(name, fault_in(check))
+            findings.verdict(name, checkup.fault_in(check))

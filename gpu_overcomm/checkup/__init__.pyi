@@ -1,0 +1,2 @@
+from .libraries import CHECKS as CHECKS
+from .libraries import fault_in as fault_in
