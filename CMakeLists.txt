@@ -16,6 +16,10 @@ nanobind_add_module(_native STABLE_ABI NOMINSIZE
 target_include_directories(_native PRIVATE kernels)
 target_link_libraries(_native PRIVATE Threads::Threads)
 target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=off)
+if(CMAKE_CXX_COMPILER_ID MATCHES Clang)  # these are on purpose, in branch-free and generic code
+  target_compile_options(_native PRIVATE
+    -Wno-bitwise-instead-of-logical -Wno-missing-field-initializers -Wno-unused-lambda-capture)
+endif()
 
 # Every x86-64 processor since 2010 has popcnt, and the bit-set ego-nets depend on it.
 include(CheckCXXCompilerFlag)

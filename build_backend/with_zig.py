@@ -18,7 +18,7 @@ from typing import Any
 from scikit_build_core import build
 from scikit_build_core.build import *  # noqa: F403
 
-_ZIG = "ziglang>=0.15,<0.16"
+_ZIG = "ziglang>=0.17,<0.18"
 
 
 def _needs_zig() -> bool:

@@ -16,6 +16,10 @@
 #include "cpu/look_ahead.hpp"
 #include "cpu/stretches.hpp"
 
+#ifdef __x86_64__
+#include <cpuid.h>
+#endif
+
 namespace overcomm {
 
 constexpr int kMostListed = 1024, kItemsPerStage = 3;
@@ -92,6 +96,17 @@ __attribute__((flatten)) void run_anywhere(const Work& work, const void* packed,
 }
 
 #ifdef __x86_64__
+// It asks the processor itself, because Zig's `__builtin_cpu_supports` says no to everything.
+inline bool has_avx2() {
+  unsigned a, b, c, d;
+  if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE)) return false;
+  asm("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+  const bool system_saves_registers = (a & 6) == 6;
+  constexpr unsigned kWanted = bit_AVX2 | bit_BMI | bit_BMI2;
+  return system_saves_registers && __get_cpuid_count(7, 0, &a, &b, &c, &d) &&
+         (b & kWanted) == kWanted;
+}
+
 template <class Kernel>
 __attribute__((flatten, target("avx2,bmi,bmi2"))) void run_with_avx2(const Work& work,
                                                                      const void* packed, Count team,
@@ -105,9 +120,7 @@ template <class Kernel, bool GainsFromAvx2>
 RunChunk best_runner() {
 #ifdef __x86_64__
   if constexpr (GainsFromAvx2) {
-    __builtin_cpu_init();
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
-      return run_with_avx2<Kernel>;
+    if (has_avx2()) return run_with_avx2<Kernel>;
   }
 #endif
   return run_anywhere<Kernel>;
