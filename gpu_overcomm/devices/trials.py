@@ -46,7 +46,8 @@ def _trial(function: Trial) -> None:
 def _build(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     sources, targets = pairs_within(_HOST, groups.on(_HOST))
     edges = map(runtime.array, (sources, targets, (sources + 1) / 7))
-    return build_adjacency(runtime, graph.n_rows, *edges)[:2]
+    built = build_adjacency(runtime, graph.n_rows, *edges)
+    return built[:2], csr.row_numbers(runtime, built.rows), csr.row_sums(runtime, built.rows)
 
 
 @_trial

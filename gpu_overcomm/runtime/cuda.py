@@ -49,6 +49,8 @@ class CudaRuntime(GpuRuntime):
         return import_module("cudf")
 
     def array(self, values: Any) -> Array:
+        if isinstance(values, self.xp.ndarray):
+            self._address(values)  # refuses another GPU's
         return values.to_cupy() if hasattr(values, "to_cupy") else self.xp.asarray(values)
 
     def compile(self, kernels: Iterable[str]) -> None:
@@ -94,7 +96,7 @@ class CudaRuntime(GpuRuntime):
                 yield
         finally:
             self._pool, self._scratch = None, ()
-            pool.release()
+            pool.close()
 
     def lasting(self, array: Array) -> Array:
         if not isinstance(array, self.xp.ndarray):

@@ -5,27 +5,35 @@ The pool draws on the user's own allocator, and gives everything back when the r
 """
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 _SMALLEST_SLAB = 4 << 20
+_OUT_OF_MEMORY = 2  # cudaErrorMemoryAllocation
 
 
 class Pool:
     def __init__(self, cupy: Any) -> None:
-        self.source = cupy.cuda.get_allocator()
+        self._cuda, self.is_closed = cupy.cuda, False
+        self.source = partial(_allocate_with, cupy.cuda, cupy.cuda.get_allocator())
         self._pool = cupy.cuda.MemoryPool(self.source)
-        self._memory_left = cupy.cuda.runtime.memGetInfo
 
     def allocate(self, size: int) -> Any:
         held = self._pool.total_bytes()
         try:
             memory = self._pool.malloc(size)
-        except MemoryError:  # CuPy's pool tries again only after CuPy's own error, and not RMM's
+        except MemoryError:
             self.release()
-            return self._pool.malloc(size)
+            memory = self._pool.malloc(size)
         if self._pool.total_bytes() > held:
             self._stock_up(max(held // 2, _SMALLEST_SLAB))
-        return memory
+        lent = self._cuda.UnownedMemory(memory.ptr, size, _Loan(self, memory), memory.device_id)
+        return self._cuda.MemoryPointer(lent, 0)
+
+    def close(self) -> None:
+        """From now on, memory is given back as soon as its last array goes."""
+        self.is_closed = True
+        self.release()
 
     def release(self) -> None:
         """Gives back the memory that no array uses."""
@@ -33,6 +41,28 @@ class Pool:
 
     def _stock_up(self, size: int) -> None:
         """A slab that is freed at once stays in the pool, which cuts the next arrays from it."""
-        if 4 * size < self._memory_left()[0]:
+        if 4 * size < self._cuda.runtime.memGetInfo()[0]:
             with suppress(MemoryError):
                 self._pool.malloc(size)
+
+
+class _Loan:
+    """An array's hold on the pool. Some arrays outlive the run."""
+
+    def __init__(self, pool: Pool, memory: Any) -> None:
+        self._pool, self._memory = pool, memory
+
+    def __del__(self) -> None:
+        del self._memory
+        if self._pool.is_closed:
+            self._pool.release()
+
+
+def _allocate_with(cuda: Any, allocator: Any, size: int) -> Any:
+    """Pools and RMM raise MemoryError when there is no room, and so must the others."""
+    try:
+        return allocator(size)
+    except cuda.runtime.CUDARuntimeError as error:
+        if error.status != _OUT_OF_MEMORY:
+            raise
+        raise MemoryError(f"could not allocate {size:,} bytes") from error

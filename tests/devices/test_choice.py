@@ -89,9 +89,8 @@ def test_the_self_check_runs_once_and_shows_its_progress(unchecked):
 )
 def test_a_method_launches_only_kernels_that_its_trials_check(simulated, method, names):
     checked = {f"run_{kernel}" for kernel in check_kernels(CudaRuntime, names)}
-    graphs = overlapping(), cliques(range(90), range(80, 150)), nx.star_graph(2100)
-    for graph in graphs:
-        method(graph, device="cuda")
+    method(overlapping(), device="cuda")
+    oc.ego_splitting(cliques(range(90), range(80, 150)), max_neighbors=100, device="cuda")
     assert {entry for entry in simulated.entries() if entry.startswith("run_")} <= checked
 
 

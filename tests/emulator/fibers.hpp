@@ -21,6 +21,8 @@ class Block {
  public:
   unsigned number = 0, size = 0;
   std::minstd_rand random;
+  // A GPU lets a barrier pass without lanes that have ended. Our kernels must not count on that.
+  bool excuses_ended_lanes = false;
 
   unsigned lane() const { return current_; }
 
@@ -50,7 +52,7 @@ class Block {
     ready_.push_back(current_);
     suspend();
   }
-  void sync_block() { wait(whole_, size, kSync); }
+  void sync_block() { wait(whole_, excuses_ended_lanes ? unfinished_ : size, kSync); }
   void sync_warp() { wait(warp().barrier, 32, kSync); }
 
   // A lane can be at most one exchange ahead of another, so two sets of values are enough.
@@ -83,12 +85,15 @@ class Block {
     diverged_ |= !barrier.waiting.empty() && barrier.kind != kind;
     barrier.kind = kind;
     barrier.waiting.push_back(current_);
-    if (barrier.waiting.size() == lanes) {
-      ready_.insert(ready_.end(), barrier.waiting.begin(), barrier.waiting.end());
-      barrier.waiting.clear();
-      ++barrier.passed;
-    }
+    open_if_full(barrier, lanes);
     suspend();
+  }
+
+  void open_if_full(Barrier& barrier, size_t lanes) {
+    if (barrier.waiting.size() < lanes) return;
+    ready_.insert(ready_.end(), barrier.waiting.begin(), barrier.waiting.end());
+    barrier.waiting.clear();
+    ++barrier.passed;
   }
 
   const std::function<void()>* body_ = nullptr;
@@ -107,6 +112,7 @@ static Block block;
 void Block::start() {
   (*block.body_)();
   --block.unfinished_;
+  if (block.excuses_ended_lanes) block.open_if_full(block.whole_, block.unfinished_);
   block.suspend();
 }
 

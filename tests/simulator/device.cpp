@@ -90,7 +90,7 @@ void let_others_run() {
 
 struct Grid {
   Triple blocks, lanes;
-  u64 shared_bytes, most_steps, seed, needs_fibers;
+  u64 shared_bytes, most_steps, seed, needs_fibers, is_cupys;
   u64 lane_steps, warp_steps, longest_warp;  // the results
 };
 
@@ -101,6 +101,7 @@ const char* simulate(u64 (*entry)(const Lane*, char**), char** parameters, Grid*
   static std::vector<u32> blocks, lanes;
   if (setjmp(abandon)) return fault;
   on_fibers = grid->needs_fibers;
+  block.excuses_ended_lanes = grid->is_cupys;
   block.size = volume(grid->lanes);
   block.random.seed(grid->seed);
   blocks = in_random_order(volume(grid->blocks));

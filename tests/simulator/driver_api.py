@@ -21,7 +21,8 @@ class _Grid(ctypes.Structure):
 
     _fields_ = (
         ("shape", c_uint * 6),
-        *((name, c_uint64) for name in ("shared_bytes", "most_steps", "seed", "needs_fibers")),
+        *((name, c_uint64) for name in ("shared_bytes", "most_steps", "seed")),
+        *((name, c_uint64) for name in ("needs_fibers", "is_cupys")),
         ("counts", c_uint64 * 3),
     )
 
@@ -104,7 +105,8 @@ def _launch(
     if 0 in shape or too_wide or shared_bytes > MOST_SHARED_BYTES:
         return _fail(INVALID_VALUE, f"{kernel.name}: no GPU runs {shape} with {shared_bytes} bytes")
     machine.schedule += 1
-    grid = _Grid(shape, shared_bytes, machine.most_steps, machine.schedule, kernel.needs_fibers)
+    kind = (kernel.needs_fibers, kernel.name.startswith("cupy_"))
+    grid = _Grid(shape, shared_bytes, machine.most_steps, machine.schedule, *kind)
     fault = native.device().simulate(kernel.run, c_size_t(parameters), ctypes.byref(grid))
     machine.events.append(Launch(kernel.name, *grid.counts))
     return fault and _fail(LAUNCH_FAILED, f"{kernel.name}: {fault.decode()}")
