@@ -2,8 +2,8 @@
 
     python -m benchmarks.cuda_budget [EDGE_FILE ...]
 
-It runs `ego_splitting` and `communities` under the real CuPy, on the tests' simulator with the shape
-of an A100. With no file it takes a small LFR graph, and adds what compiling costs and gives.
+It runs `ego_splitting` and `communities` under the real CuPy, on the tests' simulator, shaped as an
+A100. With no file it takes a small LFR graph, and adds what compiling costs and gives.
 """
 
 import os
@@ -56,8 +56,7 @@ def first_calls(graph):
 
 
 def costs(method, graph):
-    machine.reset()
-    machine.multiprocessors, machine.lanes_per_multiprocessor = 108, 2048
+    machine.events.clear()
     scratches, new_scratch = [0], CudaRuntime._new_scratch  # noqa: SLF001
     CudaRuntime._new_scratch = lambda self, size: scratches.append(size) or new_scratch(self, size)  # noqa: SLF001
     found = method(graph, device="cuda")
@@ -88,6 +87,7 @@ def main(paths):
         if not paths:
             os.environ["CUPY_CACHE_DIR"] = empty
         simulator.install()
+        machine.multiprocessors, machine.lanes_per_multiprocessor = 108, 2048
         graphs = {path: oc.read_graph(path, device="cpu") for path in paths}
         if not paths:
             graphs["LFR"] = oc.generators.lfr(1000, 20, 100, on=200, om=2)[0]

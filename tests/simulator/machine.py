@@ -28,6 +28,7 @@ class Machine:
 
     def reset(self):
         # Few lanes, so that even on a small graph a team takes several items in turn.
+        # CuPy asks for these once in a process.
         self.multiprocessors, self.lanes_per_multiprocessor = 2, 256
         self.total_bytes = self.largest_allocation = 40 << 30
         self.current_gpu = 0
