@@ -11,6 +11,7 @@ dependencies:
   - cxx-compiler
   - cmake>=3.26
   - ninja
+  - bokeh>=3.6
   - lazy-loader>=0.4
   - networkx>=3.4
   - numpy>=2.0

@@ -21,6 +21,7 @@ from .methods.leader_follower.method import leader_follower as leader_follower
 from .methods.partitions import connected_components as connected_components
 from .methods.partitions import label_propagation as label_propagation
 from .methods.scales.levels import Hierarchy as Hierarchy
+from .methods.scales.levels import read_hierarchy as read_hierarchy
 from .methods.scales.method import communities as communities
 from .methods.scales.method import hierarchy as hierarchy
 from .methods.self_determined.lifting import lift as lift
@@ -30,8 +31,11 @@ from .methods.self_determined.search import (
 )
 from .methods.self_determined.system import AffinitySystem as AffinitySystem
 from .methods.self_determined.system import read_affinities as read_affinities
+from .metrics.description import bridges as bridges
+from .metrics.description import describe as describe
 from .reading import read_cover as read_cover
 from .reading import read_graph as read_graph
+from .reports.page import Report as Report
+from .reports.page import report as report
 
 __version__: str
-from .methods.scales.levels import read_hierarchy as read_hierarchy

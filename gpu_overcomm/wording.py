@@ -6,6 +6,11 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def part_of(part: int, whole: int, noun: str, plural: str | None = None) -> str:
+    """As in "3 of 5 edges", or "5 edges" for all."""
+    return ("" if part == whole else f"{part:,} of ") + counted(whole, noun, plural)
+
+
 def option(name: str) -> str:
     """An option's name for a message that both Python and the command line may show."""
     return f"--{name.replace('_', '-')} ({name}= in Python)"

@@ -7,6 +7,8 @@
 #include "cuda/flags.hpp"
 #include "ego_nets/split.hpp"
 #include "leaders/peeling.hpp"
+#include "measures/neighbors.hpp"
+#include "measures/ties.hpp"
 #include "modularity/contraction.hpp"
 #include "modularity/moves.hpp"
 #include "modularity/placing.hpp"
@@ -112,6 +114,9 @@
   THREAD(find_moves)                  \
   THREAD(carry_profiles)              \
   TEAM(count_flags)                   \
+  TEAM(weigh_memberships)             \
+  THREAD(measure_close_sets)          \
+  TEAM(find_close_sets)               \
   THREAD(count_classes)               \
   THREAD(order_by_class)              \
   THREAD(sum_runs)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_overcomm.primitives import csr, sampling, sets, subsets
+from gpu_overcomm.primitives import csr, measures, sampling, sets, subsets
 from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
 from gpu_overcomm.primitives.components import component_labels, joined_labels, piece_labels
 from gpu_overcomm.primitives.csr import Csr
@@ -34,6 +34,7 @@ TRIALS: dict[str, Trial] = {}
 BUILDING = ("build",)
 SPLITTING = ("cap", "split", "propagate", "form_sets", "refine", "find_pieces")
 GROUPING = (*SPLITTING, "group")
+MEASURING = ("measure",)
 
 _HOST = CpuRuntime()
 
@@ -109,6 +110,16 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
         match_sets(runtime, groups, fine.memberships(runtime), fine.sizes(runtime)),
         sampling.fold_of_edges(runtime, graph, 1, 3, seed=1),
         sets.shared_sets(runtime, graph, groups),
+    )
+
+
+@_trial
+def _measure(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    memberships = csr.transpose(runtime, groups, graph.n_rows)
+    weights = runtime.array(to_host(graph.weights) / 7)
+    return (
+        measures.weigh_memberships(runtime, graph, weights, memberships),
+        measures.close_sets(runtime, graph, groups, memberships, 3),
     )
 
 

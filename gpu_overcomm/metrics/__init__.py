@@ -1,12 +1,15 @@
-"""How well found communities match true ones.
+"""How well found communities match true ones, or fit their graph.
 
-Each score takes covers or plain lists of sets, which need not hold the same nodes, and is 1 for a
-perfect match. Two empty covers match perfectly, and an empty cover scores 0 against any other.
+Each score against a truth takes covers or plain lists of sets, which need not hold the same nodes,
+and is 1 for a perfect match. Two empty covers match perfectly, and an empty cover scores 0 against
+any other. `modularity` and `coverage` take a graph and a cover.
 """
 
 from gpu_overcomm.metrics import comparison as comparison
+from gpu_overcomm.metrics import structure as structure
 from gpu_overcomm.metrics.information import nmi
 from gpu_overcomm.metrics.matching import f1, jaccard, symmetric_f1
 from gpu_overcomm.metrics.pairs import omega
+from gpu_overcomm.metrics.structure import coverage, modularity
 
-__all__ = ["f1", "jaccard", "nmi", "omega", "symmetric_f1"]
+__all__ = ["coverage", "f1", "jaccard", "modularity", "nmi", "omega", "symmetric_f1"]

@@ -6,13 +6,23 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from gpu_overcomm.plot.figures import COLOURS, GREY, Axes, literal
+from gpu_overcomm.plot.figures import COLOURS, GREY, OTHER, Axes, literal
 from gpu_overcomm.runtime.base import Array
 
 _FONT_SIZE = 8
 _MOST_LABELS = 120
 _MOST_EDGES = 20_000
 _SPREADING_STEPS = 60
+N_LOOKS = 2 * len(COLOURS)
+
+
+def look(group: int | None) -> tuple[str, str]:
+    """A fill and an outline. More than ten colours cannot all be told apart, so rings come next."""
+    if group is None:
+        return GREY, "white"
+    if group >= N_LOOKS:
+        return OTHER, "#606060"
+    return COLOURS[group % len(COLOURS)], "white" if group < len(COLOURS) else "black"
 
 
 def laid_out(net: Any, groups: Mapping[Hashable, Sequence[int]], seed: int) -> Array:
@@ -60,15 +70,17 @@ def draw(
     ax.add_collection(
         LineCollection(lines, colors="#707070", linewidths=0.6, alpha=faintness, zorder=1)
     )
-    slices, colours = list[Any](), list[str]()
+    slices, colours = list[Any](), list[tuple[str, str]]()
     for node, point in points.items():
-        own = [COLOURS[group % len(COLOURS)] for group in groups[node]] or [GREY]
+        own = list(dict.fromkeys(map(look, groups[node]))) or [look(None)]
         angles = np.linspace(90, 450, len(own) + 1)
         pie = [Wedge(point, 1.35 * radius, *angles[i : i + 2]) for i in range(len(own))]
         slices += pie if len(own) > 1 else [Circle(point, radius)]
         colours += own
+    fills, rings = [fill for fill, _ in colours], [ring for _, ring in colours]
+    widths = [1.3 if ring == "black" else 0.5 for ring in rings]
     ax.add_collection(
-        PatchCollection(slices, facecolors=colours, edgecolors="white", linewidths=0.4, zorder=2)
+        PatchCollection(slices, facecolors=fills, edgecolors=rings, linewidths=widths, zorder=2)
     )
     ax.set(xlim=(-0.1, 1.1), ylim=(-0.06, 1.08), aspect="equal")
     ax.set_axis_off()

@@ -15,7 +15,8 @@ COLOURS = (
     *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442"),
     *("#332288", "#882255", "#999933"),
 )
-GREY = "#D0D0D0"
+GREY = "#D0D0D0"  # only ever for a node in no community
+OTHER = "#FFFFFF"  # with an outline, for what has a community or a value but no colour is left
 _FORMATS = ("png", "svg", "pdf")
 
 

@@ -6,19 +6,23 @@ from typing import Any
 import numpy as np
 
 from gpu_overcomm import checks
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.data.groups import Communities, sets_in
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
+from gpu_overcomm.io.nodes.renaming import labels_of
 from gpu_overcomm.methods.ego_splitting.personas import persona_graph
-from gpu_overcomm.plot.drawing import draw
-from gpu_overcomm.plot.figures import COLOURS, GREY, Axes, axes, literal
+from gpu_overcomm.plot.drawing import N_LOOKS, draw, look
+from gpu_overcomm.plot.figures import COLOURS, Axes, axes, literal
+from gpu_overcomm.plot.overviews import overview
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.reading import as_graph
 from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import comparable, id_column, number_ids
-from gpu_overcomm.wording import counted, shown
+from gpu_overcomm.wording import counted, part_of, shown
 
 _HOST = CpuRuntime()
 
@@ -37,8 +41,8 @@ def communities(
     """The graph with a colour for each community, and each node in several as a pie.
 
     `only` picks communities by number, and `around` picks a node and its neighbours. Without them,
-    a graph of more than `max_nodes` shows a few communities that fit. There are ten colours.
-    The title says what was left out.
+    a graph of more than `max_nodes` is drawn as its `overview`. After ten communities the colours
+    come again with a ring, and after twenty the rest are white. The title says what was left out.
     """
     graph, max_nodes = _on_host(graph), checks.whole_number("max_nodes", max_nodes, least=1)
     groups = sets_in(graph.record, cover).on(_HOST)
@@ -51,11 +55,12 @@ def communities(
             raise InputError(
                 f"there is no community {absent[0]}: the {groups.n_rows:,} count from 0"
             )
-    elif around is None and graph.n_nodes > max_nodes:
-        numbers = _largest_that_fit(groups, max_nodes)
+    elif around is None and graph.n_nodes > max_nodes and groups.n_rows:
+        found = Cover.from_record(CoverRecord(graph.nodes, groups))
+        return overview(graph, found, labels=labels, seed=seed, ax=ax)
     if around is not None:
         nodes = _surroundings(graph, around, max_nodes)
-    elif only is None and (graph.n_nodes <= max_nodes or len(numbers) == 0):
+    elif only is None:
         nodes = _best_linked(graph, np.arange(graph.n_nodes), max_nodes)
     else:
         nodes = _best_linked(
@@ -63,11 +68,14 @@ def communities(
         )
 
     visible = csr.keep_arcs(_HOST, groups, np.isin(groups.targets, nodes))
-    numbers = numbers[np.argsort(-visible.degrees[numbers], kind="stable")][: len(COLOURS)]
-    numbers = np.sort(numbers[visible.degrees[numbers] > 0])
+    numbers = numbers[np.argsort(-visible.degrees[numbers], kind="stable")]
+    numbers = numbers[visible.degrees[numbers] > 0]
+    numbers[:N_LOOKS].sort()
     colours = csr.transpose(_HOST, csr.take_rows(_HOST, visible, numbers), graph.n_nodes)
     ax = axes(ax, (8, 7))
     by_node = {node: _row(colours, node).tolist() for node in nodes.tolist()}
+    for node in np.intersect1d(nodes, groups.targets).tolist():  # in none of `only`
+        by_node[node] = by_node[node] or [N_LOOKS]
     omitted = draw(
         ax, _net(graph.record.rows, nodes), by_node, _names(graph, nodes) if labels else None, seed
     )
@@ -75,11 +83,11 @@ def communities(
         ax,
         "community",
         [f"{each} ({groups.degrees[each]:,})" for each in numbers],
-        not all(by_node.values()),
+        by_node,
     )
     shares = [
-        _share(len(nodes), graph.n_nodes, "node"),
-        _share(len(numbers), groups.n_rows, "community", "communities"),
+        part_of(len(nodes), graph.n_nodes, "node"),
+        part_of(len(numbers), groups.n_rows, "community", "communities"),
     ]
     ax.set_title("; ".join([", ".join(shares), *omitted]), fontsize=10)
     return ax
@@ -105,11 +113,9 @@ def ego_net(
     parts = sorted(
         (owners[_row(rows, each)] for each in np.flatnonzero(owners == ego)), key=len, reverse=True
     )
-    coloured = [part for part in parts if len(part) > 1 or len(parts) <= len(COLOURS)][
-        : len(COLOURS)
-    ]
+    coloured = [part for part in parts if len(part) > 1 or len(parts) <= len(COLOURS)][:N_LOOKS]
     nodes = nodes[nodes != ego]
-    by_node: dict[Hashable, list[int]] = {each: [] for each in nodes.tolist()}
+    by_node: dict[Hashable, list[int]] = {each: [N_LOOKS] for each in nodes.tolist()}
     by_node |= {each: [number] for number, part in enumerate(coloured) for each in part.tolist()}
     ax = axes(ax, (8, 7))
     omitted = draw(
@@ -119,11 +125,16 @@ def ego_net(
         ax,
         "persona",
         [f"{n} ({len(part):,})" for n, part in enumerate(coloured)],
-        len(coloured) < len(parts),
+        by_node,
     )
-    neighbors = _share(len(nodes), int(graph.record.rows.degrees[ego]), "neighbour")
+    neighbors = part_of(len(nodes), int(graph.record.rows.degrees[ego]), "neighbour")
     ax.set_title(
-        "; ".join([f"{literal(node)}: {neighbors}, {counted(len(parts), 'persona')}", *omitted]),
+        "; ".join(
+            [
+                f"{literal(_names(graph, np.array([ego]))[ego])}: {neighbors}, {counted(len(parts), 'persona')}",
+                *omitted,
+            ]
+        ),
         fontsize=10,
     )
     return ax
@@ -164,12 +175,12 @@ def personas(
     ax.set_axis_off()
     left, right = (ax.inset_axes((start, 0, 0.5, 0.95)) for start in (0, 0.5))
     omitted = draw(left, _net(graph.record.rows, nodes), by_node, names if labels else None, seed)
-    left.set_title("; ".join([_share(len(nodes), graph.n_nodes, "node"), *omitted]), fontsize=10)
+    left.set_title("; ".join([part_of(len(nodes), graph.n_nodes, "node"), *omitted]), fontsize=10)
     by_persona, persona_names = (
         {each: table[owners[each]] for each in split} for table in (by_node, names)
     )
     omitted = draw(right, split, by_persona, persona_names if labels else None, seed)
-    right.set_title("; ".join([_share(len(split), len(owners), "persona"), *omitted]), fontsize=10)
+    right.set_title("; ".join([part_of(len(split), len(owners), "persona"), *omitted]), fontsize=10)
     return ax
 
 
@@ -204,12 +215,6 @@ def _best_linked(graph: Graph, nodes: Array, most: int) -> Array:
     return np.sort(nodes[np.argsort(-links, kind="stable")[:most]])
 
 
-def _largest_that_fit(groups: Csr, max_nodes: int) -> Array:
-    by_size = np.argsort(-groups.degrees, kind="stable")
-    modest = by_size[groups.degrees[by_size] <= max_nodes // 3][: len(COLOURS)]
-    return modest[np.cumsum(groups.degrees[modest]) <= max_nodes] if len(modest) else by_size[:1]
-
-
 def _net(rows: Csr, nodes: Array) -> Any:
     import networkx
 
@@ -223,18 +228,22 @@ def _net(rows: Csr, nodes: Array) -> Any:
 
 
 def _names(graph: Graph, nodes: Array) -> dict[Hashable, Any]:
-    return dict(zip(nodes.tolist(), graph.nodes.take(nodes).tolist(), strict=True))
+    names = labels_of(graph.nodes, graph.record.attributes).iloc[nodes]
+    return dict(zip(nodes.tolist(), names, strict=True))
 
 
-def _share(part: int, whole: int, noun: str, plural: str | None = None) -> str:
-    return ("" if part == whole else f"{part:,} of ") + counted(whole, noun, plural)
-
-
-def _legend(ax: Axes, title: str, names: list[str], has_grey: bool) -> None:
+def _legend(ax: Axes, title: str, names: list[str], by_node: dict[Any, list[int]]) -> None:
     from matplotlib.lines import Line2D
 
-    entries = [*zip(names, COLOURS, strict=False), *[("other", GREY)] * has_grey]
-    dots = [Line2D([], [], ls="", marker="o", color=colour, label=name) for name, colour in entries]
+    entries = {name: look(group) for group, name in enumerate(names[:N_LOOKS])}
+    if any(group >= N_LOOKS for groups in by_node.values() for group in groups):
+        entries[f"another {title}"] = look(N_LOOKS)
+    if not all(by_node.values()):
+        entries["none"] = look(None)
+    dots = [
+        Line2D([], [], ls="", marker="o", ms=7, color=colour, mec=ring, label=name)
+        for name, (colour, ring) in entries.items()
+    ]
     style = {"fontsize": 8, "title_fontsize": 8, "frameon": False}
     ax.legend(
         handles=dots, title=f"{title} (size)", loc="center left", bbox_to_anchor=(1, 0.5), **style

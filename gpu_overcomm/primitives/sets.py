@@ -59,7 +59,11 @@ def same_rows(runtime: Runtime, first: Csr, second: Csr) -> Array:
 
 def shared_sets(runtime: Runtime, graph: Csr, sets: Csr) -> Array:
     """For each arc, the last set that holds both its ends, or -1."""
-    memberships = csr.transpose(runtime, sets, graph.n_rows)
+    return shared_memberships(runtime, graph, csr.transpose(runtime, sets, graph.n_rows))
+
+
+def shared_memberships(runtime: Runtime, graph: Csr, memberships: Csr) -> Array:
+    """The same, from each node's sets in order."""
     shared = runtime.xp.empty_like(graph.targets)
     runtime.launch("find_shared_sets", runtime.plan(graph.degrees), graph, memberships, shared)
     return shared

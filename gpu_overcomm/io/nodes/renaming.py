@@ -100,6 +100,15 @@ def doubts_about_ids(ids: Frame) -> list[str]:
     return notes
 
 
+def labels_of(ids: Frame, table: Frame | None) -> Frame:
+    """What to call each node, as text: its label if the aligned attributes have one, or its id."""
+    names = pd.Series(ids.map(str) if ids.dtype == object else ids).astype(TEXT)
+    if table is None or (place := _LABEL.find(list(table))) is None:
+        return names
+    labels = table.iloc[:, place].reset_index(drop=True).astype(TEXT)
+    return labels.mask(labels.isna() | (labels == ""), names)
+
+
 def offer_of_names(table: Frame | None) -> list[str]:
     """A note, if aligned attributes have labels that are not the ids already."""
     if table is None or (place := _LABEL.find(list(table))) is None:

@@ -58,7 +58,9 @@ def completed(network: Network, cores: Csr) -> Csr:
     # A node in several cores passes on the one that it is most tied to.
     ties = xp.minimum(set_passes.member_ties(runtime, network.rows, cores), 2**31 - 1)
     strongest = xp.zeros(network.n_nodes, xp.uint64)  # CuPy 13 has no signed `maximum.at` this wide
-    xp.maximum.at(strongest, cores.targets, csr.pair_keys(runtime, ties, numbers + 1).view(xp.uint64))
+    xp.maximum.at(
+        strongest, cores.targets, csr.pair_keys(runtime, ties, numbers + 1).view(xp.uint64)
+    )
     own = strongest.astype(xp.int32) - 1
     # Spreading takes labels below the number of nodes, and there can be more cores than that.
     distinct, ranks = xp.unique(

@@ -1,0 +1,1 @@
+"""The report: one HTML file in which to explore a result."""

@@ -1,0 +1,154 @@
+// What is chosen, and what each part of the page shows of it.
+
+const part = (id) => document.getElementById(id);
+const state = { level: null, community: null, node: null };
+const map = await Picture.embed("map", chooseCommunity);
+let members;  // made when it first shows, since Bokeh cannot measure what is hidden
+
+function showPane(name) {
+  for (const each of ["communities", "bridges", "chosen", "node"]) {
+    part(`pane-${each}`).hidden = each !== name;
+    part(`tab-${each}`).classList.toggle("current", each === name);
+  }
+  const marked = { chosen: () => [state.community], node: () => state.level.communitiesOf(state.node) };
+  map.show(mapParts(state.level, marked[name]?.() ?? []));
+}
+
+async function chooseLevel(number) {
+  part("slider").value = number;
+  const level = await levelAt(number);
+  if (part("slider").valueAsNumber !== number) return;  // the slider has moved on
+  Object.assign(state, { level, community: null });
+  [...part("bars").children].forEach((bar, each) => bar.classList.toggle("current", each === number));
+  part("facts").replaceChildren(
+    fact(whole(level.nCommunities), level.nCommunities === 1 ? "community" : "communities"),
+    fact(percent(level.node_coverage), "of nodes placed", `${counted(level.nOutside, "node")} in no community`),
+    fact(whole(level.nShared), "nodes in several"),
+    fact(percent(level.edge_coverage), "of edges inside one"),
+    fact(fraction(level.modularity), "modularity", "The share of the edges inside communities, less the share that chance would put there"));
+  describeMap(level);
+  listCommunities(level);
+  listBridges(level);
+  const notes = [...data.notes, ...level.notes];
+  part("notes").textContent = `${notes.length ? `Notes: ${notes.join("; ")}. ` : ""}Made by gpu-overcomm.`;
+  part("tab-chosen").hidden = true;
+  if (state.node !== null && !part("pane-node").hidden) return chooseNode(state.node);
+  part("tab-node").hidden = true;
+  showPane(part("pane-bridges").hidden ? "communities" : "bridges");
+}
+
+function describeMap(level) {
+  const nDrawn = level.circles.community.length;
+  part("map-note").textContent = !nDrawn ? "There are no communities." : [
+    nDrawn < level.nCommunities ? `The ${whole(nDrawn)} largest; the table has more.` : "",
+    "A circle is a community, sized by members and linked to its three closest.",
+    data.by === null && nDrawn > 10 ? "Closely linked ones share a colour." : "",
+    "Click one to open it.",
+  ].join(" ");
+  const others = level.circles.colour.includes(WHITE) ? [["another value, or none", WHITE]] : [];
+  part("map-legend").replaceChildren(
+    element("span", {}, swatch("line", OVERLAP), "share members"),
+    element("span", {}, swatch("line", EDGES_ONLY), "edges only"),
+    ...[...level.legend, ...others].map(([name, colour]) => element("span", {}, swatch("dot", colour), shortened(name, 28))));
+}
+
+function listCommunities(level) {
+  const numbers = [...level.rows.keys()];
+  const leftOut = `To keep this file small, it has the ${whole(numbers.length)} largest of ${whole(level.nCommunities)} communities. gpu-overcomm describe lists them all.`;
+  part("pane-communities").replaceChildren(
+    numbers.length < level.nCommunities ? note(leftOut) : "",
+    sortableTable(communityColumns(level), numbers, chooseCommunity));
+}
+
+function listBridges(level) {
+  const { bridges, nShared } = level;
+  const more = bridges.length < nShared ? ` These are ${bridges.length} of ${whole(nShared)}; gpu-overcomm bridges lists them all.` : "";
+  part("pane-bridges").replaceChildren(
+    note(nShared ? `The nodes in several communities, with those that divide most evenly first.${more}` : "No node is in several communities."),
+    nShared ? sortableTable(bridgeColumns(level), bridges, ([node]) => chooseNode(node)) : "");
+}
+
+async function chooseCommunity(number) {
+  const { level } = state;
+  if (!level.rows.has(number)) return;
+  state.community = number;
+  Object.assign(part("tab-chosen"), { hidden: false, textContent: `Community #${number}` });
+  const size = level.value("size", number), richIn = level.richIn?.[level.rows.get(number)] ?? null;
+  const all = level.membersOf(number), known = data.isWhole ? all : all.subarray(0, data.mostDrawn);
+  part("chosen-facts").replaceChildren(
+    element("div", { className: "facts" },
+      ...MEASURES.map(([key, name, show, help]) => fact(show(level.value(key, number)), name, help)),
+      fact(whole(level.value("edges", number)), "edges")),
+    richIn === null ? "" : element("p", {}, "Rich in ", element("b", {}, richIn),
+      `: ${percent(level.value("share", number))} of members, ${pValue(level.value("p_value", number))}`));
+  part("members-legend").replaceChildren(
+    element("span", {}, swatch("dot", OWN), "only here"),
+    element("span", {}, swatch("dot", SHARED), "in another community too"),
+    size > data.mostDrawn ? `The ${data.mostDrawn} most central of ${whole(size)} are drawn.` : "");
+
+  const closeChips = level.closeTo(number).map((other) => element(
+    "button", { className: "chip", onclick: () => chooseCommunity(other.number) },
+    `#${other.number}${level.rows.has(other.number) ? ` ${shortened(centralNames(level, other.number, 1), 24)}` : ""}, ${whole(other.shared)} shared`));
+  const chips = element("div");
+  const more = paged(known, 240, chips, (node) => element(
+    "button", { className: level.counts[node] > 1 ? "chip shared" : "chip", title: fullName(node), onclick: () => chooseNode(node) },
+    data.names[node]));
+  part("chosen-lists").replaceChildren(
+    ...(closeChips.length ? [element("h3", {}, "Closest communities"), ...closeChips] : []),
+    element("h3", {}, "Members, the most central first"), chips, more,
+    known.length < size ? note(`To keep this file small, it has ${known.length} of them. The file that gpu-overcomm communities writes has all.`) : "");
+  showPane("chosen");
+  part("pane-chosen").scrollTop = 0;
+  const picture = await (members ??= Picture.embed("members", chooseNode));
+  picture.show(memberParts(state.level, state.community ?? 0, state.node));
+  picture.view.reset();
+}
+
+function chooseNode(node) {
+  const { level } = state, numbers = level.communitiesOf(node);
+  state.node = node;
+  Object.assign(part("tab-node"), { hidden: false, textContent: data.names[node] });
+  const where = numbers.length ? `is in ${counted(numbers.length, "community", "communities")}` : "is in no community";
+  part("pane-node").replaceChildren(
+    element("p", {}, element("b", {}, fullName(node)), ` has ${counted(data.degrees[node], "edge")}, and ${where}.`),
+    numbers.length ? sortableTable(communityColumns(level), numbers, chooseCommunity) : "");
+  part("matches").hidden = true;
+  showPane("node");
+}
+
+function search() {
+  const text = part("search").value.trim(), found = text ? nodesLike(text) : [];
+  const none = data.isWhole ? "No node has that name or id." : "No such node is in this file, which has only the central ones. In Python, cover.communities_of finds any.";
+  part("matches").hidden = !text;
+  part("matches").replaceChildren(
+    ...found.slice(0, 10).map((node) => element("button", { onclick: () => chooseNode(node) }, fullName(node))),
+    ...(found.length > 10 ? [note(`and ${whole(found.length - 10)} more`)] : found.length ? [] : [note(none)]));
+  return found;
+}
+
+function offerLevels() {
+  const count = data.levels.length;
+  part("slider").max = count - 1;
+  if (data.stabilities === null) return;
+  part("levels").hidden = false;
+  part("bars").append(...data.stabilities.map((stability, number) => element(
+    "button", { onclick: () => chooseLevel(number) },
+    fraction(stability) + (number === data.best ? " ★" : ""),
+    element("i", { style: `height:${1 + 42 * stability}px` }),
+    whole(data.levels[number].nCommunities))));
+  part("slider").style.width = `calc(${100 - 100 / count}% + 16px)`;
+  part("slider").oninput = () => chooseLevel(part("slider").valueAsNumber);
+}
+
+part("graph").textContent = `${counted(data.nNodes, "node")}, ${counted(data.nEdges, data.isWeighted ? "weighted edge" : "edge")}`;
+for (const name of ["communities", "bridges", "chosen", "node"]) part(`tab-${name}`).onclick = () => showPane(name);
+part("search").oninput = search;
+part("search").onkeydown = (event) => {
+  if (event.key === "Enter") search().slice(0, 1).forEach(chooseNode);
+};
+document.addEventListener("click", (event) => {
+  if (!part("searching").contains(event.target)) part("matches").hidden = true;
+});
+offerLevels();
+await chooseLevel(data.best);
+document.body.dataset.ready = "true";

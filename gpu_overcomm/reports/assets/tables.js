@@ -1,0 +1,102 @@
+// Text and tables. The user's text only ever goes into text nodes, so it cannot become markup.
+
+const whole = (count) => count.toLocaleString("en-US");
+const fraction = (value) => value.toFixed(2);
+const percent = (share) => `${share > 0.99 && share < 1 ? 99 : Math.round(100 * share)}%`;
+const times = (ratio) => `${Number(ratio.toPrecision(2)).toLocaleString("en-US")}×`;
+const pValue = (p) => (p < 1e-30 ? "p < 1e-30" : `p = ${p < 0.001 ? p.toExponential(0) : p.toFixed(3)}`);
+const counted = (count, noun, plural = `${noun}s`) => `${whole(count)} ${count === 1 ? noun : plural}`;
+const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+const numbersText = (numbers) => numbers.slice(0, 12).map((number) => `#${number}`).join(", ") + (numbers.length > 12 ? ", …" : "");
+const centralNames = (level, number, most) => Array.from(level.membersOf(number).subarray(0, most), (node) => data.names[node]).join(", ");
+const fullName = (node) => data.names[node] + (data.ids && data.ids[node] !== data.names[node] ? ` (${data.ids[node]})` : "");
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+const note = (text) => element("p", { className: "quiet" }, text);
+const swatch = (className, colour) => element("i", { className, style: `background:${colour}` });
+const fact = (value, name, title = "") => element("div", { title }, element("b", {}, value), element("span", { className: "quiet" }, name));
+
+// A column has a `name`, a `value` of each item to sort by, and perhaps a way to `show` that.
+const MEASURES = [
+  ["size", "members", whole, "The nodes in the community"],
+  ["density", "density", fraction, "The share of its pairs of members that are joined"],
+  ["conductance", "conductance", fraction, "The share of its members' edges that leave it. Lower is better"],
+  ["above_chance", "above chance", times, "Its edges, as a multiple of what a random graph with these degrees would give it"],
+  ["shared", "shared", whole, "Its members that are in another community too"],
+];
+
+function communityColumns(level) {
+  const listed = (value) => (number) => (level.rows.has(number) ? value(number) : null);
+  const richIn = listed((number) => level.richIn[level.rows.get(number)]);
+  return [
+    {
+      name: "#", isText: true, value: (number) => number,
+      show: (number) => element("span", {}, level.colours.has(number) ? swatch("dot", level.colours.get(number)) : "", number),
+    },
+    ...MEASURES.map(([key, name, show, help]) => ({ name, show, help, value: listed((number) => level.value(key, number)) })),
+    ...(data.by === null ? [] : [{
+      name: `rich in (${shortened(data.by, 16)})`, isText: true, value: richIn,
+      help: "The value that is most surprisingly common in it, if any is, and the share of members that have it",
+      show: (value, number) => `${shortened(value, 16)} ${percent(level.value("share", number))}`,
+    }]),
+    { name: "most central", isText: true, value: listed((number) => centralNames(level, number, 5)), help: "The members that are most tied to it" },
+  ];
+}
+
+function bridgeColumns(level) {
+  return [
+    { name: "node", isText: true, value: ([node]) => data.names[node] },
+    { name: "spread", value: ([, spread]) => spread, show: fraction, help: "It is k for a node whose edges divide equally among k communities" },
+    { name: "degree", value: ([node]) => data.degrees[node], show: whole },
+    { name: "in", value: ([node]) => level.counts[node], show: whole, help: "The number of its communities" },
+    { name: "communities", isText: true, value: ([node]) => numbersText(level.communitiesOf(node)) },
+  ];
+}
+
+// Shows a page of items at a time, since there may be tens of thousands.
+function paged(items, perPage, container, made) {
+  const more = element("button", { className: "more" });
+  more.onclick = () => {
+    const shown = container.childElementCount;
+    container.append(...Array.from(items.slice(shown, shown + perPage), made));
+    more.textContent = `Show more (${whole(container.childElementCount)} of ${whole(items.length)})`;
+    more.hidden = container.childElementCount === items.length;
+  };
+  more.onclick();
+  return more;
+}
+
+function sortableTable(columns, items, onChoose) {
+  const holder = element("div");
+  const cell = (tag, column, content) => element(tag, { className: column.isText ? "text" : "" }, content);
+  const row = (item) => element(
+    "tr",
+    { tabIndex: 0, onclick: () => onChoose(item), onkeydown: (event) => event.key === "Enter" && onChoose(item) },
+    ...columns.map((column) => {
+      const value = column.value(item);
+      const made = cell("td", column, value === null ? "" : column.show ? column.show(value, item) : value);
+      return Object.assign(made, { title: typeof value === "string" ? value : "" });
+    }));
+
+  function draw(sortedBy, direction) {
+    let ordered = items;
+    if (sortedBy) {
+      const keyed = items.map((item) => [sortedBy.value(item), item]);
+      keyed.sort(([a], [b]) => (a === null) - (b === null) || direction * ((a > b) - (a < b)));
+      ordered = keyed.map(([, item]) => item);
+    }
+    const headings = columns.map((column) => {
+      const next = column === sortedBy ? -direction : column.isText ? 1 : -1;
+      const arrow = column !== sortedBy ? "" : direction > 0 ? "\u00a0▲" : "\u00a0▼";
+      return cell("th", column, element("button", { title: column.help ?? "", onclick: () => draw(column, next) }, column.name + arrow));
+    });
+    const body = element("tbody"), more = paged(ordered, 200, body, row);
+    holder.replaceChildren(element("table", {}, element("thead", {}, element("tr", {}, ...headings)), body), more);
+  }
+  draw();
+  return holder;
+}

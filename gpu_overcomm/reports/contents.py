@@ -1,0 +1,185 @@
+"""The data that a report's script shows, cut down if need be so that the file stays small.
+
+Members are stored by node, and edges by their lower end, as small differences: both pack well.
+"""
+
+import base64
+import json
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpu_overcomm.metrics import enrichment
+from gpu_overcomm.metrics.description import measures_of, ranked_bridges
+from gpu_overcomm.metrics.structure import fit_of
+from gpu_overcomm.metrics.survey import Survey
+from gpu_overcomm.plot import maps
+from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.runtime.base import Array, Frame
+from gpu_overcomm.runtime.cpu import CpuRuntime
+
+MOST_DRAWN = 120  # of a community's members, the most central
+MOST_BYTES = 12_000_000
+_MOST_BRIDGES = 200
+_MOST_LABELS = 30
+_LETTER = 0.022  # a label's height, as a share of the map's
+_FEWEST_BYTES_EACH = 0.5  # spares packing what cannot fit
+_HOST = CpuRuntime()
+
+
+@dataclass(frozen=True)
+class Level:
+    """What is known of one cover. The arrays by membership are in `Survey`'s order."""
+
+    facts: dict[str, Any]
+    columns: dict[str, Array]
+    memberships: Csr
+    ranks: Array  # by membership: the member's place by centrality, up to MOST_DRAWN
+    size_ranks: Array
+    bridges: tuple[Array, Array]
+    rich_in: list[str | None] | None
+
+
+def level_of(survey: Survey, names: Frame, values: enrichment.Values | None, seed: int) -> Level:
+    close, columns = survey.close_sets(3), measures_of(survey)
+    columns |= {"close": close.sets.ravel(), "closeShared": close.shared.ravel()}
+    rich = None if values is None else enrichment.columns(survey.sets, values)
+    if rich is not None:
+        columns |= {name: rich[name].to_numpy(float) for name in ("share", "p_value")}
+
+    ranks = np.empty(len(survey.members), np.uint8)
+    places = np.arange(len(ranks)) - np.repeat(survey.sets.offsets[:-1], survey.sizes)
+    ranks[survey.by_centrality] = np.minimum(places, MOST_DRAWN)
+    nodes, spread, _ = ranked_bridges(survey)
+    found = maps.map_of(survey, maps.MOST_CIRCLES, seed, rich and rich["rich_in"])
+    captions = maps.captions(survey, found.circles["community"].to_numpy(), names)
+    labelled = maps.spaced_labels(found.circles, captions, _LETTER)[:_MOST_LABELS]
+    facts = fit_of(survey) | {
+        "nCommunities": len(survey.sizes),
+        "nShared": len(nodes),
+        "nOutside": int((survey.counts == 0).sum()),
+        "circles": found.circles.round(4).to_dict("list"),
+        "links": found.links[["first", "second", "shared", "width"]].round(2).to_dict("list"),
+        "legend": list(found.legend.items()),
+        "labels": [(row, captions[row]) for row in labelled.tolist()],
+    }
+    return Level(
+        facts,
+        columns,
+        survey.memberships,
+        ranks,
+        np.argsort(np.argsort(-survey.sizes, kind="stable")),
+        (nodes[:_MOST_BRIDGES], spread[:_MOST_BRIDGES]),
+        rich
+        and [
+            None if gap else str(each)
+            for each, gap in zip(rich["rich_in"], rich["rich_in"].isna(), strict=True)
+        ],
+    )
+
+
+def packed(graph: Csr, ids: Frame, names: Frame, levels: list[Level]) -> dict[str, Any]:
+    """Everything if it fits, and otherwise the central members of ever fewer communities."""
+    n_memberships = sum(len(level.ranks) for level in levels)
+    if (n_memberships + len(levels) * graph.n_rows) * _FEWEST_BYTES_EACH < MOST_BYTES:
+        whole = _packed(graph, ids, names, levels, None)
+        if len(json.dumps(whole)) <= MOST_BYTES:
+            return whole
+    most = min(max(len(level.size_ranks) for level in levels), 20_000)
+    while (
+        len(json.dumps(part := _packed(graph, ids, names, levels, most))) > MOST_BYTES and most > 1
+    ):
+        most //= 2
+    return part
+
+
+def _packed(
+    graph: Csr, ids: Frame, names: Frame, levels: list[Level], most: int | None
+) -> dict[str, Any]:
+    listed = [
+        np.full(len(level.size_ranks), True) if most is None else level.size_ranks < most
+        for level in levels
+    ]
+    is_drawn = [
+        (level.ranks < MOST_DRAWN) & chosen[level.memberships.targets]
+        for level, chosen in zip(levels, listed, strict=True)
+    ]
+    drawn = [
+        csr.keep_arcs(_HOST, level.memberships, mask)
+        for level, mask in zip(levels, is_drawn, strict=True)
+    ]
+    is_known = np.full(graph.n_rows, most is None)
+    for level, rows in zip(levels, drawn, strict=True):
+        is_known |= rows.degrees > 0
+        is_known[level.bridges[0]] = True
+    nodes, places = np.flatnonzero(is_known), np.cumsum(is_known) - 1
+
+    contents = []
+    for level, chosen in zip(levels, listed, strict=True):
+        # A node that is in the file has all its communities there, so that a search is complete.
+        rows = csr.take_rows(
+            _HOST, level.memberships._replace(weights=level.ranks.astype(np.int32)), nodes
+        )
+        numbers = np.flatnonzero(chosen)
+        columns = {
+            name: _numbers(values.reshape(len(chosen), -1)[numbers] if len(chosen) else values)
+            for name, values in level.columns.items()
+        }
+        more = {
+            "columns": columns | {"community": _numbers(numbers)},
+            "richIn": level.rich_in and _texts([level.rich_in[each] for each in numbers]),
+            "counts": _numbers(rows.degrees),
+            "communities": _numbers(rows.targets),
+            "ranks": _numbers(rows.weights),
+            "bridges": list(
+                zip(
+                    places[level.bridges[0]].tolist(),
+                    level.bridges[1].round(2).tolist(),
+                    strict=True,
+                )
+            ),
+        }
+        contents.append(level.facts | more)
+    ids, names = ids.iloc[nodes].tolist(), names.iloc[nodes].tolist()
+    return {
+        "isWhole": most is None,
+        "mostDrawn": MOST_DRAWN,
+        "names": _texts(names),
+        "ids": None if ids == names else _texts(ids),
+        "degrees": _numbers(graph.degrees[nodes]),
+        "edges": _edges(graph, drawn, nodes, places),
+        "levels": contents,
+    }
+
+
+def _edges(graph: Csr, drawn: list[Csr], nodes: Array, places: Array) -> dict[str, Any]:
+    """Those that some picture shows: both ends are drawn in one community."""
+    later = csr.keep_arcs(_HOST, graph.unweighted(), csr.row_numbers(_HOST, graph) < graph.targets)
+    is_needed = np.zeros(len(later.targets), bool)
+    for memberships in drawn:
+        is_needed |= sets.shared_memberships(_HOST, later, memberships) >= 0
+    rows = csr.take_rows(_HOST, csr.keep_arcs(_HOST, later, is_needed), nodes)
+    targets, sources = places[rows.targets], csr.row_numbers(_HOST, rows)
+    before = np.where(csr.run_starts(_HOST, sources), sources, np.roll(targets, 1))
+    return {"counts": _numbers(rows.degrees), "steps": _numbers(targets - before)}
+
+
+def _numbers(values: Array) -> dict[str, str]:
+    """Four bytes each, with all the first bytes first, since like bytes pack better together."""
+    is_whole = values.dtype.kind in "iu"
+    planes = values.astype("<i4" if is_whole else "<f4").ravel().view(np.uint8).reshape(-1, 4).T
+    return {
+        "packed": "Int32Array" if is_whole else "Float32Array",
+        "data": _encoded(planes.tobytes()),
+    }
+
+
+def _texts(values: list[Any]) -> dict[str, str]:
+    return {"packed": "JSON", "data": _encoded(json.dumps(values, separators=(",", ":")).encode())}
+
+
+def _encoded(data: bytes) -> str:
+    return base64.b64encode(zlib.compress(data, 4)).decode()

@@ -1,0 +1,142 @@
+"""`report`: gathers a result's data, Bokeh and our own script into one page."""
+
+import json
+import os
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from gpu_overcomm import devices
+from gpu_overcomm.data.groups import Communities
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.io import outputs
+from gpu_overcomm.io.nodes.renaming import labels_of
+from gpu_overcomm.methods.run import checked_seed
+from gpu_overcomm.methods.scales.levels import Hierarchy
+from gpu_overcomm.methods.scales.method import communities
+from gpu_overcomm.metrics import enrichment
+from gpu_overcomm.metrics.survey import measuring, survey_of
+from gpu_overcomm.reading import as_graph
+from gpu_overcomm.reports import contents, figures
+from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.runtime.ids import on_host
+from gpu_overcomm.runtime.progress import Report as Progress
+
+_SCRIPTS = ("data.js", "layout.js", "pictures.js", "tables.js", "page.js")
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """A page that needs no network. A notebook shows it inline."""
+
+    html: str
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Writes the file whole or not at all."""
+        check_report_path(path)
+        outputs.write_bytes(path, self.html.encode())
+
+    def __repr__(self) -> str:
+        return f"<Report: {len(self.html) / 1e6:.1f} MB of HTML>"
+
+    def _repr_html_(self) -> str:
+        # A frame keeps the page's styles, and its version of Bokeh, apart from the notebook's.
+        style = "width:100%;height:900px;border:0"
+        return f'<iframe style="{style}" sandbox="allow-scripts" srcdoc="{escape(self.html)}"></iframe>'
+
+
+def report(
+    graph: Any,
+    cover_or_levels: Communities | Hierarchy | None = None,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    by: Any = None,
+    title: str | None = None,
+    weight: Hashable | None = None,
+    seed: int = 0,
+    device: str = "auto",
+    threads: int | None = None,
+    progress: bool | Progress = False,
+) -> Report:
+    """A page with a map of the communities, a table of them, their members, and a search for nodes.
+
+    Parameters
+    ----------
+    cover_or_levels
+        Anyone's communities, or a Hierarchy, which adds a slider. By default it runs `communities`.
+    path
+        An .html file to write it to.
+    by
+        An attribute, as in `describe`. The map is coloured by the value that each is rich in.
+    title
+        The heading. By default the graph's file name, if it is given as one.
+
+    The other options are as in `communities`.
+    """
+    is_file = isinstance(graph, str | os.PathLike)
+    if path is not None:
+        check_report_path(path, *[graph] * is_file)
+    title = title or (Path(graph).name if is_file else "Communities")
+    graph, seed = (
+        as_graph(graph, weight=weight, device=devices.for_reading(device)),
+        checked_seed(seed),
+    )
+    values = None if by is None else enrichment.values_of(graph, by)
+    weight = False if weight is False else None  # any column has been read
+    found = cover_or_levels
+    if found is None:
+        found = communities(
+            graph, weight=weight, seed=seed, device=device, threads=threads, progress=progress
+        )
+    covers = list(found) if isinstance(found, Hierarchy) else [found]
+
+    ids = on_host(graph.nodes)
+    names, levels = labels_of(ids, graph.record.attributes), list[contents.Level]()
+    with measuring(graph, weight, device, threads, progress) as run:
+        for cover in covers:
+            run.runtime.report("report", len(levels), len(covers))
+            levels.append(contents.level_of(survey_of(run, cover), names, values, seed % 2**32))
+            levels[-1].facts["notes"] = getattr(cover, "notes", ())
+    data = contents.packed(graph.record.rows.on(CpuRuntime()), labels_of(ids, None), names, levels)
+    data |= {
+        "title": title,
+        "nNodes": graph.n_nodes,
+        "nEdges": graph.n_edges,
+        "isWeighted": run.rows.weights is not None,
+        "notes": graph.notes,
+        "by": None if by is None else by if isinstance(by, str) else "value",
+        "best": found.best_level if isinstance(found, Hierarchy) else 0,
+        "stabilities": found.summary["stability"].tolist()
+        if isinstance(found, Hierarchy)
+        else None,
+        "figures": figures.figures(),
+    }
+    page = Report(_html(title, data))
+    if path is not None:
+        page.write(path)
+    return page
+
+
+def check_report_path(path: outputs.Destination, *inputs: outputs.Destination) -> None:
+    if os.fspath(path) != "-" and Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"cannot write {path}: a report goes in an .html file")
+    outputs.check_writable(path, *inputs)
+
+
+def _html(title: str, data: dict[str, Any]) -> str:
+    def asset(name: str) -> str:
+        return (files("gpu_overcomm.reports") / "assets" / name).read_text(encoding="utf-8")
+
+    parts = {
+        "title": escape(title.encode(errors="replace").decode()),
+        "style": asset("style.css"),
+        # With no "<" in it, no id can end the script or begin a comment.
+        "data": json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
+        "bokeh": "\n".join(figures.scripts()),
+        "script": "\n".join(map(asset, _SCRIPTS)),
+    }
+    return re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], asset("page.html"))
