@@ -16,6 +16,7 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers.writing import write_cover
 from gpu_overcomm.io.objects import exports
 from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.primitives.partitions import sum_by_label
 from gpu_overcomm.runtime.base import Array, Frame, to_host
 from gpu_overcomm.wording import counted, shown
 
@@ -91,9 +92,8 @@ class Cover:
     @property
     def membership_counts(self) -> Array:
         """For each of `nodes`, the number of its communities."""
-        return self.record.runtime.xp.bincount(
-            self.record.sets.targets, minlength=len(self.record.ids)
-        )
+        record = self.record
+        return sum_by_label(record.runtime, record.sets.targets, None, len(record.ids))
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -11,6 +11,13 @@ def part_of(part: int, whole: int, noun: str, plural: str | None = None) -> str:
     return ("" if part == whole else f"{part:,} of ") + counted(whole, noun, plural)
 
 
+def significant(number: float) -> str:
+    """Two significant digits, written out, as in "0.031", "7.0" and "1,200"."""
+    rounded = float(f"{number:.2g}")
+    decimals = max(1 - int(f"{rounded:e}".partition("e")[2]), 0)
+    return f"{rounded:,.{decimals}f}"
+
+
 def option(name: str) -> str:
     """An option's name for a message that both Python and the command line may show."""
     return f"--{name.replace('_', '-')} ({name}= in Python)"

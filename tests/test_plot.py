@@ -2,9 +2,13 @@ import io
 
 import matplotlib.figure
 import networkx as nx
+import numpy as np
 import pytest
+from matplotlib.colors import to_hex
+from scipy.spatial.distance import pdist, squareform
 
 import gpu_overcomm as oc
+from gpu_overcomm.plot.figures import GREY
 from tests.cli import run
 from tests.graphs import cliques
 
@@ -33,7 +37,7 @@ def test_a_shared_node_is_a_pie_and_a_dollar_is_not_mathematics(ax):
 @pytest.mark.parametrize(
     ("options", "title"),
     [
-        ({}, "100 of 20,000 nodes, 10 of 2,000 communities"),
+        ({}, "the largest 200 of 2,000 communities, of 10 members"),
         ({"only": [3, 7]}, "20 of 20,000 nodes, 2 of 2,000 communities"),
         ({"around": 15}, "10 of 20,000 nodes, 1 of 2,000 communities"),
     ],
@@ -45,6 +49,51 @@ def test_a_large_graph_is_cut_down_and_says_so(ax, options, title):
         .get_title()
         .startswith(title)
     )
+
+
+def test_only_unplaced_nodes_are_grey_and_twenty_communities_look_different(ax):
+    groups = [range(start, start + 3) for start in range(0, 75, 3)]
+    shapes = oc.plot.communities([*cliques(*groups), (0, 99)], groups, ax=ax).collections[1]
+    fills, rings = (
+        list(map(to_hex, each)) for each in (shapes.get_facecolors(), shapes.get_edgecolors())
+    )
+    assert [fill == GREY.lower() for fill in fills] == [False] * 75 + [True]
+    assert len(set(zip(fills[:60], rings[:60], strict=True))) == 20
+
+
+def test_labels_take_the_place_of_numbers(ax):
+    graph = nx.Graph(cliques(range(4), range(3, 8)))
+    nx.set_node_attributes(graph, dict(enumerate("abcdefgh")), "label")
+    cover = [range(3, 8), range(4)]
+    assert {text.get_text() for text in oc.plot.communities(graph, cover, ax=ax).texts} == set(
+        "abcdefgh"
+    )
+    ax.clear()
+    assert [text.get_text() for text in oc.plot.overview(graph, cover, ax=ax).texts] == [
+        "#0 d",
+        "#1 a",
+    ]
+
+
+def test_the_overviews_circles_go_by_size_and_do_not_overlap(ax):
+    graph, truth = oc.generators.lfr(3000, 12, 40, minc=10, maxc=200, on=300, om=2)
+    boxes = [
+        path.get_extents()
+        for path in oc.plot.overview(graph, truth, ax=ax).collections[1].get_paths()
+    ]
+    radii, centres = (
+        np.array([box.width / 2 for box in boxes]),
+        [box.p0 / 2 + box.p1 / 2 for box in boxes],
+    )
+    assert radii**2 / radii[0] ** 2 == pytest.approx(truth.sizes / truth.sizes[0], rel=0.01)
+    assert (squareform(pdist(centres)) + np.eye(len(radii)) >= radii[:, None] + radii).all()
+
+
+def test_levels(ax):
+    levels = oc.hierarchy(nx.les_miserables_graph())
+    heights = [bar.get_height() for bar in oc.plot.levels(levels, ax=ax).patches]
+    assert heights == levels.summary["stability"].tolist()
+    assert "steadiest" in ax.texts[levels.best_level].get_text()
 
 
 def test_an_ego_net(ax):
@@ -71,6 +120,7 @@ def test_charts(ax):
 @pytest.mark.parametrize("n_nodes", [0, 1, 3])
 def test_nothing_much_to_draw(ax, n_nodes):
     assert n_shapes(oc.plot.communities(nx.empty_graph(n_nodes), [], ax=ax)) == n_nodes
+    assert oc.plot.overview(nx.empty_graph(n_nodes), [], ax=ax).get_title().startswith("0 comm")
     assert len(oc.plot.personas(nx.empty_graph(n_nodes), ax=ax).child_axes) == 2
 
 

@@ -2,7 +2,16 @@
 
 from typing import Any
 
+from gpu_overcomm.wording import significant
+
 Result = dict[str, Any]
+_SCORES = {
+    "nmi": "NMI",
+    "f1": "F1",
+    "modularity": "modularity",
+    "node_coverage": "nodes covered",
+    "edge_coverage": "edges covered",
+}
 
 
 def machine_line(machine: Result) -> str:
@@ -17,13 +26,13 @@ def machine_line(machine: Result) -> str:
 def graph_table(graph: Result) -> str:
     results = graph["results"]
     rivals = list(next((each["speedup"] for each in results if "speedup" in each), ()))
+    scores = {key: name for key, name in _SCORES.items() if any(key in each for each in results)}
     header = [
         "contender",
         "seconds",
         "edges/s",
         "peak MB",
-        "NMI",
-        "F1",
+        *scores.values(),
         *(f"vs {each}" for each in rivals),
     ]
     rows, notes = [header], []
@@ -38,8 +47,11 @@ def graph_table(graph: Result) -> str:
             f"{each['edges_per_second']:,.0f}",
             f"{each['peak_bytes'] / 1e6:,.0f}",
         ]
-        cells += [f"{each[score]:.3f}" if score in each else "" for score in ("nmi", "f1")]
-        cells += [f"{each['speedup'][rival]:.1f}x" if "speedup" in each else "" for rival in rivals]
+        cells += [f"{each[score]:.3f}" if score in each else "" for score in scores]
+        cells += [
+            f"{significant(each['speedup'][rival])}x" if "speedup" in each else ""
+            for rival in rivals
+        ]
         rows.append([name, *cells])
         if "phases" in each:
             notes.append(f"- {name}: {_phases(each)}")

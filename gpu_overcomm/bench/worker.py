@@ -70,7 +70,7 @@ def work(folder: Path, name: str, device: str, threads: int, repeats: int) -> No
         if number == 0:
             helper = 1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
             result["peak_bytes"] = max(peak_bytes(), helper if name == "codeseg" else 0)
-            result |= _scores(listing, truth, graph.n_nodes)
+            result |= _scores(listing, truth, graph)
         write_bytes(folder / "result.json", json.dumps(result).encode())
 
 
@@ -97,12 +97,12 @@ def _timed(
     return run
 
 
-def _scores(listing: peers.Listing, truth: Any, n_nodes: int) -> dict[str, float]:
-    found = [each for each in map(set, listing()) if len(each) >= _SMALLEST_SCORED]
+def _scores(listing: peers.Listing, truth: Any, graph: Graph) -> dict[str, float]:
+    least = 1 if truth is None else _SMALLEST_SCORED
+    cover = gpu_overcomm.Cover(each for each in map(set, listing()) if len(each) >= least)
     if truth is None:
-        return {"communities": len(found)}
-    cover = gpu_overcomm.Cover(found)
-    scores = {"nmi": metrics.nmi(cover, truth, n_nodes), "f1": metrics.f1(cover, truth)}
+        return {"communities": len(cover), **metrics.structure.fit(graph, cover)}
+    scores = {"nmi": metrics.nmi(cover, truth, graph.n_nodes), "f1": metrics.f1(cover, truth)}
     return {"communities": len(cover), **scores}
 
 

@@ -7,16 +7,31 @@ import typer
 from gpu_overcomm.cli.bench import bench
 from gpu_overcomm.cli.certify import certify
 from gpu_overcomm.cli.communities import communities
+from gpu_overcomm.cli.describe import bridges, describe
 from gpu_overcomm.cli.detect import detect
 from gpu_overcomm.cli.doctor import doctor
 from gpu_overcomm.cli.generate import PASSED_ON, generate
 from gpu_overcomm.cli.options import command, new_app
 from gpu_overcomm.cli.personas import personas
 from gpu_overcomm.cli.plot import plot
+from gpu_overcomm.cli.report import report
 from gpu_overcomm.cli.score import score
 
 app = new_app("Overlapping communities in large graphs, on CUDA or on CPU threads.")
-for each in (communities, detect, score, personas, certify, plot, bench, doctor):
+_COMMANDS = (
+    communities,
+    describe,
+    bridges,
+    report,
+    detect,
+    score,
+    personas,
+    certify,
+    plot,
+    bench,
+    doctor,
+)
+for each in _COMMANDS:
     app.command()(command(each))
 app.command(context_settings=PASSED_ON, add_help_option=False)(generate)
 

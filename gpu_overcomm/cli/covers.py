@@ -1,6 +1,8 @@
 """Reads the file of communities that a command was given, and fits it to the graph."""
 
 import sys
+import warnings
+from contextlib import suppress
 from typing import Any
 
 import gpu_overcomm as oc
@@ -32,6 +34,17 @@ def cover_argument(
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         cover, notes = oc.Cover.from_record(record), notes + more
+        warnings.filterwarnings("ignore", ".* not in the graph left out")  # a note says so
     if notes and not quiet:
         print(f"{path}: {'; '.join(notes)}", file=sys.stderr)
     return cover
+
+
+def cover_or_levels(
+    path: str, format: str | None, group: str | None, graph: Any, quiet: bool = False
+) -> "oc.Cover | oc.Hierarchy":
+    """The hierarchy, if the file is one that `communities --levels` wrote."""
+    if format is None and group is None and path.endswith((".json", ".parquet")):
+        with suppress(InputError):  # the reader of covers says what is wrong
+            return oc.read_hierarchy(path)
+    return cover_argument(path, "cover", format, group, graph, quiet)

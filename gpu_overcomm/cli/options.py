@@ -31,6 +31,10 @@ CoverFormat = Annotated[
 CoverGroup = Annotated[
     str | None, Option(metavar="COLUMN", help="Its column or attribute with the communities.")
 ]
+By = Annotated[
+    str | None,
+    Option(metavar="ATTRIBUTE", help="Find the values of this that each community is rich in."),
+]
 OutputFormat = Annotated[
     str | None, Option(metavar="NAME", help=f"{formats.listed(formats.WRITTEN_COVER_FORMATS)}.")
 ]

@@ -6,12 +6,14 @@ from typer import Argument, Option
 
 import gpu_overcomm as oc
 from gpu_overcomm import checks, data
-from gpu_overcomm.cli.covers import cover_argument
-from gpu_overcomm.cli.options import CoverFormat, CoverGroup, Reading, text_option
+from gpu_overcomm.cli.covers import cover_argument, cover_or_levels
+from gpu_overcomm.cli.options import By, CoverFormat, CoverGroup, Reading, text_option
 from gpu_overcomm.errors import InputError
 
 _SIZES = {
     "communities": (8, 7),
+    "overview": (8, 7),
+    "levels": (7, 4),
     "ego-net": (8, 7),
     "personas": (12, 6.4),
     "sizes": (5.5, 4),
@@ -33,6 +35,7 @@ def plot(
         str | None, text_option("NUMBERS", "Draw these communities, as in 0,3.")
     ] = None,
     max_nodes: Annotated[int | None, Option(min=1, help="The most nodes to draw.")] = None,
+    by: By = None,
     labels: Annotated[bool, Option(help="Write the nodes' names.")] = True,
     seed: Annotated[int, Option(help="The seed of the layout and of any split.")] = 0,
     cover_format: CoverFormat = None,
@@ -48,6 +51,8 @@ def plot(
         return oc.plot.figures.save(oc.plot.benchmark(graph, ax=ax), output)
     if kind == "ego-net" and around is None:
         raise InputError("--kind ego-net needs --around NODE")
+    if by is not None and (kind not in ("communities", "overview") or only or around):
+        raise InputError("--by colours the overview, so it goes with no other picture")
     if only is not None and not all(each.strip().isdecimal() for each in only.split(",")):
         raise InputError(f"--only takes numbers with commas between, not {only!r}")
 
@@ -58,11 +63,23 @@ def plot(
         return oc.plot.figures.save(oc.plot.ego_net(loaded, around, **options), output)
     if kind == "personas":
         return oc.plot.figures.save(oc.plot.personas(loaded, around=around, **options), output)
+    if kind == "levels":
+        levels: Any = (
+            oc.hierarchy(loaded, seed=seed)
+            if cover is None
+            else cover_or_levels(cover, None, None, loaded)
+        )
+        if not isinstance(levels, oc.Hierarchy):
+            raise InputError(f"{cover} holds one cover. `communities --levels` writes every level")
+        return oc.plot.figures.save(oc.plot.levels(levels, ax=ax), output)
     found = (
         oc.ego_splitting(loaded, seed=seed)
         if cover is None
         else cover_argument(cover, "cover", cover_format, cover_group, loaded)
     )
+    if kind == "overview" or by is not None:
+        options.pop("max_nodes", None)
+        return oc.plot.figures.save(oc.plot.overview(loaded, found, by=by, **options), output)
     if kind == "communities":
         numbers = None if only is None else map(int, only.split(","))
         return oc.plot.figures.save(

@@ -9,15 +9,18 @@ from typer import Argument, Option
 import gpu_overcomm as oc
 from gpu_overcomm.cli.covers import cover_argument
 from gpu_overcomm.cli.options import CoverFormat, CoverGroup, Reading
+from gpu_overcomm.errors import InputError
 
 
 def score(
     found: Annotated[str, Argument(metavar="FOUND", help="The communities that a method found.")],
-    truth: Annotated[str, Argument(metavar="TRUTH", help="The true communities.")],
+    truth: Annotated[str | None, Argument(metavar="[TRUTH]", help="The true communities.")] = None,
     *,
     graph: Annotated[
         str | None,
-        Option(metavar="FILE", help="The graph, so that nodes in no community count too."),
+        Option(
+            metavar="FILE", help="The graph. With a truth, nodes in no community then count too."
+        ),
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the scores as JSON.")] = False,
     found_format: CoverFormat = None,
@@ -26,7 +29,18 @@ def score(
     truth_group: CoverGroup = None,
     reading: Reading,
 ) -> None:
-    """Compare found communities with true ones."""
+    """Compare found communities with true ones, or without those, with their graph."""
+
+    if truth is None:
+        if graph is None:
+            raise InputError(
+                "give the true communities, or --graph for the measures that need none"
+            )
+        alone = reading.graph(graph, "cpu")
+        _score_alone(
+            alone, cover_argument(found, "found", found_format, found_group, alone), as_json
+        )
+        return
 
     loaded = None if graph is None else reading.graph(graph, "cpu", uses_weights=False)
     covers = (
@@ -59,4 +73,16 @@ def score(
         f"NMI           {scores['nmi']:.4f}  over the {n_nodes:,} nodes {universe}\n"
         f"omega         {scores['omega']:.4f}\n"
         f"Jaccard       {scores['jaccard']:.4f}  the share of exact matches"
+    )
+
+
+def _score_alone(graph: "oc.Graph", cover: "oc.Cover", as_json: bool) -> None:
+    fit = oc.metrics.structure.fit(graph, cover)
+    if as_json:
+        return print(json.dumps(fit | {"n_found": len(cover), "n_nodes": graph.n_nodes}))
+    return print(
+        f"communities    {len(cover):,}\n"
+        f"modularity     {fit['modularity']:.4f}  the edges inside them, beyond chance\n"
+        f"nodes covered  {fit['node_coverage']:.4f}  the share in a community\n"
+        f"edges covered  {fit['edge_coverage']:.4f}  the share with both ends in one"
     )

@@ -18,3 +18,10 @@ def cover_counts(cover: Any) -> str:
         f"{counted(int((counts > 1).sum()), 'node')} in several, "
         f"{int((counts == 0).sum()):,} in none"
     )
+
+
+def fit_line(fit: dict[str, float]) -> str:
+    return (
+        f"modularity {fit['modularity']:.3f}, with {fit['node_coverage']:.1%} of nodes and "
+        f"{fit['edge_coverage']:.1%} of edges in a community"
+    )

@@ -1,5 +1,6 @@
 """Groups of the user's ids as rows of node numbers, which is how the kernels take them."""
 
+import warnings
 from collections.abc import Hashable, Iterable
 from itertools import chain
 
@@ -13,7 +14,7 @@ from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Frame, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import comparable, id_column, number_ids, on_host
-from gpu_overcomm.wording import shown
+from gpu_overcomm.wording import counted, shown
 
 Communities = Iterable[Iterable[Hashable]]
 
@@ -46,18 +47,26 @@ def sets_from_columns(
     return ids, csr.from_keys(runtime, csr.pair_keys(runtime, numbers, places), n_sets)
 
 
-def sets_in(graph: GraphRecord, communities: Communities) -> Csr:
-    """Any communities as rows over the graph's nodes."""
+def sets_in(graph: GraphRecord, communities: Communities, lenient: bool = False) -> Csr:
+    """Any communities as rows over the graph's nodes.
+
+    `lenient` leaves out other ids with a warning, unless they are most. Known groups often have
+    members with no edges, which an edge list cannot hold.
+    """
     if (record := _record_of(communities)) and record.ids is graph.ids:
         return record.sets
     runtime = CpuRuntime()
     ids, rows = numbered_sets(communities)
     known, wanted = comparable(on_host(graph.ids), ids)
     places = to_host(known.get_indexer(wanted))[rows.targets]
-    if (places < 0).any():
-        stranger = ids.take(rows.targets[places < 0][:1]).tolist()[0]
-        raise InputError(f"the cover holds {shown(stranger)}, which is not a node of the graph")
     keys = csr.pair_keys(runtime, csr.row_numbers(runtime, rows), places)
+    if len(strangers := np.unique(rows.targets[places < 0])):
+        example = shown(ids.take(strangers[:1]).tolist()[0])
+        if not lenient or 2 * len(strangers) > len(np.unique(rows.targets)):
+            raise InputError(f"the cover holds {example}, which is not a node of the graph")
+        left_out = f"{counted(len(strangers), 'id')} not in the graph left out, such as {example}"
+        warnings.warn(left_out, UserWarning, stacklevel=4)
+        keys = keys[places >= 0]
     return csr.from_keys(runtime, keys, rows.n_rows)
 
 

@@ -43,6 +43,13 @@ def check_writable(path: Destination, *inputs: Destination) -> None:
             probe.unlink()
 
 
+def check_page(path: Destination, *inputs: Destination) -> None:
+    """As `check_writable`, for HTML."""
+    if os.fspath(path) != "-" and Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"cannot write {path}: a report goes in an .html file")
+    check_writable(path, *inputs)
+
+
 def write_bytes(path: Destination, data: bytes) -> None:
     """Compresses if the name says so. Any old file stays until the new one is whole."""
     if os.fspath(path) == "-":

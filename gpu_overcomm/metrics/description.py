@@ -119,7 +119,7 @@ def bridges(
 
 
 def ranked_bridges(survey: Survey) -> tuple[Array, Array, Array]:
-    """The nodes in several communities in order, the spread of each, and each membership's share."""
+    """The shared nodes in order, the spread of each, and each membership's share."""
     members, n_nodes = survey.members, len(survey.counts)
     shares = _ratio(survey.ties, np.bincount(members, survey.ties, n_nodes)[members])
     nodes = np.flatnonzero(survey.counts > 1)

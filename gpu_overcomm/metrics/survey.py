@@ -126,4 +126,4 @@ def measuring(
 
 def survey_of(run: Run, cover: Communities) -> Survey:
     """The communities keep their order."""
-    return Survey(run, sets_in(run.graph.record, cover))
+    return Survey(run, sets_in(run.graph.record, cover, lenient=True))

@@ -15,6 +15,7 @@ from gpu_overcomm.runtime.base import Array, Frame
 
 MOST_CIRCLES = 200
 _LINKS_EACH = 3
+_MOST_LABELS = 36
 _FILLED = 0.25  # the share of the unit square that the circles take
 _SMALLEST_RADIUS, _LARGEST_RADIUS = 0.006, 0.13
 
@@ -42,9 +43,10 @@ def map_of(survey: Survey, most: int, seed: int, values: Frame | None = None) ->
     radii = np.maximum(radii * min(1, _LARGEST_RADIUS / radii.max(initial=1e-9)), _SMALLEST_RADIUS)
     points, radii = _placed(net, families, radii, seed)
 
+    legend: dict[str, str] = {}
     if values is None:
         groups = np.arange(len(numbers)) if len(numbers) <= len(COLOURS) else families
-        colours, legend = [COLOURS[group % len(COLOURS)] for group in groups], {}
+        colours = [COLOURS[group % len(COLOURS)] for group in groups]
     else:
         colours, legend = _by_value(values.iloc[numbers], sizes)
     columns = {"community": numbers, "x": points[:, 0], "y": points[:, 1], "radius": radii}
@@ -122,30 +124,25 @@ def _by_value(values: Frame, sizes: Array) -> tuple[list[str], dict[str, str]]:
     return [legend.get(text, OTHER) for text in texts], legend
 
 
-def spaced_labels(circles: Frame, texts: list[str], letter: float) -> Array:
-    """The rows whose labels fit without touching, largest first. `letter` is a line's height."""
+def labels_for(found: Map, survey: Survey, names: Frame, letter: float) -> dict[int, str]:
+    """Text for some rows of the circles, largest first. `letter` is a line's height.
+
+    It is the community's number, and if there is room its most central member's name.
+    """
+    labels: dict[int, str] = {}
     taken = np.zeros((0, 4))
-    kept = []
-    for row, (x, y, text) in enumerate(zip(circles["x"], circles["y"], texts, strict=True)):
-        half = np.array([0.3 * letter * (len(text) + 2), 0.9 * letter])
-        box = np.concatenate([(x, y) - half, (x, y) + half])
-        if not ((box[:2] < taken[:, 2:]) & (taken[:, :2] < box[2:])).all(1).any():
-            taken = np.vstack([taken, box])
-            kept.append(row)
-    return np.array(kept, int)
-
-
-def captions(survey: Survey, numbers: Array, names: Frame) -> list[str]:
-    """Each community's number, and its most central member's name unless that is a number too."""
-    firsts = survey.sets.offsets[numbers].clip(max=len(survey.members) - 1)
-    central = (
-        names.iloc[survey.members[survey.by_centrality[firsts]]]
-        if len(survey.members)
-        else [""] * len(numbers)
-    )
-    return [
-        f"#{number}"
-        if name.lstrip("-").isdecimal() or not size
-        else f"#{number} {name if len(name) < 19 else name[:17] + '…'}"
-        for number, name, size in zip(numbers, central, survey.sizes[numbers], strict=True)
-    ]
+    for row, (number, x, y) in enumerate(found.circles[["community", "x", "y"]].itertuples(False)):
+        texts = [f"#{number}"]
+        if survey.sizes[number]:
+            name = names.iloc[survey.members[survey.by_centrality[survey.sets.offsets[number]]]]
+            if not name.lstrip("-").isdecimal():
+                texts.insert(0, f"#{number} {name if len(name) < 19 else name[:17] + '…'}")
+        for text in texts:
+            across, up = 0.27 * letter * (len(text) + 1), 0.9 * letter
+            box = np.array([x - across, y - up, x + across, y + up])
+            if not ((box[:2] < taken[:, 2:]) & (taken[:, :2] < box[2:])).all(1).any():
+                taken, labels[row] = np.vstack([taken, box]), text
+                break
+        if len(labels) == _MOST_LABELS:
+            break
+    return labels

@@ -127,14 +127,10 @@ def ego_net(
         [f"{n} ({len(part):,})" for n, part in enumerate(coloured)],
         by_node,
     )
+    name = literal(_names(graph, np.array([ego]))[ego])
     neighbors = part_of(len(nodes), int(graph.record.rows.degrees[ego]), "neighbour")
     ax.set_title(
-        "; ".join(
-            [
-                f"{literal(_names(graph, np.array([ego]))[ego])}: {neighbors}, {counted(len(parts), 'persona')}",
-                *omitted,
-            ]
-        ),
+        "; ".join([f"{name}: {neighbors}, {counted(len(parts), 'persona')}", *omitted]),
         fontsize=10,
     )
     return ax

@@ -10,15 +10,15 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.nodes.renaming import labels_of
 from gpu_overcomm.methods.scales.levels import Hierarchy
 from gpu_overcomm.metrics import enrichment
-from gpu_overcomm.metrics.survey import measuring, survey_of
+from gpu_overcomm.metrics.survey import Survey, measuring, survey_of
 from gpu_overcomm.plot import maps
 from gpu_overcomm.plot.figures import COLOURS, OTHER, Axes, axes, literal
+from gpu_overcomm.runtime.base import Frame
 from gpu_overcomm.runtime.ids import on_host
 from gpu_overcomm.wording import counted, part_of
 
 _FONT_SIZE = 8
-_MOST_LABELS = 40
-_LINK_COLOURS = {"share members": "#444444", "edges only": "#B5B5B5"}
+_LINK_COLOURS = {"share members": "#444444", "edges only": "#A9B4C2"}
 
 
 def overview(
@@ -46,7 +46,7 @@ def overview(
     _draw(ax, found, has_values=by is not None)
     if labels:
         names = labels_of(on_host(run.graph.nodes), run.graph.record.attributes)
-        _label(ax, found, maps.captions(survey, numbers, names))
+        _label(ax, found, survey, names)
     sizes = survey.sizes[numbers]
     title = part_of(len(numbers), len(survey.sizes), "community", "communities")
     title = "the largest " * (len(numbers) < len(survey.sizes)) + title
@@ -84,21 +84,22 @@ def _draw(ax: Axes, found: maps.Map, has_values: bool) -> None:
         {"another value, or none": OTHER} if has_values and OTHER in set(circles["colour"]) else {}
     )
     for name, colour in (found.legend | others).items():
-        style = {"ls": "", "marker": "o", "mec": "#444444" if colour == OTHER else colour}
-        keys.append(Line2D([], [], color=colour, label=" " + literal(name), **style))
+        ring = "#444444" if colour == OTHER else colour
+        label = " " + literal(name)  # Matplotlib hides one that begins with an underscore
+        keys.append(Line2D([], [], ls="", marker="o", color=colour, mec=ring, label=label))
     place = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
     ax.legend(handles=keys, fontsize=_FONT_SIZE, frameon=False, **place)
 
 
-def _label(ax: Axes, found: maps.Map, texts: list[str]) -> None:
+def _label(ax: Axes, found: maps.Map, survey: Survey, names: Frame) -> None:
     from matplotlib.patheffects import withStroke
 
     letter = _FONT_SIZE / 72 * 1.2 / (min(ax.bbox.size) / ax.figure.dpi)
     style = {"ha": "center", "va": "center", "fontsize": _FONT_SIZE, "zorder": 3}
     outline = [withStroke(linewidth=2, foreground="white")]
-    for row in maps.spaced_labels(found.circles, texts, letter)[:_MOST_LABELS]:
+    for row, text in maps.labels_for(found, survey, names, letter).items():
         x, y = found.circles.loc[row, ["x", "y"]]
-        ax.text(x, y, literal(texts[row]), path_effects=outline, **style)
+        ax.text(x, y, literal(text), path_effects=outline, **style)
 
 
 def levels(hierarchy: Hierarchy, *, ax: Axes | None = None) -> Axes:

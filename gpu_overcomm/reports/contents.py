@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gpu_overcomm.metrics import enrichment
 from gpu_overcomm.metrics.description import measures_of, ranked_bridges
@@ -24,7 +25,6 @@ from gpu_overcomm.runtime.cpu import CpuRuntime
 MOST_DRAWN = 120  # of a community's members, the most central
 MOST_BYTES = 12_000_000
 _MOST_BRIDGES = 200
-_MOST_LABELS = 30
 _LETTER = 0.022  # a label's height, as a share of the map's
 _FEWEST_BYTES_EACH = 0.5  # spares packing what cannot fit
 _HOST = CpuRuntime()
@@ -46,17 +46,17 @@ class Level:
 def level_of(survey: Survey, names: Frame, values: enrichment.Values | None, seed: int) -> Level:
     close, columns = survey.close_sets(3), measures_of(survey)
     columns |= {"close": close.sets.ravel(), "closeShared": close.shared.ravel()}
-    rich = None if values is None else enrichment.columns(survey.sets, values)
-    if rich is not None:
+    rich_in = None
+    if values is not None:
+        rich = enrichment.columns(survey.sets, values)
+        rich_in = rich["rich_in"]
         columns |= {name: rich[name].to_numpy(float) for name in ("share", "p_value")}
 
     ranks = np.empty(len(survey.members), np.uint8)
     places = np.arange(len(ranks)) - np.repeat(survey.sets.offsets[:-1], survey.sizes)
     ranks[survey.by_centrality] = np.minimum(places, MOST_DRAWN)
     nodes, spread, _ = ranked_bridges(survey)
-    found = maps.map_of(survey, maps.MOST_CIRCLES, seed, rich and rich["rich_in"])
-    captions = maps.captions(survey, found.circles["community"].to_numpy(), names)
-    labelled = maps.spaced_labels(found.circles, captions, _LETTER)[:_MOST_LABELS]
+    found = maps.map_of(survey, maps.MOST_CIRCLES, seed, rich_in)
     facts = fit_of(survey) | {
         "nCommunities": len(survey.sizes),
         "nShared": len(nodes),
@@ -64,7 +64,7 @@ def level_of(survey: Survey, names: Frame, values: enrichment.Values | None, see
         "circles": found.circles.round(4).to_dict("list"),
         "links": found.links[["first", "second", "shared", "width"]].round(2).to_dict("list"),
         "legend": list(found.legend.items()),
-        "labels": [(row, captions[row]) for row in labelled.tolist()],
+        "labels": list(maps.labels_for(found, survey, names, _LETTER).items()),
     }
     return Level(
         facts,
@@ -73,11 +73,7 @@ def level_of(survey: Survey, names: Frame, values: enrichment.Values | None, see
         ranks,
         np.argsort(np.argsort(-survey.sizes, kind="stable")),
         (nodes[:_MOST_BRIDGES], spread[:_MOST_BRIDGES]),
-        rich
-        and [
-            None if gap else str(each)
-            for each, gap in zip(rich["rich_in"], rich["rich_in"].isna(), strict=True)
-        ],
+        None if rich_in is None else [None if pd.isna(each) else str(each) for each in rich_in],
     )
 
 

@@ -12,7 +12,6 @@ from typing import Any
 
 from gpu_overcomm import devices
 from gpu_overcomm.data.groups import Communities
-from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import outputs
 from gpu_overcomm.io.nodes.renaming import labels_of
 from gpu_overcomm.methods.run import checked_seed
@@ -37,7 +36,7 @@ class Report:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Writes the file whole or not at all."""
-        check_report_path(path)
+        outputs.check_page(path)
         outputs.write_bytes(path, self.html.encode())
 
     def __repr__(self) -> str:
@@ -45,8 +44,8 @@ class Report:
 
     def _repr_html_(self) -> str:
         # A frame keeps the page's styles, and its version of Bokeh, apart from the notebook's.
-        style = "width:100%;height:900px;border:0"
-        return f'<iframe style="{style}" sandbox="allow-scripts" srcdoc="{escape(self.html)}"></iframe>'
+        settings = 'style="width:100%;height:900px;border:0" sandbox="allow-scripts"'
+        return f'<iframe {settings} srcdoc="{escape(self.html)}"></iframe>'
 
 
 def report(
@@ -79,7 +78,7 @@ def report(
     """
     is_file = isinstance(graph, str | os.PathLike)
     if path is not None:
-        check_report_path(path, *[graph] * is_file)
+        outputs.check_page(path, *[graph] * is_file)
     title = title or (Path(graph).name if is_file else "Communities")
     graph, seed = (
         as_graph(graph, weight=weight, device=devices.for_reading(device)),
@@ -119,12 +118,6 @@ def report(
     if path is not None:
         page.write(path)
     return page
-
-
-def check_report_path(path: outputs.Destination, *inputs: outputs.Destination) -> None:
-    if os.fspath(path) != "-" and Path(path).suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"cannot write {path}: a report goes in an .html file")
-    outputs.check_writable(path, *inputs)
 
 
 def _html(title: str, data: dict[str, Any]) -> str:

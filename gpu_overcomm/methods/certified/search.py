@@ -11,6 +11,7 @@ from gpu_overcomm.methods.certified.goal import Goal
 from gpu_overcomm.methods.run import Run
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import UNIT, Csr
+from gpu_overcomm.primitives.partitions import sum_by_label
 from gpu_overcomm.primitives.set_passes import member_ties
 from gpu_overcomm.primitives.votes import Electorate
 from gpu_overcomm.runtime.base import Array
@@ -75,7 +76,7 @@ def _with_own_edges(edges: Electorate, communities: Csr, order: Array) -> Csr:
     runtime, graph, xp = edges.runtime, edges.rows, edges.runtime.xp
     ranked = csr.take_rows(runtime, communities, order[::-1])
     owners = sets.shared_sets(runtime, graph, ranked)
-    n_own = xp.bincount(owners + 1, minlength=ranked.n_rows + 1)[1:]
+    n_own = sum_by_label(runtime, owners.astype(xp.int32), None, ranked.n_rows)
     ties = ranked._replace(weights=member_ties(runtime, graph, ranked))
     n_inside = csr.row_sums(runtime, ties) // UNIT
     is_distinct = (n_own > 0) & (n_own >= _LEAST_OWN_EDGES * n_inside)

@@ -12,7 +12,7 @@ from gpu_overcomm.primitives import csr, set_passes, sets
 from gpu_overcomm.primitives.components import component_labels, joined_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.modularity import Network
-from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered
+from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered, sum_by_label
 from gpu_overcomm.runtime.base import Array
 
 _NEAR = 1.5  # the ratio of two counts that are still at one scale
@@ -24,7 +24,7 @@ class Counting:
         self._network, self._wanted, self._seed, self._min_size = network, wanted, seed, min_size
         runtime = network.runtime
         components = component_labels(runtime, network.rows)
-        sizes = runtime.xp.bincount(components, minlength=network.n_nodes)[components]
+        sizes = sum_by_label(runtime, components, None, network.n_nodes)[components]
         n_linked = int((sizes > 1).sum())
         largest = int(sizes.max()) if len(sizes) else 0
         self._is_scrap = sizes < min(n_linked / wanted / _SCRAP, largest)

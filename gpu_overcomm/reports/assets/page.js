@@ -23,7 +23,7 @@ async function chooseLevel(number) {
   part("facts").replaceChildren(
     fact(whole(level.nCommunities), level.nCommunities === 1 ? "community" : "communities"),
     fact(percent(level.node_coverage), "of nodes placed", `${counted(level.nOutside, "node")} in no community`),
-    fact(whole(level.nShared), "nodes in several"),
+    fact(whole(level.nShared), level.nShared === 1 ? "node in several" : "nodes in several"),
     fact(percent(level.edge_coverage), "of edges inside one"),
     fact(fraction(level.modularity), "modularity", "The share of the edges inside communities, less the share that chance would put there"));
   describeMap(level);
@@ -88,7 +88,7 @@ async function chooseCommunity(number) {
 
   const closeChips = level.closeTo(number).map((other) => element(
     "button", { className: "chip", onclick: () => chooseCommunity(other.number) },
-    `#${other.number}${level.rows.has(other.number) ? ` ${shortened(centralNames(level, other.number, 1), 24)}` : ""}, ${whole(other.shared)} shared`));
+    caption(level, other.number) + (other.shared ? ` (${whole(other.shared)} shared)` : "")));
   const chips = element("div");
   const more = paged(known, 240, chips, (node) => element(
     "button", { className: level.counts[node] > 1 ? "chip shared" : "chip", title: fullName(node), onclick: () => chooseNode(node) },

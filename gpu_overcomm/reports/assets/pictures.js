@@ -1,8 +1,8 @@
 // Fills the two figures that figures.py made.
 
 const INK = "#1f2933", OWN = "#0072B2", SHARED = "#E69F00", WHITE = "#FFFFFF";
-const OVERLAP = "#444444", EDGES_ONLY = "#B5B5B5";
-const MEMBERS_WIDTH = 1.55;  // its figure is wider than it is tall
+const OVERLAP = "#444444", EDGES_ONLY = "#A9B4C2";
+const MEMBERS_WIDTH = 1.4;  // its figure is wider than it is tall
 
 class Picture {
   // `onTap` gets the `key` of the node that was clicked.
@@ -58,7 +58,7 @@ function mapParts(level, marked) {
     links: links.first.map((first, i) => linkBetween(nodes[first], nodes[links.second[i]], {
       colour: links.shared[i] ? OVERLAP : EDGES_ONLY,
       width: links.width[i],
-      alpha: !anyMarked ? 0.45 : isMarked(first) || isMarked(links.second[i]) ? 0.9 : 0.1,
+      alpha: !anyMarked ? 0.6 : isMarked(first) || isMarked(links.second[i]) ? 0.9 : 0.1,
     })),
     // A label would hide a small circle, so there it goes underneath.
     labels: [...labels].filter(([row]) => nodes[row].alpha === 1).map(([row, text]) => {
@@ -88,6 +88,6 @@ function memberParts(level, number, markedNode) {
     const touches = (other) => Math.abs(other.x - label.x) < other.half + half && Math.abs(other.y - label.y) < 0.055;
     if (labels.length < 30 && !labels.some(touches)) labels.push(label);
   }
-  const style = { colour: "#707070", width: 1, alpha: Math.min(0.5, 7 / Math.sqrt(edges.length + 1)) };
+  const style = { colour: "#707070", width: 1, alpha: Math.max(0.04, Math.min(0.5, 160 / (edges.length + 1))) };
   return { nodes, labels, links: edges.map(([i, j]) => linkBetween(nodes[i], nodes[j], style)) };
 }

@@ -9,6 +9,8 @@ const counted = (count, noun, plural = `${noun}s`) => `${whole(count)} ${count =
 const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 const numbersText = (numbers) => numbers.slice(0, 12).map((number) => `#${number}`).join(", ") + (numbers.length > 12 ? ", …" : "");
 const centralNames = (level, number, most) => Array.from(level.membersOf(number).subarray(0, most), (node) => data.names[node]).join(", ");
+// A community's number, with its most central member's name unless that is a number too.
+const caption = (level, number) => `#${number} ${level.rows.has(number) ? shortened(centralNames(level, number, 1), 24).replace(/^-?\d+$/, "") : ""}`.trim();
 const fullName = (node) => data.names[node] + (data.ids && data.ids[node] !== data.names[node] ? ` (${data.ids[node]})` : "");
 
 function element(tag, properties, ...children) {
@@ -41,7 +43,7 @@ function communityColumns(level) {
     ...(data.by === null ? [] : [{
       name: `rich in (${shortened(data.by, 16)})`, isText: true, value: richIn,
       help: "The value that is most surprisingly common in it, if any is, and the share of members that have it",
-      show: (value, number) => `${shortened(value, 16)} ${percent(level.value("share", number))}`,
+      show: (value, number) => `${shortened(value, 14)} (${percent(level.value("share", number))})`,
     }]),
     { name: "most central", isText: true, value: listed((number) => centralNames(level, number, 5)), help: "The members that are most tied to it" },
   ];

@@ -1,0 +1,157 @@
+"""`gpu-overcomm describe` and `gpu-overcomm bridges`."""
+
+import shutil
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import gpu_overcomm as oc
+from gpu_overcomm import checks, io, runtime, summaries
+from gpu_overcomm.cli.covers import cover_argument
+from gpu_overcomm.cli.options import (
+    By,
+    CoverFormat,
+    CoverGroup,
+    GraphPath,
+    GuardFormulas,
+    Reading,
+    Running,
+    text_option,
+)
+from gpu_overcomm.cli.summary import fit_line
+from gpu_overcomm.wording import counted, part_of, significant
+
+_Cover = Annotated[str, Argument(metavar="COVER", help="Communities from any method or tool.")]
+_Top = Annotated[int, Option(min=0, help="How many rows to print, or 0 for all.")]
+_Output = Annotated[
+    str | None,
+    Option("--output", "-o", metavar="FILE", help="Write every row, as CSV, Parquet or JSON."),
+]
+_SORTS = ("size", "edges", "density", "conductance", "above_chance", "modularity", "shared")
+_BEST_IS_LOWEST = ("conductance", "p_value", "community")
+
+
+def describe(
+    graph: GraphPath,
+    cover: _Cover,
+    *,
+    by: By = None,
+    sort: Annotated[
+        str, text_option("COLUMN", f"Best first by {', '.join(_SORTS)}, share or p_value.")
+    ] = "size",
+    top: _Top = 20,
+    output: _Output = None,
+    guard_formulas: GuardFormulas = True,
+    cover_format: CoverFormat = None,
+    cover_group: CoverGroup = None,
+    running: Running,
+    reading: Reading,
+) -> None:
+    """Measure each community, with no need of a truth."""
+
+    sort = sort.replace("-", "_")
+    checks.one_of("--sort", sort, (*_SORTS, "community", *("share", "p_value") * (by is not None)))
+    loaded, found, options = _start(
+        graph, cover, output, cover_format, cover_group, running, reading
+    )
+    frame = oc.describe(loaded, found, by, **options)
+    frame = frame.sort_values(sort, ascending=sort in _BEST_IS_LOWEST, kind="stable")
+    notes = () if output is None else io.write_findings(frame, output, guard_formulas)
+
+    shown = frame.head(top or len(frame))
+    if output != "-":
+        columns = {
+            **{name: _cells(shown[name], "{:,}".format) for name in ("size", "edges")},
+            **{name: _cells(shown[name], "{:.2f}".format) for name in ("density", "conductance")},
+            "above chance": _cells(shown["above_chance"], lambda each: f"{significant(each)}x"),
+            "shared": _cells(shown["shared"], "{:,}".format),
+            "closest": _cells(shown["closest"], str),
+        }
+        if sort == "modularity":
+            columns["modularity"] = _cells(shown["modularity"], significant)
+        if by is not None:
+            columns["rich in"] = _cells(shown["rich_in"], summaries.cell)
+            columns["share"] = _cells(shown["share"], "{:.0%}".format)
+            columns["p"] = _cells(shown["p_value"], lambda p: f"{p:.0e}" if p else "<1e-300")
+        names = _namer(loaded)
+        central = [", ".join(names(each)) for each in shown["central"]]
+        _print_table({"#": _cells(shown["community"], str), **columns, "most central": central})
+    count = part_of(len(shown), len(frame), "community", "communities")
+    fit = oc.metrics.structure.fit(loaded, found, running.threads)
+    running.say(f"{count} shown; {fit_line(fit)}", (*loaded.notes, *notes))
+
+
+def bridges(
+    graph: GraphPath,
+    cover: _Cover,
+    *,
+    top: _Top = 20,
+    output: _Output = None,
+    guard_formulas: GuardFormulas = True,
+    cover_format: CoverFormat = None,
+    cover_group: CoverGroup = None,
+    running: Running,
+    reading: Reading,
+) -> None:
+    """List the nodes in several communities, the most evenly divided first."""
+
+    loaded, found, options = _start(
+        graph, cover, output, cover_format, cover_group, running, reading
+    )
+    frame = oc.bridges(loaded, found, **options)
+    notes = () if output is None else io.write_findings(frame, output, guard_formulas)
+    shown = frame.head(top or len(frame))
+    if output != "-":
+        divisions = map(zip, shown["communities"], shown["shares"])
+        _print_table(
+            {
+                "node": _namer(loaded)(shown["node"]),
+                "spread": _cells(shown["spread"], "{:.2f}".format),
+                "degree": _cells(shown["degree"], "{:,}".format),
+                "how its ties divide": [
+                    ", ".join(f"#{number} {share:.0%}" for number, share in each)
+                    for each in divisions
+                ],
+            }
+        )
+    summary = f"{counted(len(frame), 'node')} in several communities, {len(shown):,} shown"
+    running.say(summary, (*loaded.notes, *notes))
+
+
+def _start(
+    graph: str,
+    cover: str,
+    output: str | None,
+    format: str | None,
+    group: str | None,
+    running: Running,
+    reading: Reading,
+) -> tuple["oc.Graph", "oc.Cover", dict[str, Any]]:
+    if output is not None:
+        io.findings_format(output)
+        io.outputs.check_writable(output, graph, cover, *filter(None, [reading.nodes]))
+    options = running.start()
+    options.pop("memory_limit", None)  # these kernels need next to no scratch
+    loaded = reading.graph(graph, running.device)
+    return loaded, cover_argument(cover, "cover", format, group, loaded, running.quiet), options
+
+
+def _namer(graph: "oc.Graph") -> Callable[[Iterable[Any]], list[str]]:
+    ids = runtime.ids.on_host(graph.nodes)
+    labels = io.labels_of(ids, graph.record.attributes)
+    return lambda nodes: [summaries.cell(labels.iloc[ids.get_loc(node)]) for node in nodes]
+
+
+def _cells(column: Any, show: Callable[[Any], str]) -> list[str]:
+    return ["" if gap else show(each) for each, gap in zip(column, column.isna(), strict=True)]
+
+
+def _print_table(columns: dict[str, list[str]]) -> None:
+    """The last column is text, which is cut to fit a terminal."""
+    *cells, last = ([name, *values] for name, values in columns.items())
+    widths = [max(map(len, column)) for column in cells]
+    room = max(shutil.get_terminal_size((140, 0)).columns - sum(widths) - 2 * len(widths), 24)
+    for *row, text in zip(*cells, last, strict=True):
+        text = text if len(text) <= room else f"{text[: room - 1]}…"
+        print("  ".join([*map(str.rjust, row, widths), text]))
