@@ -15,7 +15,7 @@ from gpu_overcomm.runtime.base import Array, Frame
 
 MOST_CIRCLES = 200
 _LINKS_EACH = 3
-_MOST_LABELS = 36
+_MOST_LABELS = 28
 _FILLED = 0.25  # the share of the unit square that the circles take
 _SMALLEST_RADIUS, _LARGEST_RADIUS = 0.006, 0.13
 
@@ -138,7 +138,7 @@ def labels_for(found: Map, survey: Survey, names: Frame, letter: float) -> dict[
             if not name.lstrip("-").isdecimal():
                 texts.insert(0, f"#{number} {name if len(name) < 19 else name[:17] + '…'}")
         for text in texts:
-            across, up = 0.27 * letter * (len(text) + 1), 0.9 * letter
+            across, up = 0.3 * letter * (len(text) + 1), 0.9 * letter
             box = np.array([x - across, y - up, x + across, y + up])
             if not ((box[:2] < taken[:, 2:]) & (taken[:, :2] < box[2:])).all(1).any():
                 taken, labels[row] = np.vstack([taken, box]), text

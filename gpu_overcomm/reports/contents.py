@@ -25,7 +25,8 @@ from gpu_overcomm.runtime.cpu import CpuRuntime
 MOST_DRAWN = 120  # of a community's members, the most central
 MOST_BYTES = 12_000_000
 _MOST_BRIDGES = 200
-_LETTER = 0.022  # a label's height, as a share of the map's
+_LETTER = 0.025  # a label's height, as a share of the map's
+_USUAL_BYTES_EACH = 3  # for a packed edge, id or membership
 _FEWEST_BYTES_EACH = 0.5  # spares packing what cannot fit
 _HOST = CpuRuntime()
 
@@ -41,6 +42,16 @@ class Level:
     size_ranks: Array
     bridges: tuple[Array, Array]
     rich_in: list[str | None] | None
+
+
+def levels_that_fit(n_edges: int, n_nodes: int, n_levels: int, best: int) -> list[int]:
+    """A few whole levels serve better than scraps of many. These are evenly spaced."""
+    room = (MOST_BYTES - _USUAL_BYTES_EACH * (n_edges + n_nodes)) // (
+        _USUAL_BYTES_EACH * n_nodes + 1
+    )
+    spaced = np.linspace(0, n_levels - 1, min(max(room, 3), n_levels)).round().astype(int)
+    spaced[np.abs(spaced - best).argmin()] = best
+    return list(spaced.tolist())
 
 
 def level_of(survey: Survey, names: Frame, values: enrichment.Values | None, seed: int) -> Level:

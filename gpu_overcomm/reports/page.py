@@ -91,7 +91,15 @@ def report(
         found = communities(
             graph, weight=weight, seed=seed, device=device, threads=threads, progress=progress
         )
-    covers = list(found) if isinstance(found, Hierarchy) else [found]
+    covers, ladder = [found], None
+    if isinstance(found, Hierarchy):
+        kept = contents.levels_that_fit(graph.n_edges, graph.n_nodes, len(found), found.best_level)
+        covers = [found[level] for level in kept]
+        ladder = {
+            "stabilities": found.summary["stability"][kept].tolist(),
+            "best": kept.index(found.best_level),
+            "nLevels": len(found),
+        }
 
     ids = on_host(graph.nodes)
     names, levels = labels_of(ids, graph.record.attributes), list[contents.Level]()
@@ -108,10 +116,7 @@ def report(
         "isWeighted": run.rows.weights is not None,
         "notes": graph.notes,
         "by": None if by is None else by if isinstance(by, str) else "value",
-        "best": found.best_level if isinstance(found, Hierarchy) else 0,
-        "stabilities": found.summary["stability"].tolist()
-        if isinstance(found, Hierarchy)
-        else None,
+        "ladder": ladder,
         "figures": figures.figures(),
     }
     page = Report(_html(title, data))

@@ -67,15 +67,15 @@ def test_clicking_a_circle_shows_its_members_and_how_they_link(opened):
     cover = oc.ego_splitting(LES_MISERABLES)
     page = opened(oc.report(LES_MISERABLES, cover).html)
     assert page.locator(ROWS).count() == len(drawn(page, "map-nodes", "x", len(cover))) > 3
-    page.mouse.click(*point_at(page, "map", 2))
-    tips = drawn(page, "members-nodes", "tip", len(cover[2]))
-    assert page.inner_text("#tab-chosen") == "Community #2"
-    assert {tip.partition(",")[0] for tip in tips} == cover[2]
-    shared = {node for node in cover[2] if len(cover.communities_of(node)) > 1}
+    page.mouse.click(*point_at(page, "map", 0))
+    tips = drawn(page, "members-nodes", "tip", len(cover[0]))
+    assert page.inner_text("#tab-chosen") == "Community #0"
+    assert {tip.partition(",")[0] for tip in tips} == cover[0]
+    shared = {node for node in cover[0] if len(cover.communities_of(node)) > 1}
     assert {tip.partition(",")[0] for tip in tips if "also in" in tip} == shared != set()
     assert set(page.locator(".chip.shared").all_inner_texts()) == shared
     links = page.evaluate(f"({SOURCE})('members-links').data.x0.length")
-    assert links == nx.les_miserables_graph().subgraph(cover[2]).number_of_edges()
+    assert links == nx.les_miserables_graph().subgraph(cover[0]).number_of_edges()
     page.mouse.click(*point_at(page, "members", 0))
     assert tips[0].partition(",")[0] in page.locator("#pane-node b:visible").inner_text()
 
@@ -109,6 +109,14 @@ def test_the_slider_moves_between_levels_and_keeps_the_node(opened):
         assert f"{levels.summary['stability'][number]:.2f}" in page.inner_text("#bars .current")
         found = page.locator("#pane-node td:first-child").all_inner_texts()
         assert list(map(int, found)) == cover.communities_of("Marius")
+
+
+def test_levels_that_do_not_fit_are_left_out_aloud_but_never_the_best(opened, monkeypatch):
+    monkeypatch.setattr(contents, "_USUAL_BYTES_EACH", contents.MOST_BYTES)
+    levels = oc.hierarchy(LES_MISERABLES)
+    page = opened(oc.report(LES_MISERABLES, levels).html)
+    assert f"3 of {len(levels)} levels" in page.inner_text("#levels-note")
+    assert page.locator(ROWS).count() == len(levels.best)
 
 
 def test_ids_and_attributes_stay_text(opened):

@@ -129,11 +129,13 @@ function search() {
 function offerLevels() {
   const count = data.levels.length;
   part("slider").max = count - 1;
-  if (data.stabilities === null) return;
+  if (data.ladder === null) return;
+  if (count < data.ladder.nLevels)
+    part("levels-note").textContent = `${count} of ${data.ladder.nLevels} levels fit in this file. Pass any other to report as a cover.`;
   part("levels").hidden = false;
-  part("bars").append(...data.stabilities.map((stability, number) => element(
+  part("bars").append(...data.ladder.stabilities.map((stability, number) => element(
     "button", { onclick: () => chooseLevel(number) },
-    fraction(stability) + (number === data.best ? " ★" : ""),
+    fraction(stability) + (number === data.ladder.best ? " ★" : ""),
     element("i", { style: `height:${1 + 42 * stability}px` }),
     whole(data.levels[number].nCommunities))));
   part("slider").style.width = `calc(${100 - 100 / count}% + 16px)`;
@@ -150,5 +152,5 @@ document.addEventListener("click", (event) => {
   if (!part("searching").contains(event.target)) part("matches").hidden = true;
 });
 offerLevels();
-await chooseLevel(data.best);
+await chooseLevel(data.ladder?.best ?? 0);
 document.body.dataset.ready = "true";

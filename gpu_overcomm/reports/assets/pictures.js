@@ -51,8 +51,10 @@ function mapParts(level, marked) {
       ? `#${number}, ${counted(level.value("size", number), "member")}: ${centralNames(level, number, 3)}`
       : `#${number}`,
   }));
-  const labels = new Map(level.labels);
-  nodes.forEach((node, row) => isMarked(row) && !labels.has(row) && labels.set(row, `#${node.key}`));
+  // Beside a marked community there is room only for the others' numbers.
+  const labels = !anyMarked ? level.labels : nodes
+    .map((node, row) => [row, `#${node.key}`])
+    .filter(([row]) => isMarked(row) || (near.has(row) && nodes[row].radius > 0.017));
   return {
     nodes,
     links: links.first.map((first, i) => linkBetween(nodes[first], nodes[links.second[i]], {
@@ -60,11 +62,7 @@ function mapParts(level, marked) {
       width: links.width[i],
       alpha: !anyMarked ? 0.6 : isMarked(first) || isMarked(links.second[i]) ? 0.9 : 0.1,
     })),
-    // A label would hide a small circle, so there it goes underneath.
-    labels: [...labels].filter(([row]) => nodes[row].alpha === 1).map(([row, text]) => {
-      const { x, y, radius } = nodes[row];
-      return { x, y: radius < 0.03 ? y - radius - 0.013 : y, text };
-    }),
+    labels: labels.map(([row, text]) => ({ x: nodes[row].x, y: nodes[row].y, text })),
   };
 }
 
