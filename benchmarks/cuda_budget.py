@@ -40,9 +40,9 @@ def first_calls(graph):
     def compile_twice(self, options=(), *rest):
         for_sm_80 = tuple(option.replace("compute_80", "sm_80") for option in options)
         again = program(self.src, self.name, name_expressions=self.name_expressions, method="cubin")
-        started = time.process_time()
+        started = time.thread_time()
         compile_once(again, for_sm_80)
-        seconds.append(time.process_time() - started)
+        seconds.append(time.thread_time() - started)
         return compile_once(self, options, *rest)
 
     program.compile = compile_twice

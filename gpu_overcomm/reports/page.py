@@ -91,7 +91,8 @@ def report(
         found = communities(
             graph, weight=weight, seed=seed, device=device, threads=threads, progress=progress
         )
-    covers, ladder = [found], None
+    covers: list[Any] = [found]
+    ladder = None
     if isinstance(found, Hierarchy):
         kept = contents.levels_that_fit(graph.n_edges, graph.n_nodes, len(found), found.best_level)
         covers = [found[level] for level in kept]
