@@ -46,6 +46,8 @@ def first_calls(graph):
         return compile_once(self, options, *rest)
 
     program.compile = compile_twice
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})  # threads that share a core would each count as slower
     for method in METHODS:
         method(graph, device="cuda")
         print(
@@ -53,6 +55,7 @@ def first_calls(graph):
         )
         print(f"{len(seconds)} compilations, {sum(seconds):.1f} CPU seconds")
     program.compile = compile_once
+    os.sched_setaffinity(0, cores)
 
 
 def costs(method, graph):
