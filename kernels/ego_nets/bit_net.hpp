@@ -103,7 +103,8 @@ class BitNet {
   }
 
   template <class Team>
-  KERNEL_FN void move(Team team, int node, Node from, Node to, Word* stale) const {
+  KERNEL_FN void move(Team team, int node, Node from, Node to, const Node* /*labels*/,
+                      Word* stale) const {
     const bool founding = is_alone(to);
     KEEP_LOOP
     for (int w = team.lane(); w < words(); w += team.size()) {

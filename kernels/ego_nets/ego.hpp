@@ -42,14 +42,19 @@ class Ego {
   KERNEL_FN Count weight(Arc arc) const { return later_.weight(arc); }
   KERNEL_FN bool weighted() const { return bool(later_.weights); }
 
-  // Calls visit(i, j, arc) once for each edge, on some lane. Ends with a sync.
+  // Calls visit(i, j, arc) on some lane for each arc that may be an edge, with kNone as j if it is
+  // not. Ends with a sync.
+  template <class Team, class Visit>
+  KERNEL_FN void for_each_arc(Team team, Visit visit) const {
+    for_each_row(team, index_, [&](int i, Arc arc, Arc end, int stride) {
+      for (; arc < end; arc += stride) visit(i, index_.find(later_.target(arc)), arc);
+    });
+  }
+
   template <class Team, class Visit>
   KERNEL_FN void for_each_edge(Team team, Visit visit) const {
-    for_each_row(team, index_, [&](int i, Arc arc, Arc end, int stride) {
-      for (; arc < end; arc += stride) {
-        const int j = index_.find(later_.target(arc));
-        if (j != kNone) visit(i, j, arc);
-      }
+    for_each_arc(team, [&](int i, int j, Arc arc) {
+      if (j != kNone) visit(i, j, arc);
     });
   }
 

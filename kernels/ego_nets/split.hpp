@@ -96,7 +96,7 @@ KERNEL_FN void propagate_in_place(Team team, const Net& net, const EgoState& sta
     }
     team.sync();
     if (to == from) continue;
-    net.move(team, node, from, to, state.stale);
+    net.move(team, node, from, to, labelling.labels, state.stale);
     team.sync();
     since_move = 1;
   }
