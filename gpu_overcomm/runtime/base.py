@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.runtime.crews import Crew
 from gpu_overcomm.runtime.progress import Report, silent
-from gpu_overcomm.runtime.signatures import KERNELS, WORK
+from gpu_overcomm.runtime.signatures import KERNELS, WORK, Signature
 
 Array: TypeAlias = Any
 """A NumPy array on the CPU, a CuPy array on CUDA."""
@@ -21,7 +21,7 @@ Tagged = tuple[Array | None, int]
 """A byte for each item, and the value that selects an item for a launch."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Batch:
     """Items that share a launch, and the teams that stride through them."""
 
@@ -93,8 +93,7 @@ class Runtime(ABC):
         stage: str | None = None,
     ) -> None:
         """Runs a kernel on each item. Progress is reported under `stage`, if one is given."""
-        tags, tag = only
-        self.prepare(kernel, plan, *arguments, tags=tags, stage=stage)(tag)
+        self._launch(kernel, plan, self._pack(KERNELS[kernel], arguments), only, stage)
 
     def prepare(
         self, kernel: str, plan: Plan, *arguments: Any, tags: Array | None, stage: str | None = None
@@ -103,22 +102,10 @@ class Runtime(ABC):
 
         It holds on to the arguments, since only their addresses are packed.
         """
-        packed = KERNELS[kernel].pack(arguments, self.xp.ndarray, self._address)
-        works: dict[int, list[bytes]] = {}
-
-        def pack(batch: Batch, tag: int) -> bytes:
-            scratch = (batch.scratch, batch.scratch_bytes, batch.teams)
-            work = (batch.items, batch.count, tags, tag, scratch)
-            return WORK.pack(work, self.xp.ndarray, self._address)
+        packed = self._pack(KERNELS[kernel], arguments)
 
         def launch(tag: int) -> None:
-            if stage:
-                self.report(stage, 0, sum(batch.count for batch in plan))
-            if tag not in works:
-                works[tag] = [pack(batch, tag) for batch in plan]
-            for batch, work in zip(plan, works[tag], strict=True):
-                self.launched.add(kernel)
-                self._run(kernel, batch, work, packed, stage)
+            self._launch(kernel, plan, packed, (tags, tag), stage)
 
         vars(launch)["arguments"] = arguments
         return launch
@@ -163,6 +150,19 @@ class Runtime(ABC):
     def explaining_failures(self) -> Iterator[None]:
         """Rewords the device library's errors as DeviceError."""
         yield
+
+    def _launch(
+        self, kernel: str, plan: Plan, arguments: bytes, only: Tagged, stage: str | None
+    ) -> None:
+        if stage:
+            self.report(stage, 0, sum(batch.count for batch in plan))
+        for batch in plan:
+            self.launched.add(kernel)
+            work = (batch.items, batch.count, only, batch.scratch, batch.scratch_bytes, batch.teams)
+            self._run(kernel, batch, self._pack(WORK, work), arguments, stage)
+
+    def _pack(self, signature: Signature, values: tuple[Any, ...]) -> bytes:
+        return signature.pack(values, self.xp.ndarray, self._address)
 
     @abstractmethod
     def _address(self, array: Array) -> int: ...

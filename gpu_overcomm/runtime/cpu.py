@@ -12,6 +12,7 @@ from gpu_overcomm import _native
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.runtime.base import Array, Batch, Plan, Runtime, to_host, too_large
 from gpu_overcomm.runtime.memory import usable_memory
+from gpu_overcomm.runtime.signatures import Signature
 
 # A chunk is the longest that Ctrl-C waits: this many steps take a fraction of a second.
 _MOST_CHUNK_COST = 1 << 25
@@ -19,6 +20,7 @@ _MOST_CHUNK_ITEMS = 8192
 _CHUNKS_PER_THREAD = 64
 _CACHE_LINE = 64
 _FEW_ITEMS = 16
+_LITTLE_SCRATCH = 1 << 20
 _FEWEST_KEYS_TO_SHARE = 1 << 17
 
 
@@ -72,15 +74,22 @@ class CpuRuntime(Runtime):
         threads = min(self.threads, count)
         scratch = None
         if scratch_bytes:
-            budget = self.memory_limit or usable_memory() // 2
+            is_little = threads * scratch_bytes <= _LITTLE_SCRATCH  # too little to ask the system
+            budget = self.memory_limit or (_LITTLE_SCRATCH if is_little else usable_memory() // 2)
             if scratch_bytes > budget:
                 raise InputError(too_large(scratch_bytes, f"the budget is {budget:,}"))
             threads = min(threads, budget // scratch_bytes)
             scratch_bytes += _CACHE_LINE  # so that no two threads write to one line
-            scratch = _zeros(threads * scratch_bytes, sparsely_used=count < _FEW_ITEMS)
+            scratch = _zeros(
+                threads * scratch_bytes, sparsely_used=count < _FEW_ITEMS and not is_little
+            )
         fair_share = count // (threads * _CHUNKS_PER_THREAD)
-        chunk = max(1, min(_MOST_CHUNK_COST // cost, _MOST_CHUNK_ITEMS, fair_share))
+        most = min(_MOST_CHUNK_COST // cost, _MOST_CHUNK_ITEMS)
+        chunk = max(1, min(most, fair_share))
         return (Batch(count, threads, scratch=scratch, scratch_bytes=scratch_bytes, chunk=chunk),)
+
+    def _pack(self, signature: Signature, values: tuple[Any, ...]) -> bytes:
+        return _native.pack(signature.name, values, np.ndarray) or super()._pack(signature, values)
 
     def _address(self, array: Array) -> int:
         return _native.address_of(array)

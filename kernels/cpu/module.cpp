@@ -12,6 +12,7 @@
 #include <optional>
 
 #include "cpu/layout.hpp"
+#include "cpu/packing.hpp"
 #include "cpu/runner.hpp"
 #include "kernels.hpp"
 
@@ -43,6 +44,15 @@ std::map<std::string, std::pair<Layout, bool>> describe_kernels() {
   std::map<std::string, std::pair<Layout, bool>> described;
   for (const auto& [name, entry] : kEntries) described[name] = {entry.layout, entry.takes_team};
   return described;
+}
+
+// For a kernel's name, or with any other for the `Work`. None if Python must look more closely.
+nb::object pack(const std::string& name, nb::handle arguments, nb::handle array_type) {
+  static const Layout kWork = layout_of<Work>();
+  const auto entry = kEntries.find(name);
+  Packer packer(entry == kEntries.end() ? kWork : entry->second.layout, array_type.ptr());
+  if (!packer.pack(arguments.ptr())) return nb::none();
+  return nb::bytes(packer.bytes.data(), packer.bytes.size());
 }
 
 void run(const std::string& name, nb::bytes packed_work, nb::bytes arguments, Count chunk,
@@ -100,5 +110,6 @@ NB_MODULE(_native, module) {
   module.def("describe_work", overcomm::layout_of<overcomm::Work>);
   module.def("accumulate", overcomm::accumulate, nb::arg().noconvert());
   module.def("address_of", overcomm::address_of);
+  module.def("pack", overcomm::pack);
   module.def("run", overcomm::run);
 }

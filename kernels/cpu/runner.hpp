@@ -1,7 +1,6 @@
 // Runs a kernel on CPU threads, which take the items in chunks.
 //
-// Threads live for one launch, so a forked child inherits no pool. They start one by one as the
-// launch proves long, so a short launch pays for none.
+// Helpers are called in one by one as the launch proves long, so a short launch pays for none.
 #pragma once
 
 #include <algorithm>
@@ -10,9 +9,8 @@
 #include <functional>
 #include <numeric>
 #include <system_error>
-#include <thread>
-#include <vector>
 
+#include "cpu/helpers.hpp"
 #include "cpu/look_ahead.hpp"
 #include "cpu/stretches.hpp"
 
@@ -131,7 +129,7 @@ RunChunk best_runner() {
 inline bool run_on_threads(RunChunk run, const Work& work, const void* arguments, Count chunk,
                            const std::function<bool(Count)>& poll) {
   using Clock = std::chrono::steady_clock;
-  constexpr std::chrono::microseconds kTimePerHelper{50};
+  constexpr std::chrono::microseconds kTimePerHelper{10};
   constexpr std::chrono::milliseconds kPollEvery{50};
 
   Stretches items(work.count, work.teams, chunk);
@@ -140,9 +138,8 @@ inline bool run_on_threads(RunChunk run, const Work& work, const void* arguments
                            [&](Count begin, Count end) { run(work, arguments, team, begin, end); });
   };
 
-  std::vector<std::thread> helpers;
+  Helpers helpers;
   Count most_helpers = work.teams - 1;
-  helpers.reserve(size_t(most_helpers));
   const Clock::time_point start = Clock::now();
   Clock::time_point polled = start;
   bool finished = true;
@@ -152,7 +149,7 @@ inline bool run_on_threads(RunChunk run, const Work& work, const void* arguments
     try {
       for (Count team = Count(helpers.size()) + 1; team <= earned && items.n_taken() < work.count;
            ++team)
-        helpers.emplace_back([&run_next_chunk, team] {
+        helpers.add([&run_next_chunk, team] {
           while (run_next_chunk(team)) continue;
         });
     } catch (const std::system_error&) {
@@ -163,7 +160,7 @@ inline bool run_on_threads(RunChunk run, const Work& work, const void* arguments
     finished = poll(items.n_taken());
     if (!finished) items.cancel();
   }
-  for (std::thread& helper : helpers) helper.join();
+  helpers.finish();
   return finished;
 }
 

@@ -1,12 +1,14 @@
 import multiprocessing
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import gpu_overcomm as oc
+from gpu_overcomm import _native
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from tests.graphs import overlapping
@@ -82,3 +84,31 @@ def test_methods_work_after_a_fork():
     expected = count_communities()
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(count_communities).get(timeout=120) == expected
+
+
+def test_methods_can_run_at_once_and_from_within_a_progress_report():
+    expected, nested = count_communities(), []
+
+    def report(stage, done, total):
+        if not nested:
+            nested.append(count_communities())
+
+    graph = nx.powerlaw_cluster_graph(3000, 5, 0.8, seed=1)
+    assert [len(oc.ego_splitting(graph, threads=4, progress=report)), *nested] == [expected] * 2
+    with ThreadPoolExecutor(3) as pool:
+        assert set(pool.map(lambda _: count_communities(), range(6))) == {expected}
+
+
+def test_both_ways_to_pack_arguments_agree(monkeypatch):
+    seen = set()
+
+    def pack(runtime, signature, values):
+        plain = signature.pack(values, np.ndarray, _native.address_of)
+        if (quick := _native.pack(signature.name, values, np.ndarray)) is not None:
+            assert quick == plain
+            seen.add(signature.name)
+        return plain
+
+    monkeypatch.setattr(CpuRuntime, "_pack", pack)
+    oc.communities(overlapping(), device="cpu", seed=2**64 - 1)
+    assert len(seen) > 30
