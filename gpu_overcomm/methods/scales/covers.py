@@ -47,10 +47,9 @@ class CoverMaker:
 
     def of_cores(self, chosen: Csr, cores: Csr, notes: Sequence[str]) -> Cover:
         """`chosen` are the `cores`, or those with a few more or fewer."""
-        grown = placing.completed(self.network, chosen)
         if self.complete:
-            return self._cover(grown, cores, notes)
-        if n_left := len(grown.targets) - len(chosen.targets):
+            return self._cover(placing.completed(self.network, chosen), cores, notes)
+        if n_left := placing.count_placeable(self.network, chosen):
             left = f"{counted(n_left, 'node')} outside the cores, which {option('complete')} places"
             notes = [*notes, left]
         return self._cover(chosen, cores, notes)

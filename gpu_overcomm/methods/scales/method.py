@@ -77,7 +77,7 @@ def communities(
             groups = ladder.optimised(maker.network, None, resolution, seed)
             groups = mended_groups(maker.network, groups, resolution, seed, min_size)
             return maker.of_groups(groups, resolution, None, ())
-        scales = search(maker.network, seed, min_size)
+        scales = search(maker.network, seed, min_size, best_only=n_communities is None)
         if n_communities is not None:
             return _so_many(maker, scales, int(n_communities))
         return maker.of_level(scales, scales.best)

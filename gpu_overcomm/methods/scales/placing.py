@@ -71,6 +71,15 @@ def completed(network: Network, cores: Csr) -> Csr:
     return csr.from_keys(runtime, xp.concatenate(keys), cores.n_rows)
 
 
+def count_placeable(network: Network, cores: Csr) -> int:
+    """How many nodes `completed` would add."""
+    runtime = network.runtime
+    components = component_labels(runtime, network.rows)
+    in_cores = sum_by_label(runtime, cores.targets, None, network.n_nodes)
+    reached = sum_by_label(runtime, components, in_cores, network.n_nodes)[components]
+    return runtime.count(reached > 0) - runtime.count(in_cores > 0)
+
+
 def parents_in(network: Network, finer: Csr, coarser: Csr, are_cores: bool) -> Array:
     """For each finer community, the coarser one that holds most of it, on the host.
 

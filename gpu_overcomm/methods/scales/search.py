@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from math import inf, log
+from math import inf, log, sqrt
 
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.ego_splitting.one_machine import LocalEdges
@@ -10,10 +10,9 @@ from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communitie
 from gpu_overcomm.methods.ego_splitting.presets import PRESETS
 from gpu_overcomm.methods.scales import ladder
 from gpu_overcomm.methods.scales.stability import Copies, Evidence, share_answered_for, stability
-from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.modularity import Network
-from gpu_overcomm.primitives.partitions import Partition
+from gpu_overcomm.primitives.partitions import Partition, sum_by_label
 from gpu_overcomm.runtime.base import Runtime
 
 _COPY_SEED = 1 << 32  # copies draw other numbers, or they would repeat the original's accidents
@@ -28,11 +27,13 @@ class Level:
     resolution: float | None = None
     partition: Partition | None = None
     stability: float = 0.0
+    contends: bool = True  # False past the point where the search for the best level stops
 
     @property
-    def merit(self) -> tuple[float, float]:
+    def merit(self) -> tuple[bool, float, float]:
         """Of levels that are as steady, the best is the nearest to plain modularity."""
-        return self.stability, -inf if self.resolution is None else -abs(log(self.resolution))
+        nearness = -inf if self.resolution is None else -abs(log(self.resolution))
+        return self.contends, self.stability, nearness
 
 
 @dataclass(frozen=True)
@@ -58,29 +59,48 @@ def dense_cores(runtime: Runtime, graph: Csr, seed: int, min_size: int) -> Csr:
     return find_communities(LocalEdges(runtime, graph, None), settings).communities
 
 
-def search(network: Network, seed: int, min_size: int) -> Scales:
+def search(network: Network, seed: int, min_size: int, best_only: bool = False) -> Scales:
+    """With `best_only`, it leaves out the levels that are too coarse to contend."""
     runtime, min_size = network.runtime, max(min_size, SMALLEST)
     cores = dense_cores(runtime, network.rows, seed, min_size)
     copies = Copies(runtime, network.rows, seed)
-    tried = list(_rungs(network, copies, cores.n_rows, seed, min_size))
-    in_cores = csr.transpose_unsorted(runtime, cores, network.n_nodes).degrees > 0
+    in_cores = sum_by_label(runtime, cores.targets, None, network.n_nodes) > 0
     core_share = runtime.count(in_cores) / _linked_nodes(network)
+    tried: list[tuple[Level, Evidence]] = []
     if cores.n_rows:
         copied = [
             dense_cores(runtime, graph, seed + _COPY_SEED + number, min_size)
             for number, graph in enumerate(copies.graphs)
         ]
-        tried.insert(0, (Level(cores.n_rows), copies.on_cover(cores, copies.joined(copied))))
+        tried.append((Level(cores.n_rows), copies.on_cover(cores, copies.joined(copied))))
 
-    best = max((evidence for _, evidence in tried), key=lambda evidence: evidence.prediction)
+    def best_evidence() -> Evidence:
+        contending = (evidence for level, evidence in tried if level.contends)
+        return max(contending, key=lambda evidence: evidence.prediction)
+
+    def rated() -> Iterator[Level]:
+        for level, evidence in tried:
+            share = 1 if level.partition else share_answered_for(cores.n_rows, core_share)
+            yield replace(level, stability=stability(evidence, best_evidence().prediction, share))
+
+    contends, predictions = True, []
+    for level, evidence in _rungs(network, copies, cores.n_rows, seed, min_size):
+        tried.append((replace(level, contends=contends), evidence))
+        predictions.append(evidence.prediction)
+        # Past its peak the prediction only falls, and it caps a level's stability. On a small graph
+        # it is too noisy to go by.
+        is_falling = len(predictions) > 2 and predictions[-3] > predictions[-2] > predictions[-1]
+        if contends and is_falling and not ladder.is_small(network):
+            cap = sqrt(evidence.prediction / best_evidence().prediction)
+            is_settled = cap < max(each.stability for each in rated())
+            contends = not (is_settled and copies.beats_chance(best_evidence()))
+        if best_only and not contends:
+            break
+
     # A tiny graph has too few edges to hold any back. But each core has passed a test of its own.
-    if not (copies.beats_chance(best) or (cores.n_rows > 1 and core_share >= _NEARLY_ALL)):
-        return Scales(cores, _distinct([level for level, _ in tried]), beats_chance=False)
-    levels = []
-    for level, evidence in tried:
-        share = 1 if level.partition else share_answered_for(cores.n_rows, core_share)
-        levels.append(replace(level, stability=stability(evidence, best.prediction, share)))
-    return Scales(cores, _distinct(levels), beats_chance=True)
+    if copies.beats_chance(best_evidence()) or (cores.n_rows > 1 and core_share >= _NEARLY_ALL):
+        return Scales(cores, _distinct(list(rated())), beats_chance=True)
+    return Scales(cores, _distinct([level for level, _ in tried]), beats_chance=False)
 
 
 def _rungs(
