@@ -1,7 +1,8 @@
 """Who can take part, by name."""
 
-OURS = {
+OURS: dict[str, tuple[str, dict[str, object]]] = {
     "communities": ("communities", {}),
+    "resolution-1": ("communities", {"resolution": 1}),
     "paper": ("ego_splitting", {"preset": "paper"}),
     "default": ("ego_splitting", {}),
     "thorough": ("ego_splitting", {"preset": "thorough"}),
@@ -19,6 +20,7 @@ PEERS = {
     "slpa": "cdlib",
     "networkx-ego-splitting": "networkx",
     "leiden": "igraph",
+    "plm": "networkit",
     "infomap": "infomap",
 }
 """The package that each function in `peers` needs."""

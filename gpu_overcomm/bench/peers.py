@@ -18,20 +18,13 @@ Timed = Callable[[], Listing]
 def lfm(graph: Graph, threads: int, folder: Path) -> Timed:
     import networkit
 
-    networkit.setNumberOfThreads(threads)
-    theirs = networkit.Graph(graph.n_nodes)
-    theirs.addEdges(tuple(graph.edges[end].to_numpy("uint64") for end in ("source", "target")))
-
-    def listed(cover: Any) -> Iterable[list[int]]:
-        members = defaultdict(list)
-        for node in range(graph.n_nodes):
-            for community in cover.subsetsOf(node):
-                members[community].append(node)
-        return members.values()
+    theirs = _for_networkit(graph, threads, weighted=False)
 
     def run() -> Listing:
         cover = networkit.community.LFM(theirs, networkit.scd.LFMLocal(theirs)).run().getCover()
-        return lambda: listed(cover)
+        return lambda: _grouped(
+            (node, each) for node in range(graph.n_nodes) for each in cover.subsetsOf(node)
+        )
 
     return run
 
@@ -93,6 +86,19 @@ def leiden(graph: Graph, threads: int, folder: Path) -> Timed:
     return run
 
 
+def plm(graph: Graph, threads: int, folder: Path) -> Timed:
+    """NetworKit's parallel Louvain, with refinement. Its communities do not overlap."""
+    import networkit
+
+    theirs = _for_networkit(graph, threads, graph.weighted)
+
+    def run() -> Listing:
+        found = networkit.community.PLM(theirs, refine=True).run().getPartition()
+        return lambda: _grouped(enumerate(found.getVector()))
+
+    return run
+
+
 def infomap(graph: Graph, threads: int, folder: Path) -> Timed:
     """The two-level map equation. Its communities do not overlap."""
     from infomap import Infomap
@@ -100,17 +106,28 @@ def infomap(graph: Graph, threads: int, folder: Path) -> Timed:
     theirs = Infomap(f"--two-level --silent --seed {random.randrange(1, 2**31)}")
     theirs.add_links(graph.edges.itertuples(index=False, name=None))
 
-    def listed(result: Any) -> Iterable[list[int]]:
-        members = defaultdict(list)
-        for node, module in result.modules().items():
-            members[module].append(node)
-        return members.values()
-
     def run() -> Listing:
         result = theirs.run()
-        return lambda: listed(result)
+        return lambda: _grouped(result.modules().items())
 
     return run
+
+
+def _grouped(memberships: Iterable[tuple[int, int]]) -> Iterable[list[int]]:
+    members = defaultdict(list)
+    for node, community in memberships:
+        members[community].append(node)
+    return members.values()
+
+
+def _for_networkit(graph: Graph, threads: int, weighted: bool) -> Any:
+    import networkit
+
+    networkit.setNumberOfThreads(threads)
+    theirs = networkit.Graph(graph.n_nodes, weighted=weighted)
+    ends = tuple(graph.edges[end].to_numpy("uint64") for end in ("source", "target"))
+    theirs.addEdges((graph.edges["weight"].to_numpy(copy=True), ends) if weighted else ends)
+    return theirs
 
 
 def _from_cdlib(graph: Graph, name: str, **options: Any) -> Timed:
