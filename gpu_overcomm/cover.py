@@ -10,6 +10,7 @@ import pandas as pd
 
 from gpu_overcomm import summaries
 from gpu_overcomm.compatibility import old_pickles
+from gpu_overcomm.data.changes import changes_frame
 from gpu_overcomm.data.cover import CoverRecord, Per
 from gpu_overcomm.data.groups import Communities, numbered_sets
 from gpu_overcomm.errors import InputError
@@ -101,10 +102,29 @@ class Cover:
         return self.record.notes
 
     @property
+    def names(self) -> Array:
+        """An integer for each community, in NumPy, which `communities(previous=)` carries on.
+
+        A community keeps its name for as long as it lives, and no other ever gets it. In a first
+        cover the names are the numbers.
+        """
+        return self.record.names.copy()
+
+    @property
+    def changes(self) -> Frame:
+        """A pandas frame of what became of each community. It is empty without `previous=`.
+
+        A row leads from the name `before` to the name `after`, and lists the members `gained` and
+        `lost` on the way. Its `change` is "merged" (a row for each that went in), "split" (a row
+        for each that came out), "began", "ended" or "continued".
+        """
+        return changes_frame(self.record)
+
+    @property
     def details(self) -> Frame:
         """A pandas frame of `community`, `size` and what else the method knows of each one.
 
-        That is its `leader`, or its certificate: `inside`, `outside` and `gap`.
+        That is its `name`, its `leader`, or its certificate: `inside`, `outside` and `gap`.
         """
         ids, rows = self.record.on_host
         columns = {"community": np.arange(len(self)), "size": rows.degrees}
@@ -137,7 +157,8 @@ class Cover:
 
         Strength is the share of the node's edges that lead into the community, by weight if the
         method used weights. Communities of a system with facets have each member's `facet`.
-        After `communities`, `core` says whether the node is in a dense core of the community.
+        After `communities`, `core` says whether the node is in a dense core of the community, and
+        `name` is the community's.
         The frame is cuDF if the graph lives on a GPU, and pandas otherwise.
         """
         runtime = self.record.runtime
@@ -147,6 +168,8 @@ class Cover:
         }
         for name, column in self.record.columns_per(Per.MEMBERSHIP).items():
             columns[name] = column.values
+        if self.record.has_names:
+            columns["name"] = runtime.array(self.record.names)[columns["community"]]
         return runtime.frames.DataFrame(columns)
 
     def edge_communities(self) -> Frame:
@@ -203,7 +226,9 @@ class Cover:
         ids, rows = self.record.on_host
         for number, (start, end) in enumerate(pairwise(rows.offsets[: summaries.SHOWN_ROWS + 1])):
             members = ids.take(rows.targets[start:end][: summaries.SHOWN_IDS])
-            yield str(number), f"{end - start:,}", summaries.some_of(members, int(end - start))
+            name = self.record.names[number]
+            label = str(number) if name == number else f"{number}, named {name}"
+            yield label, f"{end - start:,}", summaries.some_of(members, int(end - start))
 
     def _footnotes(self) -> list[str]:
         n_more = len(self) - summaries.SHOWN_ROWS

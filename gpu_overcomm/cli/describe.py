@@ -61,7 +61,9 @@ def describe(
 
     shown = frame.head(top or len(frame))
     if output != "-":
+        has_names = "name" in frame and (frame["name"] != frame["community"]).any()
         columns = {
+            **({"name": _cells(shown["name"], str)} if has_names else {}),
             **{name: _cells(shown[name], "{:,}".format) for name in ("size", "edges")},
             **{name: _cells(shown[name], "{:.2f}".format) for name in ("density", "conductance")},
             "above chance": _cells(shown["above_chance"], lambda each: f"{significant(each)}x"),

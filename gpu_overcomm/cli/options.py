@@ -31,6 +31,13 @@ CoverFormat = Annotated[
 CoverGroup = Annotated[
     str | None, Option(metavar="COLUMN", help="Its column or attribute with the communities.")
 ]
+Previous = Annotated[
+    str | None,
+    Option(metavar="COVER", help="Repair the communities of an earlier run, and keep their names."),
+]
+# Only the message for a file that can be read in two ways needs to name these.
+PreviousFormat = Annotated[str | None, Option(hidden=True)]
+PreviousGroup = Annotated[str | None, Option(hidden=True)]
 By = Annotated[
     str | None,
     Option(metavar="ATTRIBUTE", help="Find the values of this that each community is rich in."),

@@ -8,12 +8,15 @@ from typer import Argument, Option
 
 import gpu_overcomm as oc
 from gpu_overcomm import io
-from gpu_overcomm.cli.covers import cover_or_levels
+from gpu_overcomm.cli.covers import cover_argument, cover_or_levels
 from gpu_overcomm.cli.options import (
     By,
     CoverFormat,
     CoverGroup,
     GraphPath,
+    Previous,
+    PreviousFormat,
+    PreviousGroup,
     Reading,
     Running,
     Seed,
@@ -31,6 +34,9 @@ def report(
     *,
     output: Annotated[str, Option("--output", "-o", metavar="FILE", help="The HTML file.")],
     levels: Annotated[bool, Option("--levels", help="Find every scale, for a slider.")] = False,
+    previous: Previous = None,
+    previous_format: PreviousFormat = None,
+    previous_group: PreviousGroup = None,
     by: By = None,
     title: Annotated[str | None, text_option("TEXT", "The heading.")] = None,
     seed: Seed = None,
@@ -43,12 +49,19 @@ def report(
 
     if levels and cover is not None:
         raise InputError("--levels finds the communities, so give it or a COVER, and not both")
+    if previous is not None and (levels or cover is not None):
+        raise InputError("--previous finds the communities, so give no COVER and no --levels")
     io.outputs.check_page(output, graph)
     options = running.start()
     options.update(seed=seed or 0)
     started = time.perf_counter()
     loaded = reading.graph(graph, running.device)
-    if cover is None:
+    if previous is not None:
+        earlier = cover_argument(
+            previous, "previous", previous_format, previous_group, quiet=running.quiet
+        )
+        found: oc.Cover | oc.Hierarchy = oc.communities(loaded, previous=earlier, **options)
+    elif cover is None:
         found = oc.hierarchy(loaded, **options) if levels else oc.communities(loaded, **options)
     else:
         found = cover_or_levels(cover, cover_format, cover_group, loaded, running.quiet)

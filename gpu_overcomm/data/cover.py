@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property, partial
 
+import numpy as np
+
 from gpu_overcomm.data.graph import GraphRecord
+from gpu_overcomm.data.lineage import Lineage, fingerprints_of
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.primitives import csr, set_passes
 from gpu_overcomm.primitives.csr import Csr
@@ -50,6 +53,7 @@ class CoverRecord:
     graph: GraphRecord | None = None
     columns: tuple[Column, ...] = ()
     notes: tuple[str, ...] = ()
+    lineage: Lineage | None = None
 
     @classmethod
     def of_sets(cls, ids: Frame, sets: Csr) -> "CoverRecord":
@@ -72,6 +76,24 @@ class CoverRecord:
         if self.graph is None:
             raise InputError(f"{purpose} needs the graph, so a cover that a method found in one")
         return self.graph
+
+    @property
+    def has_names(self) -> bool:
+        return "name" in self.columns_per(Per.COMMUNITY)
+
+    @property
+    def names(self) -> Array:
+        """On the host. Without names of their own, the communities go by their numbers."""
+        column = self.columns_per(Per.COMMUNITY).get("name")
+        return np.arange(self.sets.n_rows) if column is None else column.values
+
+    def fingerprints(self, is_weighted: bool) -> Array | None:
+        """Those of its graph, if known. `is_weighted` is for a cover that does not say."""
+        lineage = self.lineage or Lineage(0)
+        if self.graph is None:
+            return lineage.fingerprints
+        said = lineage.is_weighted
+        return fingerprints_of(self.graph, is_weighted if said is None else said)
 
     @property
     def runtime(self) -> Runtime:

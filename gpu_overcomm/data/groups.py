@@ -75,6 +75,12 @@ def cover_in(graph: GraphRecord, cover: Communities) -> CoverRecord:
     return CoverRecord.in_graph(graph, sets_in(graph, cover))
 
 
+def names_of(communities: Communities) -> Array | None:
+    """The names of a Cover that has its own."""
+    record = _record_of(communities)
+    return record.names if record and record.has_names else None
+
+
 def _record_of(communities: Communities) -> CoverRecord | None:
     """A Cover's sets are numbered already."""
     record = getattr(communities, "record", None)

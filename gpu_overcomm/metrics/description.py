@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gpu_overcomm.data.groups import Communities
+from gpu_overcomm.data.groups import Communities, names_of
 from gpu_overcomm.metrics import enrichment
 from gpu_overcomm.metrics.survey import Survey, measuring, survey_of
 from gpu_overcomm.primitives import csr
@@ -31,6 +31,8 @@ def describe(
     progress: bool | Report = False,
 ) -> Frame:
     """A pandas frame with a row for each community of any cover, in the cover's order.
+
+    It begins with the community's number, and its `name` if the cover has names.
 
     `size` and `edges` count its members and the edges among them, and `density` is the share of its
     pairs that are joined. The next three go by weight, if the graph has weights:
@@ -69,7 +71,8 @@ def describe(
     columns["closest"] = pd.arrays.IntegerArray(closest.astype(np.int64), closest < 0)
     if values is not None:
         columns |= enrichment.columns(survey.sets, values)
-    return pd.DataFrame({"community": numbers, **columns})
+    names = {} if (given := names_of(cover)) is None else {"name": given}
+    return pd.DataFrame({"community": numbers, **names, **columns})
 
 
 def measures_of(survey: Survey) -> dict[str, Array]:

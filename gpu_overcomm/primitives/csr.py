@@ -179,6 +179,15 @@ def keep_arcs(runtime: Runtime, rows: Csr, kept: Array) -> Csr:
     return Csr(offsets_of(runtime, kept)[rows.offsets], rows.targets[kept], weights)
 
 
+def renumbered(runtime: Runtime, rows: Csr, numbers: Array) -> Csr:
+    """The rows with each node under its new number, and without those whose number is -1.
+
+    They stay sorted if the numbers rise.
+    """
+    targets = numbers[rows.targets].astype(runtime.xp.int32, copy=False)
+    return keep_arcs(runtime, rows._replace(targets=targets), targets >= 0)
+
+
 def row_sums(runtime: Runtime, rows: Csr) -> Array:
     """The total weight of each row."""
     if rows.weights is None:

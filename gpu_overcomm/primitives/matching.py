@@ -25,3 +25,14 @@ def match_sets(runtime: Runtime, sets: Csr, other_memberships: Csr, other_sizes:
     walk = two_steps(runtime, sets, other_memberships, n_others)
     runtime.launch("match_sets", walk.plan(runtime), walk, other_sizes, matches)
     return matches
+
+
+def mean_jaccard(
+    runtime: Runtime, sets: Csr, other_memberships: Csr, other_sizes: Array, least_size: int = 1
+) -> float:
+    """The mean by size of a set's Jaccard index with its best match, both ways."""
+    matches = match_sets(runtime, sets, other_memberships, other_sizes)
+    join = runtime.xp.concatenate
+    sizes, jaccards = join([sets.degrees, other_sizes]), join(matches[:2])
+    sizes *= sizes >= least_size
+    return int((sizes * jaccards).sum()) / max(int(sizes.sum()), 1) / WHOLE_JACCARD

@@ -48,17 +48,22 @@ class Network:
     def n_nodes(self) -> int:
         return self.rows.n_rows
 
-    def moved(self, start: Array | None, resolution: float, seed: int) -> Partition:
-        """Each node moves to the group that suits it best, from these labels or from alone."""
+    def moved(
+        self, start: Array | None, resolution: float, seed: int, first: Array | None = None
+    ) -> Partition:
+        """Each node moves to the group that suits it best, from these labels or from alone.
+
+        With the mask `first`, the other nodes stay unless a neighbour moves.
+        """
         runtime, xp, n_nodes = self.runtime, self.runtime.xp, self.n_nodes
         labels = xp.arange(n_nodes, dtype=xp.int32) if start is None else start.copy()
-        turns, choices = Turns(runtime, n_nodes), labels.copy()
+        turns, choices = Turns(runtime, n_nodes, first), labels.copy()
         shared = (self.rows, self._grouping(labels, n_nodes, resolution), turns.arguments)
         choose = runtime.prepare(
             "choose_groups", self._plan, shared, n_nodes, seed % 2**64, choices, tags=turns.tags
         )
         move = runtime.prepare("move_to_groups", self._plan, shared, choices, tags=turns.tags)
-        for _ in turns.rounds(seed, _MOST_ROUNDS, n_nodes // _NODES_PER_TOLERATED):
+        for _ in turns.rounds(seed, _MOST_ROUNDS, turns.n_stale // _NODES_PER_TOLERATED):
             for turn in range(N_TURNS):
                 choose(turn)
                 move(MOVING)

@@ -1,5 +1,7 @@
 """The passes in which nodes join and leave communities. See kernels/refinement/."""
 
+from typing import NamedTuple
+
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.bags import OpenBag
 from gpu_overcomm.primitives.csr import Csr
@@ -13,14 +15,29 @@ _JOINS_PER_ITEM = 64  # in `accept_offers`
 _STANDS_OUT = 3  # the column of that field of `Profile`
 
 
+class Scope(NamedTuple):
+    """Confines selection to a part of the graph, for a Refiner that has only that part's sets."""
+
+    first: Array  # whether each node selects in the first pass
+    may_move: Array  # whether it ever does
+    inside_elsewhere: int  # the sum of the members' ties in the sets that were left out
+
+
 class Refiner:
     """Improves a cover pass by pass. Each pass looks only at what the last one changed.
 
     `join` is the `Thresholds` field of that name.
     """
 
-    def __init__(self, edges: Edges, totals: Totals, join: float, communities: Csr) -> None:
-        xp = edges.runtime.xp
+    def __init__(
+        self,
+        edges: Edges,
+        totals: Totals,
+        join: float,
+        communities: Csr,
+        scope: Scope | None = None,
+    ) -> None:
+        xp, self._scope = edges.runtime.xp, scope
         self._runtime, self._edges, self._totals = edges.runtime, edges, totals
         self._thresholds = (join, _STAY)
         self.draft = Draft(edges.runtime, communities, totals.n_nodes)
@@ -52,15 +69,20 @@ class Refiner:
     def select(self) -> bool:
         """Each node keeps the fewest communities that explain its edges. Says whether any moved."""
         draft, (numbers, changed) = self.draft, self.draft.changed_sets()
+        scope = self._scope
         if self._has_selected:
             ties, stale = self._edges.affected(changed, draft.moves_of(numbers), self._totals)
             stale[draft.moves.targets] = True
         else:
-            ties, stale = self._edges.member_ties(changed), None
+            ties = self._edges.member_ties(changed)
+            stale = scope.first.astype("uint8") if scope else None
         self._profile(numbers, changed, ties)
         plan, known = self._runtime.teams(draft.sets.n_rows), (self._profiles, self._inside)
         self._runtime.launch("forget_sets", plan, draft.sets, known, stale, only=(draft.is_live, 0))
-        noise = max(1 - int(self._inside.sum()) / max(self._totals.strength, 1), _LEAST_NOISE)
+        inside = int(self._inside.sum())
+        if scope:
+            stale, inside = stale & scope.may_move, inside + scope.inside_elsewhere
+        noise = max(1 - inside / max(self._totals.strength, 1), _LEAST_NOISE)
         rules = (self._profiles, self._totals, (*self._thresholds, noise))
         moves = self._edges.selections(draft.sets, draft.memberships, rules, stale)
         self._has_selected = True

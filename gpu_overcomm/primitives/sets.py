@@ -30,10 +30,8 @@ def canonical(runtime: Runtime, sets: Csr, min_size: int = 1) -> tuple[Csr, Arra
     """
     xp = runtime.xp
     sizes = sets.degrees
-    fingerprints = xp.empty(sets.n_rows, xp.uint64)
-    runtime.launch("fingerprint_sets", runtime.teams(sets.n_rows), sets, fingerprints)
     order = xp.flatnonzero(sizes >= max(min_size, 1))
-    order = order[xp.argsort(fingerprints[order])]
+    order = order[xp.argsort(fingerprints(runtime, sets)[order])]
     keys = csr.pair_keys(runtime, -sizes[order], sets.targets[sets.offsets[order]])
     order = order[xp.argsort(keys, kind="stable")].astype(xp.int32)
 
@@ -41,6 +39,35 @@ def canonical(runtime: Runtime, sets: Csr, min_size: int = 1) -> tuple[Csr, Arra
     places = xp.full(sets.n_rows, -1, xp.int64)
     places[order] = xp.cumsum(distinct) - 1
     return csr.take_rows(runtime, sets, order[distinct]), places
+
+
+def fingerprints(runtime: Runtime, rows: Csr, weights: Array | None = None) -> Array:
+    """A hash of each row in any order, with its float64 `weights` if they are given."""
+    xp = runtime.xp
+    salts = None if weights is None else weights.view(xp.uint64)
+    hashes = xp.empty(rows.n_rows, xp.uint64)
+    runtime.launch("fingerprint_sets", runtime.teams(rows.n_rows), rows, salts, hashes)
+    return hashes
+
+
+def count_marked(runtime: Runtime, sets: Csr, is_marked: Array) -> Array:
+    """How many marked nodes each set holds."""
+    return csr.row_sums(runtime, sets._replace(weights=is_marked[sets.targets]))
+
+
+def in_any(runtime: Runtime, sets: Csr, n_nodes: int, is_chosen: Array | None = None) -> Array:
+    """Whether each node is in one of the sets, or in one of those chosen."""
+    chosen = sets if is_chosen is None else csr.keep_rows(runtime, sets.unweighted(), is_chosen)
+    return sum_by_label(runtime, chosen.targets, None, n_nodes) > 0
+
+
+def twins(runtime: Runtime, sets: Csr, others: Csr) -> Array:
+    """For each set, the number of an equal one among the distinct `others`, or -1."""
+    xp, (distinct, places) = runtime.xp, canonical(runtime, csr.stack(runtime, sets, others))
+    at_place = xp.full(distinct.n_rows + 1, -1, xp.int64)
+    at_place[places[sets.n_rows :]] = xp.arange(others.n_rows)
+    at_place[-1] = -1  # the place of an empty set
+    return at_place[places[: sets.n_rows]]
 
 
 def sized(runtime: Runtime, sets: Csr, smallest: int, largest: int) -> Csr:

@@ -6,7 +6,7 @@ A node is stale, and is dealt again, if a neighbour has moved since it last chos
 
 from collections.abc import Iterator
 
-from gpu_overcomm.runtime.base import Runtime
+from gpu_overcomm.runtime.base import Array, Runtime
 
 N_TURNS = 8
 MOVING, IDLE = 254, 255
@@ -14,10 +14,12 @@ _ROUND_STRIDE = 0x9E3779B97F4A7C15
 
 
 class Turns:
-    def __init__(self, runtime: Runtime, n_nodes: int) -> None:
+    def __init__(self, runtime: Runtime, n_nodes: int, is_stale: Array | None = None) -> None:
         xp, self._runtime = runtime.xp, runtime
         self.tags, self.stale = xp.full(n_nodes, IDLE, xp.uint8), xp.ones(n_nodes, xp.uint8)
         self.n_stale = n_nodes  # when they were last counted
+        if is_stale is not None:
+            self.stale[:], self.n_stale = is_stale, runtime.count(is_stale)
         self.arguments = (self.tags, self.stale, MOVING, IDLE)  # the kernels' `Turns`
 
     def rounds(self, seed: int, most_rounds: int, tolerated: int = 0) -> Iterator[tuple[int, int]]:

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gpu_overcomm.data.changes import account, changes_frame
+from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.metrics import enrichment
 from gpu_overcomm.metrics.description import measures_of, ranked_bridges
 from gpu_overcomm.metrics.structure import fit_of
@@ -25,6 +27,7 @@ from gpu_overcomm.runtime.cpu import CpuRuntime
 MOST_DRAWN = 120  # of a community's members, the most central
 MOST_BYTES = 12_000_000
 _MOST_BRIDGES = 200
+_MOST_CHANGES, _MOST_MOVERS = 2000, 12
 _LETTER = 0.025  # a label's height, as a share of the map's
 _USUAL_BYTES_EACH = 3  # for a packed edge, id or membership
 _FEWEST_BYTES_EACH = 0.5  # spares packing what cannot fit
@@ -86,6 +89,35 @@ def level_of(survey: Survey, names: Frame, values: enrichment.Values | None, see
         (nodes[:_MOST_BRIDGES], spread[:_MOST_BRIDGES]),
         None if rich_in is None else [None if pd.isna(each) else str(each) for each in rich_in],
     )
+
+
+def add_lineage(level: Level, cover: CoverRecord, ids: Frame, labels: Frame) -> None:
+    """After `previous=`, the communities' names and the greatest changes."""
+    numbers = np.arange(cover.sets.n_rows)
+    changes = cover.lineage and cover.lineage.changes
+    if changes or not np.array_equal(cover.names, numbers):
+        level.columns["name"] = cover.names
+    if not changes:
+        return
+    number_of = dict(zip(cover.names.tolist(), numbers.tolist(), strict=True))
+
+    def some(nodes: list[Any]) -> tuple[int, list[str]]:
+        first = nodes[:_MOST_MOVERS]
+        return len(nodes), [
+            labels.iloc[ids.get_loc(node)] if node in ids else str(node) for node in first
+        ]
+
+    frame = changes_frame(cover).head(min(len(changes.kinds), _MOST_CHANGES))
+    rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    for row in rows:
+        row.update(
+            gained=some(row["gained"]), lost=some(row["lost"]), number=number_of.get(row["after"])
+        )
+    level.facts["changes"] = {
+        "account": account(changes, len(numbers)),
+        "count": len(changes.kinds),
+        "rows": rows,
+    }
 
 
 def packed(graph: Csr, ids: Frame, names: Frame, levels: list[Level]) -> dict[str, Any]:

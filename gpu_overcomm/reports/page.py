@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_overcomm import devices
+from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.groups import Communities
 from gpu_overcomm.io import outputs
 from gpu_overcomm.io.nodes.renaming import labels_of
@@ -109,6 +110,8 @@ def report(
             run.runtime.report("report", len(levels), len(covers))
             levels.append(contents.level_of(survey_of(run, cover), names, values, seed % 2**32))
             levels[-1].facts["notes"] = getattr(cover, "notes", ())
+            if isinstance(cover, Cover):
+                contents.add_lineage(levels[-1], cover.record, ids, names)
     data = contents.packed(graph.record.rows.on(CpuRuntime()), labels_of(ids, None), names, levels)
     data |= {
         "title": title,

@@ -6,11 +6,13 @@
 
 namespace overcomm {
 
+// `salts` has anything else that tells one arc from another, such as the bits of its weight.
 template <class Team>
-KERNEL_FN void fingerprint_sets(Team team, Node set, Csr sets, Word* fingerprints) {
+KERNEL_FN void fingerprint_sets(Team team, Node set, Csr sets, Optional<const Word> salts,
+                                Word* fingerprints) {
   Word sum = 0;
   for (Arc arc = sets.begin(set) + team.lane(); arc < sets.end(set); arc += team.size())
-    sum += mix(sets.target(arc));
+    sum += mix(Word(sets.target(arc)) ^ (salts ? mix(salts[arc]) : 0));
   sum = team.sum(sum);
   if (team.lane() == 0) fingerprints[set] = sum;
 }

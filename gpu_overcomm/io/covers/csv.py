@@ -1,13 +1,19 @@
 """A table of text with a row for each membership."""
 
+import json
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from gpu_overcomm.data.cover import CoverRecord
+from gpu_overcomm.data.cover import CoverRecord, Per
 from gpu_overcomm.data.groups import numbered_sets
 from gpu_overcomm.errors import InputError
+from gpu_overcomm.io.covers import lineage, whole
 from gpu_overcomm.io.covers.layout import membership_table
 from gpu_overcomm.io.covers.memberships import cover_of_labels
 from gpu_overcomm.io.inputs import Input
@@ -18,9 +24,11 @@ from gpu_overcomm.io.tables.writing import table_bytes
 from gpu_overcomm.io.text import values
 from gpu_overcomm.io.text.dialect import Dialect, sniff
 from gpu_overcomm.io.text.table import TextTable
+from gpu_overcomm.runtime.base import Frame
 from gpu_overcomm.wording import option, shown
 
 _ROLES = Wanted(roles=(MEMBER, GROUP))
+_NAMED = ["node", "community", "strength", "core", "name"]
 _OWN_HEADER = re.compile(rb"node([,\t])community(?:\1|[\r\n])")
 
 
@@ -71,11 +79,44 @@ def read(file: Input, request: Request) -> CoverRecord:
         file.notes.append(
             f"nodes from column {shown(names[0])} and communities from {shown(names[1])}"
         )
-    return cover_of_labels(file, column, rows.column(table.places[1], kept))
+    labels, header = rows.column(table.places[1], kept), list(table.dialect.names)
+    if names == header[:2] == _NAMED[:2] and header[: len(_NAMED)] == _NAMED:
+        return _with_names(column, {name: rows.column(at, kept) for at, name in enumerate(header)})
+    return cover_of_labels(file, column, labels)
 
 
 def write(cover: CoverRecord, guard_formulas: bool) -> tuple[bytes, list[str]]:
-    return table_bytes(membership_table(cover), "csv", guard_formulas)
+    table = membership_table(cover)
+    # Names that have ended leave no row, so after an update one cell says which are used up.
+    if cover.lineage is not None and cover.lineage.changes is not None and len(table):
+        cell = pa.array([json.dumps(lineage.described(cover, briefly=True))])
+        table = table.append_column(
+            "lineage", pa.concat_arrays([cell, pa.nulls(len(table) - 1, cell.type)])
+        )
+    return table_bytes(table, "csv", guard_formulas)
+
+
+def _with_names(members: Frame, cells: dict[str, Any]) -> CoverRecord:
+    """The table that `communities` writes, with what `previous=` needs of it."""
+    text = {
+        name: values.text_column(pc.utf8_trim_whitespace(each.fill_null("")))
+        for name, each in cells.items()
+    }
+    numbers, names = text["community"].factorize()[0], pd.to_numeric(text["name"], errors="coerce")
+    if (names.groupby(numbers).nunique(dropna=False) > 1).any():
+        raise InputError("the rows of one community must have one `name`")
+    columns = {
+        "strength": (
+            Per.MEMBERSHIP,
+            pd.to_numeric(text["strength"].str.replace(",", "."), errors="coerce"),
+        ),
+        "core": (Per.MEMBERSHIP, text["core"].str.lower().isin(["true", "1"])),
+        "name": (Per.COMMUNITY, names),
+    }
+    written = text.get("lineage", text["name"])
+    written = written[written.str.startswith("{")]
+    description = {"lineage": json.loads(written.iloc[0])} if len(written) else {}
+    return whole.restored(members, numbers, members[:0], columns, description)
 
 
 def _settled(file: Input, request: Request, wanted: Wanted) -> Wanted:

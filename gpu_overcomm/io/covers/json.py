@@ -66,21 +66,25 @@ def write(cover: CoverRecord, guard_formulas: bool) -> tuple[bytes, list[str]]:
 def write_levels(levels: Sequence[LevelRecord]) -> bytes:
     """The best level is at the top as well, where a reader of one cover finds it."""
     contents = [
-        _content(level.cover) | whole.described_level(level) | {"parents": level.parents.tolist()}
+        _content(level.cover, briefly=True)
+        | whole.described_level(level)
+        | {"parents": level.parents.tolist()}
         for level in levels
     ]
     best = next(level.cover for level in levels if level.is_best)
     return _encoded(_content(best) | {"levels": contents})
 
 
-def _content(cover: CoverRecord) -> dict[str, Any]:
+def _content(cover: CoverRecord, briefly: bool = False) -> dict[str, Any]:
     ids, rows = arrow_ids(cover.on_host[0]), cover.on_host[1]
     lists = {"communities": ids.take(rows.targets)} | column_values(cover, Per.MEMBERSHIP, ids)
     content = {name: as_lists(rows, each) for name, each in lists.items()}
     content |= column_values(cover, Per.COMMUNITY, ids) | {
         "unplaced": ids.take(whole.unplaced(cover))
     }
-    return {name: each.to_pylist() for name, each in content.items()} | whole.described(cover)
+    return {name: each.to_pylist() for name, each in content.items()} | whole.described(
+        cover, briefly
+    )
 
 
 def _restored(content: dict[str, Any]) -> CoverRecord:
@@ -94,9 +98,8 @@ def _restored(content: dict[str, Any]) -> CoverRecord:
         elif per is Per.COMMUNITY and isinstance(listed, list) and len(listed) == len(sizes):
             columns[name] = per, pd.Series(listed).iloc[numbers]
     ours = content if "format_version" in content else {}
-    others, notes = ours.get("unplaced", ()), ours.get("notes", ())
     members = id_column(chain.from_iterable(content["communities"]))
-    return whole.restored(members, numbers, id_column(others), columns, notes)
+    return whole.restored(members, numbers, id_column(ours.get("unplaced", ())), columns, ours)
 
 
 def _is_lists(value: Any) -> TypeGuard[list[list[Any]]]:

@@ -66,7 +66,10 @@ def write_levels(levels: Sequence[LevelRecord]) -> bytes:
         tables.append(
             table.append_column("parent", pa.array(level.parents).take(table["community"]))
         )
-    described = [whole.described(each.cover) | whole.described_level(each) for each in levels]
+    described = [
+        whole.described(each.cover, not each.is_best) | whole.described_level(each)
+        for each in levels
+    ]
     description = {"format_version": whole.FORMAT_VERSION, "levels": described}
     left_out = np.unique(np.concatenate([whole.unplaced(level.cover) for level in levels]))
     metadata = _metadata(description, arrow_ids(levels[0].cover.on_host[0]).take(left_out))
@@ -134,6 +137,4 @@ def _restored(table: Any, description: dict[str, Any], wanted: Wanted) -> CoverR
         for name, per in kinds.items()
         if name in frame and name not in (member, group)
     }
-    return whole.restored(
-        frame[member], frame[group].factorize()[0], others, columns, description.get("notes", ())
-    )
+    return whole.restored(frame[member], frame[group].factorize()[0], others, columns, description)

@@ -1,9 +1,9 @@
 """What JSON and Parquet share, which keep all of a cover: its version, and putting it together.
 
-Version 1 has no number. Version 2 adds the nodes in no community, the notes, and levels.
+Version 1 has no number. Version 2 adds the nodes in no community, the notes, levels and lineage.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.data.levels import LevelRecord
 from gpu_overcomm.errors import InputError
+from gpu_overcomm.io.covers import lineage
 from gpu_overcomm.io.inputs import Input
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.sets import canonical
@@ -25,9 +26,10 @@ FIRST_COLUMNS = dict.fromkeys(("strength", "facet"), "membership") | dict.fromke
 )
 
 
-def described(cover: CoverRecord) -> dict[str, Any]:
+def described(cover: CoverRecord, briefly: bool = False) -> dict[str, Any]:
     columns = {each.name: each.per.value for each in cover.columns if each.per is not Per.ARC}
-    return {"format_version": FORMAT_VERSION, "columns": columns, "notes": list(cover.notes)}
+    description = {"format_version": FORMAT_VERSION, "columns": columns, "notes": list(cover.notes)}
+    return description | ({"lineage": each} if (each := lineage.described(cover, briefly)) else {})
 
 
 def described_level(level: LevelRecord) -> dict[str, Any]:
@@ -55,7 +57,7 @@ def restored(
     numbers: Array,
     others: Frame,
     columns: Mapping[str, tuple[Per, Frame]],
-    notes: Sequence[str],
+    description: Mapping[str, Any],
 ) -> CoverRecord:
     """From a row for each membership, in any order. Every column has a value for each row."""
     runtime = CpuRuntime()
@@ -71,11 +73,14 @@ def restored(
         if name == "leader":
             if ((leaders := ids.get_indexer(values)) >= 0).all():
                 kept.append(Column(name, per, leaders, "nodes"))
+        elif name == "name" and len(values) == 0:
+            kept.append(Column(name, per, np.zeros(0, np.int64)))
         elif values.dtype.kind in "biuf":
             kept.append(Column(name, per, values.to_numpy()))
         else:
             kept.append(Column(name, per, values.to_numpy(object), "labels"))
-    return CoverRecord(ids, sets, None, tuple(kept), tuple(notes))
+    cover = CoverRecord(ids, sets, None, tuple(kept), tuple(description.get("notes", ())))
+    return lineage.restored(cover, description.get("lineage"))
 
 
 def restored_level(cover: CoverRecord, description: Mapping[str, Any], parents: Any) -> LevelRecord:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.drafts import Draft
-from gpu_overcomm.primitives.refinement import Refiner
+from gpu_overcomm.primitives.refinement import Refiner, Scope
 from gpu_overcomm.primitives.ties import Edges, Totals
 
 SMALLEST = 3
@@ -43,14 +43,36 @@ def search(edges: Edges, join: float, split: Callable[[Csr | None, int], Csr]) -
     runtime, totals = edges.runtime, edges.totals()
     best = csr.no_rows(runtime)
     for number in range(_SEARCH_ROUNDS):
-        found = Refiner(edges, totals, join, split(best if number % 2 else None, number))
-        _repeat(found, found.grow, _GROWING_PASSES)
-        contest = Refiner(edges, totals, join, csr.stack(runtime, best, found.draft.live_sets()))
-        # A true community may lie inside a wrongly merged one, and must live to defeat it.
-        contest.draft.drop_nested(_NESTED, SMALLEST, copies_only=True)
-        _repeat(contest, contest.select, _SELECTING_PASSES, copies_only=True)
-        best = contest.draft.live_sets()
+        found = grown(edges, totals, join, split(best if number % 2 else None, number))
+        best = contest(edges, totals, join, csr.stack(runtime, best, found))
     return best
+
+
+def grown(edges: Edges, totals: Totals, join: float, pieces: Csr) -> Csr:
+    """The first half of the clean-up."""
+    refiner = Refiner(edges, totals, join, pieces)
+    _repeat(refiner, refiner.grow, _GROWING_PASSES)
+    return refiner.draft.live_sets()
+
+
+def contest(
+    edges: Edges, totals: Totals, join: float, rivals: Csr, scope: Scope | None = None
+) -> Csr:
+    """What is left of communities that compete for the same nodes, once those have selected."""
+    refiner = Refiner(edges, totals, join, rivals, scope)
+    # A true community may lie inside a wrongly merged one, and must live to defeat it.
+    if scope is None:
+        refiner.draft.drop_nested(_NESTED, SMALLEST, copies_only=True)
+    _repeat(refiner, refiner.select, _SELECTING_PASSES, copies_only=True)
+    return refiner.draft.live_sets()
+
+
+def joined_to(edges: Edges, totals: Totals, join: float, settled: Csr, communities: Csr) -> Csr:
+    """The `settled` ones, and those others that are beyond chance, connected and not nested."""
+    standing = _connected(
+        edges, totals, join, Refiner(edges, totals, join, communities).beyond_chance()
+    )
+    return _without_nested(edges, totals, settled, standing)
 
 
 def _connected(edges: Edges, totals: Totals, join: float, communities: Csr) -> Csr:
@@ -63,8 +85,12 @@ def _connected(edges: Edges, totals: Totals, join: float, communities: Csr) -> C
     broken = csr.keep_rows(runtime, communities, ~is_whole)
     pieces, _ = sets.sets_from_labels(runtime, edges.piece_labels(broken), broken.targets, SMALLEST)
     pieces = Refiner(edges, totals, join, pieces).beyond_chance()
-    whole = csr.keep_rows(runtime, communities, is_whole)
-    draft = Draft(runtime, csr.stack(runtime, whole, pieces), totals.n_nodes, whole.n_rows)
+    return _without_nested(edges, totals, csr.keep_rows(runtime, communities, is_whole), pieces)
+
+
+def _without_nested(edges: Edges, totals: Totals, settled: Csr, more: Csr) -> Csr:
+    both = csr.stack(edges.runtime, settled, more)
+    draft = Draft(edges.runtime, both, totals.n_nodes, settled.n_rows)
     draft.drop_nested(_NESTED, SMALLEST)
     return draft.live_sets()
 

@@ -1,12 +1,15 @@
 """Makes the Cover that a user gets for a level, with its core marks and its notes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+
+import numpy as np
 
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.cover import Column, Per
 from gpu_overcomm.data.graph import GraphRecord
+from gpu_overcomm.data.lineage import Lineage, Scale
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.run import Run
 from gpu_overcomm.methods.scales import placing
@@ -38,39 +41,48 @@ class CoverMaker:
         )
         notes = [f"{scale}, stability {level.stability:.2f}" if scales.beats_chance else scale]
         notes += [LIKE_CHANCE] * (not scales.beats_chance)
+        at = Scale(level.resolution, is_steadiest=level is scales.best)
         if level.partition is None or level.resolution is None:
-            return self.of_cores(scales.cores, scales.cores, notes)
+            return self.of_cores(scales.cores, at, scales.cores, notes)
         groups = placing.settled_groups(
             self.network, level.partition, level.resolution, self.seed, self.min_size
         )
-        return self.of_groups(groups, level.resolution, scales.cores, notes)
+        return self.of_groups(groups, at, scales.cores, notes)
 
-    def of_cores(self, chosen: Csr, cores: Csr, notes: Sequence[str]) -> Cover:
+    def of_cores(self, chosen: Csr, scale: Scale, cores: Csr | None, notes: Sequence[str]) -> Cover:
         """`chosen` are the `cores`, or those with a few more or fewer."""
         if self.complete:
-            return self._cover(placing.completed(self.network, chosen), cores, notes)
+            return self.of_sets(placing.completed(self.network, chosen), scale, cores, notes)
         if n_left := placing.count_placeable(self.network, chosen):
             left = f"{counted(n_left, 'node')} outside the cores, which {option('complete')} places"
             notes = [*notes, left]
-        return self._cover(chosen, cores, notes)
+        return self.of_sets(chosen, scale, cores, notes)
 
     def of_groups(
-        self, groups: Partition, resolution: float, cores: Csr | None, notes: Sequence[str]
+        self, groups: Partition, scale: Scale, cores: Csr | None, notes: Sequence[str]
+    ) -> Cover:
+        found = self.network.overlapping(groups, scale.resolution or 1)
+        return self.of_sets(found, scale, cores, notes)
+
+    def of_sets(
+        self, found: Csr, scale: Scale | None, cores: Csr | None, notes: Sequence[str]
     ) -> Cover:
         """Without `cores`, they are found only if the marks are asked for."""
-        return self._cover(self.network.overlapping(groups, resolution), cores, notes)
-
-    def _cover(self, found: Csr, cores: Csr | None, notes: Sequence[str]) -> Cover:
         graph, is_weighted = self.run.graph.record, self.run.rows.weights is not None
         ordered, _ = sets.canonical(self.run.runtime, found, self.min_size)
-        if ordered.n_rows == 0:
+        if ordered.n_rows == 0 and not (scale and scale.resolution is None):
             notes = [f"no connected part has {self.min_size} nodes, which is {option('min_size')}"]
         ordered = self.run.at_home(ordered)
         if cores is None:
             marks = partial(_marks_afresh, graph, ordered, is_weighted, self.seed, self.min_size)
         else:
             marks = partial(_marks, graph, ordered, self.run.at_home(cores))
-        return self.run.cover_in_order(ordered, Column("core", Per.MEMBERSHIP, marks), notes=notes)
+        names = Column("name", Per.COMMUNITY, np.arange(ordered.n_rows))
+        cover = self.run.cover_in_order(
+            ordered, Column("core", Per.MEMBERSHIP, marks), names, notes=notes
+        )
+        lineage = Lineage(ordered.n_rows, scale, self.complete, self.min_size, is_weighted)
+        return Cover.from_record(replace(cover.record, lineage=lineage))
 
 
 def positive_edges(runtime: Runtime, graph: Csr) -> Csr:

@@ -8,18 +8,20 @@ import numpy as np
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.levels import LevelRecord
+from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.devices.trials import GROUPING
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.methods.run import Run, checked_seed, running
-from gpu_overcomm.methods.scales import ladder
-from gpu_overcomm.methods.scales.counting import Counting
-from gpu_overcomm.methods.scales.covers import LIKE_CHANCE, CoverMaker, positive_edges
+from gpu_overcomm.methods.scales.covers import CoverMaker, positive_edges
+from gpu_overcomm.methods.scales.following.earlier import Earlier
+from gpu_overcomm.methods.scales.following.update import updated_cover
+from gpu_overcomm.methods.scales.fresh import STEADIEST, fresh_cover
 from gpu_overcomm.methods.scales.levels import Hierarchy
-from gpu_overcomm.methods.scales.placing import mended_groups, parents_in
-from gpu_overcomm.methods.scales.search import Level, Scales, search
+from gpu_overcomm.methods.scales.placing import parents_in
+from gpu_overcomm.methods.scales.search import Level, search
 from gpu_overcomm.primitives.modularity import Network
 from gpu_overcomm.runtime.progress import Report
-from gpu_overcomm.wording import counted, option
+from gpu_overcomm.wording import option
 
 
 def communities(
@@ -28,6 +30,7 @@ def communities(
     n_communities: int | None = None,
     resolution: float | None = None,
     complete: bool = False,
+    previous: Any = None,
     min_size: int = 3,
     weight: Hashable | None = None,
     seed: int = 0,
@@ -53,6 +56,10 @@ def communities(
     complete
         Where the dense cores are the steadiest level, they leave some nodes out. This places every
         node that a path leads to. All other levels do so anyway.
+    previous
+        The communities of an earlier state of the graph: a Cover, a file, or any sets of nodes.
+        They are repaired at their own scale, around what has changed, and keep their `names`.
+        `changes` says what happened. Their `complete` and `min_size` stand in for the defaults.
     min_size
         No community is smaller.
     weight
@@ -70,17 +77,15 @@ def communities(
             both = f"{option('n_communities')} and {option('resolution')}"
             raise InputError(f"{both} each set the scale, so give only one of them")
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
+    asked = None
+    if n_communities is not None or resolution is not None:
+        asked = Scale(resolution, n_communities=n_communities and int(n_communities))
+    earlier = None if previous is None else Earlier.of(previous)  # before a long read
     with running(graph, device, threads, progress, memory_limit, weight, GROUPING) as run:
         maker = _maker(run, complete, min_size, seed)
-        if resolution is not None:
-            run.runtime.report("modularity", 0, None)
-            groups = ladder.optimised(maker.network, None, resolution, seed)
-            groups = mended_groups(maker.network, groups, resolution, seed, min_size)
-            return maker.of_groups(groups, resolution, None, ())
-        scales = search(maker.network, seed, min_size, best_only=n_communities is None)
-        if n_communities is not None:
-            return _so_many(maker, scales, int(n_communities))
-        return maker.of_level(scales, scales.best)
+        if earlier is None:
+            return fresh_cover(maker, asked or STEADIEST)
+        return updated_cover(maker, earlier, asked)
 
 
 def hierarchy(
@@ -127,24 +132,3 @@ def hierarchy(
 def _maker(run: Run, complete: bool, min_size: int, seed: int) -> CoverMaker:
     network = Network.of(run.runtime, positive_edges(run.runtime, run.rows))
     return CoverMaker(run, network, bool(complete), min_size, seed)
-
-
-def _so_many(maker: CoverMaker, scales: Scales, wanted: int) -> Cover:
-    counting = Counting(maker.network, wanted, maker.seed, maker.min_size)
-    notes = [LIKE_CHANCE] * (not scales.beats_chance)
-    if (cores := counting.from_cores(scales)) is not None:
-        cover = maker.of_cores(cores, scales.cores, ["the dense cores", *notes])
-    else:
-        if counting.n_scraps:
-            scraps = counted(counting.n_scraps, "node")
-            notes.append(f"{scraps} left out, in components too small for so few communities")
-        cover = maker.of_groups(*counting.from_ladder(scales), scales.cores, notes)
-    if len(cover) == wanted:
-        return cover
-    cause = (
-        "a community must be connected"
-        if len(cover) > wanted
-        else f"more would fall apart, or be smaller than {option('min_size')}"
-    )
-    nearest = f"{len(cover):,} is the nearest to {wanted:,} that the graph allows, since {cause}"
-    return Cover.from_record(cover.record.adding(notes=(nearest,)))

@@ -42,8 +42,13 @@ def whole_groups(network: Network, labels: Array, min_size: int) -> Partition:
     A component of the graph that is left with no group becomes one. Only in a component smaller
     than `min_size` do nodes get NO_GROUP.
     """
+    parts = component_labels(network.runtime, network.rows, within=labels)
+    return large_groups(network, parts, min_size)
+
+
+def large_groups(network: Network, parts: Array, min_size: int) -> Partition:
+    """The same, for groups that are to be taken as connected."""
     runtime, xp, rows = network.runtime, network.runtime.xp, network.rows
-    parts = component_labels(runtime, rows, within=labels)
     is_large = _counts(runtime, parts) >= max(min_size, SMALLEST)
     spread = network.spread(xp.where(is_large[parts], parts, NO_GROUP).astype(xp.int32))
     if runtime.count(is_left := spread == NO_GROUP):
@@ -54,14 +59,7 @@ def whole_groups(network: Network, labels: Array, min_size: int) -> Partition:
 def completed(network: Network, cores: Csr) -> Csr:
     """The cores, grown outwards over all the nodes that a path leads to."""
     runtime, xp = network.runtime, network.runtime.xp
-    numbers = csr.row_numbers(runtime, cores)
-    # A node in several cores passes on the one that it is most tied to.
-    ties = xp.minimum(set_passes.member_ties(runtime, network.rows, cores), 2**31 - 1)
-    strongest = xp.zeros(network.n_nodes, xp.uint64)  # CuPy 13 has no signed `maximum.at` this wide
-    xp.maximum.at(
-        strongest, cores.targets, csr.pair_keys(runtime, ties, numbers + 1).view(xp.uint64)
-    )
-    own = strongest.astype(xp.int32) - 1
+    numbers, own = csr.row_numbers(runtime, cores), homes(network, cores)
     # Spreading takes labels below the number of nodes, and there can be more cores than that.
     distinct, ranks = xp.unique(
         xp.concatenate([own, xp.full(1, NO_GROUP, xp.int32)]), return_inverse=True
@@ -69,6 +67,18 @@ def completed(network: Network, cores: Csr) -> Csr:
     spread = distinct[network.spread((ranks[:-1] - 1).astype(xp.int32)) + 1]
     keys = [csr.pair_keys(runtime, numbers, cores.targets), membership_keys(runtime, spread)]
     return csr.from_keys(runtime, xp.concatenate(keys), cores.n_rows)
+
+
+def homes(network: Network, sets: Csr) -> Array:
+    """For each node, the one of its sets that it is most tied to, or NO_GROUP."""
+    runtime, xp = network.runtime, network.runtime.xp
+    numbers = csr.row_numbers(runtime, sets)
+    ties = xp.minimum(set_passes.member_ties(runtime, network.rows, sets), 2**31 - 1)
+    strongest = xp.zeros(network.n_nodes, xp.uint64)  # CuPy 13 has no signed `maximum.at` this wide
+    xp.maximum.at(
+        strongest, sets.targets, csr.pair_keys(runtime, ties, numbers + 1).view(xp.uint64)
+    )
+    return strongest.astype(xp.int32) - 1
 
 
 def count_placeable(network: Network, cores: Csr) -> int:
@@ -100,10 +110,10 @@ def core_marks(runtime: Runtime, communities: Csr, cores: Csr, n_nodes: int) -> 
     They go together if most of either one lies in the other.
     """
     xp = runtime.xp
-    inner_cores, homes = _mostly_inside(runtime, cores, communities, n_nodes)
+    inner_cores, holders = _mostly_inside(runtime, cores, communities, n_nodes)
     inner_communities, outer_cores = _mostly_inside(runtime, communities, cores, n_nodes)
     members = csr.take_rows(runtime, cores, xp.concatenate([inner_cores, outer_cores]))
-    numbers = xp.concatenate([homes, inner_communities])[csr.row_numbers(runtime, members)]
+    numbers = xp.concatenate([holders, inner_communities])[csr.row_numbers(runtime, members)]
     keys = csr.pair_keys(runtime, csr.row_numbers(runtime, communities), communities.targets)
     return xp.isin(keys, csr.pair_keys(runtime, numbers, members.targets))
 

@@ -17,7 +17,7 @@ from math import log, sqrt
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.matching import WHOLE_JACCARD, match_sets
+from gpu_overcomm.primitives.matching import mean_jaccard
 from gpu_overcomm.primitives.modularity import Network
 from gpu_overcomm.primitives.partitions import Partition, sum_by_label
 from gpu_overcomm.primitives.sampling import fold_of_edges
@@ -89,12 +89,7 @@ class Copies:
         return is_large and n_edges * evidence.prediction >= _LEAST_NATS
 
     def _agreement(self, original: Csr, memberships: Csr, sizes: Array) -> float:
-        """The mean by size of a community's Jaccard index with its best match, both ways."""
-        matches = match_sets(self._runtime, original, memberships, sizes)
-        join = self._runtime.xp.concatenate
-        sizes, jaccards = join([original.degrees, sizes]), join(matches[:2])
-        sizes *= sizes >= SMALLEST
-        return int((sizes * jaccards).sum()) / max(int(sizes.sum()), 1) / WHOLE_JACCARD
+        return mean_jaccard(self._runtime, original, memberships, sizes, SMALLEST)
 
     def _share(self, of_missing: Array) -> float:
         if (weights := self._missing.weights) is None:

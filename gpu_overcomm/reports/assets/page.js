@@ -1,12 +1,13 @@
 // What is chosen, and what each part of the page shows of it.
 
 const part = (id) => document.getElementById(id);
+const PANES = ["communities", "bridges", "changes", "chosen", "node"];
 const state = { level: null, community: null, node: null };
 const map = await Picture.embed("map", chooseCommunity);
 let members;  // made when it first shows, since Bokeh cannot measure what is hidden
 
 function showPane(name) {
-  for (const each of ["communities", "bridges", "chosen", "node"]) {
+  for (const each of PANES) {
     part(`pane-${each}`).hidden = each !== name;
     part(`tab-${each}`).classList.toggle("current", each === name);
   }
@@ -29,6 +30,7 @@ async function chooseLevel(number) {
   describeMap(level);
   listCommunities(level);
   listBridges(level);
+  listChanges(level);
   const notes = [...data.notes, ...level.notes];
   part("notes").textContent = `${notes.length ? `Notes: ${notes.join("; ")}. ` : ""}Made by gpu-overcomm.`;
   part("tab-chosen").hidden = true;
@@ -68,11 +70,20 @@ function listBridges(level) {
     nShared ? sortableTable(bridgeColumns(level), bridges, ([node]) => chooseNode(node)) : "");
 }
 
+function listChanges({ changes }) {
+  part("tab-changes").hidden = !changes;
+  if (!changes) return;
+  const more = changes.rows.length < changes.count ? ` These are ${whole(changes.rows.length)} of ${whole(changes.count)} rows; communities --changes writes them all.` : "";
+  part("pane-changes").replaceChildren(
+    note(`Since the previous cover: ${changes.account}.${more}`),
+    changes.count ? sortableTable(changeColumns(), changes.rows, (row) => chooseCommunity(row.number)) : "");
+}
+
 async function chooseCommunity(number) {
   const { level } = state;
   if (!level.rows.has(number)) return;
   state.community = number;
-  Object.assign(part("tab-chosen"), { hidden: false, textContent: `Community #${number}` });
+  Object.assign(part("tab-chosen"), { hidden: false, textContent: `Community #${number}${level.columns.name ? `, named ${level.value("name", number)}` : ""}` });
   const size = level.value("size", number), richIn = level.richIn?.[level.rows.get(number)] ?? null;
   const all = level.membersOf(number), known = data.isWhole ? all : all.subarray(0, data.mostDrawn);
   part("chosen-facts").replaceChildren(
@@ -143,7 +154,7 @@ function offerLevels() {
 }
 
 part("graph").textContent = `${counted(data.nNodes, "node")}, ${counted(data.nEdges, data.isWeighted ? "weighted edge" : "edge")}`;
-for (const name of ["communities", "bridges", "chosen", "node"]) part(`tab-${name}`).onclick = () => showPane(name);
+for (const name of PANES) part(`tab-${name}`).onclick = () => showPane(name);
 part("search").oninput = search;
 part("search").onkeydown = (event) => {
   if (event.key === "Enter") search().slice(0, 1).forEach(chooseNode);

@@ -39,6 +39,7 @@ function communityColumns(level) {
       name: "#", isText: true, value: (number) => number,
       show: (number) => element("span", {}, level.colours.has(number) ? swatch("dot", level.colours.get(number)) : "", number),
     },
+    ...(level.columns.name ? [{ name: "name", value: listed((number) => level.value("name", number)), help: "It stays the same from one update to the next" }] : []),
     ...MEASURES.map(([key, name, show, help]) => ({ name, show, help, value: listed((number) => level.value(key, number)) })),
     ...(data.by === null ? [] : [{
       name: `rich in (${shortened(data.by, 16)})`, isText: true, value: richIn,
@@ -56,6 +57,22 @@ function bridgeColumns(level) {
     { name: "degree", value: ([node]) => data.degrees[node], show: whole },
     { name: "in", value: ([node]) => level.counts[node], show: whole, help: "The number of its communities" },
     { name: "communities", isText: true, value: ([node]) => numbersText(level.communitiesOf(node)) },
+  ];
+}
+
+function changeColumns() {
+  const movers = (name) => ({
+    name, isText: true, value: (row) => row[name][0] || null,
+    show: (count, row) => {
+      const text = `${whole(count)}: ${row[name][1].join(", ")}${count > row[name][1].length ? ", …" : ""}`;
+      return element("span", { title: text }, shortened(text, 30));
+    },
+  });
+  return [
+    { name: "change", isText: true, value: (row) => row.change },
+    { name: "name before", value: (row) => row.before },
+    { name: "name after", value: (row) => row.after },
+    movers("gained"), movers("lost"),
   ];
 }
 

@@ -1,0 +1,107 @@
+"""Repairs a level of the ladder around the nodes whose edges have changed.
+
+Those nodes move, and then their groups may split or merge. A split must pay at a lower resolution
+than the level's, and a merge at a higher one, or close calls would go back and forth every day.
+"""
+
+from dataclasses import replace
+
+from gpu_overcomm.methods.scales import ladder, placing
+from gpu_overcomm.primitives import components, csr, sets
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.matching import match_sets
+from gpu_overcomm.primitives.modularity import Network
+from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered, sum_by_label
+from gpu_overcomm.runtime.base import Array, Runtime
+
+_MARGIN = 1.5
+
+
+def repaired_groups(
+    network: Network, earlier: Csr, is_changed: Array, resolution: float, seed: int, min_size: int
+) -> Csr:
+    runtime, xp, n_nodes = network.runtime, network.runtime.xp, network.n_nodes
+    homes = placing.homes(network, earlier)
+    alone = xp.arange(earlier.n_rows, earlier.n_rows + n_nodes)
+    start = _numbered(runtime, xp.where(homes == NO_GROUP, alone, homes))
+
+    groups = network.moved(start.labels, resolution, seed, is_changed)
+    is_active = is_changed | _have_moved(runtime, homes, earlier.n_rows, groups)[0]
+    groups = _split(network, groups, is_active, resolution / _MARGIN, seed)
+    groups = _merged(network, groups, is_active, resolution * _MARGIN, seed)
+    is_active |= _have_moved(runtime, homes, earlier.n_rows, groups)[0]
+    groups = network.moved(groups.labels, resolution, seed + 1, is_active)
+    groups = placing.large_groups(network, groups.labels, min_size)
+
+    # A node with the same edges, whose neighbours have stayed, keeps all its communities.
+    has_moved, heirs = _have_moved(runtime, homes, earlier.n_rows, groups)
+    is_disturbed = is_changed | has_moved | sets.in_any(runtime, network.rows, n_nodes, has_moved)
+    anew = network.overlapping(groups, resolution)
+    numbers = heirs[csr.row_numbers(runtime, earlier)]
+    is_kept = ~is_disturbed[earlier.targets] & (numbers != NO_GROUP)
+    keys = [
+        csr.pair_keys(runtime, numbers, earlier.targets)[is_kept],
+        csr.pair_keys(runtime, csr.row_numbers(runtime, anew), anew.targets)[
+            is_disturbed[anew.targets]
+        ],
+    ]
+    found = csr.from_keys(runtime, xp.concatenate(keys), groups.n_groups)
+    labels = components.piece_labels(runtime, network.rows, found)
+    pieces, _ = sets.sets_from_labels(runtime, labels, found.targets, min_size)
+    return placing.completed(network, pieces)
+
+
+def _split(
+    network: Network, groups: Partition, is_active: Array, resolution: float, seed: int
+) -> Partition:
+    """Each group with an active node is partitioned anew, by itself."""
+    runtime, rows, labels = network.runtime, network.rows, groups.labels
+    is_open = _with_active(runtime, groups, is_active)[labels]
+    sources = csr.row_numbers(runtime, rows)
+    inner = csr.keep_arcs(
+        runtime, rows, is_open[sources] & (labels[sources] == labels[rows.targets])
+    )
+    pieces = ladder.optimised(replace(network, rows=inner), None, resolution, seed)
+    # The changes cannot have cut off a piece that has none of them, so it stays with the largest.
+    members = groups.unsorted_groups(runtime)
+    largest = match_sets(runtime, members, pieces.memberships(runtime), pieces.sizes(runtime)).partners
+    leaves = _with_active(runtime, pieces, is_active)[pieces.labels] & (pieces.labels != largest[labels])
+    return _numbered(runtime, runtime.xp.where(leaves, groups.n_groups + pieces.labels, labels))
+
+
+def _merged(
+    network: Network, groups: Partition, is_active: Array, resolution: float, seed: int
+) -> Partition:
+    coarse = network.contracted(groups)
+    while True:
+        merged = coarse.moved(
+            None, resolution, seed, _with_active(network.runtime, groups, is_active)
+        )
+        if merged.n_groups == groups.n_groups:
+            return groups
+        groups, coarse = merged.of(groups), coarse.contracted(merged)
+
+
+def _have_moved(
+    runtime: Runtime, homes: Array, n_homes: int, groups: Partition
+) -> tuple[Array, Array]:
+    """Whether each node has parted from most of its earlier group, and where that most now is."""
+    xp = runtime.xp
+    each_alone = Csr(xp.arange(len(homes) + 1), homes)
+    earlier = csr.transpose_unsorted(
+        runtime, csr.keep_arcs(runtime, each_alone, homes != NO_GROUP), n_homes
+    )
+    now = csr.keep_arcs(runtime, groups.memberships(runtime), groups.labels != NO_GROUP)
+    heirs = match_sets(runtime, earlier, now, groups.sizes(runtime)).partners
+    return xp.concatenate([heirs, xp.full(1, NO_GROUP, xp.int32)])[homes] != groups.labels, heirs
+
+
+def _with_active(runtime: Runtime, groups: Partition, is_active: Array) -> Array:
+    return sum_by_label(runtime, groups.labels, is_active.astype("int64"), groups.n_groups) > 0
+
+
+def _numbered(runtime: Runtime, labels: Array) -> Partition:
+    """From labels of any size."""
+    is_used = runtime.xp.zeros(int(labels.max()) + 1, bool)
+    is_used[labels] = True
+    return numbered(runtime, labels, is_used)
