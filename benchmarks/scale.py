@@ -1,4 +1,4 @@
-"""Time and peak memory of ego-splitting on LFR graphs of 5 and 50 million edges, from a file.
+"""Time and peak memory of three methods on LFR graphs of 5 and 50 million edges, from a file.
 
 python benchmarks/scale.py
 """
@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import gpu_overcomm as oc
@@ -21,14 +22,15 @@ def generate(n_nodes: int, path: Path) -> None:
     print(f"generated and written in {time.perf_counter() - started:.0f} s", flush=True)
 
 
-def measure(path: str, preset: str) -> None:
+def measure(path: str, name: str) -> None:
     graph = oc.read_graph(path, device="cpu")
     started = time.perf_counter()
-    cover = oc.ego_splitting(graph, preset=preset, device="cpu")
+    method = oc.communities if name == "communities" else partial(oc.ego_splitting, preset=name)
+    cover = method(graph, device="cpu")
     seconds = time.perf_counter() - started
     cover.write(f"{path}.found.txt")
     each, peak = 1e9 * seconds / graph.n_edges, peak_bytes() / graph.n_edges
-    print(f"{preset}, {graph.n_edges:,} edges: {seconds:.1f} s, {each:.0f} ns an edge", end="; ")
+    print(f"{name}, {graph.n_edges:,} edges: {seconds:.1f} s, {each:.0f} ns an edge", end="; ")
     print(f"file to result, {peak:.0f} bytes an edge")
 
 
@@ -38,5 +40,5 @@ elif __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for n_nodes in (510_000, 5_100_000):
             generate(n_nodes, edges := Path(folder) / "edges.txt")
-            for name in ("paper", "default"):
+            for name in ("paper", "default", "communities"):
                 subprocess.run([sys.executable, __file__, edges, name], check=True)

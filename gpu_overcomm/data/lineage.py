@@ -21,6 +21,7 @@ class Scale(NamedTuple):
     resolution: float | None  # None for the dense cores
     is_steadiest: bool = False  # whether the search chose it, and not the user
     n_communities: int | None = None  # the count that the user asked for
+    equals_cores: bool = False  # whether the cores were that level too, but for a few nodes
 
 
 class Changes(NamedTuple):

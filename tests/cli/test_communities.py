@@ -1,5 +1,8 @@
+import numpy as np
+
 import gpu_overcomm as oc
 from tests.cli import run
+from tests.methods.test_following import EVENTS, GROUPS, chain_of
 from tests.methods.test_scales import LES_MISERABLES
 
 
@@ -22,3 +25,20 @@ def test_options_that_each_set_the_scale_are_refused_together():
         done = run("communities", LES_MISERABLES, "--resolution", 2, *more)
         assert (done.returncode, done.stdout) == (2, "")
         assert "--resolution" in done.stderr
+
+
+def test_previous_updates_a_file_in_place_and_a_failure_leaves_it_whole(tmp_path):
+    graph, cover, changes = (tmp_path / name for name in ("edges.txt", "cover.json", "changes.csv"))
+    np.savetxt(graph, chain_of(GROUPS), "%d")
+    run("communities", graph, "-o", cover)
+    before = cover.read_bytes()
+    done = run("communities", LES_MISERABLES, "--previous", cover, "-o", cover)
+    assert (done.returncode, cover.read_bytes()) == (2, before)
+    assert "of another graph" in done.stderr
+
+    np.savetxt(graph, chain_of(EVENTS["merged"]), "%d")
+    done = run("communities", graph, "--previous", cover, "-o", cover, "--changes", changes)
+    assert "22 unchanged, 2 merged into 1" in done.stderr
+    assert changes.read_text().count("merged") == 2
+    assert sorted(oc.read_cover(cover).names) == [0, *range(2, 24)]
+    assert " name " in run("describe", graph, cover).stdout

@@ -8,6 +8,7 @@ import pytest
 import gpu_overcomm as oc
 from gpu_overcomm.reports import contents
 from tests.graphs import cliques
+from tests.methods.test_following import EVENTS, GROUPS, chain_of
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
 
@@ -172,3 +173,13 @@ def test_it_works_inline_in_a_notebook(opened):
     frame = opened(oc.report(LES_MISERABLES)._repr_html_(), is_framed=True)
     frame.locator(ROWS).first.click()
     assert "Valjean" in frame.locator(".chip").all_inner_texts()
+
+
+def test_an_update_shows_its_names_and_changes(opened):
+    graph = chain_of(EVENTS["began"])
+    page = opened(oc.report(graph, oc.communities(graph, previous=GROUPS[::-1])).html)
+    assert page.locator(f"{ROWS}:first-child td").nth(1).inner_text() == "23"
+    page.click("#tab-changes")
+    assert "24 unchanged, 1 began" in page.inner_text("#pane-changes")
+    page.click("#pane-changes tbody tr:has-text('8: 500, 501')")
+    assert page.inner_text("#tab-chosen") == "Community #24, named 24"

@@ -16,11 +16,13 @@ from gpu_overcomm.methods.scales import placing
 from gpu_overcomm.methods.scales.search import Level, Scales, dense_cores
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.matching import mean_jaccard
 from gpu_overcomm.primitives.modularity import Network
-from gpu_overcomm.primitives.partitions import Partition
+from gpu_overcomm.primitives.partitions import NO_GROUP, Partition
 from gpu_overcomm.runtime.base import Array, Runtime
 from gpu_overcomm.wording import counted, option
 
+_ALL_BUT_EQUAL = 0.98
 LIKE_CHANCE = (
     "no level is steadier than chance, so the graph may have no real communities, or too few edges "
     "to show them"
@@ -47,6 +49,11 @@ class CoverMaker:
         groups = placing.settled_groups(
             self.network, level.partition, level.resolution, self.seed, self.min_size
         )
+        if at.is_steadiest and groups.n_groups == scales.cores.n_rows:
+            runtime = self.run.runtime
+            placed = csr.keep_arcs(runtime, groups.memberships(runtime), groups.labels != NO_GROUP)
+            likeness = mean_jaccard(runtime, scales.cores, placed, groups.sizes(runtime))
+            at = at._replace(equals_cores=likeness >= _ALL_BUT_EQUAL)
         return self.of_groups(groups, at, scales.cores, notes)
 
     def of_cores(self, chosen: Csr, scale: Scale, cores: Csr | None, notes: Sequence[str]) -> Cover:

@@ -18,6 +18,7 @@ from gpu_overcomm.primitives.partitions import numbers_of
 from gpu_overcomm.primitives.refinement import Scope
 from gpu_overcomm.runtime.base import Array, Runtime
 
+_DRAWS = 1 << 16
 _NEAR_COPY = 0.7  # as a Jaccard index
 
 
@@ -34,25 +35,41 @@ def repaired_cores(runtime: Runtime, graph: Csr, cores: Csr, is_changed: Array, 
         return sets.in_any(runtime, batch, n_nodes, is_chosen)
 
     # An edge changes both its ends, so a set with one changed node has the same edges inside.
-    in_altered = nodes_of(cores, holding(cores, is_changed, least=2))
+    is_altered = holding(cores, is_changed, least=2)
+    in_altered = nodes_of(cores, is_altered)
     is_near = is_changed | in_altered | nodes_of(edges.graph, is_changed)
     pieces = _pieces_among(edges, is_near, preset, seed)
     pieces = csr.keep_rows(runtime, pieces, holding(pieces, is_changed))
     found = clean_up.grown(edges, totals, join, pieces)
     is_caused = holding(found, is_changed, least=2) | holding(found, is_changed & in_altered)
     found = csr.keep_rows(runtime, found, is_caused)
+    # Selection alone is too strict to fill out a community that has gained edges.
+    due, cores = _parted(runtime, cores, is_altered & _are_due(runtime, cores, is_changed))
+    regrown = clean_up.grown(edges, totals, join, due)
 
-    may_move = is_near | nodes_of(found)
+    may_move = is_near | nodes_of(found) | nodes_of(regrown)
     involved, distant = _parted(runtime, cores, holding(cores, may_move))
-    memberships = csr.transpose_unsorted(runtime, involved, n_nodes)
-    jaccards = match_sets(runtime, found, memberships, involved.degrees).jaccards
+    holders = csr.stack(runtime, involved, regrown)
+    memberships = csr.transpose_unsorted(runtime, holders, n_nodes)
+    jaccards = match_sets(runtime, found, memberships, holders.degrees).jaccards
     rivals = csr.keep_rows(runtime, found, jaccards < _NEAR_COPY * WHOLE_JACCARD)
-    scope = Scope(is_changed | nodes_of(rivals), may_move, int(edges.member_ties(distant).sum()))
-    left = clean_up.contest(edges, totals, join, csr.stack(runtime, involved, rivals), scope)
+    first = is_changed | nodes_of(rivals) | nodes_of(regrown) | nodes_of(due)
+    scope = Scope(first, may_move, int(edges.member_ties(distant).sum()))
+    left = clean_up.contest(edges, totals, join, csr.stack(runtime, holders, rivals), scope)
 
     is_settled = (sets.twins(runtime, left, involved) >= 0) & ~holding(left, is_changed)
     near = clean_up.joined_to(edges, totals, join, *_parted(runtime, left, is_settled))
     return csr.stack(runtime, distant, near)
+
+
+def _are_due(runtime: Runtime, cores: Csr, is_changed: Array) -> Array:
+    """Draws the sets to grow anew, so that each has a turn for every quarter of it that changes.
+
+    That holds whether the changes come all at once or a few a day, with no count to keep.
+    """
+    changed = csr.keep_arcs(runtime, cores, is_changed[cores.targets])
+    draws = sets.fingerprints(runtime, changed).view(runtime.xp.int64) & (_DRAWS - 1)
+    return draws * cores.degrees < 4 * changed.degrees * _DRAWS
 
 
 def _parted(runtime: Runtime, rows: Csr, is_first: Array) -> tuple[Csr, Csr]:

@@ -86,7 +86,9 @@ class Comparison:
         """The same without the nodes that are gone."""
         if len(self.numbers) == 0 or self.numbers.max() < len(self.ids):
             return self.sets
-        return csr.keep_arcs(_HOST, self.sets, self.sets.targets < len(self.ids))
+        is_gone = self.sets.targets >= len(self.ids)
+        n_gone_before = np.searchsorted(np.flatnonzero(is_gone), self.sets.offsets)
+        return Csr(self.sets.offsets - n_gone_before, self.sets.targets[~is_gone])
 
     def ids_of(self, numbers: Array) -> Frame:
         """For rising numbers."""

@@ -64,8 +64,12 @@ def _split(
     pieces = ladder.optimised(replace(network, rows=inner), None, resolution, seed)
     # The changes cannot have cut off a piece that has none of them, so it stays with the largest.
     members = groups.unsorted_groups(runtime)
-    largest = match_sets(runtime, members, pieces.memberships(runtime), pieces.sizes(runtime)).partners
-    leaves = _with_active(runtime, pieces, is_active)[pieces.labels] & (pieces.labels != largest[labels])
+    largest = match_sets(
+        runtime, members, pieces.memberships(runtime), pieces.sizes(runtime)
+    ).partners
+    leaves = _with_active(runtime, pieces, is_active)[pieces.labels] & (
+        pieces.labels != largest[labels]
+    )
     return _numbered(runtime, runtime.xp.where(leaves, groups.n_groups + pieces.labels, labels))
 
 

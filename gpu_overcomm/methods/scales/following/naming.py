@@ -39,7 +39,7 @@ class _Pairs(NamedTuple):
 def name_communities(comparison: Comparison, found: Csr) -> Naming:
     earlier = comparison.earlier
     twins = sets.twins(_HOST, found, comparison.sets)
-    old_rows = np.setdiff1d(np.arange(earlier.sets.n_rows), twins)
+    old_rows = np.flatnonzero(~np.isin(np.arange(earlier.sets.n_rows), twins))
     new_rows = np.flatnonzero(twins == _NONE)
     old = csr.take_rows(_HOST, comparison.sets, old_rows)
     new = csr.take_rows(_HOST, found, new_rows)

@@ -15,6 +15,7 @@ from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
 from gpu_overcomm.methods.scales.following.groups import repaired_groups
 from gpu_overcomm.methods.scales.following.naming import name_communities
 from gpu_overcomm.methods.scales.fresh import STEADIEST, fresh_cover
+from gpu_overcomm.methods.scales.placing import completed
 from gpu_overcomm.methods.scales.search import search
 from gpu_overcomm.primitives import csr, set_passes, sets
 from gpu_overcomm.primitives.csr import Csr
@@ -110,9 +111,12 @@ def _repaired(
 ) -> Cover:
     network, seed = maker.network, maker.seed
     network.runtime.report("repair", 0, None)
-    if scale.resolution is None:
+    # Given the choice it follows the cores, since modularity cannot see a very small community.
+    if scale.resolution is None or scale.equals_cores:
         cores = repaired_cores(network.runtime, network.rows, remains, is_changed, seed)
         cores = sets.sized(network.runtime, cores, maker.min_size, network.n_nodes)
+        if scale.equals_cores:
+            return maker.of_sets(completed(network, cores), scale, cores, notes)
         return maker.of_cores(
             cores, scale, None if maker.complete else cores, [*notes, "the dense cores"]
         )
@@ -172,7 +176,9 @@ def _likely_changed(maker: CoverMaker, comparison: Comparison, model: Cover) -> 
     remains, is_changed = comparison.remains, differing(comparison, model)
     if is_changed.any():
         assert model.record.lineage is not None
-        second = fresh_cover(replace(maker, seed=(maker.seed + 1) % 2**64), _fixed(model.record.lineage.scale))
+        second = fresh_cover(
+            replace(maker, seed=(maker.seed + 1) % 2**64), _fixed(model.record.lineage.scale)
+        )
         is_changed &= ~differing(replace(comparison, earlier=Earlier.of(model)), second)
     if (has_other_strength := comparison.changed_members()) is not None:
         is_changed[remains.targets] = has_other_strength[remains.targets]
