@@ -7,6 +7,7 @@ import os
 import time
 from collections import Counter
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from unittest.mock import patch
@@ -58,7 +59,7 @@ def serial_share(method, graph):
     def timed(function):
         return lambda *arguments: shared.append(seconds(function, *arguments))
 
-    with patch.multiple(CpuRuntime, _run=timed(CpuRuntime._run), sort=timed(CpuRuntime.sort)):
+    with patch.multiple(CpuRuntime, _run=timed(CpuRuntime._run), sort=timed(CpuRuntime.sort)):  # noqa: SLF001
         whole = seconds(method, graph, threads=1)
     return 1 - sum(shared) / whole
 
@@ -72,7 +73,7 @@ def phases(graph):
     )
     marks.append(("", time.perf_counter()))
     times = Counter()
-    for (stage, start), (_, end) in zip(marks, marks[1:], strict=False):
+    for (stage, start), (_, end) in pairwise(marks):
         times[stage] += end - start
     passes = ", ".join(f"{stage} {each / one_pass:.1f}" for stage, each in times.items())
     return f"one pass {1000 * one_pass:.0f} ms; {passes}"
