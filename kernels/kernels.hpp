@@ -93,6 +93,9 @@
   TEAM(choose_for_rows)               \
   THREAD(measure_group_counters)      \
   TEAM(choose_groups)                 \
+  TEAM(choose_groups_for_rows)        \
+  THREAD(regroup_nodes)               \
+  TEAM(keep_arcs_by_group)            \
   TEAM(move_to_groups)                \
   THREAD(sum_by_label)                \
   TEAM(contract_groups)               \

@@ -2,13 +2,14 @@
 
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 import gpu_overcomm as oc
 from gpu_overcomm import io
 from gpu_overcomm.cli.covers import cover_argument
+from gpu_overcomm.cli.method_options import Spreading
 from gpu_overcomm.cli.options import (
     GraphPath,
     GuardFormulas,
@@ -20,10 +21,13 @@ from gpu_overcomm.cli.options import (
     Reading,
     Running,
     Seed,
+    given,
     text_option,
 )
+from gpu_overcomm.cli.spreading import cluster_options
 from gpu_overcomm.cli.summary import cover_counts, size_of
 from gpu_overcomm.errors import InputError
+from gpu_overcomm.wording import counted
 
 _LEVELS = "Print a table of the scales. -o gets them all in JSON or Parquet, and else the best."
 
@@ -52,6 +56,7 @@ def communities(
     seed: Seed = None,
     output_format: OutputFormat = None,
     guard_formulas: GuardFormulas = True,
+    spreading: Spreading,
     running: Running,
     reading: Reading,
 ) -> None:
@@ -77,13 +82,21 @@ def communities(
         options["previous"] = cover_argument(
             previous, "previous", previous_format, previous_group, quiet=running.quiet
         )
-    loaded = reading.graph(graph, running.device)
+    methods: Any = oc
+    loaded: Any = graph
+    if is_spread := bool(given(spreading)):
+        methods, options = (
+            oc.distributed,
+            cluster_options(options, reading, spreading, output_format),
+        )
+    else:
+        loaded = reading.graph(graph, running.device)
     if levels:
-        found = oc.hierarchy(loaded, **options)
+        found = methods.hierarchy(loaded, **options)
         print(found, flush=True)
         cover = found.best
     else:
-        cover = oc.communities(
+        cover = methods.communities(
             loaded, n_communities=n_communities, resolution=resolution, **options
         )
     written: tuple[str, ...] = ()
@@ -95,8 +108,11 @@ def communities(
         written = cover.write(output, format=output_format, guard_formulas=guard_formulas)
     if previous is not None and output_format not in ("csv", "json", "parquet"):
         written += ("only CSV, JSON and Parquet files keep the names",)
+    if is_spread:
+        size, where, notes = counted(len(cover.nodes), "node"), "Dask", ()
+    else:
+        size, where, notes = size_of(loaded), running.device_for(loaded), loaded.notes
     running.say(
-        f"{size_of(loaded)}: {cover_counts(cover)}; {running.device_for(loaded)}, "
-        f"{time.perf_counter() - started:.2f} s",
-        (*loaded.notes, *cover.notes, *written),
+        f"{size}: {cover_counts(cover)}; {where}, {time.perf_counter() - started:.2f} s",
+        (*notes, *cover.notes, *written),
     )

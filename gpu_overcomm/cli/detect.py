@@ -18,6 +18,7 @@ from gpu_overcomm.cli.options import (
     given,
     text_option,
 )
+from gpu_overcomm.cli.spreading import cluster_options
 from gpu_overcomm.cli.summary import cover_counts, size_of
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.methods.ego_splitting.presets import preset_named
@@ -32,16 +33,6 @@ METHODS = {
     "sparse": "sparse_communities",
     "self-determined": "self_determined_communities",
     "intersection": "intersection_communities",
-}
-_NOT_ON_A_CLUSTER = {
-    "member",
-    "group",
-    "memory_limit",
-    "nodes",
-    "names",
-    "name_column",
-    "merge_spellings",
-    "project",
 }
 
 
@@ -71,9 +62,11 @@ def detect(
 
     started = time.perf_counter()
     if given(spreading):
-        if method != "ego-splitting" or output_format in ("gexf", "graphml"):
-            raise InputError("a cluster runs only ego-splitting, and writes no GEXF or GraphML")
-        cover = _on_cluster(graph, options, reading, spreading)
+        if method != "ego-splitting":
+            raise InputError("of the papers' methods, a cluster runs only ego-splitting")
+        cover = oc.distributed.ego_splitting(
+            graph, **cluster_options(options, reading, spreading, output_format)
+        )
         size, notes, where = counted(len(cover.nodes), "node"), (), "Dask"
     else:
         loaded = _load(graph, method, options, reading, lifting)
@@ -90,16 +83,6 @@ def detect(
         f"{size}: {cover_counts(cover)}; {where}, {time.perf_counter() - started:.2f} s",
         (*notes, *cover.notes, *written),
     )
-
-
-def _on_cluster(path: str, options: dict[str, Any], reading: Reading, spreading: Spreading) -> Any:
-    if spreading.workers is None and spreading.scheduler is None:
-        raise InputError("--partitions and --scratch go with --workers or --scheduler")
-    options |= given(reading) | given(spreading) | {"weight": reading.asked_weight}
-    for name in sorted(options.keys() & _NOT_ON_A_CLUSTER):
-        raise InputError(f"--{name.replace('_', '-')} is not an option on a cluster")
-    options.pop("weighted", None)
-    return oc.distributed.ego_splitting(path, options.pop("scheduler", None), **options)
 
 
 def _load(

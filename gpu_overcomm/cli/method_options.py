@@ -93,7 +93,7 @@ class Lifting:
 
 @dataclass
 class Spreading:
-    """What `distributed.ego_splitting` takes besides."""
+    """What the methods in `distributed` take besides."""
 
     workers: Annotated[int | None, Option(help="Run on a local Dask cluster of so many.")] = None
     scheduler: Annotated[str | None, text_option("ADDRESS", "Run on this Dask cluster.")] = None

@@ -17,7 +17,7 @@ from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.ego_nets import EgoNets
 from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities, simplicial_nodes
 from gpu_overcomm.primitives.matching import match_sets
-from gpu_overcomm.primitives.modularity import Network
+from gpu_overcomm.primitives.modularity import Network, arcs_by_group, best_groups, regroup
 from gpu_overcomm.primitives.paths import nearest_nodes
 from gpu_overcomm.primitives.personas import link_personas
 from gpu_overcomm.primitives.propagation import best_labels, propagate_labels, relabel
@@ -105,10 +105,11 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     return (
         coarse.labels,
         network.spread(few),
+        arcs_by_group(runtime, graph, fine.labels, fine.labels, inside=True),
         network.overlapping(fine, 1.0),
         component_labels(runtime, graph, within=few),
         match_sets(runtime, groups, fine.memberships(runtime), fine.sizes(runtime)),
-        sampling.fold_of_edges(runtime, graph, 1, 3, seed=1),
+        sampling.fold_of_edges(runtime, graph, 1, 3, seed=1, inside=False),
         sets.shared_sets(runtime, graph, groups),
     )
 
@@ -148,7 +149,11 @@ def _work_in_blocks(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     relabel(runtime, (labels, holders), nodes, choices)
     ends = (graph.targets[:20].copy(), graph.targets[-20:].copy())
     used = EgoNets(runtime, graph.unweighted()).used_arcs()
-    return labels, holders, joined_labels(runtime, graph.n_rows, [ends]), used
+    strengths = csr.row_sums(runtime, graph)
+    grouping = (labels // 2, strengths.copy(), strengths, 1e-6)
+    groups_chosen = best_groups(runtime, graph, nodes, grouping, seed=1)
+    regroup(runtime, grouping, nodes, groups_chosen)
+    return labels, holders, grouping[:2], joined_labels(runtime, graph.n_rows, [ends]), used
 
 
 @_trial

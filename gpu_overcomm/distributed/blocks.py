@@ -1,34 +1,40 @@
-"""A graph as blocks of consecutive rows, each on a worker, and how it gets that way."""
+"""A graph as blocks of consecutive rows, which stay on the workers.
 
+Steps that need much memory for each edge take a *partition* at a time. Steps that are repeated many
+times take a *block*, which is as many partitions as suit one worker, so that they make few tasks.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from dask import delayed
 
 from gpu_overcomm.distributed.cluster import Cluster, Future
-from gpu_overcomm.errors import InputError
-from gpu_overcomm.io.edges import EdgeColumns
-from gpu_overcomm.primitives import adjacency, csr
+from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.runtime.base import Array, Frame
+from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.runtime.cpu import CpuRuntime
-from gpu_overcomm.runtime.ids import comparable, number_ids
-from gpu_overcomm.wording import counted
 
 HOST = CpuRuntime(threads=1)
-_ARCS_PER_PARTITION = 1 << 22
+ARCS_PER_PARTITION = 1 << 22
+_FEWEST_ARCS_TO_SHARE = 1 << 21  # with fewer, a second worker costs more in waiting than it saves
+_BLOCKS_IN_MEMORY = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Block:
     """The rows of the nodes from `first` on, in a graph of `n_nodes`."""
 
     first: int
     n_nodes: int
     rows: Csr
+
+    def __sizeof__(self) -> int:
+        """Dask places and spills by this."""
+        return sum(each.nbytes for each in self.rows if each is not None)
 
     @property
     def span(self) -> slice:
@@ -37,6 +43,8 @@ class Block:
     @property
     def whole(self) -> Csr:
         """The same arcs among empty rows for all other nodes, so that the usual kernels serve."""
+        if self.rows.n_rows == self.n_nodes:
+            return self.rows
         offsets = np.pad(self.rows.offsets, (self.first, self.n_nodes - self.span.stop), "edge")
         return self.rows._replace(offsets=offsets)
 
@@ -50,135 +58,126 @@ class Block:
         offsets = whole.offsets[self.first : self.span.stop + 1].copy()
         return replace(self, rows=whole._replace(offsets=offsets))
 
+    def between(self, first: int, end: int) -> "Block":
+        """The rows of those nodes. The arcs are not copied."""
+        offsets, targets, weights = self.rows
+        offsets = offsets[first - self.first : end - self.first + 1]
+        arcs = slice(offsets[0], offsets[-1])
+        rows = Csr(offsets - offsets[0], targets[arcs], None if weights is None else weights[arcs])
+        return Block(first, self.n_nodes, rows)
+
 
 @dataclass(frozen=True)
 class Blocks:
     cluster: Cluster
     parts: list[Future]
     bounds: Array  # each block's first node, and then the number of nodes
+    cuts: Array  # the same for the partitions
+
+    @classmethod
+    def of_partitions(
+        cls, cluster: Cluster, parts: list[Future], cuts: Array, is_aggregated: bool = False
+    ) -> "Blocks":
+        """A block for each worker, or more if those would be too large, or fewer if too small.
+
+        An aggregated graph is one block as soon as it can be.
+        """
+        graph, workers = cls(cluster, parts, cuts, cuts), cluster.workers()
+        to_fit = graph.count_to_fit(workers.memory // _BLOCKS_IN_MEMORY)
+        to_share = min(len(workers.addresses), graph.n_arcs // _FEWEST_ARCS_TO_SHARE)
+        return graph.joined(to_fit if is_aggregated and to_fit == 1 else max(to_fit, to_share))
 
     @property
     def n_nodes(self) -> int:
         return int(self.bounds[-1])
 
-    def by_node(self, function: Any, stage: str, *arguments: Any) -> Array:
+    @property
+    def n_arcs(self) -> int:
+        return int(self._sizes[:, 0].sum())
+
+    def count_to_fit(self, n_bytes: int) -> int:
+        return max(-(-int(self._sizes[:, 1].sum()) // n_bytes), 1)
+
+    def joined(self, count: int) -> "Blocks":
+        """The same graph in at most so many blocks, which are dealt out to the workers."""
+        if count >= len(self.parts):
+            return self
+        cluster, places = self.cluster, np.arange(count + 1) * len(self.parts) // count
+        homes = cluster.workers().addresses
+        parts = [
+            cluster.submit(joined_rows, self.parts[first:end], near=homes[number % len(homes)])
+            for number, (first, end) in enumerate(pairwise(places))
+        ]
+        cluster.finish(parts, "joining partitions")
+        return replace(self, parts=parts, bounds=self.bounds[places])
+
+    def mapped(self, function: Callable[..., Block], *arguments: Any) -> "Blocks":
+        return replace(self, parts=self.cluster.each(function, self.parts, *arguments))
+
+    def ask(self, function: Callable[..., Any], stage: str, *arguments: Any) -> Iterator[Any]:
+        """Each block's answer, in order."""
+        return self.cluster.results(self.cluster.each(function, self.parts, *arguments), stage)
+
+    def by_node(self, function: Callable[..., Array], stage: str, *arguments: Any) -> Array:
         """A value for every node, from a function that gives those of a block."""
-        parts = self.cluster.each(function, self.parts, *arguments)
-        return np.concatenate(list(self.cluster.results(parts, stage)))
+        return np.concatenate(list(self.ask(function, stage, *arguments)))
+
+    def on_partition(self, number: int, function: Callable[..., Any], *arguments: Any) -> Future:
+        first, end = self.cuts[number : number + 2].tolist()
+        part = self.parts[min(np.searchsorted(self.bounds, first, "right"), len(self.parts)) - 1]
+        return self.cluster.submit(
+            _between, function, part, first, end, *arguments, name=function.__name__
+        )
+
+    def on_partitions(self, function: Callable[..., Any], *arguments: Any) -> list[Future]:
+        return [self.on_partition(each, function, *arguments) for each in range(len(self.cuts) - 1)]
+
+    @cached_property
+    def _sizes(self) -> Array:
+        return np.array(list(self.ask(_size, "building blocks")))
 
 
-def partition_edges(
-    cluster: Cluster, parts: list[Any], n_partitions: int | None
-) -> tuple[Frame, Blocks, list[str]]:
-    """The ids, the graph with a like number of arcs in each block, and notes on the reading."""
-    ids, counts, notes = _census(cluster, parts)
-    through = csr.offsets_of(HOST, counts)
-    if through[-1] == 0:
-        raise InputError("there are no edges")
-    n_workers = len(cluster.client.nthreads())
-    n_partitions = n_partitions or max(n_workers, -(-int(through[-1]) // _ARCS_PER_PARTITION))
-    cuts = np.searchsorted(through, np.linspace(0, through[-1], n_partitions + 1)[1:-1])
-    bounds = np.unique([0, *cuts, len(ids)])
-
-    shared = cluster.share(ids)
-    routed = cluster.client.compute([delayed(_route)(part, shared, bounds) for part in parts])
-    pieces = cluster.shuffle(routed, len(bounds) - 1)
-    del routed
-    built = [cluster.submit(_build, each, number, bounds) for number, each in enumerate(pieces)]
-    del pieces
-    cluster.finish(built, "shuffling edges")
-    return ids, Blocks(cluster, _in_fixed_point(cluster, built), bounds), notes
+def joined_rows(blocks: list[Block]) -> Block:
+    """From blocks that follow one another."""
+    _, targets, weights = zip(*(each.rows for each in blocks), strict=True)
+    offsets = csr.offsets_of(HOST, np.concatenate([degrees_of(each) for each in blocks]))
+    rows = Csr(
+        offsets, np.concatenate(targets), None if weights[0] is None else np.concatenate(weights)
+    )
+    return replace(blocks[0], rows=rows)
 
 
 def degrees_of(block: Block) -> Array:
-    return block.rows.degrees
+    return block.rows.degrees.astype(np.int32)
 
 
-def split_by_block(keys: Array, bounds: Array, *more: Array | None) -> list[tuple[Any, ...]]:
-    """Pair keys and values that go with them, by the block of each key's row."""
+def strengths_of(block: Block) -> Array:
+    return csr.row_sums(HOST, block.rows)
+
+
+def split_by_partition(
+    keys: Array, cuts: Array, weights: Array | None = None
+) -> list[tuple[Array, Array | None]]:
+    """Pair keys and their weights, sorted, by the partition of each key's row."""
+    keys, weights = sorted_arcs([(keys, weights)])
+    return [
+        (keys[start:end].copy(), None if weights is None else weights[start:end].copy())
+        for start, end in pairwise(np.searchsorted(keys, cuts << 32))
+    ]
+
+
+def sorted_arcs(pieces: list[tuple[Array, Array | None]]) -> tuple[Array, Array | None]:
+    keys = np.concatenate([keys for keys, _ in pieces])
+    if not (weights := [each for _, each in pieces if each is not None]):
+        keys.sort()
+        return keys, None
     order = np.argsort(keys)
-    cuts = np.searchsorted(keys, bounds << 32, sorter=order)
-    spans = (order[start:end] for start, end in pairwise(cuts))
-    return [tuple(None if each is None else each[span] for each in (keys, *more)) for span in spans]
+    return keys[order], np.concatenate(weights)[order]
 
 
-def _census(cluster: Cluster, parts: list[Any]) -> tuple[Frame, Array, list[str]]:
-    counting = cluster.client.compute([delayed(_count)(part) for part in parts])
-    held: list[tuple[Frame, Array]] = []
-    notes, n_loops, weighted = dict[str, None](), 0, set[bool]()
-    for ids, counts, more_notes, loops, has_weights in cluster.results(counting, "reading"):
-        held.append((ids, counts))
-        notes |= dict.fromkeys(more_notes)
-        n_loops += loops
-        weighted |= {has_weights} if len(ids) else set()
-        if sum(len(each) for each, _ in held) > 2 * len(held[0][0]):
-            held = [_merged(held)]
-    if len(weighted) > 1:
-        raise InputError("some parts have weights and others do not")
-    return *_merged(held), [*notes, *[f"{counted(n_loops, 'loop')} dropped"] * (n_loops > 0)]
+def _between(function: Callable[..., Any], block: Block, first: int, end: int, *more: Any) -> Any:
+    return function(block.between(first, end), *more)
 
 
-def _count(edges: EdgeColumns) -> tuple[Frame, Array, list[str], int, bool]:
-    ids, (sources, targets, *_) = number_ids(HOST, [*edges.ends, *edges.nodes])
-    proper = sources != targets
-    counts = np.bincount(np.concatenate([sources[proper], targets[proper]]), minlength=len(ids))
-    return ids, counts, edges.notes, int((~proper).sum()), edges.weights is not None
-
-
-def _merged(held: list[tuple[Frame, Array]]) -> tuple[Frame, Array]:
-    """One part's ids read as integers, and another's as text if a single one is not a number."""
-    widest = max(
-        (ids for ids, _ in held), key=lambda ids: len(ids) > 0 and ids.dtype.kind not in "iu"
-    )
-    ids, places = number_ids(HOST, [pd.Series(comparable(widest, each)[1]) for each, _ in held])
-    counts = np.bincount(
-        np.concatenate(places), np.concatenate([each for _, each in held]), len(ids)
-    )
-    return ids, counts.astype(np.int64)
-
-
-def _route(edges: EdgeColumns, ids: Frame, bounds: Array) -> list[tuple[Any, ...]]:
-    own, ends = number_ids(HOST, edges.ends)
-    places = ids.get_indexer(comparable(ids, own)[1])
-    proper = ends[0] != ends[1]
-    sources, targets = (places[end[proper]] for end in ends)
-    keys = csr.pair_keys(
-        HOST, np.concatenate([sources, targets]), np.concatenate([targets, sources])
-    )
-    weights = None if edges.weights is None else np.tile(edges.weights[proper], 2)
-    return split_by_block(keys, bounds, weights)
-
-
-def _build(pieces: list[tuple[Array, Array | None]], number: int, bounds: Array) -> Block:
-    """Its weights are still as the user gave them."""
-    first, end = bounds[number : number + 2].tolist()
-    keys = np.concatenate([keys for keys, _ in pieces]) - (first << 32)
-    given = [weights for _, weights in pieces if weights is not None]
-    if not given:
-        return Block(first, int(bounds[-1]), csr.from_keys(HOST, keys, end - first))
-    keys, weights = adjacency.sum_repeats(HOST, keys, np.concatenate(given))
-    rows = csr.from_sorted_keys(HOST, keys, end - first)
-    return Block(first, int(bounds[-1]), rows._replace(weights=weights))
-
-
-def _in_fixed_point(cluster: Cluster, parts: list[Future]) -> list[Future]:
-    sizes, heaviest = zip(*cluster.results(cluster.each(_weigh, parts), "weights"), strict=True)
-    if heaviest[0] is None:
-        return parts
-    scale = adjacency.WeightScale(max(heaviest), sum(sizes))
-    total = sum(cluster.results(cluster.each(_total, parts, scale), "weights"))
-    return cluster.each(_scaled, parts, scale, total)
-
-
-def _weigh(block: Block) -> tuple[int, float | None]:
-    weights = block.rows.weights
-    return len(block.rows.targets), None if weights is None else float(weights.max(initial=0))
-
-
-def _total(block: Block, scale: adjacency.WeightScale) -> int:
-    return scale.total(HOST, block.rows.weights)
-
-
-def _scaled(block: Block, scale: adjacency.WeightScale, total: int) -> Block:
-    weights = scale.fixed_point(HOST, block.rows.weights, total)
-    return replace(block, rows=block.rows._replace(weights=weights))
+def _size(block: Block) -> tuple[int, int]:
+    return len(block.rows.targets), block.__sizeof__()

@@ -4,18 +4,21 @@ Every task is a pure function of its arguments, so Dask can redo whatever a lost
 """
 
 import logging
+import threading
+import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from importlib.util import find_spec
 from operator import getitem
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from distributed import Client, KilledWorker, LocalCluster, as_completed
+from distributed import Client, KilledWorker, LocalCluster
 from distributed.comm import CommClosedError
 
 from gpu_overcomm import devices
+from gpu_overcomm.distributed.residence import spilling
 from gpu_overcomm.errors import DeviceError
 from gpu_overcomm.runtime.base import Runtime
 from gpu_overcomm.runtime.cpu import usable_cores
@@ -23,6 +26,8 @@ from gpu_overcomm.runtime.progress import Report
 
 Future: TypeAlias = Any
 _PATIENCE_SECONDS = 5
+_MOST_STALLS = 12  # of that patience each
+_NO_LIMIT = 1 << 34
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,12 @@ class Sealed:
     value: Any
 
 
+class Workers(NamedTuple):
+    addresses: list[str]
+    memory: int  # the smallest one's limit
+    are_stalled: bool
+
+
 @dataclass(frozen=True)
 class Cluster:
     client: Any
@@ -56,8 +67,19 @@ class Cluster:
         """A value for many tasks. Unlike a scattered one, it outlives the worker that holds it."""
         return self.submit(_unsealed, Sealed(value))
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future:
-        return self.client.submit(function, *arguments, pure=False)
+    def submit(
+        self, function: Callable[..., Any], *arguments: Any, near: str | None = None, name: str = ""
+    ) -> Future:
+        """`near` is the worker to prefer, and `name` what the dashboard calls the task."""
+        key = f"{(name or function.__name__).lstrip('_')}-{uuid.uuid4().hex}"
+        place = {} if near is None else {"workers": [near], "allow_other_workers": True}
+        return self.client.submit(spilling, function, *arguments, key=key, **place)
+
+    def workers(self) -> Workers:
+        if not (found := Workers(*self.client.run_on_scheduler(_workers))).addresses:
+            self.client.wait_for_workers(1, timeout=_MOST_STALLS * _PATIENCE_SECONDS)
+            return self.workers()
+        return found
 
     def each(
         self, function: Callable[..., Any], parts: Sequence[Future], *arguments: Any
@@ -68,27 +90,52 @@ class Cluster:
         """In order, and fetched one at a time."""
         for done, future in enumerate(futures):
             self.report(stage, done, len(futures))
+            self._wait_for(future)
             yield future.result()
 
     def finish(self, futures: Sequence[Future], stage: str) -> None:
-        for done, future in enumerate(as_completed(futures, loop=self.client.loop), 1):
+        for done, future in enumerate(futures):
             self.report(stage, done, len(futures))
-            if future.status != "finished":
-                future.result()  # raises its error
+            self._wait_for(future)
+            if future.status == "error":
+                future.result()
+
+    def gather(self, futures: Sequence[Future]) -> list[Any]:
+        """All at once, for small results."""
+        for future in futures:
+            self._wait_for(future)
+        return list(self.client.gather(futures))
 
     def shuffle(self, senders: Iterable[Future], n_receivers: int) -> list[list[Future]]:
         """From tasks that each return a piece for every receiver, each receiver's pieces."""
         pieces = [[self.submit(getitem, each, to) for to in range(n_receivers)] for each in senders]
         return [[row[to] for row in pieces] for to in range(n_receivers)]
 
+    def _wait_for(self, future: Future) -> None:
+        """A worker whose memory stays full takes no more tasks, and Dask would wait for ever."""
+        if future.done():
+            return
+        is_done, n_stalls = threading.Event(), 0
+        future.add_done_callback(lambda _: is_done.set())
+        while not is_done.wait(_PATIENCE_SECONDS):
+            n_stalls = n_stalls + 1 if self.workers().are_stalled else 0
+            if n_stalls >= _MOST_STALLS:
+                raise DeviceError(
+                    "a worker's memory is full, and it cannot spill enough to disk. Free some "
+                    "space in its scratch folder, use more workers, or give them more memory"
+                )
+
 
 @contextmanager
-def connected(client: Any, workers: int | None, device: str) -> Iterator[Any]:
-    """The user's client, one for their address, or one for a local cluster that ends with it."""
+def connected(client: Any, workers: int | None, device: str, folder: str) -> Iterator[Any]:
+    """The user's client, one for their address, or one for a local cluster that ends with it.
+
+    A local cluster spills to `folder`.
+    """
     with ExitStack() as stack, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")  # that is how `share` works
         if client is None:
-            client = stack.enter_context(local_cluster(workers, device))
+            client = stack.enter_context(local_cluster(workers, device, local_directory=folder))
         if not isinstance(client, Client):
             try:
                 client = stack.enter_context(
@@ -119,6 +166,17 @@ def local_cluster(workers: int | None, device: str, **more: Any) -> Any:
 
         return LocalCUDACluster(n_workers=workers, **options | more)
     return LocalCluster(n_workers=workers or usable_cores(), threads_per_worker=1, **options | more)
+
+
+def _workers(dask_scheduler: Any) -> tuple[list[str], int, bool]:
+    workers = dask_scheduler.workers.values()
+    memory = min((each.memory_limit or _NO_LIMIT for each in workers), default=_NO_LIMIT)
+    is_paused = any(each.status.name == "paused" for each in workers)
+    return (
+        list(dask_scheduler.workers),
+        memory,
+        is_paused and not any(each.executing for each in workers),
+    )
 
 
 def _unsealed(sealed: Sealed) -> Any:

@@ -1,22 +1,13 @@
 """Ego-splitting in rounds over partitions (Epasto et al. 2017, Section 4.2)."""
 
 import os
-import tempfile
 from collections.abc import Hashable
-from pathlib import Path
 from typing import Any
 
-from gpu_overcomm import checks, devices
+from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
-from gpu_overcomm.data.cover import Column, CoverRecord, Per
-from gpu_overcomm.distributed import refinement
-from gpu_overcomm.distributed.blocks import partition_edges
-from gpu_overcomm.distributed.cluster import Cluster, Where, connected
 from gpu_overcomm.distributed.edges import ClusterEdges
-from gpu_overcomm.distributed.sources import Reader
-from gpu_overcomm.errors import InputError
-from gpu_overcomm.io.covers.writing import check_cover_path, cover_format_for
-from gpu_overcomm.io.graphs.reading import FORMATS
+from gpu_overcomm.distributed.session import Spread, session_for
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.tables.columns import Wanted
 from gpu_overcomm.io.text.first_rows import Hints
@@ -25,8 +16,7 @@ from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communitie
 from gpu_overcomm.methods.ego_splitting.presets import preset_named
 from gpu_overcomm.methods.run import checked_seed
 from gpu_overcomm.runtime.cpu import CpuRuntime
-from gpu_overcomm.runtime.progress import Report, reporting
-from gpu_overcomm.wording import counted
+from gpu_overcomm.runtime.progress import Report
 
 
 def ego_splitting(
@@ -69,7 +59,8 @@ def ego_splitting(
     partitions
         By default one for each worker, or for each two million edges if that is more.
     scratch
-        A folder that the client and the workers share, where a text file is cut into pieces.
+        A folder that the client and the workers share, where a text file is cut into pieces. A
+        local cluster spills there too.
     threads
         For each task.
 
@@ -85,40 +76,15 @@ def ego_splitting(
         max_neighbors,
         checked_seed(seed),
     )
-    checks.one_of("device", device, devices.DEVICES)
-    if format is not None:
-        checks.one_of("format", format, [name for name in FORMATS if name != "affiliations"])
-    checks.counts_or_none(
-        workers=workers, partitions=partitions, max_neighbors=max_neighbors, threads=threads
-    )
-    if workers is not None and client is not None:
-        raise InputError(
-            "workers starts a local cluster, so it cannot go with a client or scheduler"
+    checks.counts_or_none(max_neighbors=max_neighbors)
+    wanted = Wanted(source, target, settings.preset.weight(weight))
+    request = Request(wanted, Hints(**text_options), format, sheet)
+    spread = Spread(client, workers, partitions, scratch, device, threads, progress)
+    with session_for(edges, request, spread, output) as session:
+        found = find_communities(ClusterEdges(CpuRuntime(), session.graph), settings)._replace(
+            clusters=None
         )
-    if scratch is not None and not Path(scratch).is_dir():
-        raise InputError(f"scratch must be a folder, and {scratch} is not")
-    if output is not None:
-        if cover_format_for(output, None) in ("gexf", "graphml"):
-            raise InputError(f"cannot write {output}: it would hold the whole graph")
-        check_cover_path(output, *[edges] * isinstance(edges, str | os.PathLike))
-    wanted, hints = Wanted(source, target, settings.preset.weight(weight)), Hints(**text_options)
-
-    with (
-        tempfile.TemporaryDirectory(dir=scratch) as folder,
-        connected(client, workers, device) as live,
-        reporting(progress) as report,
-    ):
-        cluster = Cluster(live, Where(device, threads), report)
-        parts = Reader(Request(wanted, hints, format, sheet), Path(folder).resolve()).parts(edges)
-        ids, graph, notes = partition_edges(cluster, parts, partitions)
-        blocks = ClusterEdges(CpuRuntime(), graph)
-        found, _, _, why_none = find_communities(blocks, settings)
-        strengths = Column("strength", Per.MEMBERSHIP, refinement.strengths(graph, found))
-        n_edges = counted(int(blocks.degrees.sum()) // 2, "edge")
-        size = f"{n_edges} in {counted(len(graph.parts), 'partition')}"
-        cover = Cover.from_record(
-            CoverRecord(ids, found, None, (strengths,), (size, *notes, *why_none))
-        )
+        cover = Cover.from_record(session.record(found.communities).adding(notes=found.notes))
     if output is not None:
         cover.write(output)
     return cover

@@ -31,6 +31,7 @@ from gpu_overcomm.io.text.first_rows import LONGEST_LINE, Hints
 from gpu_overcomm.io.text.table import TextTable
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import on_host
+from gpu_overcomm.wording import option
 
 _LEAST_PIECE_BYTES = 1 << 22
 _PIECES_PER_DOUBLING = 64  # pieces grow with the file, so that a huge one makes few enough tasks
@@ -125,7 +126,13 @@ class Reader:
 
     def _saved(self, data: bytes) -> Path:
         path = self.scratch / str(len(list(self.scratch.iterdir())))
-        path.write_bytes(data)
+        try:
+            path.write_bytes(data)
+        except OSError as error:
+            raise InputError(
+                f"cannot write to {self.scratch.parent}: {error.strerror}. "
+                f"Set {option('scratch')} to a folder with room for the unpacked file"
+            ) from error
         return path
 
 

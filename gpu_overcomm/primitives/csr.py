@@ -196,6 +196,10 @@ def row_sums(runtime: Runtime, rows: Csr) -> Array:
     return through[1:] - through[:-1]
 
 
+def total_weight(rows: Csr) -> int:
+    return len(rows.targets) * UNIT if rows.weights is None else int(rows.weights.sum())
+
+
 def write_rows(
     runtime: Runtime, kernel: str, plan: Plan, *arguments: Any, weighted: bool = False
 ) -> Csr:

@@ -21,9 +21,9 @@ class EgoSplit(NamedTuple):
     n_clusters: Array  # for each node
 
 
-def later_arcs(runtime: Runtime, graph: Csr, degrees: Array, plan: Plan) -> Csr:
+def later_arcs(runtime: Runtime, graph: Csr, degrees: Array, plan: Plan, first: int = 0) -> Csr:
     """Each edge once, at its end of lower (degree, id)."""
-    arguments = (graph, degrees.astype(runtime.xp.int32))
+    arguments = (graph, first, degrees.astype(runtime.xp.int32, copy=False))
     weighted = graph.weights is not None
     return csr.write_rows(runtime, "keep_later_arcs", plan, arguments, weighted=weighted)
 
@@ -31,18 +31,21 @@ def later_arcs(runtime: Runtime, graph: Csr, degrees: Array, plan: Plan) -> Csr:
 class EgoNets:
     """The ego-nets of a graph, planned but not yet built.
 
-    Where the rows are only part of a graph, `later` has the edges to look among, each at one end.
+    Where the rows are only those of the nodes from `first` on, `later` has the edges to look among,
+    each at one end.
     """
 
-    def __init__(self, runtime: Runtime, graph: Csr, later: Csr | None = None) -> None:
+    def __init__(
+        self, runtime: Runtime, graph: Csr, later: Csr | None = None, first: int = 0
+    ) -> None:
         xp = runtime.xp
-        self._runtime, self._graph = runtime, graph
+        self._runtime, self._graph, self._first = runtime, graph, first
         degrees = graph.degrees
         by_degree = runtime.plan(degrees)
         self._is_whole = later is None
         if later is None:
             later = later_arcs(runtime, graph, degrees, by_degree)
-        self._nets = (graph, later, graph.n_rows)
+        self._nets = (graph, later, later.n_rows)
         # The arcs that finding an ego-net scans: its cost, and a bound on its edges.
         self._scans = xp.empty(graph.n_rows, xp.int64)
         runtime.launch("count_steps", by_degree, graph, later, self._scans)
@@ -50,7 +53,9 @@ class EgoNets:
         self._plan = runtime.plan(degrees, costs=self._scans + degrees, scratch_bytes=scratch_bytes)
 
     def split_by_propagation(self, alpha: float, seed: int) -> EgoSplit:
-        return self._split("split_by_propagation", self._scans, round(alpha * UNIT), seed)
+        return self._split(
+            "split_by_propagation", self._scans, round(alpha * UNIT), seed, self._first
+        )
 
     def split_by_components(self) -> EgoSplit:
         return self._split("split_by_components")

@@ -16,9 +16,8 @@ class Propagation(ABC):
     """The rounds and their state. How a turn is taken depends on where the edges are."""
 
     def __init__(self, runtime: Runtime, n_nodes: int, report: Report) -> None:
-        xp = runtime.xp
         self.runtime, self._report = runtime, report
-        self.labels, self.holders = xp.arange(n_nodes, dtype=xp.int32), xp.ones(n_nodes, xp.int32)
+        self.labels = runtime.xp.arange(n_nodes, dtype=runtime.xp.int32)
         self.turns = Turns(runtime, n_nodes)
 
     @abstractmethod
@@ -39,7 +38,8 @@ class _OnOneDevice(Propagation):
     def __init__(self, runtime: Runtime, graph: Csr) -> None:
         super().__init__(runtime, graph.n_rows, runtime.report)
         self._plan, self._choices = _planned(runtime, graph), runtime.xp.empty_like(self.labels)
-        self._arguments = (graph, self.labels, self.holders, self.turns.arguments)
+        holders = runtime.xp.ones_like(self.labels)
+        self._arguments = (graph, self.labels, holders, self.turns.arguments)
         self._move = runtime.prepare(
             "move_labels", self._plan, self._arguments, self._choices, tags=self.turns.tags
         )

@@ -60,14 +60,10 @@ def _cores(
 
 
 def fold_of_edges(
-    runtime: Runtime, graph: Csr, fold: int, n_folds: int, seed: int
-) -> tuple[Csr, Csr]:
-    """The graph without one of `n_folds` random shares of its edges, and that share alone."""
+    runtime: Runtime, graph: Csr, fold: int, n_folds: int, seed: int, inside: bool
+) -> Csr:
+    """One of `n_folds` random shares of the edges if `inside`, and else the graph without it."""
     plan, weighted = runtime.plan(graph.degrees), graph.weights is not None
-    rest, inside = (
-        csr.write_rows(
-            runtime, "keep_fold", plan, graph, fold, n_folds, wanted, seed, weighted=weighted
-        )
-        for wanted in (False, True)
+    return csr.write_rows(
+        runtime, "keep_fold", plan, graph, fold, n_folds, inside, seed, weighted=weighted
     )
-    return rest, inside

@@ -45,9 +45,10 @@ def member_ties(runtime: Runtime, graph: Csr, batch: Csr) -> Array:
     return ties
 
 
-def median_ties(runtime: Runtime, graph: Csr, batch: Csr) -> Array:
+def medians(runtime: Runtime, batch: Csr, ties: Array) -> Array:
     """For each set, the median of its `member_ties`. No set may be empty."""
-    ties = runtime.xp.minimum(member_ties(runtime, graph, batch), 2**32 - 1)
-    keys = csr.pair_keys(runtime, csr.row_numbers(runtime, batch), ties)
+    keys = csr.pair_keys(
+        runtime, csr.row_numbers(runtime, batch), runtime.xp.minimum(ties, 2**32 - 1)
+    )
     runtime.sort(keys)
     return csr.targets_of(keys[batch.offsets[:-1] + batch.degrees // 2])

@@ -26,7 +26,7 @@ class Totals(NamedTuple):
     @classmethod
     def of(cls, degrees: Array, strengths: Array | None) -> "Totals":
         strength = int(degrees.sum()) * UNIT if strengths is None else int(strengths.sum())
-        return cls(degrees.astype("int32"), strengths, strength, len(degrees))
+        return cls(degrees.astype("int32", copy=False), strengths, strength, len(degrees))
 
 
 class Edges(ABC):

@@ -11,10 +11,12 @@
 
 namespace overcomm {
 
+// The rows are those of the nodes from `first` on.
 template <class Team>
-KERNEL_FN void keep_later_arcs(Team team, Node u, Csr graph, const int* degrees, CsrOutput later) {
+KERNEL_FN void keep_later_arcs(Team team, Node u, Csr graph, Node first, const int* degrees,
+                               CsrOutput later) {
   const auto rank = [&](Node v) { return Count(degrees[v]) << 32 | v; };
-  const Count own = rank(u);
+  const Count own = rank(first + u);
   filter_row(team, u, graph, later, [&](Node v, Arc arc) {
     graph.prefetch_cell_ahead(degrees, arc);
     return rank(v) > own;

@@ -111,7 +111,7 @@ KERNEL_FN void measure_ego_nets(Node u, EgoNets nets, const Count* scans, Count*
 
 template <class Team>
 KERNEL_FN void split_by_propagation(Team team, Node u, EgoNets nets, const Count* scans,
-                                    Count alpha, Word seed, EgoSplit split) {
+                                    Count alpha, Word seed, Node first, EgoSplit split) {
   Arena arena{team.scratch};
   const EgoState state(arena, nets, u);
   state.start_apart(team);
@@ -122,7 +122,7 @@ KERNEL_FN void split_by_propagation(Team team, Node u, EgoNets nets, const Count
         fill(team, state.labelling.labels, size, 0);  // a clique always ends as one cluster
       } else if (n_edges > 0 && team.group_index() == 0) {
         // One node's choice has too little work in it for more than a warp.
-        propagate_in_place(team.group(), net, state, alpha, hash(seed, u));
+        propagate_in_place(team.group(), net, state, alpha, hash(seed, first + u));
       }
     });
   }

@@ -17,6 +17,12 @@ struct Grouping {
   Count* volumes;          // for each label
   const Count* strengths;  // for each node
   double penalty;
+
+  KERNEL_FN void regroup(Node u, Node label) const {
+    shared_add(&volumes[labels[u]], -strengths[u]);
+    shared_add(&volumes[label], strengths[u]);
+    labels[u] = label;
+  }
 };
 
 // The best group so far. Of equal gains it keeps the node's own, and then goes by hash.
@@ -53,15 +59,17 @@ KERNEL_FN void measure_group_counters(Node u, Csr graph, Node n_labels, Count* s
   scratch_bytes[u] = arena.used;
 }
 
+// For node u, whose edges are that row of the graph.
 template <class Team>
-KERNEL_FN void choose_groups(Team team, Node u, Csr graph, Grouping state, Turns turns,
-                             Node n_labels, Word seed, Node* choices) {
+KERNEL_FN Node best_group(Team team, Csr graph, Node row, Node u, Grouping state, Node n_labels,
+                          Word seed) {
   Arena arena{team.scratch};
-  Counter ties = group_counter(arena, graph, u, n_labels);
+  Counter ties = group_counter(arena, graph, row, n_labels);
   ties.open(team);
   const Node own = state.labels[u];
   Count own_tie = 0;
-  for (Arc arc = graph.begin(u) + team.lane(), end = graph.end(u); arc < end; arc += team.size()) {
+  for (Arc arc = graph.begin(row) + team.lane(), end = graph.end(row); arc < end;
+       arc += team.size()) {
     const Node label = state.labels[graph.target(arc)];
     const Count weight = graph.weight(arc);
     if (label == own) {
@@ -82,11 +90,17 @@ KERNEL_FN void choose_groups(Team team, Node u, Csr graph, Grouping state, Turns
     const auto [label, tie] = ties.take(i);
     if (tie > 0) best.consider(label, GroupChoice::gain_of(tie, cost, state.volumes[label]), salt);
   }
-  const Node choice = best.agreed_label(team);
+  return best.agreed_label(team);
+}
+
+template <class Team>
+KERNEL_FN void choose_groups(Team team, Node u, Csr graph, Grouping state, Turns turns,
+                             Node n_labels, Word seed, Node* choices) {
+  const Node choice = best_group(team, graph, u, u, state, n_labels, seed);
   if (team.lane() != 0) return;
   choices[u] = choice;
   turns.stale[u] = false;
-  turns.tags[u] = choice == own ? turns.idle : turns.moving;
+  turns.tags[u] = choice == state.labels[u] ? turns.idle : turns.moving;
 }
 
 // `choices` equals the labels for the nodes that are not moving, and unlike those stands still.
@@ -99,10 +113,32 @@ KERNEL_FN void move_to_groups(Team team, Node u, Csr graph, Grouping state, Turn
     if (const Node v = graph.target(arc); choices[v] != choice)
       shared_store(&turns.stale[v], Byte(true));
   if (team.lane() != 0) return;
-  shared_add(&state.volumes[state.labels[u]], -state.strengths[u]);
-  shared_add(&state.volumes[choice], state.strengths[u]);
-  state.labels[u] = choice;
+  state.regroup(u, choice);
   turns.tags[u] = turns.idle;
+}
+
+// The same choice and move for some nodes whose rows were gathered, as on a cluster's worker.
+template <class Team>
+KERNEL_FN void choose_groups_for_rows(Team team, Node row, Csr rows, const Node* nodes,
+                                      Grouping state, Node n_labels, Word seed, Node* choices) {
+  for (Arc arc = rows.begin(row); kPrefetchedRows > 0 && arc < rows.end(row); ++arc)
+    rows.prefetch_cell_ahead(state.labels, arc);
+  const Node choice = best_group(team, rows, row, nodes[row], state, n_labels, seed);
+  if (team.lane() == 0) choices[row] = choice;
+}
+
+KERNEL_FN void regroup_nodes(Node i, const Node* nodes, const Node* choices, Grouping state) {
+  state.regroup(nodes[i], choices[i]);
+}
+
+// The arcs that lead out of each row's group, which `own` gives, or with `wants_inside` the others.
+template <class Team>
+KERNEL_FN void keep_arcs_by_group(Team team, Node row, Csr rows, const Node* own,
+                                  const Node* labels, Byte wants_inside, CsrOutput output) {
+  filter_row(team, row, rows, output, [&](Node v, Arc arc) {
+    rows.prefetch_cell_ahead(labels, arc);
+    return (labels[v] == own[row]) == bool(wants_inside);
+  });
 }
 
 }  // namespace overcomm

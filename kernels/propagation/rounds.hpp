@@ -40,6 +40,8 @@ template <class Team>
 KERNEL_FN void choose_for_rows(Team team, Node row, Csr rows, const Node* nodes, Labelling state,
                                Count alpha, Word round_seed, Node* choices) {
   const Node u = nodes[row];
+  for (Arc arc = rows.begin(row); kPrefetchedRows > 0 && arc < rows.end(row); ++arc)
+    rows.prefetch_cell_ahead(state.labels, arc);
   const Node choice = best_label_in_row(team, Arena{team.scratch}, rows, row, state.labels[u],
                                         state, alpha, hash(~round_seed, u));
   if (team.lane() == 0) choices[row] = choice;
@@ -55,7 +57,7 @@ KERNEL_FN void move_labels(Team team, Node u, Csr graph, Labelling state, Turns 
   turns.tags[u] = turns.idle;
 }
 
-// The same move for some nodes whose rows are elsewhere, as on a cluster's client.
+// The same move for some nodes whose rows are elsewhere, as in a worker's copy of the labels.
 KERNEL_FN void relabel_nodes(Node i, const Node* nodes, const Node* choices, Labelling state) {
   state.relabel(nodes[i], choices[i]);
 }

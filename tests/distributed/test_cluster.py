@@ -1,19 +1,25 @@
 """On a real cluster of separate processes, the cover is the one that one machine finds."""
 
+import errno
 import gzip
 import os
 import signal
 import socket
+import subprocess
+import time
+from pathlib import Path
 
 import dask.dataframe
 import pandas as pd
+import psutil
 import pytest
 from distributed import Client
 
 import gpu_overcomm as oc
-from gpu_overcomm.distributed import sources
+from gpu_overcomm.distributed import blocks, cluster, network, sources, splitting
 from gpu_overcomm.distributed.cluster import local_cluster
-from tests.cli import run
+from gpu_overcomm.methods.scales import ladder, stability
+from tests.cli import COMMAND, run
 from tests.graphs import overlapping
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
@@ -21,7 +27,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
 
 @pytest.fixture(scope="module")
 def client():
-    with local_cluster(2, "cpu") as cluster, Client(cluster, set_as_default=False) as live:
+    with local_cluster(2, "cpu") as local, Client(local, set_as_default=False) as live:
         yield live
 
 
@@ -35,13 +41,30 @@ def edges():
     return frame.assign(**ids).reset_index(drop=True)
 
 
+def as_if_large(monkeypatch, tiny_arcs=4000):
+    """A small graph then takes a large one's route: two blocks, and one thinned copy."""
+    monkeypatch.setattr(blocks, "_FEWEST_ARCS_TO_SHARE", 100)
+    monkeypatch.setattr(network, "_TINY_ARCS", tiny_arcs)
+    monkeypatch.setattr(ladder, "_SMALL_ARCS", 0)
+    monkeypatch.setattr(stability, "_ARCS_IN_ALL_COPIES", 0)
+
+
+def with_little_memory(monkeypatch):
+    """Then there are more blocks than workers, and no worker holds all the edges at any time."""
+    monkeypatch.setattr(blocks, "_BLOCKS_IN_MEMORY", 1)
+    monkeypatch.setattr(splitting, "_VISITS_IN_MEMORY", 1)
+    real = cluster.Cluster.workers
+    monkeypatch.setattr(cluster.Cluster, "workers", lambda self: real(self)._replace(memory=45_000))
+
+
 def assert_same(found, expected):
     assert len(expected) > 0
     pd.testing.assert_frame_equal(found.to_frame(), expected.to_frame())
 
 
 @pytest.mark.parametrize(("preset", "partitions"), [("default", 1), ("default", 3), ("paper", 16)])
-def test_text_ids_weights_and_the_cap(client, edges, preset, partitions):
+def test_text_ids_weights_and_the_cap(client, edges, preset, partitions, monkeypatch):
+    (with_little_memory if partitions == 3 else as_if_large)(monkeypatch)
     options = {"preset": preset, "weight": preset == "default", "max_neighbors": 40}
     frame = dask.dataframe.from_pandas(edges, npartitions=4)
     found = oc.distributed.ego_splitting(frame, client, partitions=partitions, **options)
@@ -57,7 +80,51 @@ def test_real_graphs(client, data, name, preset, partitions):
     assert_same(found, oc.ego_splitting(path, preset=preset))
 
 
-def test_components_in_both_phases(client):
+@pytest.mark.parametrize(
+    ("options", "partitions"),
+    [
+        ({}, 1),
+        ({"complete": True}, 5),
+        ({"resolution": 3, "weight": True}, 4),
+        ({"n_communities": 7}, 2),
+    ],
+    ids=str,
+)
+def test_communities(client, edges, options, partitions, monkeypatch):
+    as_if_large(monkeypatch)
+    if "weight" in options:
+        with_little_memory(monkeypatch)
+        edges = edges.assign(weight=edges["weight"].mask(edges.index % 11 == 0, 0))
+    found = oc.distributed.communities(edges, client, partitions=partitions, **options)
+    assert_same(found, expected := oc.communities(edges, **options))
+    assert set(found.notes) > set(expected.notes)
+
+
+@pytest.mark.parametrize("is_large", [False, True])
+def test_hierarchy(client, edges, is_large, monkeypatch, tmp_path):
+    if is_large:
+        as_if_large(monkeypatch)
+    edges = edges[:4000]
+    found = oc.distributed.hierarchy(edges, client, partitions=3, output=tmp_path / "levels.json")
+    expected = oc.hierarchy(edges)
+    pd.testing.assert_frame_equal(found.summary, expected.summary)
+    for level, cover in enumerate(expected):
+        assert_same(found[level], cover)
+        assert list(found.parents(level)) == list(expected.parents(level))
+    assert list(oc.read_hierarchy(tmp_path / "levels.json")) == list(expected)
+
+
+@pytest.mark.parametrize(
+    "ids", [lambda u: u + 5, lambda u: 7 * u - 99, lambda u: u.astype("uint16"), lambda u: u / 2]
+)
+def test_numbers_as_ids(client, ids):
+    edges = ids(oc.generators.lfr(300)[0].edges)
+    found = oc.distributed.communities(dask.dataframe.from_pandas(edges, 5), client, partitions=3)
+    assert_same(found, oc.communities(edges))
+
+
+def test_components_in_both_phases(client, monkeypatch):
+    as_if_large(monkeypatch)
     options = {
         "preset": "paper",
         "local_clustering": "components",
@@ -95,18 +162,86 @@ def test_a_failed_run_names_the_line_and_leaves_no_output(client, edges, tmp_pat
     assert [path.name for path in tmp_path.iterdir()] == ["edges.csv"]
 
 
-@pytest.mark.parametrize("stage", ["ego-nets", "label propagation", "clean-up"])
-def test_a_killed_worker_changes_nothing(client, edges, stage):
+@pytest.mark.parametrize(
+    "stages",
+    [
+        ["reading", "shuffling edges", "ego-nets"],
+        ["persona graph", "label propagation", "clean-up"],
+        ["modularity", "scales", "components", "strengths"],
+    ],
+    ids=" ".join,
+)
+def test_a_killed_worker_changes_nothing(client, edges, stages, monkeypatch):
+    as_if_large(monkeypatch)
+    left = list(stages)
+
+    def kill_one(stage, done, total):
+        if [stage] == left[:1] and done > 0:
+            client.wait_for_workers(2)
+            os.kill(min(client.run(os.getpid).values()), signal.SIGKILL)
+            left.pop(0)
+
     client.wait_for_workers(2)
-    victims = [min(client.run(os.getpid).values())]
+    found = oc.distributed.communities(edges[:5000], client, partitions=3, progress=kill_one)
+    assert not left
+    assert_same(found, oc.communities(edges[:5000]))
 
-    def kill_one(current, done, total):
-        if current == stage and done > 0 and victims:
-            os.kill(victims.pop(), signal.SIGKILL)
 
-    found = oc.distributed.ego_splitting(edges, client, partitions=3, progress=kill_one)
-    assert not victims
-    assert_same(found, oc.ego_splitting(edges))
+def test_a_full_scratch_disk_is_named_and_leaves_nothing(client, edges, tmp_path, monkeypatch):
+    def fill_up(path, data):
+        path.touch()
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    edges.to_csv(path := tmp_path / "edges.csv", index=False)
+    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    with pytest.raises(oc.InputError, match=r"No space left on device\. Set --scratch"):
+        oc.distributed.communities(path, client, scratch=tmp_path, output=f"{tmp_path}/found/")
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_worker_that_cannot_free_memory_ends_the_run(edges, monkeypatch):
+    monkeypatch.setattr(cluster, "_MOST_STALLS", 1)
+    with (
+        dask.config.set({"distributed.worker.memory.pause": 0.001}),
+        local_cluster(1, "cpu") as full,
+        Client(full, set_as_default=False) as live,
+        pytest.raises(oc.DeviceError, match="cannot spill"),
+    ):
+        oc.distributed.communities(edges, live)
+
+
+def test_ctrl_c_leaves_no_output_and_no_process(tmp_path):
+    path, scratch = tmp_path / "edges.csv", tmp_path / "scratch"
+    oc.generators.lfr(60_000, 20)[0].edges.to_csv(path, index=False)
+    scratch.mkdir()
+    command = [
+        *COMMAND,
+        "communities",
+        path,
+        "--workers",
+        "2",
+        "--scratch",
+        scratch,
+        "-o",
+        f"{tmp_path}/found/",
+    ]
+    with subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        while process.poll() is None and not list(scratch.glob("*/0")):  # the first piece of text
+            time.sleep(0.05)
+        time.sleep(1)
+        children = psutil.Process(process.pid).children(recursive=True)
+        os.killpg(process.pid, signal.SIGINT)
+        errors = process.communicate(timeout=60)[1].decode()
+    assert (process.returncode, len(children) >= 2) == (130, True)
+    assert "Traceback" not in errors
+    alive = psutil.wait_procs(children, timeout=10)[1]
+    assert [each for each in alive if each.status() != psutil.STATUS_ZOMBIE] == []
+    assert sorted(tmp_path.rglob("*")) == [path, scratch]
 
 
 def test_the_command_starts_its_own_cluster_and_writes_parts(edges, tmp_path):
@@ -114,6 +249,11 @@ def test_the_command_starts_its_own_cluster_and_writes_parts(edges, tmp_path):
     done = run("detect", path, "--workers", 2, "-o", f"{tmp_path}/found/")
     assert (done.returncode, len(done.stderr.splitlines())) == (0, 1), done.stderr
     assert oc.read_cover(tmp_path / "found") == oc.ego_splitting(path)
+    done = run(
+        "communities", path, "--workers", 1, "--n-communities", 9, "-o", f"{tmp_path}/found/"
+    )
+    assert (done.returncode, len(done.stderr.splitlines())) == (0, 1), done.stderr
+    assert oc.read_cover(tmp_path / "found") == oc.communities(path, n_communities=9)
     assert "holds other files" in run("detect", path, "-o", f"{tmp_path}/").stderr
 
 

@@ -23,8 +23,8 @@ class LocalPersonas(PersonaEdges):
     def partition(self, clustering: str | Partitioner, alpha: float, seed: int) -> Array:
         return clusterers.partition(self.runtime, self.personas.graph, clustering, alpha, seed)
 
-    def owners(self) -> Array:
-        return self.personas.owners
+    def owners_by_label(self, labels: Array, min_size: int) -> tuple[Csr, Array]:
+        return sets.sets_from_labels(self.runtime, labels, self.personas.owners, min_size)
 
 
 class LocalEdges(GraphEdges, SplittableEdges):

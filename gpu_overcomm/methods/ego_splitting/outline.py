@@ -25,8 +25,11 @@ class PersonaEdges(ABC):
         """For each persona, a label below the number of personas."""
 
     @abstractmethod
-    def owners(self) -> Array:
-        """The node that each persona stands for."""
+    def owners_by_label(self, labels: Array, min_size: int) -> tuple[Csr, Array | None]:
+        """As `sets_from_labels`, for the nodes that the personas stand for.
+
+        A cluster gives None for each label's set, to spare its client's memory.
+        """
 
 
 class SplittableEdges(Edges):
@@ -66,7 +69,7 @@ class Clusters(NamedTuple):
 
     personas: PersonaEdges
     labels: Array
-    set_of_label: Array
+    set_of_label: Array | None
 
 
 class Found(NamedTuple):
@@ -85,9 +88,7 @@ def find_communities(edges: SplittableEdges, settings: Settings) -> Found:
     if not preset.cleans_up:
         found, clusters = _split_and_cluster(edges, settings, settings.seed, settings.min_size)
         if found.n_rows == 0:  # only then are the smaller ones of interest
-            small, _ = sets.sets_from_labels(
-                runtime, clusters.labels, clusters.personas.owners(), 2
-            )
+            small, _ = clusters.personas.owners_by_label(clusters.labels, 2)
             return Found(*sets.canonical(runtime, found), clusters, _why_none(small, settings))
         return Found(*sets.canonical(runtime, found, settings.min_size), clusters)
 
@@ -112,5 +113,5 @@ def _split_and_cluster(
     """The paper's five steps. Each cluster of personas becomes the community of their owners."""
     personas = edges.split_egos(settings.local_clustering, settings.preset.local_alpha, seed)
     labels = personas.partition(settings.global_clustering, settings.preset.global_alpha, seed)
-    found, set_of_label = sets.sets_from_labels(edges.runtime, labels, personas.owners(), min_size)
+    found, set_of_label = personas.owners_by_label(labels, min_size)
     return found, Clusters(personas, labels, set_of_label)

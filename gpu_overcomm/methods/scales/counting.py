@@ -6,12 +6,12 @@ from math import log
 
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.scales import ladder
+from gpu_overcomm.methods.scales.network import AnyNetwork, LocalNetwork
 from gpu_overcomm.methods.scales.placing import settled_groups, whole_groups
 from gpu_overcomm.methods.scales.search import Scales
 from gpu_overcomm.primitives import csr, set_passes, sets
-from gpu_overcomm.primitives.components import component_labels, joined_labels
+from gpu_overcomm.primitives.components import joined_labels
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.modularity import Network
 from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered, sum_by_label
 from gpu_overcomm.runtime.base import Array
 
@@ -20,10 +20,10 @@ _SCRAP = 10  # a component this many times smaller than the mean community is no
 
 
 class Counting:
-    def __init__(self, network: Network, wanted: int, seed: int, min_size: int) -> None:
+    def __init__(self, network: AnyNetwork, wanted: int, seed: int, min_size: int) -> None:
         self._network, self._wanted, self._seed, self._min_size = network, wanted, seed, min_size
         runtime = network.runtime
-        components = component_labels(runtime, network.rows)
+        components = network.components()
         sizes = sum_by_label(runtime, components, None, network.n_nodes)[components]
         n_linked = int((sizes > 1).sum())
         largest = int(sizes.max()) if len(sizes) else 0
@@ -83,7 +83,10 @@ class Counting:
         # Contraction needs a group for every node, so each that is left out gets one for now.
         extra = xp.cumsum(is_out).astype(xp.int32) + (groups.n_groups - 1)
         merged = numbered(runtime, xp.where(is_out, extra, groups.labels))
-        n_extra, coarse = merged.n_groups - groups.n_groups, network.contracted(merged)
+        n_extra, coarse = (
+            merged.n_groups - groups.n_groups,
+            network.contracted(merged).on_one_device(),
+        )
         while (surplus := merged.n_groups - n_extra - self._wanted) > 0:
             pairs = _closest_pairs(coarse, merged.n_groups - n_extra, (surplus + 2) // 3)
             if len(pairs[0]) == 0:
@@ -98,11 +101,11 @@ class Counting:
     def _densest_outside(self, cores: Csr, resolution: float) -> Csr:
         """Groups among the edges that no core holds: the densest, and no more than are missing."""
         runtime = self._network.runtime
-        rest = Network.of(runtime, sets.edges_outside(runtime, self._network.rows, cores))
+        rest = self._network.outside(cores)
         labels = ladder.optimised(rest, None, resolution, self._seed).labels
-        parts = component_labels(runtime, rest.rows, within=labels)
+        parts = rest.components(within=labels)
         groups, _ = sets.sets_from_labels(runtime, parts, min_size=max(self._min_size, SMALLEST))
-        ties = set_passes.median_ties(runtime, rest.rows, groups)
+        ties = set_passes.medians(runtime, groups, rest.edges().member_ties(groups))
         densest = runtime.xp.argsort(-ties, kind="stable")[: self._wanted - cores.n_rows]
         return csr.take_rows(runtime, groups, densest)
 
@@ -119,7 +122,7 @@ class Counting:
         return abs(log(max(count, 1) / self._wanted))
 
 
-def _closest_pairs(network: Network, n_nodes: int, count: int) -> tuple[Array, Array]:
+def _closest_pairs(network: LocalNetwork, n_nodes: int, count: int) -> tuple[Array, Array]:
     """Among the first `n_nodes`, the edges that are heaviest for the strengths of their ends."""
     runtime, xp, rows = network.runtime, network.runtime.xp, network.rows
     sources = csr.row_numbers(runtime, rows)

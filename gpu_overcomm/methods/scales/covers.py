@@ -1,23 +1,23 @@
 """Makes the Cover that a user gets for a level, with its core marks and its notes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from gpu_overcomm.cover import Cover
-from gpu_overcomm.data.cover import Column, Per
+from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.lineage import Lineage, Scale
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.run import Run
 from gpu_overcomm.methods.scales import placing
+from gpu_overcomm.methods.scales.network import AnyNetwork, LocalNetwork
 from gpu_overcomm.methods.scales.search import Level, Scales, dense_cores
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.matching import mean_jaccard
-from gpu_overcomm.primitives.modularity import Network
 from gpu_overcomm.primitives.partitions import NO_GROUP, Partition
 from gpu_overcomm.runtime.base import Array, Runtime
 from gpu_overcomm.wording import counted, option
@@ -31,11 +31,14 @@ LIKE_CHANCE = (
 
 @dataclass(frozen=True)
 class CoverMaker:
-    run: Run
-    network: Network
+    """`finish` makes the record of some ordered sets, with `core` marks from the cores if given."""
+
+    finish: "Callable[[CoverMaker, Csr, Csr | None], CoverRecord]"
+    network: AnyNetwork
     complete: bool
     min_size: int
     seed: int
+    is_weighted: bool
 
     def of_level(self, scales: Scales, level: Level) -> Cover:
         scale = (
@@ -50,7 +53,7 @@ class CoverMaker:
             self.network, level.partition, level.resolution, self.seed, self.min_size
         )
         if at.is_steadiest and groups.n_groups == scales.cores.n_rows:
-            runtime = self.run.runtime
+            runtime = self.network.runtime
             placed = csr.keep_arcs(runtime, groups.memberships(runtime), groups.labels != NO_GROUP)
             likeness = mean_jaccard(runtime, scales.cores, placed, groups.sizes(runtime))
             at = at._replace(equals_cores=likeness >= _ALL_BUT_EQUAL)
@@ -75,21 +78,30 @@ class CoverMaker:
         self, found: Csr, scale: Scale | None, cores: Csr | None, notes: Sequence[str]
     ) -> Cover:
         """Without `cores`, they are found only if the marks are asked for."""
-        graph, is_weighted = self.run.graph.record, self.run.rows.weights is not None
-        ordered, _ = sets.canonical(self.run.runtime, found, self.min_size)
+        ordered, _ = sets.canonical(self.network.runtime, found, self.min_size)
         if ordered.n_rows == 0 and not (scale and scale.resolution is None):
             notes = [f"no connected part has {self.min_size} nodes, which is {option('min_size')}"]
-        ordered = self.run.at_home(ordered)
-        if cores is None:
-            marks = partial(_marks_afresh, graph, ordered, is_weighted, self.seed, self.min_size)
-        else:
-            marks = partial(_marks, graph, ordered, self.run.at_home(cores))
         names = Column("name", Per.COMMUNITY, np.arange(ordered.n_rows))
-        cover = self.run.cover_in_order(
-            ordered, Column("core", Per.MEMBERSHIP, marks), names, notes=notes
+        record = self.finish(self, ordered, cores).adding(names, notes=tuple(notes))
+        lineage = Lineage(ordered.n_rows, scale, self.complete, self.min_size, self.is_weighted)
+        return Cover.from_record(replace(record, lineage=lineage))
+
+
+def maker_for(run: Run, complete: bool, min_size: int, seed: int) -> CoverMaker:
+    network = LocalNetwork.of(run.runtime, positive_edges(run.runtime, run.rows))
+    is_weighted = run.rows.weights is not None
+    return CoverMaker(partial(_finish, run), network, bool(complete), min_size, seed, is_weighted)
+
+
+def _finish(run: Run, maker: CoverMaker, ordered: Csr, cores: Csr | None) -> CoverRecord:
+    graph, ordered = run.graph.record, run.at_home(ordered)
+    if cores is None:
+        marks = partial(
+            _marks_afresh, graph, ordered, maker.is_weighted, maker.seed, maker.min_size
         )
-        lineage = Lineage(ordered.n_rows, scale, self.complete, self.min_size, is_weighted)
-        return Cover.from_record(replace(cover.record, lineage=lineage))
+    else:
+        marks = partial(_marks, graph, ordered, run.at_home(cores))
+    return run.cover_in_order(ordered, Column("core", Per.MEMBERSHIP, marks)).record
 
 
 def positive_edges(runtime: Runtime, graph: Csr) -> Csr:
@@ -109,5 +121,7 @@ def _marks_afresh(
 ) -> Array:
     rows = positive_edges(graph.runtime, graph.rows if is_weighted else graph.rows.unweighted())
     return _marks(
-        graph, communities, dense_cores(graph.runtime, rows, seed, max(min_size, SMALLEST))
+        graph,
+        communities,
+        dense_cores(LocalNetwork.of(graph.runtime, rows), seed, max(min_size, SMALLEST)),
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import count
 from math import log2
 
-from gpu_overcomm.primitives.modularity import Network
+from gpu_overcomm.methods.scales.network import AnyNetwork
 from gpu_overcomm.primitives.partitions import Partition, intersection
 from gpu_overcomm.runtime.base import Array
 
@@ -14,7 +14,7 @@ _SMALL_ARCS = 1 << 19  # up to here, a more careful search costs a fraction of a
 _FEW_ARCS = 1 << 17  # and a graph of pieces costs too little to be worth shrinking
 
 
-def optimised(network: Network, start: Array | None, resolution: float, seed: int) -> Partition:
+def optimised(network: AnyNetwork, start: Array | None, resolution: float, seed: int) -> Partition:
     """Louvain's method (Blondel et al., 2008), with more moves on the way back down.
 
     Nodes move between groups, and then whole groups do, as the nodes of a smaller graph.
@@ -28,11 +28,11 @@ def optimised(network: Network, start: Array | None, resolution: float, seed: in
     return network.moved(merged.of(groups).labels, resolution, seed + 2)
 
 
-def is_small(network: Network) -> bool:
-    return len(network.rows.targets) <= _SMALL_ARCS
+def is_small(network: AnyNetwork) -> bool:
+    return network.n_arcs <= _SMALL_ARCS
 
 
-def resolutions(network: Network, n_cores: int) -> list[float]:
+def resolutions(network: AnyNetwork, n_cores: int) -> list[float]:
     """From one that gives about as many groups as there are cores, down to very few.
 
     A resolution of r gives at least a few times r groups, which sets the top. Each step halves it,
@@ -46,7 +46,7 @@ def resolutions(network: Network, n_cores: int) -> list[float]:
 
 
 def climb(
-    network: Network, steps: list[float], seed: int, moves_nodes: bool
+    network: AnyNetwork, steps: list[float], seed: int, moves_nodes: bool
 ) -> Iterator[Partition]:
     """A partition for each resolution, which starts from the one before.
 
@@ -61,7 +61,7 @@ def climb(
         of_nodes = groups.of(pieces)
         yield network.moved(of_nodes.labels, resolution, level_seed) if moves_nodes else of_nodes
         start, finer = groups.labels, finer or groups
-        if len(of_pieces.rows.targets) > _FEW_ARCS and 3 * groups.n_groups < 2 * finer.n_groups:
+        if of_pieces.n_arcs > _FEW_ARCS and 3 * groups.n_groups < 2 * finer.n_groups:
             # What two levels agree on becomes the pieces, or each level would cost as the first.
             common, start = intersection(network.runtime, groups, finer)
             pieces, of_pieces, finer = common.of(pieces), of_pieces.contracted(common), None

@@ -2,11 +2,10 @@
 
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.scales import ladder
-from gpu_overcomm.primitives import csr, set_passes
-from gpu_overcomm.primitives.components import component_labels
+from gpu_overcomm.methods.scales.network import AnyNetwork
+from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.matching import match_sets
-from gpu_overcomm.primitives.modularity import Network
 from gpu_overcomm.primitives.partitions import (
     NO_GROUP,
     Partition,
@@ -18,7 +17,7 @@ from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
 def settled_groups(
-    network: Network, groups: Partition, resolution: float, seed: int, min_size: int
+    network: AnyNetwork, groups: Partition, resolution: float, seed: int, min_size: int
 ) -> Partition:
     """A level of the ladder, once its nodes have moved one by one and all are placed."""
     moved = network.moved(groups.labels, resolution, seed)
@@ -26,37 +25,37 @@ def settled_groups(
 
 
 def mended_groups(
-    network: Network, groups: Partition, resolution: float, seed: int, min_size: int
+    network: AnyNetwork, groups: Partition, resolution: float, seed: int, min_size: int
 ) -> Partition:
     """As `whole_groups`, but a part that was cut off from its group first looks for another."""
     runtime = network.runtime
-    parts = numbered(runtime, component_labels(runtime, network.rows, within=groups.labels))
+    parts = numbered(runtime, network.components(within=groups.labels))
     if parts.n_groups > groups.n_groups:
         groups = ladder.optimised(network.contracted(parts), None, resolution, seed).of(parts)
     return whole_groups(network, groups.labels, min_size)
 
 
-def whole_groups(network: Network, labels: Array, min_size: int) -> Partition:
+def whole_groups(network: AnyNetwork, labels: Array, min_size: int) -> Partition:
     """The connected parts of the groups. Those that are too small are shared out to the others.
 
     A component of the graph that is left with no group becomes one. Only in a component smaller
     than `min_size` do nodes get NO_GROUP.
     """
-    parts = component_labels(network.runtime, network.rows, within=labels)
+    parts = network.components(within=labels)
     return large_groups(network, parts, min_size)
 
 
-def large_groups(network: Network, parts: Array, min_size: int) -> Partition:
+def large_groups(network: AnyNetwork, parts: Array, min_size: int) -> Partition:
     """The same, for groups that are to be taken as connected."""
-    runtime, xp, rows = network.runtime, network.runtime.xp, network.rows
+    runtime, xp = network.runtime, network.runtime.xp
     is_large = _counts(runtime, parts) >= max(min_size, SMALLEST)
     spread = network.spread(xp.where(is_large[parts], parts, NO_GROUP).astype(xp.int32))
     if runtime.count(is_left := spread == NO_GROUP):
-        spread = xp.where(is_left, component_labels(runtime, rows, within=spread), spread)
+        spread = xp.where(is_left, network.components(within=spread), spread)
     return numbered(runtime, spread, kept=_counts(runtime, spread) >= min_size)
 
 
-def completed(network: Network, cores: Csr) -> Csr:
+def completed(network: AnyNetwork, cores: Csr) -> Csr:
     """The cores, grown outwards over all the nodes that a path leads to."""
     runtime, xp = network.runtime, network.runtime.xp
     numbers, own = csr.row_numbers(runtime, cores), homes(network, cores)
@@ -69,11 +68,11 @@ def completed(network: Network, cores: Csr) -> Csr:
     return csr.from_keys(runtime, xp.concatenate(keys), cores.n_rows)
 
 
-def homes(network: Network, sets: Csr) -> Array:
+def homes(network: AnyNetwork, sets: Csr) -> Array:
     """For each node, the one of its sets that it is most tied to, or NO_GROUP."""
     runtime, xp = network.runtime, network.runtime.xp
     numbers = csr.row_numbers(runtime, sets)
-    ties = xp.minimum(set_passes.member_ties(runtime, network.rows, sets), 2**31 - 1)
+    ties = xp.minimum(network.edges().member_ties(sets), 2**31 - 1)
     strongest = xp.zeros(network.n_nodes, xp.uint64)  # CuPy 13 has no signed `maximum.at` this wide
     xp.maximum.at(
         strongest, sets.targets, csr.pair_keys(runtime, ties, numbers + 1).view(xp.uint64)
@@ -81,16 +80,16 @@ def homes(network: Network, sets: Csr) -> Array:
     return strongest.astype(xp.int32) - 1
 
 
-def count_placeable(network: Network, cores: Csr) -> int:
+def count_placeable(network: AnyNetwork, cores: Csr) -> int:
     """How many nodes `completed` would add."""
     runtime = network.runtime
-    components = component_labels(runtime, network.rows)
+    components = network.components()
     in_cores = sum_by_label(runtime, cores.targets, None, network.n_nodes)
     reached = sum_by_label(runtime, components, in_cores, network.n_nodes)[components]
     return runtime.count(reached > 0) - runtime.count(in_cores > 0)
 
 
-def parents_in(network: Network, finer: Csr, coarser: Csr, are_cores: bool) -> Array:
+def parents_in(network: AnyNetwork, finer: Csr, coarser: Csr, are_cores: bool) -> Array:
     """For each finer community, the coarser one that holds most of it, on the host.
 
     Cores leave nodes out, so a community that none touches gets the one that would grow over it.

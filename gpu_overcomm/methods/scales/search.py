@@ -5,15 +5,13 @@ from dataclasses import dataclass, replace
 from math import inf, log, sqrt
 
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
-from gpu_overcomm.methods.ego_splitting.one_machine import LocalEdges
 from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
 from gpu_overcomm.methods.ego_splitting.presets import PRESETS
 from gpu_overcomm.methods.scales import ladder
+from gpu_overcomm.methods.scales.network import AnyNetwork
 from gpu_overcomm.methods.scales.stability import Copies, Evidence, share_answered_for, stability
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.modularity import Network
 from gpu_overcomm.primitives.partitions import Partition, sum_by_label
-from gpu_overcomm.runtime.base import Runtime
 
 _COPY_SEED = 1 << 32  # copies draw other numbers, or they would repeat the original's accidents
 _NEARLY_ALL = 0.9
@@ -53,23 +51,23 @@ class Scales:
         return self.by_merit[0]
 
 
-def dense_cores(runtime: Runtime, graph: Csr, seed: int, min_size: int) -> Csr:
+def dense_cores(network: AnyNetwork, seed: int, min_size: int) -> Csr:
     """What `ego_splitting` finds."""
     settings = Settings(PRESETS["default"], min_size=min_size, seed=seed % 2**64)
-    return find_communities(LocalEdges(runtime, graph, None), settings).communities
+    return find_communities(network.edges(), settings).communities
 
 
-def search(network: Network, seed: int, min_size: int, best_only: bool = False) -> Scales:
+def search(network: AnyNetwork, seed: int, min_size: int, best_only: bool = False) -> Scales:
     """With `best_only`, it leaves out the levels that are too coarse to contend."""
     runtime, min_size = network.runtime, max(min_size, SMALLEST)
-    cores = dense_cores(runtime, network.rows, seed, min_size)
-    copies = Copies(runtime, network.rows, seed)
+    cores = dense_cores(network, seed, min_size)
+    copies = Copies(network, seed)
     in_cores = sum_by_label(runtime, cores.targets, None, network.n_nodes) > 0
     core_share = runtime.count(in_cores) / _linked_nodes(network)
     tried: list[tuple[Level, Evidence]] = []
     if cores.n_rows:
         copied = [
-            dense_cores(runtime, graph, seed + _COPY_SEED + number, min_size)
+            dense_cores(graph, seed + _COPY_SEED + number, min_size)
             for number, graph in enumerate(copies.graphs)
         ]
         tried.append((Level(cores.n_rows), copies.on_cover(cores, copies.joined(copied))))
@@ -104,12 +102,13 @@ def search(network: Network, seed: int, min_size: int, best_only: bool = False) 
 
 
 def _rungs(
-    network: Network, copies: Copies, n_cores: int, seed: int, min_size: int
+    network: AnyNetwork, copies: Copies, n_cores: int, seed: int, min_size: int
 ) -> Iterator[tuple[Level, Evidence]]:
     """The ladder's levels that are worth having: at least one."""
     runtime, steps = network.runtime, ladder.resolutions(network, n_cores)
     originals = ladder.climb(network, steps, seed, ladder.is_small(network))
     versions = ladder.climb(copies.network, steps, seed + _COPY_SEED, ladder.is_small(network))
+    runtime.report("scales", 0, len(steps))
     n_linked, is_first = _linked_nodes(network), True
     for done, (resolution, groups, copied) in enumerate(
         zip(steps, originals, versions, strict=True)
@@ -139,5 +138,5 @@ def _distinct(levels: list[Level]) -> list[Level]:
     return sorted(best.values(), key=lambda level: -(level.resolution or inf))
 
 
-def _linked_nodes(network: Network) -> int:
+def _linked_nodes(network: AnyNetwork) -> int:
     return max(network.runtime.count(network.strengths > 0), 1)

@@ -15,13 +15,12 @@ from dataclasses import dataclass
 from math import log, sqrt
 
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
-from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.methods.scales.network import AnyNetwork, LocalNetwork
+from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.matching import mean_jaccard
-from gpu_overcomm.primitives.modularity import Network
 from gpu_overcomm.primitives.partitions import Partition, sum_by_label
-from gpu_overcomm.primitives.sampling import fold_of_edges
-from gpu_overcomm.runtime.base import Array, Runtime, to_host
+from gpu_overcomm.runtime.base import Array, to_host
 
 _FOLDS = 10
 _ARCS_IN_ALL_COPIES = 1 << 20  # a large graph has so many communities that one copy tells enough
@@ -47,15 +46,15 @@ class Evidence:
 class Copies:
     """The thinned copies of a graph. Side by side they are one graph, so they share each launch."""
 
-    def __init__(self, runtime: Runtime, graph: Csr, seed: int) -> None:
-        self._runtime, self._n_nodes = runtime, graph.n_rows
-        n_arcs = max(len(graph.targets), graph.n_rows, 1)
+    def __init__(self, graph: AnyNetwork, seed: int) -> None:
+        self._runtime, self._n_nodes = graph.runtime, graph.n_nodes
+        n_arcs = max(graph.n_arcs, graph.n_nodes, 1)
         self.count = min(max(_ARCS_IN_ALL_COPIES // n_arcs, 1), _FOLDS)
-        folds = [fold_of_edges(runtime, graph, fold, _FOLDS, seed) for fold in range(self.count)]
+        folds = [graph.fold(fold, _FOLDS, seed) for fold in range(self.count)]
         self.graphs = [rest for rest, _ in folds]
-        self.network = Network.of(runtime, self.joined(self.graphs), self.count)
-        self._missing = missing = self.joined([inside for _, inside in folds])
-        self._sources = csr.row_numbers(runtime, missing)
+        self.network = self._as_one(self.graphs)
+        self._missing = self._as_one([inside for _, inside in folds])
+        self._missing_weight = int(self._missing.strengths.sum())
 
     def joined(self, parts: list[Csr]) -> Csr:
         """Rows over each copy's nodes, as rows over the nodes of all."""
@@ -66,7 +65,7 @@ class Copies:
         groups = self.joined([original.unsorted_groups(runtime)] * self.count)
         return Evidence(
             self._agreement(groups, copied.memberships(runtime), copied.sizes(runtime)),
-            self._share(labels[self._sources] == labels[self._missing.targets]),
+            self._missing.weight_in_groups(labels) / max(self._missing_weight, 1),
             self._by_chance(sum_by_label(runtime, labels, self.network.strengths, copied.n_groups)),
         )
 
@@ -76,25 +75,24 @@ class Copies:
         strengths = copied._replace(weights=self.network.strengths[copied.targets])
         return Evidence(
             self._agreement(self.joined([original] * self.count), memberships, copied.degrees),
-            self._share(sets.shared_sets(runtime, self._missing, copied) >= 0),
+            self._missing.weight_in_sets(copied) / max(self._missing_weight, 1),
             self._by_chance(csr.row_sums(runtime, strengths)),
         )
 
     def beats_chance(self, evidence: Evidence) -> bool:
-        n_edges = len(self._sources) / 2
-        if self._missing.weights is not None and n_edges:  # a few heavy edges count as few
-            weights = to_host(self._missing.weights).astype(float)
-            n_edges = weights.sum() ** 2 / (weights**2).sum() / 2
+        # A few heavy edges count as few.
+        n_edges = self._missing_weight**2 / max(self._missing.squared_weight(), 1) / 2
         is_large = evidence.inside - evidence.by_chance >= _LEAST_EXCESS
         return is_large and n_edges * evidence.prediction >= _LEAST_NATS
 
     def _agreement(self, original: Csr, memberships: Csr, sizes: Array) -> float:
         return mean_jaccard(self._runtime, original, memberships, sizes, SMALLEST)
 
-    def _share(self, of_missing: Array) -> float:
-        if (weights := self._missing.weights) is None:
-            return self._runtime.count(of_missing) / max(len(of_missing), 1)
-        return int((weights * of_missing).sum()) / max(int(weights.sum()), 1)
+    def _as_one(self, graphs: list[AnyNetwork]) -> AnyNetwork:
+        if len(graphs) == 1:
+            return graphs[0]
+        rows = self.joined([each.on_one_device().rows for each in graphs])
+        return LocalNetwork.of(self._runtime, rows, len(graphs))
 
     def _by_chance(self, volumes: Array) -> float:
         # On the host, since a GPU would add these in another order.

@@ -7,10 +7,11 @@ than the level's, and a merge at a higher one, or close calls would go back and 
 from dataclasses import replace
 
 from gpu_overcomm.methods.scales import ladder, placing
+from gpu_overcomm.methods.scales.network import LocalNetwork
 from gpu_overcomm.primitives import components, csr, sets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.matching import match_sets
-from gpu_overcomm.primitives.modularity import Network
+from gpu_overcomm.primitives.modularity import arcs_by_group
 from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered, sum_by_label
 from gpu_overcomm.runtime.base import Array, Runtime
 
@@ -18,7 +19,12 @@ _MARGIN = 1.5
 
 
 def repaired_groups(
-    network: Network, earlier: Csr, is_changed: Array, resolution: float, seed: int, min_size: int
+    network: LocalNetwork,
+    earlier: Csr,
+    is_changed: Array,
+    resolution: float,
+    seed: int,
+    min_size: int,
 ) -> Csr:
     runtime, xp, n_nodes = network.runtime, network.runtime.xp, network.n_nodes
     homes = placing.homes(network, earlier)
@@ -52,14 +58,13 @@ def repaired_groups(
 
 
 def _split(
-    network: Network, groups: Partition, is_active: Array, resolution: float, seed: int
+    network: LocalNetwork, groups: Partition, is_active: Array, resolution: float, seed: int
 ) -> Partition:
     """Each group with an active node is partitioned anew, by itself."""
     runtime, rows, labels = network.runtime, network.rows, groups.labels
     is_open = _with_active(runtime, groups, is_active)[labels]
-    sources = csr.row_numbers(runtime, rows)
-    inner = csr.keep_arcs(
-        runtime, rows, is_open[sources] & (labels[sources] == labels[rows.targets])
+    inner = arcs_by_group(
+        runtime, rows, runtime.xp.where(is_open, labels, NO_GROUP), labels, inside=True
     )
     pieces = ladder.optimised(replace(network, rows=inner), None, resolution, seed)
     # The changes cannot have cut off a piece that has none of them, so it stays with the largest.
@@ -74,7 +79,7 @@ def _split(
 
 
 def _merged(
-    network: Network, groups: Partition, is_active: Array, resolution: float, seed: int
+    network: LocalNetwork, groups: Partition, is_active: Array, resolution: float, seed: int
 ) -> Partition:
     coarse = network.contracted(groups)
     while True:

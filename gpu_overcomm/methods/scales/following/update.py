@@ -7,6 +7,7 @@ import numpy as np
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.changes import account
 from gpu_overcomm.data.cover import Column, Per
+from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.lineage import USUAL_MIN_SIZE, Scale
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.methods.scales.covers import CoverMaker
@@ -31,12 +32,14 @@ _LEAST_FIT = 0.1
 _LEAST_KNOWN_IDS = 0.1
 
 
-def updated_cover(maker: CoverMaker, earlier: Earlier, asked: Scale | None) -> Cover:
+def updated_cover(
+    maker: CoverMaker, graph: GraphRecord, earlier: Earlier, asked: Scale | None
+) -> Cover:
     """`asked` is the scale that the user gave this time."""
     lineage = earlier.lineage
     min_size = lineage.min_size if maker.min_size == USUAL_MIN_SIZE else maker.min_size
     maker = replace(maker, complete=maker.complete or lineage.complete, min_size=min_size)
-    comparison = Comparison(earlier, maker.run.graph.record, maker.run.rows.weights is not None)
+    comparison = Comparison(earlier, graph, maker.is_weighted)
     record = _repaired_or_fresh(maker, comparison, asked).record
 
     names, next_name, changes = name_communities(comparison, record.sets.on(_HOST))
@@ -52,7 +55,7 @@ def updated_cover(maker: CoverMaker, earlier: Earlier, asked: Scale | None) -> C
 
 
 def _repaired_or_fresh(maker: CoverMaker, comparison: Comparison, asked: Scale | None) -> Cover:
-    network, lineage = maker.network, comparison.earlier.lineage
+    network, lineage = maker.network.on_one_device(), comparison.earlier.lineage
     remains, scale = comparison.remains.on(network.runtime), lineage.scale
     is_changed = comparison.changed_nodes()
     is_slight = is_changed is not None and 2 * is_changed.sum() <= len(is_changed) - 1
@@ -109,7 +112,7 @@ def _repaired_or_fresh(maker: CoverMaker, comparison: Comparison, asked: Scale |
 def _repaired(
     maker: CoverMaker, remains: Csr, is_changed: Array, scale: Scale, notes: list[str]
 ) -> Cover:
-    network, seed = maker.network, maker.seed
+    network, seed = maker.network.on_one_device(), maker.seed
     network.runtime.report("repair", 0, None)
     # Given the choice it follows the cores, since modularity cannot see a very small community.
     if scale.resolution is None or scale.equals_cores:
