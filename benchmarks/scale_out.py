@@ -1,74 +1,114 @@
-"""Ego-splitting on a local Dask cluster, against one process: the cover, time, traffic and memory.
+"""A method on a local Dask cluster, against one process: the cover, time, traffic and memory.
 
-GPU_OVERCOMM_DATA=path/to/data python benchmarks/scale_out.py
+python benchmarks/scale_out.py FOLDER --nodes 5100000 --methods paper,default --partitions 16
+
+It goes from Parquet parts to Parquet parts, of an LFR graph with about ten edges a node. The parts
+are kept in FOLDER for the next run. The scheduler has a process of its own, as on a real cluster.
 """
 
+import argparse
+import hashlib
 import os
-import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
+import pandas as pd
+import psutil
 from distributed import Client
 
 import gpu_overcomm as oc
 from gpu_overcomm.bench.worker import peak_bytes
 from gpu_overcomm.distributed.cluster import local_cluster
-from gpu_overcomm.io.tables.writing import write_frame
 
-WORKER_LIMIT = 700_000_000
-
-
-def traffic(dask_worker):
-    """Bytes sent to other workers and to the client."""
-    return dask_worker.transfer_outgoing_bytes_total
+ROWS_PER_PART = 1 << 22
 
 
-def generate(path):
-    graph, _ = oc.generators.lfr(1_600_000, 20, 200, minc=10, maxc=200, on=320_000, om=3)
-    write_frame(graph.edges, path)
+def apart(function, *arguments):
+    """In a new process, so that its peak memory is its own."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+        return process.submit(function, *arguments).result()
 
 
-def alone(path, preset):
-    oc.ego_splitting([(0, 1)])
-    started = time.perf_counter()
-    graph = oc.read_graph(path, device="cpu")
-    frame = oc.ego_splitting(graph, preset=preset, device="cpu").to_frame()
-    return frame, graph.n_edges, time.perf_counter() - started, peak_bytes()
+def generate(folder, n_nodes):
+    edges = oc.generators.lfr(n_nodes, 20, 200, minc=10, maxc=200, on=n_nodes // 5, om=3)[0].edges
+    folder.mkdir(parents=True)
+    for start in range(0, len(edges), ROWS_PER_PART):
+        edges[start : start + ROWS_PER_PART].to_parquet(folder / f"{start}.parquet", index=False)
 
 
-def compare(client, apart, path, preset, partition_counts):
-    expected, n_edges, seconds, peak = apart.submit(alone, path, preset).result()
-    print(f"{path.parent.name}, {n_edges:,} edges, {preset}: {seconds:.1f} s, {peak / 1e6:.0f} MB")
-    for partitions in partition_counts:
-        sent, started = sum(client.run(traffic).values()), time.perf_counter()
-        found = oc.distributed.ego_splitting(path, client, preset=preset, partitions=partitions)
-        seconds = time.perf_counter() - started
-        sent = sum(client.run(traffic).values()) - sent
+def method_of(module, name):
+    return (
+        module.communities if name == "communities" else partial(module.ego_splitting, preset=name)
+    )
+
+
+def measured(run, output):
+    before, started = peak_bytes(), time.perf_counter()
+    cover = run()
+    cover.write(f"{output}/")
+    seconds, peak = time.perf_counter() - started, peak_bytes()
+    return seconds, peak, peak - before, hashlib.sha1(cover.record.sets.targets).hexdigest()
+
+
+def alone(folder, name):
+    def run():
+        graph = oc.Graph.from_edges(pd.read_parquet(folder), device="cpu")
+        return method_of(oc, name)(graph, device="cpu")
+
+    return measured(run, f"{folder}-found")
+
+
+def spread(folder, name, address, partitions):
+    totals = {}
+
+    def note(stage, done, total):
+        totals.setdefault(stage, total)
+
+    with Client(address) as client:
+        method = partial(method_of(oc.distributed, name), client=client, device="cpu")
+        method([(0, 1), (1, 2)])  # for the imports, here and on the workers
+        run = partial(method, folder, partitions=partitions, progress=note)
+        return *measured(run, f"{folder}-found"), totals["label propagation"]
+
+
+def traffic():
+    return psutil.net_io_counters(pernic=True)["lo"].bytes_sent
+
+
+def compare(folder, name, options):
+    one_seconds, one_peak, _, expected = apart(alone, folder, name)
+    print(f"{name}, one process: {one_seconds:.0f} s, {one_peak / 1e6:,.0f} MB", flush=True)
+    limit = {"memory_limit": int(options.share * one_peak)} if options.share else {}
+    with local_cluster(options.workers, "cpu", **limit) as cluster, Client(cluster) as client:
+        first_workers, sent = client.run(os.getpid), traffic()
+        found = apart(spread, folder, name, cluster.scheduler_address, options.partitions)
+        seconds, peak, held, digest, n_personas = found
         print(
-            f"  {partitions} partitions: {seconds:.1f} s, {sent / n_edges:.0f} bytes an edge",
-            end="",
+            f"  {options.workers} workers {limit}: {seconds:.0f} s,",
+            f"{seconds / one_seconds:.1f} times;",
+            f"same cover: {digest == expected}; traffic {(traffic() - sent) / 1e9:.1f} GB\n ",
+            f"workers' peaks {[each // 10**6 for each in client.run(peak_bytes).values()]} MB;",
+            f"restarts: {client.run(os.getpid) != first_workers};",
+            f"scheduler {peak_bytes() // 10**6} MB\n ",
+            f"client {peak // 10**6} MB, of which {held / n_personas:.1f} bytes for each of",
+            f"{n_personas:,} personas",
+            flush=True,
         )
-        print(f", same: {found.to_frame().equals(expected)}", flush=True)
-
-
-def main(data):
-    apart = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
-    with tempfile.TemporaryDirectory() as folder, apart:
-        apart.submit(generate, large := Path(folder) / "edges.txt").result()
-        with local_cluster(4, "cpu", memory_limit=WORKER_LIMIT) as cluster, Client(cluster) as live:
-            first_workers = live.run(os.getpid)
-            compare(live, apart, large, "paper", [24])
-            print("worker peaks in MB:", [peak // 10**6 for peak in live.run(peak_bytes).values()])
-            restarts = live.run(os.getpid) != first_workers
-            print(f"client {peak_bytes() // 10**6} MB; restarts: {restarts}")
-        with local_cluster(2, "cpu") as cluster, Client(cluster) as live:
-            oc.distributed.ego_splitting([(0, 1), (1, 2)], live)  # imports on the workers
-            for name in ("dblp", "enron"):
-                for preset in ("paper", "default"):
-                    compare(live, apart, data / "real" / name / "edges.txt.gz", preset, [1, 3, 16])
 
 
 if __name__ == "__main__":
-    main(Path(os.environ["GPU_OVERCOMM_DATA"]))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--nodes", type=int, default=510_000)
+    parser.add_argument("--methods", default="paper,default,communities")
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--partitions", type=int)
+    parser.add_argument("--share", type=float, help="a worker's limit, over one process's peak")
+    options = parser.parse_args()
+    if not (parts := options.folder / f"lfr-{options.nodes}").exists():
+        apart(generate, parts, options.nodes)
+    for each in options.methods.split(","):
+        compare(parts, each, options)

@@ -4,6 +4,7 @@ Every task is a pure function of its arguments, so Dask can redo whatever a lost
 """
 
 import logging
+import signal
 import threading
 import uuid
 import warnings
@@ -161,11 +162,18 @@ def local_cluster(workers: int | None, device: str, **more: Any) -> Any:
     # Even without a dashboard, the scheduler would serve HTTP on a fixed port of every interface.
     quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     options = {"host": "127.0.0.1", "scheduler_kwargs": quiet, "silence_logs": logging.ERROR}
+    options["preload"] = [__name__]
     if devices.resolve(device, ()) == "cuda" and find_spec("dask_cuda"):
         from dask_cuda import LocalCUDACluster
 
         return LocalCUDACluster(n_workers=workers, **options | more)
     return LocalCluster(n_workers=workers or usable_cores(), threads_per_worker=1, **options | more)
+
+
+def dask_setup(worker: Any) -> None:
+    """Dask calls this in each local worker. Ctrl-C is for the client, which then closes them."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _workers(dask_scheduler: Any) -> tuple[list[str], int, bool]:

@@ -4,6 +4,7 @@ import codecs
 import io
 import os
 import sys
+import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -125,7 +126,7 @@ class Reader:
         return parts
 
     def _saved(self, data: bytes) -> Path:
-        path = self.scratch / str(len(list(self.scratch.iterdir())))
+        path = self.scratch / f"piece-{uuid.uuid4().hex}"
         try:
             path.write_bytes(data)
         except OSError as error:

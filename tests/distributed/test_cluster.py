@@ -177,11 +177,12 @@ def test_a_killed_worker_changes_nothing(client, edges, stages, monkeypatch):
 
     def kill_one(stage, done, total):
         if [stage] == left[:1] and done > 0:
-            client.wait_for_workers(2)
+            client.wait_for_workers(2, timeout=60)
+            time.sleep(1)  # Dask does not restart a worker that dies as it starts
             os.kill(min(client.run(os.getpid).values()), signal.SIGKILL)
             left.pop(0)
 
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=60)
     found = oc.distributed.communities(edges[:5000], client, partitions=3, progress=kill_one)
     assert not left
     assert_same(found, oc.communities(edges[:5000]))
@@ -231,7 +232,9 @@ def test_ctrl_c_leaves_no_output_and_no_process(tmp_path):
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
-        while process.poll() is None and not list(scratch.glob("*/0")):  # the first piece of text
+        while process.poll() is None and not list(
+            scratch.glob("*/piece-*")
+        ):  # the first piece of text
             time.sleep(0.05)
         time.sleep(1)
         children = psutil.Process(process.pid).children(recursive=True)

@@ -24,7 +24,8 @@ def test_the_cover_is_the_cpus(gpu, monkeypatch):
     as_if_large(monkeypatch, tiny_arcs=0)
     monkeypatch.setattr(blocks, "_BLOCKS_IN_MEMORY", 2**34 // 2500)  # for several blocks
     graph, options = overlapping(), {"resolution": 2, "weight": True}
-    place = {"host": "127.0.0.1", "dashboard_address": None, "memory_limit": None}
+    place = {"host": "127.0.0.1", "protocol": "tcp://", "memory_limit": None}
+    place["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **place) as local,
         Client(local, set_as_default=False) as client,

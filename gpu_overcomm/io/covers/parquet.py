@@ -25,7 +25,7 @@ from gpu_overcomm.io.tables.parquet import is_parquet
 from gpu_overcomm.io.tables.writing import arrow_ids, table_bytes
 from gpu_overcomm.runtime.base import Frame
 
-_ROWS_PER_PART = 1 << 22
+_ROWS_PER_PART = 1 << 20
 _DESCRIPTION, _UNPLACED = b"gpu_overcomm", b"gpu_overcomm.unplaced"
 
 
