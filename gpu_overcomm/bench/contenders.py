@@ -20,9 +20,20 @@ PEERS = {
     "slpa": "cdlib",
     "networkx-ego-splitting": "networkx",
     "leiden": "igraph",
+    "louvain": "igraph",
+    "leading-eigenvector": "igraph",
+    "bigclam": "cdlib",
     "plm": "networkit",
     "infomap": "infomap",
 }
 """The package that each function in `peers` needs."""
 
-USUAL = ("paper", "default", "thorough", "fast-leader-follower", *PEERS, "communities")
+_ONLY_IF_ASKED = ("bigclam", "leading-eigenvector")  # they take minutes past a few thousand nodes
+USUAL = (
+    "paper",
+    "default",
+    "thorough",
+    "fast-leader-follower",
+    *(name for name in PEERS if name not in _ONLY_IF_ASKED),
+    "communities",
+)

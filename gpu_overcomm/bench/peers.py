@@ -9,10 +9,12 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
 
 Listing = Callable[[], Iterable[Iterable[int]]]
 Timed = Callable[[], Listing]
+_MOST_DENSE_NODES = 20_000
 
 
 def lfm(graph: Graph, threads: int, folder: Path) -> Timed:
@@ -74,16 +76,27 @@ def networkx_ego_splitting(graph: Graph, threads: int, folder: Path) -> Timed:
 
 def leiden(graph: Graph, threads: int, folder: Path) -> Timed:
     """Modularity, for two iterations. Its communities do not overlap."""
-    import igraph
+    return _from_igraph(graph, "leiden", objective_function="modularity", n_iterations=2)
 
-    theirs = igraph.Graph(n=graph.n_nodes, edges=graph.edges[["source", "target"]].to_numpy())
-    weights = graph.edges["weight"].tolist() if graph.weighted else None
 
-    def run() -> Listing:
-        found = theirs.community_leiden("modularity", weights=weights, n_iterations=2)
-        return lambda: list(found)
+def louvain(graph: Graph, threads: int, folder: Path) -> Timed:
+    """Its communities do not overlap."""
+    return _from_igraph(graph, "multilevel")
 
-    return run
+
+def leading_eigenvector(graph: Graph, threads: int, folder: Path) -> Timed:
+    """Newman's modularity optimisation of 2006. Its communities do not overlap."""
+    return _from_igraph(graph, "leading_eigenvector")
+
+
+def bigclam(graph: Graph, threads: int, folder: Path) -> Timed:
+    """CDlib's, which holds a dense matrix. It must be given a count, and gets Louvain's."""
+    if graph.n_nodes > _MOST_DENSE_NODES:
+        raise InputError(f"CDlib's BigClam is for at most {_MOST_DENSE_NODES:,} nodes")
+    count = len(list(louvain(graph, threads, folder)()()))
+    return _from_cdlib(
+        graph, "big_clam", dimensions=count, affiliation_method="threshold", iterations=200
+    )
 
 
 def plm(graph: Graph, threads: int, folder: Path) -> Timed:
@@ -128,6 +141,19 @@ def _for_networkit(graph: Graph, threads: int, weighted: bool) -> Any:
     ends = tuple(graph.edges[end].to_numpy("uint64") for end in ("source", "target"))
     theirs.addEdges((graph.edges["weight"].to_numpy(copy=True), ends) if weighted else ends)
     return theirs
+
+
+def _from_igraph(graph: Graph, name: str, **options: Any) -> Timed:
+    import igraph
+
+    theirs = igraph.Graph(n=graph.n_nodes, edges=graph.edges[["source", "target"]].to_numpy())
+    weights = graph.edges["weight"].tolist() if graph.weighted else None
+
+    def run() -> Listing:
+        found = getattr(theirs, f"community_{name}")(weights=weights, **options)
+        return lambda: list(found)
+
+    return run
 
 
 def _from_cdlib(graph: Graph, name: str, **options: Any) -> Timed:
