@@ -1,5 +1,10 @@
 """Phrases that messages share."""
 
+INTERSECTION_NEEDS = (
+    "The method needs a multigraph in which every node is in the same number of communities, and "
+    "two nodes have an edge for each that they share. For any other graph, use `communities`"
+)
+
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """As in "1 edge" and "2,000 edges"."""

@@ -11,6 +11,7 @@ from gpu_overcomm.cli.describe import bridges, describe
 from gpu_overcomm.cli.detect import detect
 from gpu_overcomm.cli.doctor import doctor
 from gpu_overcomm.cli.generate import PASSED_ON, generate
+from gpu_overcomm.cli.help import SectionedCommand
 from gpu_overcomm.cli.options import command, new_app
 from gpu_overcomm.cli.personas import personas
 from gpu_overcomm.cli.plot import plot
@@ -32,7 +33,7 @@ _COMMANDS = (
     doctor,
 )
 for each in _COMMANDS:
-    app.command()(command(each))
+    app.command(cls=SectionedCommand)(command(each))
 app.command(context_settings=PASSED_ON, add_help_option=False)(generate)
 
 

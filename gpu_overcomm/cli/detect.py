@@ -22,7 +22,7 @@ from gpu_overcomm.cli.spreading import cluster_options
 from gpu_overcomm.cli.summary import cover_counts, size_of
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.methods.ego_splitting.presets import preset_named
-from gpu_overcomm.wording import counted
+from gpu_overcomm.wording import INTERSECTION_NEEDS, counted
 
 METHODS = {
     "ego-splitting": "ego_splitting",
@@ -50,10 +50,16 @@ def detect(
     output_format: OutputFormat = None,
     guard_formulas: GuardFormulas = True,
 ) -> None:
-    """Run one paper's method, with all its options."""
+    """Run one paper's method, with all its options.
+
+    For an ordinary graph, start with the command `communities`.
+    """
 
     function = getattr(oc, METHODS[checks.one_of("--method", method, METHODS)])
     options = given(splitting) | given(detecting) | running.start()
+    if method == "intersection" and None in (detecting.n_communities, detecting.memberships):
+        needs = "--method intersection needs --n-communities and --memberships"
+        raise InputError(f"{needs}. {INTERSECTION_NEEDS}")
     accepted(function, options, f"--method {method}")
     if given(lifting) and (method != "self-determined" or lifting.lift is None):
         raise InputError("--lift and its options go together, with --method self-determined")
@@ -78,6 +84,9 @@ def detect(
             cover = function(loaded, **options)
         size, notes, where = size_of(loaded), loaded.notes, running.device_for(loaded)
     written = cover.write(output, format=output_format, guard_formulas=guard_formulas)
+    is_plain_graph = method != "self-determined" or lifting.lift is not None
+    if is_plain_graph and 4 * int((cover.membership_counts == 0).sum()) > len(cover.nodes):
+        written += ("to place nearly every node, use `gpu-overcomm communities`",)
 
     running.say(
         f"{size}: {cover_counts(cover)}; {where}, {time.perf_counter() - started:.2f} s",

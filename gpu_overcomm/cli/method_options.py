@@ -20,7 +20,9 @@ class Splitting:
     local_clustering: Annotated[
         str | None, text_option("NAME", "For ego-nets: label-propagation or components.")
     ] = None
-    local_alpha: Annotated[float | None, Option(help="The Potts penalty in ego-nets.")] = None
+    local_alpha: Annotated[
+        float | None, Option(help="The penalty for a missing edge, in ego-nets.")
+    ] = None
     max_neighbors: Annotated[
         int | None, Option(help="A node with more is sampled down.  [default: 2000]")
     ] = None
@@ -36,26 +38,26 @@ class Detecting:
         str | None,
         text_option("NAME", "For personas: label-propagation, components, leiden or louvain."),
     ] = None
-    global_alpha: Annotated[float | None, Option(help="The Potts penalty among personas.")] = None
-    finish: Annotated[bool | None, _flag("finish", "leader-follower: cover the core by FLFA.")] = (
-        None
-    )
+    global_alpha: Annotated[float | None, Option(help="The same among personas.")] = None
+    finish: Annotated[bool | None, _flag("finish", "Cover what is left by the fast method.")] = None
 
     max_size: Annotated[int | None, Option(help="The largest community to look for.")] = None
     alpha: Annotated[
         float | None, Option(help="dense: the density. self-determined: a member's share of votes.")
     ] = None
-    epsilon: Annotated[float | None, Option(help="clique, dense, sparse: the gap.")] = None
-    relaxed: Annotated[bool | None, _flag("relaxed", "clique, dense, sparse: ask for no gap.")] = (
-        None
-    )
+    epsilon: Annotated[float | None, Option(help="The gap between members and outsiders.")] = None
+    relaxed: Annotated[bool | None, _flag("relaxed", "Ask for no gap.")] = None
+    own_edges: Annotated[
+        float | None,
+        Option(help="Drop a set with less of its edges to itself. 0 keeps all.  [default: 0.2]"),
+    ] = None
     robust: Annotated[bool | None, _flag("robust", "dense: allow for unequal affinities.")] = None
     size: Annotated[int | None, Option(help="sparse: the size of a community.")] = None
     b: Annotated[float | None, Option(help="sparse: the density times the root of the size.")] = (
         None
     )
-    beta: Annotated[float | None, Option(help="self-determined: an outsider's most votes.")] = None
-    theta: Annotated[float | None, Option(help="self-determined: votes cast over size.")] = None
+    beta: Annotated[float | None, Option(help="An outsider's most votes.")] = None
+    theta: Annotated[float | None, Option(help="Votes cast over size.")] = None
 
     search: Annotated[str | None, text_option("NAME", "guided or exhaustive.")] = None
     sample_size: Annotated[int | None, Option(help="The nodes in a search's sample.")] = None
@@ -63,14 +65,14 @@ class Detecting:
     anchor_size: Annotated[int | None, Option(help="The nodes whose neighbours are sampled.")] = (
         None
     )
-    samples: Annotated[int | None, Option(help="self-determined: samples of each guess.")] = None
+    samples: Annotated[int | None, Option(help="Samples of each guess.")] = None
     budget: Annotated[int | None, Option(help="The most subsets for an exhaustive search.")] = None
 
-    n_communities: Annotated[int | None, Option(help="intersection: how many in all.")] = None
-    memberships: Annotated[int | None, Option(help="intersection: how many at a node.")] = None
-    solver: Annotated[str | None, text_option("NAME", "intersection: sdp or spectral.")] = None
-    tolerance: Annotated[float | None, Option(help="intersection: the SDP's residuals.")] = None
-    max_steps: Annotated[int | None, Option(help="intersection: the SDP's steps.")] = None
+    n_communities: Annotated[int | None, Option(help="How many in all.")] = None
+    memberships: Annotated[int | None, Option(help="How many at a node.")] = None
+    solver: Annotated[str | None, text_option("NAME", "sdp or spectral.")] = None
+    tolerance: Annotated[float | None, Option(help="The SDP's residuals.")] = None
+    max_steps: Annotated[int | None, Option(help="The SDP's steps.")] = None
 
 
 @dataclass
@@ -79,9 +81,7 @@ class Lifting:
 
     lift: Annotated[
         str | None,
-        text_option(
-            "NAME", "self-determined, on a graph: direct, shortest-path, pagerank or resistance."
-        ),
+        text_option("NAME", "For a graph: direct, shortest-path, pagerank or resistance."),
     ] = None
     directed: Annotated[
         bool | None,
@@ -97,5 +97,5 @@ class Spreading:
 
     workers: Annotated[int | None, Option(help="Run on a local Dask cluster of so many.")] = None
     scheduler: Annotated[str | None, text_option("ADDRESS", "Run on this Dask cluster.")] = None
-    partitions: Annotated[int | None, Option(help="On a cluster: the blocks of edges.")] = None
-    scratch: Annotated[str | None, text_option("FOLDER", "On a cluster: a shared folder.")] = None
+    partitions: Annotated[int | None, Option(help="The pieces that the edges are cut into.")] = None
+    scratch: Annotated[str | None, text_option("FOLDER", "A folder that the workers share.")] = None

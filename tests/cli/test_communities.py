@@ -1,6 +1,8 @@
 import numpy as np
+from typer.main import get_command
 
 import gpu_overcomm as oc
+from gpu_overcomm.cli.app import app
 from tests.cli import run
 from tests.methods.test_following import EVENTS, GROUPS, chain_of
 from tests.methods.test_scales import LES_MISERABLES
@@ -42,3 +44,11 @@ def test_previous_updates_a_file_in_place_and_a_failure_leaves_it_whole(tmp_path
     assert changes.read_text().count("merged") == 2
     assert sorted(oc.read_cover(cover).names) == [0, *range(2, 24)]
     assert " name " in run("describe", graph, cover).stdout
+
+
+def test_the_help_is_short_has_an_example_and_names_every_option():
+    text = run("communities", "--help").stdout
+    assert len(text.splitlines()) <= 60
+    assert "gpu-overcomm communities edges.csv" in text
+    options = get_command(app).commands["communities"].params[1:]
+    assert [each.name for each in options if not each.hidden and each.opts[0] not in text] == []

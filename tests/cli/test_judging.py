@@ -67,6 +67,7 @@ def test_a_ratio_keeps_two_significant_digits():
     ]
 
 
+@pytest.mark.slow
 def test_report_takes_a_cover_or_levels_or_neither(files, tmp_path):
     graph, cover, page = files[0], files[1], tmp_path / "page.html"
     run("communities", graph, "--levels", "-o", tmp_path / "levels.json")

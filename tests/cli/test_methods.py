@@ -7,6 +7,8 @@ import pytest
 import gpu_overcomm as oc
 from tests.cli import run
 
+pytestmark = pytest.mark.slow
+
 CASES = {
     "fast-leader-follower": ("prime-graph --largest 20", "--min-size 2"),
     "leader-follower": ("sequential-communities --n-nodes 200 --n-communities 20", "--finish"),

@@ -23,6 +23,7 @@ def clique_communities(
     max_size: int | None = None,
     epsilon: float = 0.2,
     relaxed: bool = False,
+    own_edges: float = 0.2,
     search: str = "guided",
     sample_size: int | None = None,
     subset_size: int | None = None,
@@ -45,6 +46,9 @@ def clique_communities(
     relaxed
         For graphs without a clean gap: finds sets in which each member is adjacent to 1 - epsilon
         of the others, whatever the outsiders do.
+    own_edges
+        A set is dropped unless this share of its edges lies in no larger or denser one, as in the
+        paper's Assumption 4. With 0, every set that passes is kept, however much they overlap.
     search
         "guided" tries the largest maximal cliques of each sample. "exhaustive" tries every clique
         in it, as the paper does, and refuses if there may be more than `budget`.
@@ -55,7 +59,9 @@ def clique_communities(
 
     The other options are as in `ego_splitting`.
     """
-    goal = Goal(0, 0, (1.0,), checks.number_between("epsilon", epsilon, 0.001, 1), True, relaxed)
+    goal = Goal(
+        0, 0, (1.0,), checks.number_between("epsilon", epsilon, 0.001, 1), True, relaxed, own_edges
+    )
     sampling = Sampling(search, sample_size, subset_size, anchor_size, budget)
     with running(graph, device, threads, progress, memory_limit) as run:
         goal = sized_for(run.runtime, run.rows, goal, min_size, max_size)
@@ -71,6 +77,7 @@ def dense_communities(
     epsilon: float | None = None,
     robust: bool = False,
     relaxed: bool = False,
+    own_edges: float = 0.2,
     search: str = "guided",
     sample_size: int | None = None,
     subset_size: int | None = None,
@@ -106,7 +113,7 @@ def dense_communities(
     if alpha is None:
         step = max(epsilon / 4, _SMALLEST_STEP)
         alphas = np.arange(1, max(lowest, epsilon) - 1e-9, -step).round(6).tolist()
-    goal = Goal(0, 0, tuple(alphas), epsilon, False, relaxed)
+    goal = Goal(0, 0, tuple(alphas), epsilon, False, relaxed, own_edges)
     sampling = Sampling(search, sample_size, subset_size, anchor_size, budget, robust)
     with running(graph, device, threads, progress, memory_limit) as run:
         goal = sized_for(run.runtime, run.rows, goal, min_size, max_size)

@@ -20,6 +20,10 @@ class Goal:
     epsilon: float
     cliques: bool
     relaxed: bool
+    own_edges: float  # the beta of the paper's Assumption 4, for a community as a whole
+
+    def __post_init__(self) -> None:
+        checks.number_between("own_edges", self.own_edges, 0, 1)
 
     @property
     def is_wide(self) -> bool:

@@ -18,7 +18,6 @@ from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.wording import option
 
 _MOST_EXTRA_ROUNDS = 2
-_LEAST_OWN_EDGES = 0.2  # the beta of the paper's Assumption 4, for a community as a whole
 
 
 def find_certified(
@@ -45,7 +44,8 @@ def find_certified(
         n_before, found = found.n_rows, _distinct(edges, verified, goal)
         if number >= len(sizes) - 1 and found.n_rows == n_before:
             break
-        unexplained = sets.edges_outside(runtime, graph, found)
+        if goal.own_edges:
+            unexplained = sets.edges_outside(runtime, graph, found)
 
     notes = [*notes, f"sizes {goal.min_size:,} to {goal.max_size:,}, epsilon {goal.epsilon:g}"]
     if found.n_rows == 0:
@@ -64,22 +64,24 @@ def _distinct(edges: Electorate, communities: Csr, goal: Goal) -> Csr:
 
     The union of two communities can have a gap, and so can the pairwise overlaps of three.
     """
-    runtime = edges.runtime
+    runtime, share = edges.runtime, goal.own_edges
+    if share == 0:
+        return communities
     if not (goal.cliques or goal.relaxed):
         densities = edges.gaps(communities)[0] // communities.degrees
         order = runtime.xp.argsort(-densities, kind="stable")
-        communities = sets.canonical(runtime, _with_own_edges(edges, communities, order))[0]
-    return _with_own_edges(edges, communities, runtime.xp.arange(communities.n_rows))
+        communities = sets.canonical(runtime, _with_own_edges(edges, communities, order, share))[0]
+    return _with_own_edges(edges, communities, runtime.xp.arange(communities.n_rows), share)
 
 
-def _with_own_edges(edges: Electorate, communities: Csr, order: Array) -> Csr:
+def _with_own_edges(edges: Electorate, communities: Csr, order: Array, share: float) -> Csr:
     runtime, graph, xp = edges.runtime, edges.rows, edges.runtime.xp
     ranked = csr.take_rows(runtime, communities, order[::-1])
     owners = sets.shared_sets(runtime, graph, ranked)
     n_own = sum_by_label(runtime, owners.astype(xp.int32), None, ranked.n_rows)
     ties = ranked._replace(weights=member_ties(runtime, graph, ranked))
     n_inside = csr.row_sums(runtime, ties) // UNIT
-    is_distinct = (n_own > 0) & (n_own >= _LEAST_OWN_EDGES * n_inside)
+    is_distinct = (n_own > 0) & (n_own >= share * n_inside)
     return csr.keep_rows(runtime, ranked, is_distinct)
 
 

@@ -35,6 +35,7 @@ def sparse_communities(
     b: float | None = None,
     epsilon: float = 0.6,
     relaxed: bool = False,
+    own_edges: float = 0.2,
     search: str = "guided",
     sample_size: int | None = None,
     subset_size: int | None = None,
@@ -50,9 +51,18 @@ def sparse_communities(
 
     It joins the nodes that have b^2 / 2 neighbours in common, and runs `dense_communities` on that
     graph with alpha 0.9. The certificates are of that graph too. Sizes from half to twice `size`
-    are sought, or any without it. By default b^2 is the mean count of common neighbours at an edge.
+    are sought, or any without it. By default b^2 is the mean count of common neighbours at an edge,
+    and then at least 3 are needed, or more than chance gives.
     """
-    goal = Goal(0, 0, (0.9,), checks.number_between("epsilon", epsilon, 0.001, 0.9), False, relaxed)
+    goal = Goal(
+        0,
+        0,
+        (0.9,),
+        checks.number_between("epsilon", epsilon, 0.001, 0.9),
+        False,
+        relaxed,
+        own_edges,
+    )
     sampling = Sampling(search, sample_size, subset_size, anchor_size, budget)
     sizes: tuple[int | None, int | None] = (None, None)
     if size is not None:
@@ -61,11 +71,18 @@ def sparse_communities(
         runtime = run.runtime
         if b is None:
             b = _estimated_b(runtime, run.rows)
-            least = ceil(max(b * b / 2, _beyond_chance(run.rows, b)))
+            floor = ceil(_beyond_chance(run.rows, b))
         else:
-            least = max(ceil(checks.number_between("b", b, 0, 1e4) ** 2 / 2), 1)
+            b, floor = checks.number_between("b", b, 0, 1e4), 1
+        least = max(by_formula := ceil(b * b / 2), floor)
         paths = path_graph(runtime, run.rows, least)
         note = f"b is {b:.3g}, so nodes with {counted(least, 'common neighbour')} are joined"
+        if least > max(by_formula, 1):
+            note = (
+                f"b is about {b:.3g}, and b^2 / 2 asks for "
+                f"{counted(by_formula, 'common neighbour')}, "
+                f"which strangers may have. So {least} are needed, unless you set {option('b')}"
+            )
         goal = sized_for(runtime, paths, goal, *sizes)
         return find_certified(run, paths, goal, sampling, checked_seed(seed), [note])
 

@@ -24,7 +24,7 @@ from gpu_overcomm.reading import as_graph
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.progress import Report
-from gpu_overcomm.wording import option
+from gpu_overcomm.wording import INTERSECTION_NEEDS, option
 
 MOST_DENSE_NODES = 5000
 _MOST_INTERSECTIONS = 2000
@@ -103,11 +103,22 @@ def intersection_communities(
             blocks = rounding.cluster(rounding.spectral_points(adjacency, k), comb(k, d))
             model, residuals = model_from(adjacency, blocks, k, d), None
     if model is None:
-        raise InputError(
-            f"the multigraph does not fit the model of {k} communities with {d} for each node, or "
-            f"has too much noise. Check {option('n_communities')} and memberships"
-        )
+        raise InputError(_why_unfit(adjacency, k, d))
     return _as_cover(graph, model, residuals, is_ambiguous=k == 2 * d and d > 1)
+
+
+def _why_unfit(adjacency: Any, k: int, d: int) -> str:
+    n_nodes, sharing = adjacency.shape[0], 1 - comb(k - d, d) / comb(k, d)
+    joined = adjacency.nnz / (n_nodes * (n_nodes - 1))
+    if joined < sharing / 3:
+        return (
+            f"this looks like an ordinary graph: {joined:.1%} of its pairs are joined, and the "
+            f"model would join {sharing:.0%}. {INTERSECTION_NEEDS}"
+        )
+    return (
+        f"the multigraph does not fit the model of {k} communities with {d} for each node, or has "
+        f"too much noise. Check {option('n_communities')} and memberships. {INTERSECTION_NEEDS}"
+    )
 
 
 def _multiplicities(graph: Graph, k: int, d: int) -> Any:
@@ -117,7 +128,7 @@ def _multiplicities(graph: Graph, k: int, d: int) -> Any:
     if k > _MOST_INTERSECTIONS or comb(k, d) > min(graph.n_nodes, _MOST_INTERSECTIONS):
         raise InputError(
             f"{d} of {k} communities make too many intersections: each needs a node of the "
-            f"{graph.n_nodes:,}, and the limit is {_MOST_INTERSECTIONS:,}"
+            f"{graph.n_nodes:,}, and the limit is {_MOST_INTERSECTIONS:,}. " + INTERSECTION_NEEDS
         )
     weights = np.ones(len(rows.targets)) if weights is None else weights
     if not weights.any():
@@ -132,7 +143,8 @@ def _by_sdp(
         gigabytes = _DENSE_BYTES_PER_PAIR * n_nodes**2 / 1e9
         raise InputError(
             f"the SDP on {n_nodes:,} nodes would need {gigabytes:,.1f} GB of memory, "
-            f"and its limit is {MOST_DENSE_NODES:,} nodes. Set {option('solver')} to spectral"
+            f"and its limit is {MOST_DENSE_NODES:,} nodes. Set {option('solver')} to spectral. "
+            + INTERSECTION_NEEDS
         )
     steps = admm_steps(runtime.xp, runtime.array(adjacency.toarray()), comb(k, d))
     model, residuals = None, None

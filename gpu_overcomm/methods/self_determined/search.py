@@ -12,6 +12,7 @@ from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.methods.certified.certificate import certificates
 from gpu_overcomm.methods.run import checked_seed, on_device
+from gpu_overcomm.methods.self_determined.ballots import Ballots
 from gpu_overcomm.methods.self_determined.guesses import Guesser, ladder
 from gpu_overcomm.methods.self_determined.system import AffinitySystem
 from gpu_overcomm.methods.self_determined.terms import Terms
@@ -185,11 +186,25 @@ def _as_cover(system: AffinitySystem, verifier: Verifier, found: Csr, is_complet
         columns.append(Column("facet", Per.MEMBERSHIP, labels[to_host(voters.targets)], "labels"))
     notes = ["every subset was tried"] * is_complete
     if found.n_rows == 0:
-        notes.append(f"nothing found: lower {option('alpha')}, or raise beta or theta")
+        notes.append(_why_none(system.record.ballots))
     sets_on_host = found.on(CpuRuntime())
     return Cover.from_record(
         CoverRecord(system.members, sets_on_host, None, tuple(columns), tuple(notes))
     )
+
+
+def _why_none(ballots: Ballots) -> str:
+    host, rows = CpuRuntime(), ballots.rows
+    voters = csr.row_numbers(host, rows)
+    is_other = rows.targets != voters
+    given = csr.pair_keys(host, voters[is_other], rows.targets[is_other])
+    returned = csr.pair_keys(host, rows.targets[is_other], voters[is_other])
+    if ballots.firsts is None and len(given) and not np.isin(given, returned).any():
+        return (
+            "nothing found, since no choice is returned, as in a list of edges. A graph needs "
+            "--lift (oc.lift in Python), such as direct or resistance"
+        )
+    return f"nothing found: lower {option('alpha')}, or raise beta or theta"
 
 
 def _checked(system: Any) -> AffinitySystem:
