@@ -6,14 +6,20 @@ KERNELS := $(shell find kernels -type f)
 SOURCES := pyproject.toml CMakeLists.txt $(wildcard build_backend/*.py) $(KERNELS) $(shell find gpu_overcomm -name '*.py' -o -name '*.pyi')
 CXX_SOURCES := $(KERNELS) $(wildcard tests/emulator/*.hpp tests/simulator/*.h tests/simulator/*.cpp)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+# Many tests start a new Python, which without cached bytecode would compile pandas every time.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test simulate lint sanitize wheel
+.PHONY: demo test test-slow simulate lint sanitize wheel
 
 demo: $(VENV)/core.installed
 	$(BIN)/gpu-overcomm communities examples/les_miserables.csv
 
 test: $(VENV)/dev.installed
-	$(BIN)/pytest -n auto --dist loadgroup $(PYTEST_FLAGS)
+	$(BIN)/pytest -n auto --dist loadgroup -m "not slow" $(PYTEST_FLAGS)
+
+# Clusters, the browser, NVRTC, the manual's examples, the notebooks and large data.
+test-slow: $(VENV)/dev.installed
+	$(BIN)/pytest -n auto --dist loadgroup -m slow $(PYTEST_FLAGS)
 
 # The GPU tests, under the real CuPy on a simulated device. It needs x86-64 Linux.
 simulate: $(VENV)/dev.installed
@@ -51,6 +57,9 @@ $(VENV)/core.installed: $(SOURCES) | $(BIN)/python
 	$(INSTALL) --editable .
 	touch $@
 
+# uv installs these many packages in a fraction of pip's time.
 $(VENV)/dev.installed: $(SOURCES) | $(BIN)/python
-	$(INSTALL) --editable ".[test,nvrtc,lint]"
+	$(INSTALL) uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --reinstall-package gpu-overcomm \
+		--editable ".[test,nvrtc,lint]"
 	touch $@ $(VENV)/core.installed

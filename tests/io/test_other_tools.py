@@ -152,6 +152,7 @@ ADVICE = [
 @pytest.mark.parametrize(
     ("content", "readings"), ADVICE, ids=[repr(each[:20]) for each, _ in ADVICE]
 )
+@pytest.mark.slow
 def test_each_piece_of_advice_gives_the_graph_that_it_promises(tmp_path, content, readings):
     (path := tmp_path / "graph.txt").write_text(content)
     told = run("communities", path).stderr

@@ -7,6 +7,8 @@ import pytest
 from gpu_overcomm.runtime.signatures import KERNELS
 from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, cuda_source
 
+pytestmark = pytest.mark.slow
+
 nvrtc = pytest.importorskip("cuda.bindings.nvrtc")
 
 ADDED_BY_CUPY = ("-ftz=true", "--device-as-default-execution-space")
