@@ -153,6 +153,18 @@ def test_names_are_in_the_frames():
     assert oc.communities(graph).changes.empty
 
 
+def test_names_outlast_a_spreadsheet(tmp_path):
+    cover = oc.communities(chain_of(GROUPS[:-1]), previous=GROUPS[::-1])
+    cover.write(path := tmp_path / "cover.csv")
+    table = pd.read_csv(path).astype({"name": float}).rename(columns=str.title)
+    table.iloc[::-1, ::-1].to_csv(path, sep=";", index=False)
+    assert by_name(oc.read_cover(path)) == by_name(cover)
+    assert oc.communities(chain_of(GROUPS), previous=path).names.max() == 24
+    table.assign(Lineage="?").to_csv(path, index=False)
+    with pytest.raises(oc.InputError, match="`lineage` is damaged"):
+        oc.read_cover(path)
+
+
 @pytest.mark.parametrize("edit", ["0", "x", "-4"])
 def test_names_that_were_spoilt_by_hand_are_refused(edit, tmp_path):
     oc.communities(chain_of(GROUPS)).write(path := tmp_path / "cover.csv")

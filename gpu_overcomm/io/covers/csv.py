@@ -28,7 +28,6 @@ from gpu_overcomm.runtime.base import Frame
 from gpu_overcomm.wording import option, shown
 
 _ROLES = Wanted(roles=(MEMBER, GROUP))
-_NAMED = ["node", "community", "strength", "core", "name"]
 _OWN_HEADER = re.compile(rb"node([,\t])community(?:\1|[\r\n])")
 
 
@@ -79,8 +78,12 @@ def read(file: Input, request: Request) -> CoverRecord:
         file.notes.append(
             f"nodes from column {shown(names[0])} and communities from {shown(names[1])}"
         )
-    labels, header = rows.column(table.places[1], kept), list(table.dialect.names)
-    if names == header[:2] == _NAMED[:2] and header[: len(_NAMED)] == _NAMED:
+    labels, header = (
+        rows.column(table.places[1], kept),
+        [name.casefold() for name in table.dialect.names],
+    )
+    is_ours = [name.casefold() for name in names] == ["node", "community"]
+    if is_ours and {"strength", "core", "name"} <= set(header):
         return _with_names(column, {name: rows.column(at, kept) for at, name in enumerate(header)})
     return cover_of_labels(file, column, labels)
 
@@ -111,11 +114,17 @@ def _with_names(members: Frame, cells: dict[str, Any]) -> CoverRecord:
             pd.to_numeric(text["strength"].str.replace(",", "."), errors="coerce"),
         ),
         "core": (Per.MEMBERSHIP, text["core"].str.lower().isin(["true", "1"])),
-        "name": (Per.COMMUNITY, names),
+        "name": (Per.COMMUNITY, names.astype("int64") if (names % 1 == 0).all() else names),
     }
-    written = text.get("lineage", text["name"])
-    written = written[written.str.startswith("{")]
-    description = {"lineage": json.loads(written.iloc[0])} if len(written) else {}
+    written = text.get("lineage", text["name"][:0])
+    written = written[~written.isin(["", "NA", "NaN", "nan", "null", "NULL"])]
+    try:
+        description = {"lineage": dict(json.loads(written.iloc[0]))} if len(written) else {}
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            "the cell under `lineage` is damaged. Without that column the file opens, but the "
+            "names of communities that have ended may be used again"
+        ) from error
     return whole.restored(members, numbers, members[:0], columns, description)
 
 
