@@ -9,7 +9,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # Many tests start a new Python, which without cached bytecode would compile pandas every time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow simulate lint sanitize wheel
+.PHONY: demo test test-slow simulate lint sanitize notebooks wheel
 
 demo: $(VENV)/core.installed
 	$(BIN)/gpu-overcomm communities examples/les_miserables.csv
@@ -41,6 +41,10 @@ sanitize: $(VENV)/dev.installed
 	$(BIN)/pytest -n auto --capture=sys -m "not gpu and not slow" \
 		tests/kernels/test_emulated.py tests/primitives tests/io/test_edge_lists.py \
 		$(patsubst %,tests/methods/test_%.py,ego_splitting refinement leader_follower certified scales)
+
+# Runs each notebook in place. Without timings in their metadata, a second run changes little.
+notebooks: $(VENV)/dev.installed
+	$(BIN)/python -c 'import sys, nbclient, nbformat; [nbformat.write(nbclient.execute(nbformat.read(path, 4), record_timing=False), path) for path in sys.argv[1:]]' notebooks/*.ipynb
 
 # A manylinux wheel for this Python, in dist/. From Python 3.12 it serves all later ones too.
 wheel: | $(BIN)/python

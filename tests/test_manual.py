@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import nbclient
@@ -62,3 +63,21 @@ def test_the_reference_has_every_public_name_and_option():
         *(each.opts[0] for command in commands.values() for each in command.params),
     ]
     assert [name for name in names if not re.search(rf"(?<![\w-]){name}\b", text, re.I)] == []
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_the_notebooks_are_stored_with_their_outputs_and_no_paths(path):
+    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    outputs = [output for cell in cells for output in cell.outputs]
+    assert all(cell.execution_count for cell in cells)
+    assert any("image/png" in output.get("data", ()) for output in outputs)
+    texts = [
+        output.get("text") or output.get("data", {}).get("text/plain", "") for output in outputs
+    ]
+    assert re.findall(r"(?<![\w.])/\w+/\S+", "\n".join(texts)) == []
+
+
+def test_the_conda_environment_has_the_packages_dependencies():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    listed = re.findall(r"- (?:python-(?=isal))?(\S+)", (ROOT / "environment.yml").read_text())
+    assert set(project["dependencies"]) - set(listed) == set()
