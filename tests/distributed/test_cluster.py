@@ -57,6 +57,17 @@ def with_little_memory(monkeypatch):
     monkeypatch.setattr(cluster.Cluster, "workers", lambda self: real(self)._replace(memory=45_000))
 
 
+def settled_workers(client, killed):
+    """Their process ids, once all are up. Dask does not restart one that dies as it starts."""
+    for _ in range(1200):
+        processes = [nanny.process for nanny in client.cluster.workers.values()]
+        pids = [each.pid for each in processes if each and each.status.name == "running"]
+        if len(set(pids) - {None, *killed}) == len(processes):
+            return pids
+        time.sleep(0.1)
+    pytest.fail("a worker did not come back")
+
+
 def assert_same(found, expected):
     assert len(expected) > 0
     pd.testing.assert_frame_equal(found.to_frame(), expected.to_frame())
@@ -173,16 +184,15 @@ def test_a_failed_run_names_the_line_and_leaves_no_output(client, edges, tmp_pat
 )
 def test_a_killed_worker_changes_nothing(client, edges, stages, monkeypatch):
     as_if_large(monkeypatch)
-    left = list(stages)
+    left, killed = list(stages), []
 
     def kill_one(stage, done, total):
         if [stage] == left[:1] and done > 0:
-            client.wait_for_workers(2, timeout=60)
-            time.sleep(1)  # Dask does not restart a worker that dies as it starts
-            os.kill(min(client.run(os.getpid).values()), signal.SIGKILL)
+            killed.append(min(settled_workers(client, killed)))
+            os.kill(killed[-1], signal.SIGKILL)
+            settled_workers(client, killed)  # or the next graph would be made as a single block
             left.pop(0)
 
-    client.wait_for_workers(2, timeout=60)
     found = oc.distributed.communities(edges[:5000], client, partitions=3, progress=kill_one)
     assert not left
     assert_same(found, oc.communities(edges[:5000]))
