@@ -27,7 +27,9 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
 
 @pytest.fixture(scope="module")
 def client():
-    with local_cluster(2, "cpu") as local, Client(local, set_as_default=False) as live:
+    # Dask would retire a worker that is down again 15 seconds after an earlier kill.
+    patience = dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"})
+    with patience, local_cluster(2, "cpu") as local, Client(local, set_as_default=False) as live:
         yield live
 
 
