@@ -22,6 +22,10 @@ class Partition(NamedTuple):
     def memberships(self, runtime: Runtime) -> Csr:
         return Csr(runtime.xp.arange(len(self.labels) + 1), self.labels)
 
+    def placed_memberships(self, runtime: Runtime) -> Csr:
+        """The same where nodes may have NO_GROUP, whose rows are then empty."""
+        return csr.keep_arcs(runtime, self.memberships(runtime), self.labels != NO_GROUP)
+
     def unsorted_groups(self, runtime: Runtime) -> Csr:
         return csr.transpose_unsorted(runtime, self.memberships(runtime), self.n_groups)
 

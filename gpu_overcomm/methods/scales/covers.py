@@ -18,7 +18,7 @@ from gpu_overcomm.methods.scales.search import Level, Scales, dense_cores
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.matching import mean_jaccard
-from gpu_overcomm.primitives.partitions import NO_GROUP, Partition
+from gpu_overcomm.primitives.partitions import Partition
 from gpu_overcomm.runtime.base import Array, Runtime
 from gpu_overcomm.wording import counted, option
 
@@ -54,7 +54,7 @@ class CoverMaker:
         )
         if at.is_steadiest and groups.n_groups == scales.cores.n_rows:
             runtime = self.network.runtime
-            placed = csr.keep_arcs(runtime, groups.memberships(runtime), groups.labels != NO_GROUP)
+            placed = groups.placed_memberships(runtime)
             likeness = mean_jaccard(runtime, scales.cores, placed, groups.sizes(runtime))
             at = at._replace(equals_cores=likeness >= _ALL_BUT_EQUAL)
         return self.of_groups(groups, at, scales.cores, notes)

@@ -10,8 +10,9 @@ from gpu_overcomm.methods.ego_splitting.presets import PRESETS
 from gpu_overcomm.methods.scales import ladder
 from gpu_overcomm.methods.scales.network import AnyNetwork
 from gpu_overcomm.methods.scales.stability import Copies, Evidence, share_answered_for, stability
+from gpu_overcomm.primitives import sets
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.partitions import Partition, sum_by_label
+from gpu_overcomm.primitives.partitions import Partition
 
 _COPY_SEED = 1 << 32  # copies draw other numbers, or they would repeat the original's accidents
 _NEARLY_ALL = 0.9
@@ -62,7 +63,7 @@ def search(network: AnyNetwork, seed: int, min_size: int, best_only: bool = Fals
     runtime, min_size = network.runtime, max(min_size, SMALLEST)
     cores = dense_cores(network, seed, min_size)
     copies = Copies(network, seed)
-    in_cores = sum_by_label(runtime, cores.targets, None, network.n_nodes) > 0
+    in_cores = sets.in_any(runtime, cores, network.n_nodes)
     core_share = runtime.count(in_cores) / _linked_nodes(network)
     tried: list[tuple[Level, Evidence]] = []
     if cores.n_rows:

@@ -96,11 +96,8 @@ def _have_moved(
 ) -> tuple[Array, Array]:
     """Whether each node has parted from most of its earlier group, and where that most now is."""
     xp = runtime.xp
-    each_alone = Csr(xp.arange(len(homes) + 1), homes)
-    earlier = csr.transpose_unsorted(
-        runtime, csr.keep_arcs(runtime, each_alone, homes != NO_GROUP), n_homes
-    )
-    now = csr.keep_arcs(runtime, groups.memberships(runtime), groups.labels != NO_GROUP)
+    before, now = (each.placed_memberships(runtime) for each in (Partition(homes, n_homes), groups))
+    earlier = csr.transpose_unsorted(runtime, before, n_homes)
     heirs = match_sets(runtime, earlier, now, groups.sizes(runtime)).partners
     return xp.concatenate([heirs, xp.full(1, NO_GROUP, xp.int32)])[homes] != groups.labels, heirs
 

@@ -58,19 +58,14 @@ def _repaired_or_fresh(maker: CoverMaker, comparison: Comparison, asked: Scale |
     network, lineage = maker.network.on_one_device(), comparison.earlier.lineage
     remains, scale = comparison.remains.on(network.runtime), lineage.scale
     is_changed = comparison.changed_nodes()
-    is_slight = is_changed is not None and 2 * is_changed.sum() <= len(is_changed) - 1
+    is_slight = is_changed is not None and 2 * is_changed.sum() < len(is_changed)
 
-    def afresh(reason: str, found: Cover | None = None) -> Cover:
-        if found is None:
-            found = fresh_cover(maker, asked or scale or STEADIEST)
+    def afresh(reason: str) -> Cover:
+        found = fresh_cover(maker, asked or scale or STEADIEST)
         return Cover.from_record(found.record.adding(notes=(f"ran afresh, since {reason}",)))
 
     is_same_graph = is_changed is not None and len(is_changed) > 0 and not is_changed.any()
-    if (
-        not (is_slight or is_same_graph)
-        and _fit(network, remains) < _LEAST_FIT
-        and remains.n_rows > 1
-    ):
+    if not is_slight and _fit(network, remains) < _LEAST_FIT and remains.n_rows > 1:
         _refuse_strangers(comparison, least_shared=0.5)
         return afresh("the earlier communities fit this graph no better than chance")
     _refuse_strangers(comparison, _LEAST_KNOWN_IDS, of_both=False)
