@@ -21,6 +21,8 @@ from gpu_overcomm.cli.app import app
 
 GROUPS = [["007", "=1+1", "IDH1", "Zoë", "a b"], ["a b", "f", "g", "h", "i", "j"]]
 COVER_FILES = ["cover.txt", "cover.tsv", "cover.csv", "cover.json", "cover.parquet", "parts/"]
+FOLLOWED_FILES = ["updated.csv", "updated.json", "updated.parquet", "resolution.json"]
+LEVEL_FILES = ["hierarchy.json", "hierarchy.parquet"]
 
 
 def parameters(function):
@@ -78,6 +80,23 @@ def objects():
         "intersections": intersections,
         "rankings": oc.AffinitySystem.from_rankings({"a": ["b", "c"], "b": ["a"], "c": ["b"]}),
         "faceted": faceted,
+    } | followed()
+
+
+def chain_of_cliques(n_cliques):
+    pairs = [pair for at in range(n_cliques) for pair in combinations(range(6 * at, 6 * at + 7), 2)]
+    return oc.Graph.from_edges(pairs + [(3, 100), (100, 101)])
+
+
+def followed():
+    """What version 2 added: covers with a lineage, and their marks that are found on demand."""
+    earlier, later = chain_of_cliques(8), chain_of_cliques(9)
+    return {
+        "hierarchy": oc.hierarchy(earlier),
+        "steadiest": oc.communities(earlier),
+        "resolution": oc.communities(earlier, resolution=0.5),
+        "counted": oc.communities(earlier, n_communities=3, min_size=4),
+        "updated": oc.communities(later, previous=list(oc.communities(earlier))[::-1]),
     }
 
 
@@ -85,6 +104,9 @@ def contents(value):
     """All that an object tells, as plain data."""
     if isinstance(value, oc.PersonaGraph):
         return [contents(value.graph), value.owner.tolist()]
+    if isinstance(value, oc.Hierarchy):
+        parents = [value.parents(level).tolist() for level in range(len(value))]
+        return [str(value), value.best_level, parents, *map(contents, value)]
     if isinstance(value, oc.Graph):
         lifted = contents(oc.lift(value))  # which shows the direction
         return [str(value), value.nodes.tolist(), value.edges.to_dict("list"), lifted]
@@ -92,12 +114,20 @@ def contents(value):
     if isinstance(value, oc.AffinitySystem):
         return [*told, value.verify(value.members[:2])]
     told += [value.nodes.tolist(), value.details.to_dict("list")]
-    if "strength" in told[2]:
+    if "strength" in told[2] and value.record.graph is not None:
         told.append(value.edge_communities().fillna(-1).to_dict("list"))
+    if "name" in told[2]:
+        told.append(value.changes.astype(str).fillna("").to_dict("list"))
     if isinstance(value, oc.IntersectionCover):
         told += [contents(value.intersections), contents(value.alternative)]
         told += [value.explained, bool(value.fits), list(value.residuals)]
     return told
+
+
+def read(folder):
+    """All that the files with a lineage or with levels tell."""
+    covers = {name: contents(oc.read_cover(folder / name)) for name in FOLLOWED_FILES}
+    return covers | {name: contents(oc.read_hierarchy(folder / name)) for name in LEVEL_FILES}
 
 
 def main(folder):
@@ -107,11 +137,14 @@ def main(folder):
     told = {name: contents(value) for name, value in made.items()}
     (folder / "unused.pickle").write_bytes(unused)
     (folder / "used.pickle").write_bytes(pickle.dumps(made))  # with all that they have cached
-    for name, content in (("names", python_names()), ("flags", flags()), ("contents", told)):
-        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
-        (folder / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
     for name in COVER_FILES:
         made["default"].write(f"{folder}/{name}")
+    for name in FOLLOWED_FILES + LEVEL_FILES:
+        made[Path(name).stem].write(folder / name)
+    records = {"names": python_names(), "flags": flags(), "contents": told, "files": read(folder)}
+    for name, content in records.items():
+        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
+        (folder / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
     bench = ["bench", "lfr:1000", "--contenders", "paper,lfm", "--json", folder / "bench.json"]
     subprocess.run([sys.executable, "-P", "-m", "gpu_overcomm", *bench], check=True)
 

@@ -1,4 +1,7 @@
-"""Programs and files from each release still work. `version_1` was made from commit 807987d."""
+"""Programs and files from each release still work.
+
+`version_1` was made from commit 807987d, and `version_2` from 053b4d5.
+"""
 
 import json
 import pickle
@@ -68,3 +71,28 @@ def test_pickles_load_before_the_package_is_imported(release):
     stored = (release / "unused.pickle").read_bytes()
     done = subprocess.run([sys.executable, "-c", code], input=stored, capture_output=True)
     assert done.stdout == b"3\n", done.stderr.decode()
+
+
+@pytest.fixture(
+    params=sorted(Path(__file__).parent.glob("*/files.json")), ids=lambda path: path.parent.name
+)
+def with_lineage(request):
+    return request.param.parent
+
+
+def test_files_with_levels_or_a_lineage_open_whole(with_lineage):
+    assert snapshot.read(with_lineage) == recorded(with_lineage, "files")
+
+
+def test_stored_covers_can_be_followed(with_lineage):
+    objects = pickle.loads((with_lineage / "unused.pickle").read_bytes())
+    stored = [with_lineage / name for name in snapshot.FOLLOWED_FILES + snapshot.LEVEL_FILES]
+    stored += [objects[name] for name in snapshot.followed()]
+    for previous in stored:
+        before = oc.read_cover(previous) if isinstance(previous, Path) else previous
+        before = getattr(before, "best", before)
+        graph = snapshot.chain_of_cliques(9 if len(before.nodes) > 51 else 8)
+        same = oc.communities(graph, previous=previous)
+        assert (list(same), list(same.names)) == (list(before), list(before.names))
+        after = oc.communities(snapshot.chain_of_cliques(10), previous=previous)
+        assert set(before.names) <= set(after.names)
