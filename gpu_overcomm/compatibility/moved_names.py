@@ -29,9 +29,18 @@ _MOVED = {
         ("PersonaGraph", "persona_graph"), "methods.ego_splitting.personas"
     ),
     "methods.refinement": {"refine": "methods.ego_splitting.refinement"},
+    "methods.scales.levels": dict.fromkeys(
+        ("Hierarchy", "read_hierarchy"), "methods.scales.hierarchy"
+    ),
 }
 # These are packages now, and each calls `formerly_in` for itself.
-_STILL_THERE = ("io.covers", "io.graphs", "methods.ego_splitting", "methods.leader_follower")
+_STILL_THERE = (
+    "io.covers",
+    "io.graphs",
+    "methods.ego_splitting",
+    "methods.leader_follower",
+    "methods.scales.levels",
+)
 
 
 def formerly_in(module: str) -> Callable[[str], object]:

@@ -16,13 +16,13 @@ from gpu_overcomm.primitives.components import component_labels, joined_labels, 
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.ego_nets import EgoNets
 from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities, simplicial_nodes
+from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.matching import match_sets
-from gpu_overcomm.primitives.modularity import Network, arcs_by_group, best_groups, regroup
+from gpu_overcomm.primitives.modularity import arcs_by_group, best_groups, regroup
 from gpu_overcomm.primitives.paths import nearest_nodes
 from gpu_overcomm.primitives.personas import link_personas
 from gpu_overcomm.primitives.propagation import best_labels, propagate_labels, relabel
 from gpu_overcomm.primitives.refinement import Refiner
-from gpu_overcomm.primitives.ties import GraphEdges
 from gpu_overcomm.primitives.votes import Electorate
 from gpu_overcomm.runtime.base import Runtime, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
@@ -81,7 +81,7 @@ def _refine(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     groups = groups.on(_HOST)
     incomplete = csr.keep_arcs(_HOST, groups, groups.targets % 5 != 0).on(runtime)
     results = []
-    for edges in (GraphEdges(runtime, graph), GraphEdges(runtime, graph.unweighted())):
+    for edges in (LocalEdges(runtime, graph), LocalEdges(runtime, graph.unweighted())):
         refiner = Refiner(edges, edges.totals(), 0.3, incomplete)
         for one_pass in (refiner.grow, refiner.select, refiner.select):
             one_pass()
@@ -98,15 +98,15 @@ def _find_pieces(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 
 @_trial
 def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    network = Network.of(runtime, graph)
-    fine = network.moved(None, 3.0, seed=1)
-    coarse = network.contracted(fine).moved(None, 1.0, seed=1).of(fine)
+    edges = LocalEdges(runtime, graph)
+    fine = edges.moved(None, 3.0, seed=1)
+    coarse = edges.contracted(fine).moved(None, 1.0, seed=1).of(fine)
     few = runtime.array(np.where(np.arange(graph.n_rows) % 9 == 4, to_host(fine.labels), -1))
     return (
         coarse.labels,
-        network.spread(few),
+        edges.spread(few),
         arcs_by_group(runtime, graph, fine.labels, fine.labels, inside=True),
-        network.overlapping(fine, 1.0),
+        runtime.xp.sort(edges.joins(fine, 1.0, runtime.array(np.full(fine.n_groups, 2000)))),
         component_labels(runtime, graph, within=few),
         match_sets(runtime, groups, fine.memberships(runtime), fine.sizes(runtime)),
         sampling.fold_of_edges(runtime, graph, 1, 3, seed=1, inside=False),

@@ -1,69 +1,129 @@
-"""The edges that ego-splitting works on, when they are spread over a cluster in blocks."""
+"""A graph's edges when they are spread over a cluster in blocks. `Edges` describes each method.
 
-from dataclasses import dataclass
-from typing import Self
+A graph of groups is in blocks too. Once it is a single block, each step is one task on the worker
+that holds it, and once it is tiny the client takes it over.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
-from gpu_overcomm.distributed import labelling, splitting
-from gpu_overcomm.distributed.blocks import HOST, Blocks
-from gpu_overcomm.distributed.refinement import BlockEdges
-from gpu_overcomm.errors import InputError
-from gpu_overcomm.methods.ego_splitting.clusterers import Partitioner
-from gpu_overcomm.methods.ego_splitting.outline import PersonaEdges, SplittableEdges
+from gpu_overcomm.distributed import labelling, modularity, personas, splitting
+from gpu_overcomm.distributed.blocks import HOST, Block, Blocks, joined_rows, strengths_of
+from gpu_overcomm.distributed.cluster import Future, Where
+from gpu_overcomm.distributed.refinement import BlockTies
+from gpu_overcomm.distributed.residence import moved_to, rows_of
 from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.chance import Chance
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.runtime.base import Array
+from gpu_overcomm.primitives.edges import Edges, RowFilter
+from gpu_overcomm.primitives.local_edges import LocalEdges
+from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered
+from gpu_overcomm.primitives.personas import Clustering, Clusters
+from gpu_overcomm.runtime.base import Array, Runtime
 
-_AT_ONCE = 1 << 17
-
-
-@dataclass(frozen=True)
-class ClusterPersonas(PersonaEdges):
-    graph: Blocks
-    counts: Array  # each node's number of personas
-
-    def partition(self, clustering: str | Partitioner, alpha: float, seed: int) -> Array:
-        if clustering == "components":
-            return labelling.components(self.graph)
-        return labelling.propagated(self.graph, alpha, seed)
-
-    def owners_by_label(self, labels: Array, min_size: int) -> tuple[Csr, None]:
-        return csr.from_keys(HOST, *self._keys(labels, min_size)), None
-
-    def _keys(self, labels: Array, min_size: int) -> tuple[Array, int]:
-        """It goes a stretch at a time and in place, since this is the client's fullest moment."""
-        numbers = np.zeros(len(labels), np.int32)
-        for start in range(0, len(labels), _AT_ONCE):
-            np.add.at(numbers, labels[start : start + _AT_ONCE], np.int32(1))
-        large = np.flatnonzero(numbers >= min_size)
-        keys = np.empty(numbers[large].sum(), np.int64)
-        numbers.fill(-1)
-        numbers[large] = np.arange(len(large))
-        first = n_keys = 0
-        for start in range(0, len(self.counts), _AT_ONCE):
-            counts = self.counts[start : start + _AT_ONCE]
-            owners = np.repeat(np.arange(start, start + len(counts), dtype=np.int32), counts)
-            homes = numbers[labels[first : first + len(owners)]]
-            some = csr.pair_keys(HOST, homes[homes >= 0], owners[homes >= 0])
-            keys[n_keys : n_keys + len(some)] = some
-            first, n_keys = first + len(owners), n_keys + len(some)
-        return keys, len(large)
+_TINY_ARCS = 1 << 19  # 4 MB, and less work than sending a task takes
 
 
-class ClusterEdges(BlockEdges, SplittableEdges):
-    def density(self) -> float:
-        return int(self.degrees.sum()) / self.graph.n_nodes**2
+class ClusterEdges(BlockTies, Edges):
+    """Without `chance`, the null model is that of these blocks."""
+
+    def __init__(self, runtime: Runtime, graph: Blocks, chance: Chance | None = None) -> None:
+        self.runtime, self.graph, self._chance = runtime, graph, chance
+
+    @property
+    def n_nodes(self) -> int:
+        return self.graph.n_nodes
+
+    @property
+    def n_arcs(self) -> int:
+        return self.graph.n_arcs
+
+    @cached_property
+    def chance(self) -> Chance:
+        return self._chance or Chance.of(self.graph.by_node(strengths_of, "strengths"))
+
+    def at_home_if_tiny(self) -> Edges:
+        if self.n_arcs > _TINY_ARCS:
+            return self
+        return LocalEdges(self.runtime, self.rows_at_hand(), self._chance)
+
+    def rows_at_hand(self) -> Csr:
+        return joined_rows(self.graph.cluster.gather(self.graph.parts)).rows
+
+    def filtered(self, keep: RowFilter, *arguments: Any) -> Edges:
+        graph = self.graph.mapped(_filtered, keep, self.graph.cluster.share(arguments))
+        return ClusterEdges(self.runtime, graph).at_home_if_tiny()
+
+    def summed(self, measure: Callable[..., Any], *arguments: Any) -> Any:
+        cluster = self.graph.cluster
+        question = (cluster.where, measure, cluster.share(arguments))
+        return sum(self.graph.ask(_measured, modularity.STAGE, *question))
 
     def capped(self, max_neighbors: int | None, seed: int) -> Self:
         if max_neighbors is None or self.degrees.max() <= max_neighbors:
             return self
         return type(self)(self.runtime, splitting.capped(self.graph, max_neighbors, seed))
 
-    def outside(self, communities: Csr) -> Self:
-        raise InputError("the thorough preset does not run on a cluster")
+    def persona_clusters(
+        self, local: Clustering, overall: Clustering, seed: int, min_size: int
+    ) -> Clusters:
+        return personas.persona_clusters(self.graph, self.degrees, local, overall, seed, min_size)
 
-    def split_egos(self, clustering: str | Partitioner, alpha: float, seed: int) -> PersonaEdges:
-        assert isinstance(clustering, str)
-        split = splitting.split_egos(self.graph, self.degrees, clustering, alpha, seed)
-        return ClusterPersonas(*split)
+    def moved(self, start: Array | None, resolution: float, seed: int) -> Partition:
+        if len(self.graph.parts) == 1:
+            return Partition(*self._each(self.graph, "moved", start, resolution, seed)[0])
+        labels = modularity.moved_labels(self.graph, self._shared_chance, start, resolution, seed)
+        return numbered(self.runtime, labels)
+
+    def contracted(self, partition: Partition) -> Edges:
+        chance = self.chance.contracted(self.runtime, partition)
+        shift = chance.shift - self.chance.shift
+        graph = modularity.contracted_blocks(self.graph, partition, chance.strengths, shift)
+        return ClusterEdges(self.runtime, graph, chance).at_home_if_tiny()
+
+    def components(self, within: Array | None = None) -> Array:
+        return labelling.components(self.graph, within)
+
+    def spread(self, labels: Array) -> Array:
+        """The waves read only the rows of the nodes with no group, so one worker gets those."""
+        if not (is_unplaced := labels == NO_GROUP).any():
+            return labels
+        shared = self.graph.cluster.share((is_unplaced,))
+        unplaced = self.graph.mapped(_filtered, csr.emptied_but_for, shared).joined(1)
+        return self._each(unplaced, "spread", labels)[0]
+
+    def joins(self, partition: Partition, resolution: float, median_ties: Array) -> Array:
+        return np.concatenate(self._each(self.graph, "joins", partition, resolution, median_ties))
+
+    def _each(self, graph: Blocks, method: str, *arguments: Any) -> list[Any]:
+        """What a method of `LocalEdges` gives for each block's rows."""
+        question = (
+            graph.cluster.where,
+            self._shared_chance,
+            method,
+            graph.cluster.share(arguments),
+        )
+        return list(graph.ask(_answer, modularity.STAGE, *question))
+
+    @cached_property
+    def _shared_chance(self) -> Future:
+        return self.graph.cluster.share(self.chance)
+
+
+def _filtered(block: Block, keep: RowFilter, arguments: tuple[Any, ...]) -> Block:
+    return block.like(keep(HOST, block.whole, *arguments))
+
+
+def _measured(block: Block, where: Where, measure: Callable[..., Any], arguments: Any) -> Any:
+    runtime = where.runtime
+    rows = rows_of(runtime, block, whole=True)
+    return moved_to(HOST, measure(runtime, rows, *moved_to(runtime, arguments)))
+
+
+def _answer(block: Block, where: Where, chance: Chance, method: str, arguments: Any) -> Any:
+    runtime = where.runtime
+    edges = LocalEdges(runtime, rows_of(runtime, block, whole=True), chance.on(runtime))
+    return moved_to(HOST, getattr(edges, method)(*moved_to(runtime, arguments)))

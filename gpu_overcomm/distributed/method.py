@@ -81,9 +81,7 @@ def ego_splitting(
     request = Request(wanted, Hints(**text_options), format, sheet)
     spread = Spread(client, workers, partitions, scratch, device, threads, progress)
     with session_for(edges, request, spread, output) as session:
-        found = find_communities(ClusterEdges(CpuRuntime(), session.graph), settings)._replace(
-            clusters=None
-        )
+        found = find_communities(ClusterEdges(CpuRuntime(), session.graph), settings)
         cover = Cover.from_record(session.record(found.communities).adding(notes=found.notes))
     if output is not None:
         cover.write(output)

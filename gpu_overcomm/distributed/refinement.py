@@ -15,17 +15,20 @@ from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.bags import Bag
 from gpu_overcomm.primitives.components import joined_labels, piece_labels
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.ties import Edges, GraphEdges, Totals
-from gpu_overcomm.runtime.base import Array, Runtime, to_host
+from gpu_overcomm.primitives.local_edges import LocalEdges
+from gpu_overcomm.primitives.ties import Totals
+from gpu_overcomm.runtime.base import Array, to_host
 
 _STAGE = "clean-up"
 
 
-class BlockEdges(Edges):
-    """Each block answers for its own nodes. The totals, which never change, are sent only once."""
+class BlockTies:
+    """Each block answers for its own nodes. The totals, which never change, are sent only once.
 
-    def __init__(self, runtime: Runtime, graph: Blocks) -> None:
-        self.runtime, self.graph = runtime, graph
+    It is the part of `ClusterEdges` that serves the clean-up.
+    """
+
+    graph: Blocks
 
     @cached_property
     def degrees(self) -> Array:
@@ -133,7 +136,7 @@ def _turned_inward(block: Block) -> Block:
 
 def _member_ties(block: Block, where: Where, sets: Csr) -> tuple[slice, Array]:
     runtime = where.runtime
-    ties = GraphEdges(runtime, rows_of(runtime, block, whole=True)).member_ties(sets.on(runtime))
+    ties = LocalEdges(runtime, rows_of(runtime, block, whole=True)).member_ties(sets.on(runtime))
     return block.span, to_host(ties)[_members_in(block.span, sets)]
 
 
@@ -155,7 +158,7 @@ def _survey(
     runtime, span = where.runtime, block.span
     (sets, thresholds), totals = moved_to(runtime, (question, totals))
     strongest = runtime.array(np.pad(own, (span.start, block.n_nodes - span.stop)))
-    edges = GraphEdges(runtime, rows_of(runtime, block))
+    edges = LocalEdges(runtime, rows_of(runtime, block))
     ties, outsiders = edges.survey(sets, (totals, *thresholds), strongest)
     ties = to_host(ties)[_members_in(span, question[0])]
     return span, ties, to_host(strongest[span]).copy(), [to_host(each).copy() for each in outsiders]
@@ -165,7 +168,7 @@ def _affected(
     block: Block, where: Where, question: tuple[Csr, Csr], totals: Totals
 ) -> tuple[slice, Array, Array]:
     runtime, span = where.runtime, block.span
-    edges = GraphEdges(runtime, rows_of(runtime, block))
+    edges = LocalEdges(runtime, rows_of(runtime, block))
     ties, marks = map(to_host, edges.affected(*moved_to(runtime, (*question, totals))))
     return span, ties[_members_in(span, question[0])], marks[span].copy()
 
@@ -176,7 +179,7 @@ def _selections(block: Block, where: Where, question: tuple[Any, ...], totals: T
     selects = runtime.xp.zeros(block.n_nodes, runtime.xp.uint8)
     selects[span] = 1 if stale is None else stale[span]
     memberships = csr.transpose_unsorted(runtime, sets, block.n_nodes)
-    edges = GraphEdges(runtime, rows_of(runtime, block, whole=True))
+    edges = LocalEdges(runtime, rows_of(runtime, block, whole=True))
     return to_host(
         edges.selections(sets, memberships, (profiles, totals, thresholds), selects)
     ).copy()

@@ -1,28 +1,27 @@
 """`communities` and `hierarchy` on a cluster."""
 
 from collections.abc import Hashable
-from functools import partial
 from typing import Any
 
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
-from gpu_overcomm.data.cover import Column, CoverRecord, Per
-from gpu_overcomm.distributed.network import ClusterNetwork, with_positive_weights
-from gpu_overcomm.distributed.refinement import BlockEdges
+from gpu_overcomm.data.cover import CoverRecord
+from gpu_overcomm.data.levels import LevelRecord
+from gpu_overcomm.distributed.edges import ClusterEdges
 from gpu_overcomm.distributed.session import Place, Session, Spread, session_for
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers.writing import holds_levels
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.tables.columns import Wanted
 from gpu_overcomm.io.text.first_rows import Hints
-from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.run import checked_seed
-from gpu_overcomm.methods.scales.covers import CoverMaker
-from gpu_overcomm.methods.scales.fresh import STEADIEST, asked_scale, fresh_cover, fresh_hierarchy
-from gpu_overcomm.methods.scales.levels import Hierarchy
+from gpu_overcomm.methods.scales.covers import completed_record
+from gpu_overcomm.methods.scales.hierarchy import Hierarchy
+from gpu_overcomm.methods.scales.job import Found, Job
+from gpu_overcomm.methods.scales.method import asked_scale
+from gpu_overcomm.methods.scales.outline import STEADIEST, all_levels, communities_at
 from gpu_overcomm.methods.scales.placing import core_marks
-from gpu_overcomm.methods.scales.search import dense_cores
-from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.csr import positive_edges
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.progress import Report
 
@@ -59,7 +58,8 @@ def communities(
     spread = Spread(client, workers, partitions, scratch, device, threads, progress)
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
     with session_for(edges, request, spread, output) as session:
-        cover = fresh_cover(_maker(session, complete, min_size, seed), scale)
+        job = _job(session, complete, min_size, seed)
+        cover = Cover.from_record(_record_of(session, job, communities_at(job, scale)))
     if output is not None:
         cover.write(output)
     return cover
@@ -93,24 +93,25 @@ def hierarchy(
     spread = Spread(client, workers, partitions, scratch, device, threads, progress)
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
     with session_for(edges, request, spread, output) as session:
-        levels = fresh_hierarchy(_maker(session, complete, min_size, seed))
+        job = _job(session, complete, min_size, seed)
+        levels = Hierarchy(
+            [
+                LevelRecord(_record_of(session, job, each.found), *each[1:])
+                for each in all_levels(job)
+            ]
+        )
     if output is not None:
         levels.write(output)
     return levels
 
 
-def _maker(session: Session, complete: bool, min_size: int, seed: int) -> CoverMaker:
-    runtime, graph = CpuRuntime(report=session.graph.cluster.report), session.graph
-    if is_weighted := BlockEdges(runtime, graph).is_weighted:
-        graph = graph.mapped(with_positive_weights)
-    network = ClusterNetwork.of(runtime, graph)
-    return CoverMaker(
-        partial(_finish, session), network, bool(complete), min_size, seed, is_weighted
-    )
+def _job(session: Session, complete: bool, min_size: int, seed: int) -> Job:
+    given = ClusterEdges(CpuRuntime(report=session.graph.cluster.report), session.graph)
+    edges = given.filtered(positive_edges) if given.is_weighted else given.at_home_if_tiny()
+    return Job(edges, bool(complete), min_size, seed, given.is_weighted)
 
 
-def _finish(session: Session, maker: CoverMaker, ordered: Csr, cores: Csr | None) -> CoverRecord:
-    if cores is None:  # now, since the cluster may be gone when the marks are asked for
-        cores = dense_cores(maker.network, maker.seed, max(maker.min_size, SMALLEST))
-    marks = core_marks(maker.network.runtime, ordered, cores, len(session.ids))
-    return session.record(ordered).adding(Column("core", Per.MEMBERSHIP, marks))
+def _record_of(session: Session, job: Job, found: Found) -> CoverRecord:
+    """The marks are found now, since the cluster may be gone when they are asked for."""
+    marks = core_marks(job.runtime, found.sets, job.cores, len(session.ids))
+    return completed_record(session.record(found.sets), marks, job, found)

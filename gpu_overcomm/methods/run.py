@@ -12,6 +12,7 @@ from gpu_overcomm.devices.trials import TRIALS
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.primitives import sets
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.reading import as_graph
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 from gpu_overcomm.runtime.progress import Report, reporting
@@ -24,6 +25,10 @@ class Run:
     runtime: Runtime
     rows: Csr
     """The graph on the runtime's device, with weights only if they are to be used."""
+
+    @property
+    def edges(self) -> LocalEdges:
+        return LocalEdges(self.runtime, self.rows)
 
     def cover(
         self, found: Csr, min_size: int = 1, notes: Sequence[str] = (), **details: Array

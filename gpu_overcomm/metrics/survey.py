@@ -11,6 +11,7 @@ from gpu_overcomm.data.groups import Communities, sets_in
 from gpu_overcomm.devices.trials import MEASURING
 from gpu_overcomm.methods.run import Run, running
 from gpu_overcomm.primitives import csr, measures
+from gpu_overcomm.primitives.chance import share_by_chance
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.partitions import sum_by_label
 from gpu_overcomm.runtime.base import Array, to_host
@@ -73,8 +74,9 @@ class Survey:
         """What each community adds to the cover's modularity."""
         members = self._runtime_members
         parts = self._weighed.strengths[members] // self._memberships.degrees[members]
-        volume = self._summed(parts) / self._total
-        return self._summed(self._weighed.divided) / self._total - volume**2
+        volume = self._summed(parts)
+        inside = self._summed(self._weighed.divided) / self._total
+        return inside - share_by_chance(volume, volume, self._total)
 
     @property
     def node_coverage(self) -> float:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from gpu_overcomm import _native
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.runtime.base import Array, Plan, Runtime
+from gpu_overcomm.runtime.base import Array, Plan, Runtime, to_host
 
 UNIT = _native.UNIT
 MOST_NODES = 2**31 - 2
@@ -127,6 +127,11 @@ def keep_rows(runtime: Runtime, rows: Csr, kept: Array) -> Csr:
     return kept_rows(runtime, rows, kept)[1]
 
 
+def emptied_but_for(runtime: Runtime, rows: Csr, kept: Array) -> Csr:
+    """All the rows, of which only those that a mask keeps still have their arcs."""
+    return take_rows(runtime, rows, runtime.xp.arange(rows.n_rows), rows.degrees * kept)
+
+
 def kept_rows(runtime: Runtime, rows: Csr, *masks: Array) -> tuple[Array, Csr]:
     """The numbers of the rows that one mask keeps, or both of two, and those rows."""
     xp = runtime.xp
@@ -198,6 +203,21 @@ def row_sums(runtime: Runtime, rows: Csr) -> Array:
 
 def total_weight(rows: Csr) -> int:
     return len(rows.targets) * UNIT if rows.weights is None else int(rows.weights.sum())
+
+
+def squared_weight(runtime: Runtime, rows: Csr) -> float:
+    """The sum of the squares of the weights."""
+    if rows.weights is None:
+        return float(len(rows.targets) * UNIT**2)
+    # On the host, since a GPU would add these in another order.
+    return float((to_host(rows.weights).astype(float) ** 2).sum())
+
+
+def positive_edges(runtime: Runtime, graph: Csr) -> Csr:
+    """An edge of weight 0 holds nothing together."""
+    if graph.weights is None or runtime.count(graph.weights == 0) == 0:
+        return graph
+    return keep_arcs(runtime, graph, graph.weights > 0)
 
 
 def write_rows(

@@ -6,7 +6,8 @@ from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.bags import OpenBag
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.drafts import Draft
-from gpu_overcomm.primitives.ties import Edges, Totals
+from gpu_overcomm.primitives.edges import Edges
+from gpu_overcomm.primitives.ties import Totals
 from gpu_overcomm.runtime.base import Array
 
 _STAY = 0.8

@@ -16,7 +16,7 @@ from gpu_overcomm.data.groups import Communities
 from gpu_overcomm.io import outputs
 from gpu_overcomm.io.nodes.renaming import labels_of
 from gpu_overcomm.methods.run import checked_seed
-from gpu_overcomm.methods.scales.levels import Hierarchy
+from gpu_overcomm.methods.scales.hierarchy import Hierarchy
 from gpu_overcomm.methods.scales.method import communities
 from gpu_overcomm.metrics import enrichment
 from gpu_overcomm.metrics.survey import measuring, survey_of

@@ -67,7 +67,7 @@ struct LookAhead<choose_groups_kernel> {
     if (stage == 0) {
       prefetch(graph.offsets + u);
       prefetch(state.labels + u);
-      prefetch(state.strengths + u);
+      prefetch(state.chance.strengths + u);
     } else if (stage == 1) {
       prefetch(graph.targets + graph.begin(u));
       if (graph.weights) prefetch(graph.weights.data + graph.begin(u));

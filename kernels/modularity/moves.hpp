@@ -1,12 +1,12 @@
 // Moves single nodes between the groups of a partition, to raise its modularity. Weights are
 // positive.
 //
-// A node gains from a group the weight of its edges into it, less what chance would give: the
-// node's strength times the group's volume (its members' total strength) times `penalty`, which is
-// the resolution over the volume of the whole graph. Nodes move in turns, as in label propagation,
-// and gains are rounded to integers, so the answer is the same on any schedule.
+// A node gains from a group the weight of its edges into it, less the resolution times what chance
+// would give. Nodes move in turns, as in label propagation, and gains are rounded to integers, so
+// the answer is the same on any schedule.
 #pragma once
 
+#include "core/chance.hpp"
 #include "core/counter.hpp"
 #include "propagation/rounds.hpp"
 
@@ -14,13 +14,12 @@ namespace overcomm {
 
 struct Grouping {
   Node* labels;
-  Count* volumes;          // for each label
-  const Count* strengths;  // for each node
-  double penalty;
+  Count* volumes;  // for each label
+  Chance chance;
 
   KERNEL_FN void regroup(Node u, Node label) const {
-    shared_add(&volumes[labels[u]], -strengths[u]);
-    shared_add(&volumes[label], strengths[u]);
+    shared_add(&volumes[labels[u]], -chance.strengths[u]);
+    shared_add(&volumes[label], chance.strengths[u]);
     labels[u] = label;
   }
 };
@@ -81,8 +80,8 @@ KERNEL_FN Node best_group(Team team, Csr graph, Node row, Node u, Grouping state
   }
   team.sync();
 
-  const double cost = state.penalty * double(state.strengths[u]);
-  const Count others = state.volumes[own] - state.strengths[u];
+  const double cost = state.chance.per_volume(u);
+  const Count others = state.volumes[own] - state.chance.strengths[u];
   const Word salt = hash(~seed, u);
   GroupChoice best{GroupChoice::gain_of(team.sum(own_tie), cost, others),
                    GroupChoice::kOwn | unsigned(own)};

@@ -54,7 +54,7 @@ KERNEL_FN void settle_wave(Team team, Node u, Csr graph, Node* labels, Turns tur
 constexpr double kNearlyBestPull = 0.9, kWellOver = 1.5;
 constexpr int kEdgeBits = 20;  // the low bits of a sum count its edges
 
-// `state.penalty` is that of resolution 1. `strictness` multiplies what a central node must beat,
+// `state.chance` is that of resolution 1. `strictness` multiplies what a central node must beat,
 // since at a high resolution the groups lie within larger ones, whose nodes all beat plain chance.
 // It spares a group to which the node is tied as well as to its own.
 template <class Team>
@@ -71,9 +71,9 @@ KERNEL_FN void join_further_groups(Team team, Node u, Csr graph, Grouping state,
       sums.add(team, label, graph.weight(arc) << kEdgeBits | 1);
   team.sync();
 
-  const double cost = state.penalty * double(state.strengths[u]);
+  const double cost = state.chance.per_volume(u);
   const auto pull_of = [&](Node label, Count sum) {
-    const Count others = state.volumes[label] - (label == own ? state.strengths[u] : 0);
+    const Count others = state.volumes[label] - (label == own ? state.chance.strengths[u] : 0);
     return GroupChoice::gain_of(sum >> kEdgeBits, cost, others);
   };
   Count best = 0;
@@ -81,8 +81,8 @@ KERNEL_FN void join_further_groups(Team team, Node u, Csr graph, Grouping state,
     if (const Node label = state.labels[graph.target(arc)]; label != kNone)
       best = greater(best, pull_of(label, sums[label]));
   best = team.max(best);
-  const Count own_tie = sums[own] >> kEdgeBits, leaving = state.strengths[u] - own_tie;
-  const double elsewhere = greater(1 / state.penalty - double(state.volumes[own]), 1.0);
+  const Count own_tie = sums[own] >> kEdgeBits, leaving = state.chance.strengths[u] - own_tie;
+  const double elsewhere = greater(state.chance.total() - double(state.volumes[own]), 1.0);
   const double chance_per_volume = lesser(cost, kWellOver * double(leaving) / elsewhere);
   team.sync();
   sums.take_all(

@@ -25,7 +25,7 @@ struct Growing {
       return false;
     const Reach node(totals, u);
     if (is_member && tie >= node.settled_tie(set, thresholds)) return true;
-    const float by_chance = node.strength / float(totals.strength) * set.volume;
+    const float by_chance = weight_by_chance(set.volume, node.strength, float(totals.strength));
     return node.is_candidate(tie, is_member) &&
            3 * (tie - by_chance) >= float_of(shared_load(&strongest[u]));
   }

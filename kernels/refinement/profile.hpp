@@ -5,6 +5,7 @@
 // edge ends. Weights count as repeated edges, in units of the mean weight where they lie.
 #pragma once
 
+#include "core/chance.hpp"
 #include "core/csr.hpp"
 #include "core/logarithm.hpp"
 
@@ -44,7 +45,7 @@ KERNEL_FN const Profile& profile_at(const float* profiles, Node set) {
 // `n_loyal` counts the members that have two thirds of their edges inside.
 KERNEL_FN bool stands_out(Profile set, float size, float edge_weight, int n_loyal, Totals totals) {
   const float inside = set.mean_tie * size;
-  const float expected = set.volume * (set.volume / float(totals.strength));
+  const float expected = weight_by_chance(set.volume, set.volume, float(totals.strength));
   if (set.density >= 0.5f && 3 * inside >= 2 * set.volume) return true;
   // In a small graph, chance seems to explain a clique that shares a few nodes with a larger one.
   const bool is_large = 10 * set.volume >= float(totals.strength);

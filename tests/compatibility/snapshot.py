@@ -85,7 +85,7 @@ def objects():
 
 def chain_of_cliques(n_cliques):
     pairs = [pair for at in range(n_cliques) for pair in combinations(range(6 * at, 6 * at + 7), 2)]
-    return oc.Graph.from_edges(pairs + [(3, 100), (100, 101)])
+    return oc.Graph.from_edges([*pairs, (3, 100), (100, 101)])
 
 
 def followed():

@@ -16,9 +16,10 @@ import pytest
 from distributed import Client
 
 import gpu_overcomm as oc
-from gpu_overcomm.distributed import blocks, cluster, network, sources, splitting
+from gpu_overcomm.distributed import blocks, cluster, sources, splitting
+from gpu_overcomm.distributed import edges as cluster_edges
 from gpu_overcomm.distributed.cluster import local_cluster
-from gpu_overcomm.methods.scales import ladder, stability
+from gpu_overcomm.methods.scales import tuning
 from tests.cli import COMMAND, run
 from tests.graphs import overlapping
 
@@ -46,9 +47,9 @@ def edges():
 def as_if_large(monkeypatch, tiny_arcs=4000):
     """A small graph then takes a large one's route: two blocks, and one thinned copy."""
     monkeypatch.setattr(blocks, "_FEWEST_ARCS_TO_SHARE", 100)
-    monkeypatch.setattr(network, "_TINY_ARCS", tiny_arcs)
-    monkeypatch.setattr(ladder, "_SMALL_ARCS", 0)
-    monkeypatch.setattr(stability, "_ARCS_IN_ALL_COPIES", 0)
+    monkeypatch.setattr(cluster_edges, "_TINY_ARCS", tiny_arcs)
+    monkeypatch.setattr(tuning, "SMALL_ARCS", 0)
+    monkeypatch.setattr(tuning, "ARCS_IN_ALL_COPIES", 0)
 
 
 def with_little_memory(monkeypatch):

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from gpu_overcomm.primitives import bags, ties
 from gpu_overcomm.primitives.csr import UNIT
 from gpu_overcomm.primitives.drafts import Draft
+from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.refinement import Refiner
-from gpu_overcomm.primitives.ties import GraphEdges
 from tests.graphs import graphs_with_sets, overlapping
 from tests.primitives.test_set_passes import RUNTIME, as_rows, listed
 
@@ -66,7 +66,7 @@ def test_the_affected_lost_a_fellow_member_or_gained_a_second_tie(case, data):
     rows, batch = as_rows(graph, before)
     toggles = data.draw(toggles_for(before, graph))
     draft, after = toggled(Draft(RUNTIME, batch, len(graph)), before, toggles)
-    edges, (numbers, changed) = GraphEdges(RUNTIME, rows), draft.changed_sets()
+    edges, (numbers, changed) = LocalEdges(RUNTIME, rows), draft.changed_sets()
     member_ties, affected = edges.affected(changed, draft.moves_of(numbers), edges.totals())
 
     expected = set()
@@ -79,7 +79,7 @@ def test_the_affected_lost_a_fellow_member_or_gained_a_second_tie(case, data):
 
 
 def refined(rows, batch):
-    edges = GraphEdges(RUNTIME, rows)
+    edges = LocalEdges(RUNTIME, rows)
     refiner = Refiner(edges, edges.totals(), 0.5, batch)
     for one_pass in (refiner.grow, refiner.grow, refiner.select, refiner.select):
         one_pass()

@@ -12,8 +12,8 @@ from gpu_overcomm.methods.scales.ladder import optimised
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.components import piece_labels
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.matching import WHOLE_JACCARD, match_sets
-from gpu_overcomm.primitives.modularity import Network
 from gpu_overcomm.primitives.partitions import NO_GROUP, numbered
 from gpu_overcomm.primitives.sampling import fold_of_edges
 from tests.graphs import graphs_with_sets
@@ -21,7 +21,7 @@ from tests.primitives.test_set_passes import RUNTIME, as_rows, listed
 
 
 def network_of(graph):
-    return Network.of(RUNTIME, as_rows(graph, [])[0].unweighted())
+    return LocalEdges(RUNTIME, as_rows(graph, [])[0].unweighted())
 
 
 def arcs(rows):
@@ -56,7 +56,7 @@ def test_contraction_adds_up_edges_and_strengths(case, data):
     coarse, labels = network.contracted(groups), groups.labels
     between = Counter((labels[u], labels[v]) for u in graph for v in graph[u])
     assert arcs(coarse.rows) == {(a, b): 1000 * n for (a, b), n in between.items() if a != b}
-    assert coarse.strengths.tolist() == [
+    assert coarse.chance.strengths.tolist() == [
         1000 * sum(len(graph[u]) for u in graph if labels[u] == label)
         for label in range(groups.n_groups)
     ]
@@ -64,9 +64,9 @@ def test_contraction_adds_up_edges_and_strengths(case, data):
 
 def test_weights_that_add_up_past_32_bits_keep_their_proportions():
     rows = as_rows(nx.complete_graph(12), [])[0]
-    network = Network.of(RUNTIME, Csr(*rows[:2], np.full_like(rows.targets, 2**30)))
+    network = LocalEdges(RUNTIME, Csr(*rows[:2], np.full_like(rows.targets, 2**30)))
     coarse = network.contracted(numbered(RUNTIME, np.arange(12, dtype=np.int32) // 4))
-    assert {int(weight) << coarse.shift for weight in coarse.rows.weights} == {16 * 2**30}
+    assert {int(weight) << coarse.chance.shift for weight in coarse.rows.weights} == {16 * 2**30}
     assert [coarse.moved(None, each, seed=0).n_groups for each in (0.9, 1.2)] == [1, 3]
 
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from gpu_overcomm.primitives.csr import UNIT
+from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.refinement import Refiner
-from gpu_overcomm.primitives.ties import GraphEdges
 from gpu_overcomm.runtime.crews import TeamSizes
 from gpu_overcomm.runtime.cuda import CudaRuntime
 from tests.graphs import cliques
@@ -32,7 +32,7 @@ def with_hubs(seed, n_nodes=500):
 def select(runtime, graph, groups, weighted):
     rows, batch = as_rows(graph, groups)
     rows = rows._replace(weights=np.full_like(rows.targets, UNIT) if weighted else None)
-    edges = GraphEdges(runtime, rows.on(runtime))
+    edges = LocalEdges(runtime, rows.on(runtime))
     refiner = Refiner(edges, edges.totals(), 0.3, batch.on(runtime))
     refiner.select()
     return listed(refiner.draft.sets.on(RUNTIME))

@@ -10,8 +10,9 @@ from collections.abc import Callable
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.drafts import Draft
+from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.refinement import Refiner, Scope
-from gpu_overcomm.primitives.ties import Edges, Totals
+from gpu_overcomm.primitives.ties import Totals
 
 SMALLEST = 3
 """Fewer nodes are only an edge."""

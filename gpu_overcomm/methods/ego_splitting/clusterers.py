@@ -1,6 +1,7 @@
 """The partitioners that ego-splitting takes for its two phases, by name or as a function."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from gpu_overcomm.methods.ego_splitting import graph_libraries
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import UNIT, Csr
 from gpu_overcomm.primitives.ego_nets import EgoNets, EgoSplit
-from gpu_overcomm.primitives.propagation import propagate_labels
+from gpu_overcomm.primitives.personas import Method
 from gpu_overcomm.runtime.base import Array, Frame, Runtime, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import on_host
@@ -28,16 +29,23 @@ def checked(name: str, clustering: str | Partitioner, names: Sequence[str]) -> s
     return clustering if callable(clustering) else checks.one_of(name, clustering, names)
 
 
-def split_ego_nets(
-    runtime: Runtime, graph: Csr, ids: Frame, clustering: str | Partitioner, alpha: float, seed: int
-) -> EgoSplit:
-    """The local phase."""
-    nets = EgoNets(runtime, graph)
-    if clustering == "components":
-        return nets.split_by_components()
-    if not callable(clustering):
-        return nets.split_by_propagation(alpha, seed)
+def local_method(clustering: str | Partitioner, ids: Frame) -> Method:
+    """`ids` name the nodes for a function of the user's."""
+    return partial(_split_by_asking, clustering, ids) if callable(clustering) else clustering
 
+
+def global_method(clustering: str | Partitioner) -> Method:
+    if callable(clustering):
+        return partial(_partition_by_asking, clustering)
+    if clustering == "label-propagation":
+        return clustering
+    return lambda runtime, graph, seed: graph_libraries.partition(runtime, graph, clustering, seed)
+
+
+def _split_by_asking(
+    clustering: Partitioner, ids: Frame, runtime: Runtime, graph: Csr, _seed: int
+) -> EgoSplit:
+    nets = EgoNets(runtime, graph)
     ids, rows = on_host(ids), graph.on(CpuRuntime())
     split = EgoSplit(np.empty_like(rows.targets), np.zeros(rows.n_rows, np.int32))
     for ego, edges in nets.export():  # the user's function is Python, so this loop must be too
@@ -50,17 +58,9 @@ def split_ego_nets(
     return EgoSplit(*map(runtime.array, split))
 
 
-def partition(
-    runtime: Runtime, graph: Csr, clustering: str | Partitioner, alpha: float, seed: int
+def _partition_by_asking(
+    clustering: Partitioner, runtime: Runtime, graph: Csr, _seed: int
 ) -> Array:
-    """The global phase: for each node, a label below the number of nodes."""
-    if len(graph.targets) == 0:
-        return runtime.xp.arange(graph.n_rows, dtype=runtime.xp.int32)
-    if clustering == "label-propagation":
-        return propagate_labels(runtime, graph, alpha, seed)
-    if not callable(clustering):
-        return graph_libraries.partition(runtime, graph, clustering, seed)
-
     sources, targets = to_host(csr.row_numbers(runtime, graph)), to_host(graph.targets)
     once = sources < targets
     weights = None if graph.weights is None else to_host(graph.weights)[once]

@@ -10,7 +10,6 @@ from gpu_overcomm.data.cover import Column, Per
 from gpu_overcomm.devices.trials import SPLITTING, TRIALS
 from gpu_overcomm.methods.ego_splitting import clusterers
 from gpu_overcomm.methods.ego_splitting.clusterers import Partitioner
-from gpu_overcomm.methods.ego_splitting.one_machine import LocalEdges, LocalPersonas
 from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
 from gpu_overcomm.methods.ego_splitting.presets import preset_named
 from gpu_overcomm.methods.run import checked_seed, running
@@ -71,24 +70,21 @@ def ego_splitting(
         The most scratch memory that the kernels may use, in bytes or as in "2GB".
     """
     checks.counts_or_none(max_neighbors=max_neighbors)
-    settings = Settings(
-        preset_named(preset, local_alpha=local_alpha, global_alpha=global_alpha),
-        clusterers.checked("local_clustering", local_clustering, clusterers.LOCAL),
-        clusterers.checked("global_clustering", global_clustering, clusterers.GLOBAL),
-        checks.whole_number("min_size", min_size, least=1),
-        max_neighbors,
-        checked_seed(seed),
-    )
-    weight = settings.preset.weight(weight)
+    chosen = preset_named(preset, local_alpha=local_alpha, global_alpha=global_alpha)
+    clusterers.checked("local_clustering", local_clustering, clusterers.LOCAL)
+    clusterers.checked("global_clustering", global_clustering, clusterers.GLOBAL)
+    min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
+    weight = chosen.weight(weight)
     is_usual = local_clustering == global_clustering == "label-propagation" and preset != "thorough"
     trials = SPLITTING if is_usual else tuple(TRIALS)
     with running(graph, device, threads, progress, memory_limit, weight, trials) as run:
-        communities, places, clusters, notes = find_communities(LocalEdges.of(run), settings)
-        if clusters is None:
+        local = clusterers.local_method(local_clustering, run.graph.nodes)
+        overall = clusterers.global_method(global_clustering)
+        settings = Settings(chosen, local, overall, min_size, max_neighbors, seed)
+        communities, places, clusters, notes = find_communities(run.edges, settings)
+        if clusters is None or clusters.numbering is None:
             return run.cover_in_order(communities, notes=notes)
-        split, labels, set_of_label = clusters
-        assert isinstance(split, LocalPersonas)
-        numbering = (split.personas, labels, set_of_label, places)
+        numbering = (*clusters.numbering, places)
         of_arcs = partial(_edge_clustering, run.runtime.device, run.rows, *numbering)
         return run.cover_in_order(communities, Column("community", Per.ARC, of_arcs), notes=notes)
 

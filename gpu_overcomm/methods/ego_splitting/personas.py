@@ -8,11 +8,11 @@ from gpu_overcomm import checks
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.methods.ego_splitting import clusterers
 from gpu_overcomm.methods.ego_splitting.clusterers import Partitioner
-from gpu_overcomm.methods.ego_splitting.one_machine import LocalEdges
 from gpu_overcomm.methods.ego_splitting.presets import preset_named
 from gpu_overcomm.methods.run import checked_seed, running
 from gpu_overcomm.primitives.adjacency import Adjacency, Folded
 from gpu_overcomm.primitives.csr import UNIT
+from gpu_overcomm.primitives.personas import Clustering, split_nodes
 from gpu_overcomm.runtime.base import Array, Frame
 from gpu_overcomm.runtime.progress import Report
 
@@ -49,10 +49,9 @@ def persona_graph(
     checks.counts_or_none(max_neighbors=max_neighbors)
     seed = checked_seed(seed)
     with running(graph, device, threads, progress, memory_limit, settings.weight(weight)) as run:
-        edges = LocalEdges.of(run)
-        alpha = settings.at_density(edges.density()).local_alpha
-        edges = edges.capped(max_neighbors, seed)
-        personas = edges.split_egos(local_clustering, alpha, seed).personas
+        alpha = settings.at_density(run.edges.density).local_alpha
+        local = Clustering(clusterers.local_method(local_clustering, run.graph.nodes), alpha)
+        personas = split_nodes(run.runtime, run.edges.capped(max_neighbors, seed).rows, local, seed)
         home = run.graph.record.runtime
         rows = personas.graph.on(home)
         weights = None if rows.weights is None else rows.weights / UNIT

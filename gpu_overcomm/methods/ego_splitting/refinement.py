@@ -8,7 +8,6 @@ from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.groups import Communities, sets_in
 from gpu_overcomm.devices.trials import SPLITTING
 from gpu_overcomm.methods.ego_splitting.clean_up import clean_up
-from gpu_overcomm.methods.ego_splitting.one_machine import LocalEdges
 from gpu_overcomm.methods.ego_splitting.presets import PRESETS
 from gpu_overcomm.methods.run import checked_seed, running
 from gpu_overcomm.primitives import sets
@@ -36,7 +35,7 @@ def refine(
     min_size = checks.whole_number("min_size", min_size, least=1)
     checks.counts_or_none(max_neighbors=max_neighbors)
     with running(graph, device, threads, progress, memory_limit, weight, SPLITTING) as run:
-        edges = LocalEdges.of(run).capped(max_neighbors, checked_seed(seed))
+        edges = run.edges.capped(max_neighbors, checked_seed(seed))
         # Ties between sets go by their order, which must not be the user's.
         given, _ = sets.canonical(run.runtime, sets_in(run.graph.record, cover).on(run.runtime))
         return run.cover(clean_up(edges, PRESETS["default"].join, given), min_size)

@@ -5,14 +5,20 @@ from typing import Any
 
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
+from gpu_overcomm.data.levels import LevelRecord
+from gpu_overcomm.data.lineage import USUAL_MIN_SIZE, Scale
 from gpu_overcomm.devices.trials import GROUPING
-from gpu_overcomm.methods.run import checked_seed, running
-from gpu_overcomm.methods.scales.covers import maker_for
-from gpu_overcomm.methods.scales.following.earlier import Earlier
-from gpu_overcomm.methods.scales.following.update import updated_cover
-from gpu_overcomm.methods.scales.fresh import STEADIEST, asked_scale, fresh_cover, fresh_hierarchy
-from gpu_overcomm.methods.scales.levels import Hierarchy
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.methods.run import Run, checked_seed, running
+from gpu_overcomm.methods.scales.covers import record_of
+from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
+from gpu_overcomm.methods.scales.following.update import renamed, updated
+from gpu_overcomm.methods.scales.hierarchy import Hierarchy
+from gpu_overcomm.methods.scales.job import Job
+from gpu_overcomm.methods.scales.outline import STEADIEST, all_levels, communities_at
+from gpu_overcomm.primitives.csr import positive_edges
 from gpu_overcomm.runtime.progress import Report
+from gpu_overcomm.wording import option
 
 
 def communities(
@@ -65,10 +71,14 @@ def communities(
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
     earlier = None if previous is None else Earlier.of(previous)  # before a long read
     with running(graph, device, threads, progress, memory_limit, weight, GROUPING) as run:
-        maker = maker_for(run, complete, min_size, seed)
         if earlier is None:
-            return fresh_cover(maker, asked or STEADIEST)
-        return updated_cover(maker, run.graph.record, earlier, asked)
+            job = _job(run, complete, min_size, seed)
+            return Cover.from_record(record_of(run, job, communities_at(job, asked or STEADIEST)))
+        min_size = earlier.lineage.min_size if min_size == USUAL_MIN_SIZE else min_size
+        job = _job(run, complete or earlier.lineage.complete, min_size, seed)
+        comparison = Comparison(earlier, run.graph.record, job.is_weighted)
+        record = record_of(run, job, updated(job, comparison, asked))
+        return Cover.from_record(renamed(record, comparison))
 
 
 def hierarchy(
@@ -89,4 +99,25 @@ def hierarchy(
     """
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
     with running(graph, device, threads, progress, memory_limit, weight, GROUPING) as run:
-        return fresh_hierarchy(maker_for(run, complete, min_size, seed))
+        job = _job(run, complete, min_size, seed)
+        levels = all_levels(job)
+        return Hierarchy(
+            [LevelRecord(record_of(run, job, each.found), *each[1:]) for each in levels]
+        )
+
+
+def asked_scale(n_communities: int | None, resolution: float | None) -> Scale | None:
+    checks.counts_or_none(n_communities=n_communities)
+    if resolution is not None:
+        resolution = checks.number_between("resolution", resolution, 1e-6, 1e6)
+        if n_communities is not None:
+            both = f"{option('n_communities')} and {option('resolution')}"
+            raise InputError(f"{both} each set the scale, so give only one of them")
+    if n_communities is None and resolution is None:
+        return None
+    return Scale(resolution, n_communities=n_communities and int(n_communities))
+
+
+def _job(run: Run, complete: bool, min_size: int, seed: int) -> Job:
+    edges, is_weighted = run.edges.filtered(positive_edges), run.rows.weights is not None
+    return Job(edges, bool(complete), min_size, seed, is_weighted)

@@ -2,9 +2,9 @@
 
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.scales import ladder
-from gpu_overcomm.methods.scales.network import AnyNetwork
-from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives import csr, set_passes
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.matching import match_sets
 from gpu_overcomm.primitives.partitions import (
     NO_GROUP,
@@ -17,87 +17,97 @@ from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
 def settled_groups(
-    network: AnyNetwork, groups: Partition, resolution: float, seed: int, min_size: int
+    edges: Edges, groups: Partition, resolution: float, seed: int, min_size: int
 ) -> Partition:
     """A level of the ladder, once its nodes have moved one by one and all are placed."""
-    moved = network.moved(groups.labels, resolution, seed)
-    return mended_groups(network, moved, resolution, seed, min_size)
+    moved = edges.moved(groups.labels, resolution, seed)
+    return mended_groups(edges, moved, resolution, seed, min_size)
 
 
 def mended_groups(
-    network: AnyNetwork, groups: Partition, resolution: float, seed: int, min_size: int
+    edges: Edges, groups: Partition, resolution: float, seed: int, min_size: int
 ) -> Partition:
     """As `whole_groups`, but a part that was cut off from its group first looks for another."""
-    runtime = network.runtime
-    parts = numbered(runtime, network.components(within=groups.labels))
+    runtime = edges.runtime
+    parts = numbered(runtime, edges.components(within=groups.labels))
     if parts.n_groups > groups.n_groups:
-        groups = ladder.optimised(network.contracted(parts), None, resolution, seed).of(parts)
-    return whole_groups(network, groups.labels, min_size)
+        groups = ladder.optimised(edges.contracted(parts), None, resolution, seed).of(parts)
+    return whole_groups(edges, groups.labels, min_size)
 
 
-def whole_groups(network: AnyNetwork, labels: Array, min_size: int) -> Partition:
+def whole_groups(edges: Edges, labels: Array, min_size: int) -> Partition:
     """The connected parts of the groups. Those that are too small are shared out to the others.
 
     A component of the graph that is left with no group becomes one. Only in a component smaller
     than `min_size` do nodes get NO_GROUP.
     """
-    parts = network.components(within=labels)
-    return large_groups(network, parts, min_size)
+    parts = edges.components(within=labels)
+    return large_groups(edges, parts, min_size)
 
 
-def large_groups(network: AnyNetwork, parts: Array, min_size: int) -> Partition:
+def large_groups(edges: Edges, parts: Array, min_size: int) -> Partition:
     """The same, for groups that are to be taken as connected."""
-    runtime, xp = network.runtime, network.runtime.xp
+    runtime, xp = edges.runtime, edges.runtime.xp
     is_large = _counts(runtime, parts) >= max(min_size, SMALLEST)
-    spread = network.spread(xp.where(is_large[parts], parts, NO_GROUP).astype(xp.int32))
+    spread = edges.spread(xp.where(is_large[parts], parts, NO_GROUP).astype(xp.int32))
     if runtime.count(is_left := spread == NO_GROUP):
-        spread = xp.where(is_left, network.components(within=spread), spread)
+        spread = xp.where(is_left, edges.components(within=spread), spread)
     return numbered(runtime, spread, kept=_counts(runtime, spread) >= min_size)
 
 
-def completed(network: AnyNetwork, cores: Csr) -> Csr:
+def overlapping(edges: Edges, partition: Partition, resolution: float) -> Csr:
+    """The groups, each with the outsiders that belong in it too. Nodes may have NO_GROUP."""
+    runtime = edges.runtime
+    keys = membership_keys(runtime, partition.labels)
+    groups = csr.from_keys(runtime, keys, partition.n_groups)
+    median_ties = set_passes.medians(runtime, groups, edges.member_ties(groups))
+    joins = edges.joins(partition, resolution, median_ties)
+    return csr.from_keys(runtime, runtime.xp.concatenate([keys, joins]), partition.n_groups)
+
+
+def completed(edges: Edges, cores: Csr) -> Csr:
     """The cores, grown outwards over all the nodes that a path leads to."""
-    runtime, xp = network.runtime, network.runtime.xp
-    numbers, own = csr.row_numbers(runtime, cores), homes(network, cores)
+    runtime, xp = edges.runtime, edges.runtime.xp
+    numbers, own = csr.row_numbers(runtime, cores), homes(edges, cores)
     # Spreading takes labels below the number of nodes, and there can be more cores than that.
     distinct, ranks = xp.unique(
         xp.concatenate([own, xp.full(1, NO_GROUP, xp.int32)]), return_inverse=True
     )
-    spread = distinct[network.spread((ranks[:-1] - 1).astype(xp.int32)) + 1]
+    spread = distinct[edges.spread((ranks[:-1] - 1).astype(xp.int32)) + 1]
     keys = [csr.pair_keys(runtime, numbers, cores.targets), membership_keys(runtime, spread)]
     return csr.from_keys(runtime, xp.concatenate(keys), cores.n_rows)
 
 
-def homes(network: AnyNetwork, sets: Csr) -> Array:
+def homes(edges: Edges, sets: Csr) -> Array:
     """For each node, the one of its sets that it is most tied to, or NO_GROUP."""
-    runtime, xp = network.runtime, network.runtime.xp
+    runtime, xp = edges.runtime, edges.runtime.xp
     numbers = csr.row_numbers(runtime, sets)
-    ties = xp.minimum(network.edges().member_ties(sets), 2**31 - 1)
-    strongest = xp.zeros(network.n_nodes, xp.uint64)  # CuPy 13 has no signed `maximum.at` this wide
+    ties = xp.minimum(edges.member_ties(sets), 2**31 - 1)
+    strongest = xp.zeros(edges.n_nodes, xp.uint64)  # CuPy 13 has no signed `maximum.at` this wide
     xp.maximum.at(
         strongest, sets.targets, csr.pair_keys(runtime, ties, numbers + 1).view(xp.uint64)
     )
     return strongest.astype(xp.int32) - 1
 
 
-def count_placeable(network: AnyNetwork, cores: Csr) -> int:
+def count_placeable(edges: Edges, cores: Csr) -> int:
     """How many nodes `completed` would add."""
-    runtime = network.runtime
-    components = network.components()
-    in_cores = sum_by_label(runtime, cores.targets, None, network.n_nodes)
-    reached = sum_by_label(runtime, components, in_cores, network.n_nodes)[components]
+    runtime = edges.runtime
+    components = edges.components()
+    in_cores = sum_by_label(runtime, cores.targets, None, edges.n_nodes)
+    reached = sum_by_label(runtime, components, in_cores, edges.n_nodes)[components]
     return runtime.count(reached > 0) - runtime.count(in_cores > 0)
 
 
-def parents_in(network: AnyNetwork, finer: Csr, coarser: Csr, are_cores: bool) -> Array:
+def parents_in(edges: Edges, finer: Csr, coarser: tuple[Csr, ...]) -> Array:
     """For each finer community, the coarser one that holds most of it, on the host.
 
     Cores leave nodes out, so a community that none touches gets the one that would grow over it.
     """
-    runtime = network.runtime
+    runtime = edges.runtime
     parents = runtime.xp.full(finer.n_rows, -1, runtime.xp.int32)
-    for above in (completed(network, coarser), coarser) if are_cores else (coarser,):
-        memberships = csr.transpose_unsorted(runtime, above, network.n_nodes)
+    for above in coarser:
+        memberships = csr.transpose_unsorted(runtime, above, edges.n_nodes)
         partners = match_sets(runtime, finer, memberships, above.degrees).partners
         parents = runtime.xp.where(partners < 0, parents, partners)
     return to_host(parents)

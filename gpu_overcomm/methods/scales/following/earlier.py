@@ -11,7 +11,7 @@ from gpu_overcomm.data.cover import CoverRecord, Per, strength_column
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.groups import numbered_sets
 from gpu_overcomm.data.lineage import Lineage, digest_of, fingerprints_of
-from gpu_overcomm.methods.scales.levels import Hierarchy
+from gpu_overcomm.methods.scales.hierarchy import Hierarchy
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.reading import read_cover

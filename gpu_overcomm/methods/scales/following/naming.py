@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_overcomm.data.lineage import BEGAN, CONTINUED, ENDED, MERGED, NO_NAME, SPLIT, Changes
+from gpu_overcomm.methods.scales import tuning
 from gpu_overcomm.methods.scales.following.earlier import Comparison
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
@@ -19,7 +20,6 @@ from gpu_overcomm.runtime.cpu import CpuRuntime
 
 _HOST = CpuRuntime()
 _NONE = -1
-_ALIKE = 0.3  # as a Jaccard index
 
 
 class Naming(NamedTuple):
@@ -108,7 +108,7 @@ def _continuations(old: Csr, new: Csr, pairs: _Pairs) -> tuple[Array, Array]:
     """Each old set's heir and each new set's forebear, with the most alike paired first."""
     sizes = old.degrees[pairs.firsts], new.degrees[pairs.seconds]
     jaccards = pairs.shared / (sum(sizes) - pairs.shared)
-    akin = np.flatnonzero((2 * pairs.shared > np.minimum(*sizes)) | (jaccards >= _ALIKE))
+    akin = np.flatnonzero((2 * pairs.shared > np.minimum(*sizes)) | (jaccards >= tuning.ALIKE))
     akin = akin[np.argsort(-jaccards[akin], kind="stable")]
     olds, news = pairs.firsts[akin], pairs.seconds[akin]
     heirs, forebears = np.full(old.n_rows, _NONE), np.full(new.n_rows, _NONE)

@@ -8,23 +8,23 @@ favour something else, and not because a second run would draw other random numb
 from dataclasses import replace
 
 from gpu_overcomm.methods.ego_splitting import clean_up
-from gpu_overcomm.methods.ego_splitting.one_machine import LocalEdges
 from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
 from gpu_overcomm.methods.ego_splitting.presets import PRESETS, Preset
+from gpu_overcomm.methods.scales import tuning
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.matching import WHOLE_JACCARD, match_sets
 from gpu_overcomm.primitives.partitions import numbers_of
 from gpu_overcomm.primitives.refinement import Scope
 from gpu_overcomm.runtime.base import Array, Runtime
 
 _DRAWS = 1 << 16
-_NEAR_COPY = 0.7  # as a Jaccard index
 
 
 def repaired_cores(runtime: Runtime, graph: Csr, cores: Csr, is_changed: Array, seed: int) -> Csr:
-    n_nodes, edges = graph.n_rows, LocalEdges(runtime, graph, None)
-    preset = PRESETS["default"].at_density(edges.density())
+    n_nodes, edges = graph.n_rows, LocalEdges(runtime, graph)
+    preset = PRESETS["default"].at_density(edges.density)
     edges = edges.capped(Settings.max_neighbors, seed)
     totals, join = edges.totals(), preset.join
 
@@ -37,7 +37,7 @@ def repaired_cores(runtime: Runtime, graph: Csr, cores: Csr, is_changed: Array, 
     # An edge changes both its ends, so a set with one changed node has the same edges inside.
     is_altered = holding(cores, is_changed, least=2)
     in_altered = nodes_of(cores, is_altered)
-    is_near = is_changed | in_altered | nodes_of(edges.graph, is_changed)
+    is_near = is_changed | in_altered | nodes_of(edges.rows, is_changed)
     pieces = _pieces_among(edges, is_near, preset, seed)
     pieces = csr.keep_rows(runtime, pieces, holding(pieces, is_changed))
     found = clean_up.grown(edges, totals, join, pieces)
@@ -52,7 +52,7 @@ def repaired_cores(runtime: Runtime, graph: Csr, cores: Csr, is_changed: Array, 
     holders = csr.stack(runtime, involved, regrown)
     memberships = csr.transpose_unsorted(runtime, holders, n_nodes)
     jaccards = match_sets(runtime, found, memberships, holders.degrees).jaccards
-    rivals = csr.keep_rows(runtime, found, jaccards < _NEAR_COPY * WHOLE_JACCARD)
+    rivals = csr.keep_rows(runtime, found, jaccards < tuning.NEAR_COPY * WHOLE_JACCARD)
     first = is_changed | nodes_of(rivals) | nodes_of(regrown) | nodes_of(due)
     scope = Scope(first, may_move, int(edges.member_ties(distant).sum()))
     left = clean_up.contest(edges, totals, join, csr.stack(runtime, holders, rivals), scope)
@@ -79,7 +79,7 @@ def _parted(runtime: Runtime, rows: Csr, is_first: Array) -> tuple[Csr, Csr]:
 def _pieces_among(edges: LocalEdges, is_kept: Array, preset: Preset, seed: int) -> Csr:
     """What ego-splitting finds among some nodes alone, before any clean-up."""
     runtime = edges.runtime
-    nodes, rows = csr.kept_rows(runtime, edges.graph, is_kept)
-    part = LocalEdges(runtime, csr.renumbered(runtime, rows, numbers_of(runtime, is_kept)[0]), None)
+    nodes, rows = csr.kept_rows(runtime, edges.rows, is_kept)
+    part = LocalEdges(runtime, csr.renumbered(runtime, rows, numbers_of(runtime, is_kept)[0]))
     settings = Settings(replace(preset, cleans_up=False, follows_density=False), seed=seed)
     return csr.renumbered(runtime, find_communities(part, settings).communities, nodes)

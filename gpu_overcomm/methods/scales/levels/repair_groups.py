@@ -4,45 +4,41 @@ Those nodes move, and then their groups may split or merge. A split must pay at 
 than the level's, and a merge at a higher one, or close calls would go back and forth every day.
 """
 
-from dataclasses import replace
-
-from gpu_overcomm.methods.scales import ladder, placing
-from gpu_overcomm.methods.scales.network import LocalNetwork
+from gpu_overcomm.methods.scales import ladder, placing, tuning
 from gpu_overcomm.primitives import components, csr, sets
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.matching import match_sets
 from gpu_overcomm.primitives.modularity import arcs_by_group
 from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered, sum_by_label
 from gpu_overcomm.runtime.base import Array, Runtime
 
-_MARGIN = 1.5
-
 
 def repaired_groups(
-    network: LocalNetwork,
+    edges: LocalEdges,
     earlier: Csr,
     is_changed: Array,
     resolution: float,
     seed: int,
     min_size: int,
 ) -> Csr:
-    runtime, xp, n_nodes = network.runtime, network.runtime.xp, network.n_nodes
-    homes = placing.homes(network, earlier)
+    runtime, xp, n_nodes = edges.runtime, edges.runtime.xp, edges.n_nodes
+    homes = placing.homes(edges, earlier)
     alone = xp.arange(earlier.n_rows, earlier.n_rows + n_nodes)
     start = _numbered(runtime, xp.where(homes == NO_GROUP, alone, homes))
 
-    groups = network.moved(start.labels, resolution, seed, is_changed)
+    groups = edges.moved(start.labels, resolution, seed, is_changed)
     is_active = is_changed | _have_moved(runtime, homes, earlier.n_rows, groups)[0]
-    groups = _split(network, groups, is_active, resolution / _MARGIN, seed)
-    groups = _merged(network, groups, is_active, resolution * _MARGIN, seed)
+    groups = _split(edges, groups, is_active, resolution / tuning.REPAIR_MARGIN, seed)
+    groups = _merged(edges, groups, is_active, resolution * tuning.REPAIR_MARGIN, seed)
     is_active |= _have_moved(runtime, homes, earlier.n_rows, groups)[0]
-    groups = network.moved(groups.labels, resolution, seed + 1, is_active)
-    groups = placing.large_groups(network, groups.labels, min_size)
+    groups = edges.moved(groups.labels, resolution, seed + 1, is_active)
+    groups = placing.large_groups(edges, groups.labels, min_size)
 
     # A node with the same edges, whose neighbours have stayed, keeps all its communities.
     has_moved, heirs = _have_moved(runtime, homes, earlier.n_rows, groups)
-    is_disturbed = is_changed | has_moved | sets.in_any(runtime, network.rows, n_nodes, has_moved)
-    anew = network.overlapping(groups, resolution)
+    is_disturbed = is_changed | has_moved | sets.in_any(runtime, edges.rows, n_nodes, has_moved)
+    anew = placing.overlapping(edges, groups, resolution)
     numbers = heirs[csr.row_numbers(runtime, earlier)]
     is_kept = ~is_disturbed[earlier.targets] & (numbers != NO_GROUP)
     keys = [
@@ -52,21 +48,21 @@ def repaired_groups(
         ],
     ]
     found = csr.from_keys(runtime, xp.concatenate(keys), groups.n_groups)
-    labels = components.piece_labels(runtime, network.rows, found)
+    labels = components.piece_labels(runtime, edges.rows, found)
     pieces, _ = sets.sets_from_labels(runtime, labels, found.targets, min_size)
-    return placing.completed(network, pieces)
+    return placing.completed(edges, pieces)
 
 
 def _split(
-    network: LocalNetwork, groups: Partition, is_active: Array, resolution: float, seed: int
+    edges: LocalEdges, groups: Partition, is_active: Array, resolution: float, seed: int
 ) -> Partition:
     """Each group with an active node is partitioned anew, by itself."""
-    runtime, rows, labels = network.runtime, network.rows, groups.labels
+    runtime, rows, labels = edges.runtime, edges.rows, groups.labels
     is_open = _with_active(runtime, groups, is_active)[labels]
     inner = arcs_by_group(
         runtime, rows, runtime.xp.where(is_open, labels, NO_GROUP), labels, inside=True
     )
-    pieces = ladder.optimised(replace(network, rows=inner), None, resolution, seed)
+    pieces = ladder.optimised(LocalEdges(runtime, inner, edges.chance), None, resolution, seed)
     # The changes cannot have cut off a piece that has none of them, so it stays with the largest.
     members = groups.unsorted_groups(runtime)
     largest = match_sets(
@@ -79,12 +75,12 @@ def _split(
 
 
 def _merged(
-    network: LocalNetwork, groups: Partition, is_active: Array, resolution: float, seed: int
+    edges: LocalEdges, groups: Partition, is_active: Array, resolution: float, seed: int
 ) -> Partition:
-    coarse = network.contracted(groups)
+    coarse = edges.contracted(groups)
     while True:
         merged = coarse.moved(
-            None, resolution, seed, _with_active(network.runtime, groups, is_active)
+            None, resolution, seed, _with_active(edges.runtime, groups, is_active)
         )
         if merged.n_groups == groups.n_groups:
             return groups

@@ -12,20 +12,21 @@ A level's stability is its agreement times the root of its prediction, as a shar
 """
 
 from dataclasses import dataclass
-from math import log, sqrt
+from math import log
 
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
-from gpu_overcomm.methods.scales.network import AnyNetwork, LocalNetwork
+from gpu_overcomm.methods.scales import tuning
 from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.chance import Chance, share_by_chance
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.edges import Edges
+from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.matching import mean_jaccard
-from gpu_overcomm.primitives.partitions import Partition, sum_by_label
+from gpu_overcomm.primitives.modularity import weight_in_groups
+from gpu_overcomm.primitives.partitions import Partition
+from gpu_overcomm.primitives.sampling import fold_of_edges
+from gpu_overcomm.primitives.sets import weight_in_sets
 from gpu_overcomm.runtime.base import Array, to_host
-
-_FOLDS = 10
-_ARCS_IN_ALL_COPIES = 1 << 20  # a large graph has so many communities that one copy tells enough
-_LEAST_NATS = 3.0  # random graphs of many kinds and sizes gave at most 1.7
-_LEAST_EXCESS = 0.03  # and hubs can give this share of the edges, however many there are
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,9 @@ class Evidence:
     agreement: float
     inside: float  # the share of the missing edges that fall inside a community
     by_chance: float
+    n_missing: float  # how many those are, where a few heavy ones count as few
+    placed: float = 1.0  # the share of the linked nodes that the level places
+    n_cores: int = 0
 
     @property
     def prediction(self) -> float:
@@ -46,15 +50,24 @@ class Evidence:
 class Copies:
     """The thinned copies of a graph. Side by side they are one graph, so they share each launch."""
 
-    def __init__(self, graph: AnyNetwork, seed: int) -> None:
+    def __init__(self, graph: Edges, seed: int) -> None:
         self._runtime, self._n_nodes = graph.runtime, graph.n_nodes
         n_arcs = max(graph.n_arcs, graph.n_nodes, 1)
-        self.count = min(max(_ARCS_IN_ALL_COPIES // n_arcs, 1), _FOLDS)
-        folds = [graph.fold(fold, _FOLDS, seed) for fold in range(self.count)]
+        self.count = min(max(tuning.ARCS_IN_ALL_COPIES // n_arcs, 1), tuning.N_FOLDS)
+        folds = [
+            [
+                graph.filtered(fold_of_edges, fold, tuning.N_FOLDS, seed, inside)
+                for inside in (False, True)
+            ]
+            for fold in range(self.count)
+        ]
         self.graphs = [rest for rest, _ in folds]
-        self.network = self._as_one(self.graphs)
+        self.edges = self._as_one(self.graphs)
         self._missing = self._as_one([inside for _, inside in folds])
-        self._missing_weight = int(self._missing.strengths.sum())
+        self._missing_weight = int(self._missing.chance.strengths.sum())
+        self._n_missing = (
+            self._missing_weight**2 / max(self._missing.summed(csr.squared_weight), 1) / 2
+        )
 
     def joined(self, parts: list[Csr]) -> Csr:
         """Rows over each copy's nodes, as rows over the nodes of all."""
@@ -65,51 +78,33 @@ class Copies:
         groups = self.joined([original.unsorted_groups(runtime)] * self.count)
         return Evidence(
             self._agreement(groups, copied.memberships(runtime), copied.sizes(runtime)),
-            self._missing.weight_in_groups(labels) / max(self._missing_weight, 1),
-            self._by_chance(sum_by_label(runtime, labels, self.network.strengths, copied.n_groups)),
+            self._missing.summed(weight_in_groups, labels) / max(self._missing_weight, 1),
+            self._by_chance(self.edges.chance.volumes(runtime, *copied)),
+            self._n_missing,
         )
 
     def on_cover(self, original: Csr, copied: Csr) -> Evidence:
         runtime = self._runtime
-        memberships = csr.transpose_unsorted(runtime, copied, self.network.n_nodes)
-        strengths = copied._replace(weights=self.network.strengths[copied.targets])
+        memberships = csr.transpose_unsorted(runtime, copied, self.edges.n_nodes)
         return Evidence(
             self._agreement(self.joined([original] * self.count), memberships, copied.degrees),
-            self._missing.weight_in_sets(copied) / max(self._missing_weight, 1),
-            self._by_chance(csr.row_sums(runtime, strengths)),
+            self._missing.summed(weight_in_sets, copied) / max(self._missing_weight, 1),
+            self._by_chance(self.edges.chance.volumes_of_sets(runtime, copied)),
+            self._n_missing,
         )
-
-    def beats_chance(self, evidence: Evidence) -> bool:
-        # A few heavy edges count as few.
-        n_edges = self._missing_weight**2 / max(self._missing.squared_weight(), 1) / 2
-        is_large = evidence.inside - evidence.by_chance >= _LEAST_EXCESS
-        return is_large and n_edges * evidence.prediction >= _LEAST_NATS
 
     def _agreement(self, original: Csr, memberships: Csr, sizes: Array) -> float:
         return mean_jaccard(self._runtime, original, memberships, sizes, SMALLEST)
 
-    def _as_one(self, graphs: list[AnyNetwork]) -> AnyNetwork:
+    def _as_one(self, graphs: list[Edges]) -> Edges:
         if len(graphs) == 1:
             return graphs[0]
-        rows = self.joined([each.on_one_device().rows for each in graphs])
-        return LocalNetwork.of(self._runtime, rows, len(graphs))
+        rows = self.joined([each.rows_at_hand() for each in graphs])
+        return LocalEdges(
+            self._runtime, rows, Chance.of(csr.row_sums(self._runtime, rows), len(graphs))
+        )
 
     def _by_chance(self, volumes: Array) -> float:
         # On the host, since a GPU would add these in another order.
-        return float(((to_host(volumes) / self.network.volume) ** 2).sum()) / self.count
-
-
-def stability(evidence: Evidence, best_prediction: float, answers_for: float = 1) -> float:
-    """`answers_for` is the share of the best prediction that counts as a full one."""
-    if best_prediction == 0:
-        return evidence.agreement
-    return evidence.agreement * sqrt(min(evidence.prediction / best_prediction / answers_for, 1))
-
-
-def share_answered_for(n_cores: int, placed: float) -> float:
-    """The cores leave nodes out on purpose, so they answer only for the share that they place.
-
-    They get no allowance for leaving out more than half, and less when they are few: a handful can
-    look steady by luck, and leaving nodes out should take good evidence.
-    """
-    return min(max(placed + 1 / sqrt(n_cores), 0.5), 1)
+        volumes = to_host(volumes)
+        return float(share_by_chance(volumes, volumes, self.edges.chance.volume).sum()) / self.count

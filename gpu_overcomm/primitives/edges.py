@@ -1,0 +1,132 @@
+"""All that the methods ask of a graph's edges. One machine and a Dask cluster each supply it.
+
+A node's tie to a set is the total weight of its edges into that set. Arrays with a value for each
+node, and batches of sets, are whole on `runtime`. Only the edges may be elsewhere.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Self
+
+from gpu_overcomm.primitives.bags import Bag
+from gpu_overcomm.primitives.chance import Chance
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.partitions import Partition
+from gpu_overcomm.primitives.personas import Clustering, Clusters
+from gpu_overcomm.primitives.ties import Totals
+from gpu_overcomm.runtime.base import Array, Runtime
+
+RowFilter = Callable[..., Csr]
+"""Takes a runtime, a graph's rows and any further arguments. Gives rows for the same nodes."""
+
+
+class Edges(ABC):
+    runtime: Runtime
+
+    @property
+    @abstractmethod
+    def n_nodes(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def n_arcs(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def chance(self) -> Chance:
+        """The null model, with each node's strength."""
+
+    @property
+    def density(self) -> float:
+        """The share of the pairs of nodes that are joined."""
+        return self.n_arcs / max(self.n_nodes, 1) ** 2
+
+    @property
+    def n_linked(self) -> int:
+        """The number of nodes that have edges, and at least 1."""
+        return max(self.runtime.count(self.chance.strengths > 0), 1)
+
+    @abstractmethod
+    def rows_at_hand(self) -> Csr:
+        """All the edges on `runtime`, for a graph that is known to be small or to be there."""
+
+    @abstractmethod
+    def filtered(self, keep: RowFilter, *arguments: Any) -> "Edges":
+        """The graph of the rows that `keep` gives. It must treat each row by itself."""
+
+    @abstractmethod
+    def summed(self, measure: Callable[..., Any], *arguments: Any) -> Any:
+        """What `measure` gives for a runtime and the rows. It must add up from row to row."""
+
+    # Ego-splitting.
+
+    @abstractmethod
+    def capped(self, max_neighbors: int | None, seed: int) -> Self:
+        """The graph in which a node with more neighbours keeps a random sample."""
+
+    @abstractmethod
+    def persona_clusters(
+        self, local: Clustering, overall: Clustering, seed: int, min_size: int
+    ) -> Clusters:
+        """Splits each node by its ego-net, links the personas, and partitions their graph.
+
+        Sets below `min_size` may remain, and do if there are no others.
+        """
+
+    # The clean-up.
+
+    @abstractmethod
+    def totals(self) -> Totals: ...
+
+    @abstractmethod
+    def member_ties(self, sets: Csr) -> Array:
+        """For each member of each set, the weight of its edges to the others."""
+
+    @abstractmethod
+    def piece_labels(self, sets: Csr) -> Array:
+        """For each place in `sets.targets`, the first place of its connected piece of the set."""
+
+    @abstractmethod
+    def survey(self, sets: Csr, rules: tuple[Any, ...], strongest: Array) -> tuple[Array, Bag]:
+        """The members' ties, and outsiders that may belong with theirs. Raises `strongest`.
+
+        `rules` are the rest of `Growing`, in kernels/refinement/grow.hpp.
+        """
+
+    @abstractmethod
+    def affected(self, sets: Csr, moves: Csr, totals: Totals) -> tuple[Array, Array]:
+        """The members' ties, and whether the moves that made the sets may affect each node."""
+
+    @abstractmethod
+    def selections(
+        self, sets: Csr, memberships: Csr, rules: tuple[Any, ...], stale: Array | None
+    ) -> Array:
+        """The moves that the `stale` nodes select, or that all do.
+
+        `rules` are the rest of `Selecting`, in kernels/refinement/select.hpp.
+        """
+
+    # Modularity. These need positive weights.
+
+    @abstractmethod
+    def moved(self, start: Array | None, resolution: float, seed: int) -> Partition:
+        """Each node moves to the group that suits it best, from these labels or from alone."""
+
+    @abstractmethod
+    def contracted(self, partition: Partition) -> "Edges":
+        """The graph of the groups. Its rows are in no order."""
+
+    @abstractmethod
+    def components(self, within: Array | None = None) -> Array:
+        """For each node, the smallest of its component. With labels, only edges `within` count."""
+
+    @abstractmethod
+    def spread(self, labels: Array) -> Array:
+        """Gives a group to each node with NO_GROUP that a path leads to, outwards in waves.
+
+        The labels lie below the number of nodes.
+        """
+
+    @abstractmethod
+    def joins(self, partition: Partition, resolution: float, median_ties: Array) -> Array:
+        """The `pair_keys` of each group with the outsiders that belong in it too."""

@@ -1,0 +1,104 @@
+"""A graph's edges when they all fit on one device. `Edges` describes each method."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Self
+
+from gpu_overcomm.primitives import components, csr, modularity, personas, set_passes, ties
+from gpu_overcomm.primitives.bags import Bag
+from gpu_overcomm.primitives.chance import Chance
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.edges import Edges, RowFilter
+from gpu_overcomm.primitives.partitions import Partition
+from gpu_overcomm.primitives.personas import Clustering, Clusters
+from gpu_overcomm.primitives.sampling import cap_neighbors
+from gpu_overcomm.primitives.ties import Totals
+from gpu_overcomm.runtime.base import Array, Runtime
+
+
+class LocalEdges(Edges):
+    """Without `chance`, the null model is that of these rows."""
+
+    def __init__(self, runtime: Runtime, rows: Csr, chance: Chance | None = None) -> None:
+        self.runtime, self.rows, self._chance = runtime, rows, chance
+
+    @classmethod
+    def of(cls, edges: Edges) -> "LocalEdges":
+        """For a graph that is known to be small, or to be on one device already."""
+        return cls(edges.runtime, edges.rows_at_hand(), edges.chance)
+
+    @property
+    def n_nodes(self) -> int:
+        return self.rows.n_rows
+
+    @property
+    def n_arcs(self) -> int:
+        return len(self.rows.targets)
+
+    @cached_property
+    def chance(self) -> Chance:
+        return self._chance or Chance.of(csr.row_sums(self.runtime, self.rows))
+
+    def rows_at_hand(self) -> Csr:
+        return self.rows
+
+    def filtered(self, keep: RowFilter, *arguments: Any) -> Self:
+        return type(self)(self.runtime, keep(self.runtime, self.rows, *arguments))
+
+    def summed(self, measure: Callable[..., Any], *arguments: Any) -> Any:
+        return measure(self.runtime, self.rows, *arguments)
+
+    def capped(self, max_neighbors: int | None, seed: int) -> Self:
+        return self.filtered(cap_neighbors, max_neighbors, seed)
+
+    def persona_clusters(
+        self, local: Clustering, overall: Clustering, seed: int, min_size: int
+    ) -> Clusters:
+        split = personas.split_nodes(self.runtime, self.rows, local, seed)
+        return personas.cluster_personas(self.runtime, split, overall, seed, min_size)
+
+    def totals(self) -> Totals:
+        strengths = None if self.rows.weights is None else self.chance.strengths
+        return Totals.of(self.rows.degrees, strengths)
+
+    def member_ties(self, sets: Csr) -> Array:
+        return set_passes.member_ties(self.runtime, self.rows, sets)
+
+    def piece_labels(self, sets: Csr) -> Array:
+        return components.piece_labels(self.runtime, self.rows, sets)
+
+    def survey(self, sets: Csr, rules: tuple[Any, ...], strongest: Array) -> tuple[Array, Bag]:
+        return ties.survey(self.runtime, self.rows, sets, rules, strongest)
+
+    def affected(self, sets: Csr, moves: Csr, totals: Totals) -> tuple[Array, Array]:
+        return ties.affected(self.runtime, self.rows, sets, moves, totals)
+
+    def selections(
+        self, sets: Csr, memberships: Csr, rules: tuple[Any, ...], stale: Array | None
+    ) -> Array:
+        return ties.selections(self.runtime, self.rows, sets, memberships, rules, stale)
+
+    def moved(
+        self, start: Array | None, resolution: float, seed: int, first: Array | None = None
+    ) -> Partition:
+        """With the mask `first`, the other nodes stay unless a neighbour moves."""
+        return self._mover.moved(self.chance, start, resolution, seed, first)
+
+    def contracted(self, partition: Partition) -> Self:
+        chance = self.chance.contracted(self.runtime, partition)
+        shift = chance.shift - self.chance.shift
+        rows = modularity.contracted_rows(self.runtime, self.rows, partition, shift)
+        return type(self)(self.runtime, rows, chance)
+
+    def components(self, within: Array | None = None) -> Array:
+        return components.component_labels(self.runtime, self.rows, within)
+
+    def spread(self, labels: Array) -> Array:
+        return self._mover.spread(labels)
+
+    def joins(self, partition: Partition, resolution: float, median_ties: Array) -> Array:
+        return self._mover.joins(self.chance, partition, resolution, median_ties)
+
+    @cached_property
+    def _mover(self) -> modularity.Mover:
+        return modularity.Mover(self.runtime, self.rows)
