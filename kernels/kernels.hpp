@@ -9,6 +9,7 @@
 #include "leaders/peeling.hpp"
 #include "measures/neighbors.hpp"
 #include "measures/ties.hpp"
+#include "modularity/consensus.hpp"
 #include "modularity/contraction.hpp"
 #include "modularity/moves.hpp"
 #include "modularity/placing.hpp"
@@ -98,6 +99,9 @@
   TEAM(keep_arcs_by_group)            \
   TEAM(move_to_groups)                \
   THREAD(sum_by_label)                \
+  THREAD(max_by_label)                \
+  TEAM(weigh_by_runs)                 \
+  TEAM(choose_partners)               \
   TEAM(contract_groups)               \
   TEAM(choose_nearest_groups)         \
   TEAM(settle_wave)                   \

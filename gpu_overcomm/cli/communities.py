@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Context, Option
 
 import gpu_overcomm as oc
 from gpu_overcomm import io
@@ -23,6 +23,7 @@ from gpu_overcomm.cli.options import (
     Seed,
     given,
     text_option,
+    typed,
 )
 from gpu_overcomm.cli.spreading import cluster_options
 from gpu_overcomm.cli.summary import cover_counts, size_of
@@ -35,6 +36,7 @@ _LEVELS = "Print a table of the scales. -o gets them all in JSON or Parquet, and
 def communities(
     graph: GraphPath,
     *,
+    context: Context,
     output: Output = "-",
     n_communities: Annotated[
         int | None, Option(metavar="K", help="Find this many, or as near as the graph allows.")
@@ -43,7 +45,12 @@ def communities(
         float | None, Option(metavar="R", help="One scale, with no search. Higher is finer.")
     ] = None,
     complete: Annotated[
-        bool, Option("--complete", help="Place every node that a path leads to.")
+        bool,
+        Option(
+            "--complete/--no-complete",
+            show_default=False,
+            help="Place every node that a path leads to.",
+        ),
     ] = False,
     levels: Annotated[bool, Option("--levels", help=_LEVELS)] = False,
     previous: Previous = None,
@@ -75,7 +82,7 @@ def communities(
     output_format = io.cover_format_for(output, output_format)
     io.check_cover_path(output, graph)
     options = running.start()
-    options.update(complete=complete, min_size=min_size, seed=seed or 0)
+    options.update(typed(context, complete=complete, min_size=min_size), seed=seed or 0)
 
     started = time.perf_counter()
     if previous is not None:

@@ -175,7 +175,10 @@ class Running:
 
     def say(self, summary: str, notes: tuple[str, ...] = ()) -> None:
         if not self.quiet:
-            print(summary + (f" ({'; '.join(notes)})" if notes else ""), file=sys.stderr)
+            print(
+                summary + (f" ({'; '.join(dict.fromkeys(notes))})" if notes else ""),
+                file=sys.stderr,
+            )
 
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
@@ -210,6 +213,12 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 def given(options: Any) -> dict[str, Any]:
     """The fields of a group that the user set."""
     return {name: value for name, value in asdict(options).items() if value is not None}
+
+
+def typed(context: typer.Context, **options: Any) -> dict[str, Any]:
+    """Those that the user gave, even if at their default."""
+    sources = {name: context.get_parameter_source(name) for name in options}
+    return {name: options[name] for name, how in sources.items() if how and how.name != "DEFAULT"}
 
 
 def accepted(function: Callable[..., Any], options: dict[str, Any], owner: str) -> dict[str, Any]:

@@ -22,6 +22,7 @@ class Scale(NamedTuple):
     is_steadiest: bool = False  # whether the search chose it, and not the user
     n_communities: int | None = None  # the count that the user asked for
     equals_cores: bool = False  # whether the cores were that level too, but for a few nodes
+    doubt: str | None = None  # why the search did not trust it, as a key of the method's notes
 
 
 class Changes(NamedTuple):
@@ -50,6 +51,8 @@ class Lineage:
     changes: Changes | None = None
     fingerprints: Array | None = None
     digest: str | None = None
+    # Where parts have their own scales: each community's resolution, or NaN for a core.
+    resolutions: Array | None = None
 
 
 def fingerprints_of(graph: GraphRecord, is_weighted: bool, numbers: Array | None = None) -> Array:

@@ -18,7 +18,13 @@ from gpu_overcomm.primitives.ego_nets import EgoNets
 from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities, simplicial_nodes
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.matching import match_sets
-from gpu_overcomm.primitives.modularity import arcs_by_group, best_groups, regroup
+from gpu_overcomm.primitives.modularity import (
+    arcs_by_group,
+    best_groups,
+    closest_neighbors,
+    regroup,
+    weighed_by_runs,
+)
 from gpu_overcomm.primitives.paths import nearest_nodes
 from gpu_overcomm.primitives.personas import link_personas
 from gpu_overcomm.primitives.propagation import best_labels, propagate_labels, relabel
@@ -100,16 +106,21 @@ def _find_pieces(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     edges = LocalEdges(runtime, graph)
     fine = edges.moved(None, 3.0, seed=1)
-    coarse = edges.contracted(fine).moved(None, 1.0, seed=1).of(fine)
+    zooms = runtime.array(1 + np.arange(graph.n_rows) % 3 / 4)
+    coarse = edges.zoomed(zooms).contracted(fine).moved(None, 1.0, seed=1).of(fine)
     few = runtime.array(np.where(np.arange(graph.n_rows) % 9 == 4, to_host(fine.labels), -1))
+    strictness = runtime.array(np.ones(graph.n_rows, np.float32))
+    in_runs = (np.arange(graph.n_rows)[:, None] // [3, 5, 7]).astype(np.int32)
     return (
         coarse.labels,
         edges.spread(few),
         arcs_by_group(runtime, graph, fine.labels, fine.labels, inside=True),
-        runtime.xp.sort(edges.joins(fine, 1.0, runtime.array(np.full(fine.n_groups, 2000)))),
+        runtime.xp.sort(edges.joins(fine, strictness, runtime.array(np.full(fine.n_groups, 2000)))),
+        weighed_by_runs(runtime, graph, runtime.array(in_runs)),
+        closest_neighbors(runtime, graph, edges.chance.strengths),
         component_labels(runtime, graph, within=few),
         match_sets(runtime, groups, fine.memberships(runtime), fine.sizes(runtime)),
-        sampling.fold_of_edges(runtime, graph, 1, 3, seed=1, inside=False),
+        sampling.fold_of_edges(runtime, graph, edges.totals().degrees, 1, 3, seed=1, inside=False),
         sets.shared_sets(runtime, graph, groups),
     )
 
@@ -150,7 +161,7 @@ def _work_in_blocks(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     ends = (graph.targets[:20].copy(), graph.targets[-20:].copy())
     used = EgoNets(runtime, graph.unweighted()).used_arcs()
     strengths = csr.row_sums(runtime, graph)
-    grouping = (labels // 2, strengths.copy(), strengths, 1e-6)
+    grouping = (labels // 2, strengths.copy(), strengths, 1e-6, None)
     groups_chosen = best_groups(runtime, graph, nodes, grouping, seed=1)
     regroup(runtime, grouping, nodes, groups_chosen)
     return labels, holders, grouping[:2], joined_labels(runtime, graph.n_rows, [ends]), used

@@ -50,6 +50,9 @@ class ClusterEdges(BlockTies, Edges):
             return self
         return LocalEdges(self.runtime, self.rows_at_hand(), self._chance)
 
+    def under(self, chance: Chance) -> Self:
+        return type(self)(self.runtime, self.graph, chance)
+
     def rows_at_hand(self) -> Csr:
         return joined_rows(self.graph.cluster.gather(self.graph.parts)).rows
 
@@ -95,8 +98,8 @@ class ClusterEdges(BlockTies, Edges):
         unplaced = self.graph.mapped(_filtered, csr.emptied_but_for, shared).joined(1)
         return self._each(unplaced, "spread", labels)[0]
 
-    def joins(self, partition: Partition, resolution: float, median_ties: Array) -> Array:
-        return np.concatenate(self._each(self.graph, "joins", partition, resolution, median_ties))
+    def joins(self, partition: Partition, strictness: Array, median_ties: Array) -> Array:
+        return np.concatenate(self._each(self.graph, "joins", partition, strictness, median_ties))
 
     def _each(self, graph: Blocks, method: str, *arguments: Any) -> list[Any]:
         """What a method of `LocalEdges` gives for each block's rows."""

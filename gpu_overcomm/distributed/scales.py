@@ -19,8 +19,9 @@ from gpu_overcomm.methods.scales.covers import completed_record
 from gpu_overcomm.methods.scales.hierarchy import Hierarchy
 from gpu_overcomm.methods.scales.job import Found, Job
 from gpu_overcomm.methods.scales.method import asked_scale
-from gpu_overcomm.methods.scales.outline import STEADIEST, all_levels, communities_at
+from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at
 from gpu_overcomm.methods.scales.placing import core_marks
+from gpu_overcomm.methods.scales.stacking import all_levels
 from gpu_overcomm.primitives.csr import positive_edges
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.progress import Report

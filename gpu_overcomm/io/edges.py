@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from gpu_overcomm.io.text.values import checked_weights
 from gpu_overcomm.primitives.adjacency import build_adjacency
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
 from gpu_overcomm.runtime.ids import number_ids, on_host
+
+VALUES_UNUSED = "values unused, which --weighted (weight=True) takes as weights"
 
 
 @dataclass
@@ -28,6 +31,12 @@ class EdgeColumns:
     # Whether each end is on a side of its own, as people and their groups are. If there are
     # `nodes`, they are then a column for each side.
     two_mode: bool = False
+
+    def pass_over(self, values: Any) -> Self:
+        """Notes values that could have been the weights, unless they would change nothing."""
+        if (values != 1).any():
+            self.notes.append(VALUES_UNUSED)
+        return self
 
 
 @dataclass(frozen=True)

@@ -54,10 +54,10 @@ class Run:
         return self.cover_in_order(ordered, *columns, notes=notes)
 
     def cover_in_order(self, ordered: Csr, *columns: Column, notes: Sequence[str] = ()) -> Cover:
-        """The same for sets that are canonical already."""
+        """The same for sets that are canonical already. The reader's notes come last."""
         is_weighted = self.rows.weights is not None
         record = CoverRecord.in_graph(self.graph.record, self.at_home(ordered), is_weighted)
-        return Cover.from_record(record.adding(*columns, notes=tuple(notes)))
+        return Cover.from_record(record.adding(*columns, notes=(*notes, *self.graph.notes)))
 
     def at_home(self, found: Csr) -> Csr:
         """Rows that are to outlast the run, on the graph's device."""

@@ -1,9 +1,11 @@
 """How well a cover fits its graph, for when there is no truth to compare it with."""
 
+import warnings
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from gpu_overcomm.data.groups import Communities
+from gpu_overcomm.graph import Graph
 from gpu_overcomm.metrics.survey import Survey, measuring, survey_of
 
 
@@ -24,10 +26,21 @@ def modularity(
 
     This is the overlapping form of Shen et al. (2009): a node in k communities counts 1/k in each.
     On a partition it is Newman's. Nodes in no community add nothing. The options are as in
-    `communities`.
+    `communities`. It warns if the graph was read without something that other tools would count,
+    such as loops or weights.
     """
     with measuring(graph, weight, device, threads) as run:
+        if losses := _losses(run.graph, weight):
+            warnings.warn(f"modularity is of the graph as read: {losses}", stacklevel=2)
         return fit_of(survey_of(run, cover))["modularity"]
+
+
+def _losses(graph: Graph, weight: Hashable | None) -> str:
+    """The reader's notes on what it left out. Direction is no loss if all edges go both ways."""
+    words = ["dropped"]
+    words += ["unused"] * (weight is None and not graph.weighted)
+    words += ["direction ignored"] * (graph.record.adjacency.folded.reversed < graph.n_edges)
+    return "; ".join(note for note in graph.notes if any(word in note for word in words))
 
 
 def coverage(

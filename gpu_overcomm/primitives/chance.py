@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.partitions import Partition, sum_by_label
+from gpu_overcomm.primitives.partitions import Partition, max_by_label, sum_by_label
 from gpu_overcomm.runtime.base import Array, Runtime
 
 
@@ -25,11 +25,15 @@ class Chance:
 
     A node may stand for a group of another graph's nodes, and its strength then includes the edges
     inside it. The weights between such nodes are divided by 2^`shift`, so that they fit 32 bits.
+
+    `zoom` multiplies any resolution. It may have a value for each node, so that each part of a
+    graph is measured by itself: a part with a tenth of the volume then has a zoom of 10.
     """
 
     strengths: Array
     volume: float
     shift: int = 0
+    zoom: Array | float = 1.0
 
     @classmethod
     def of(cls, strengths: Array, n_graphs: int = 1) -> Self:
@@ -37,16 +41,20 @@ class Chance:
 
     def __sizeof__(self) -> int:
         """Dask places and spills by this."""
-        return int(self.strengths.nbytes)
+        return int(self.strengths.nbytes) * (1 if self._zooms is None else 2)
 
     def on(self, runtime: Runtime) -> Self:
-        return replace(self, strengths=runtime.array(self.strengths))
+        zoom = self.zoom if self._zooms is None else runtime.array(self._zooms)
+        return replace(self, strengths=runtime.array(self.strengths), zoom=zoom)
 
     def contracted(self, runtime: Runtime, partition: Partition) -> Self:
         """The same model for the graph of the groups."""
         strengths = self.volumes(runtime, *partition)
         heaviest = int(strengths.max()) if len(strengths) else 0
-        return replace(self, strengths=strengths, shift=max(heaviest.bit_length() - 30, self.shift))
+        shift, zoom = max(heaviest.bit_length() - 30, self.shift), self.zoom
+        if self._zooms is not None:
+            zoom = max_by_label(runtime, partition.labels, self._zooms, partition.n_groups)
+        return replace(self, strengths=strengths, shift=shift, zoom=zoom)
 
     def volumes(self, runtime: Runtime, labels: Array, n_labels: int) -> Array:
         return sum_by_label(runtime, labels, self.strengths, n_labels)
@@ -58,5 +66,9 @@ class Chance:
         self, runtime: Runtime, labels: Array, n_labels: int, resolution: float
     ) -> tuple[Any, ...]:
         """The kernels' `Grouping`."""
-        rate = resolution / self.volume / 2**self.shift
-        return labels, self.volumes(runtime, labels, n_labels), self.strengths, rate
+        rate = resolution * (self.zoom if self._zooms is None else 1) / self.volume / 2**self.shift
+        return labels, self.volumes(runtime, labels, n_labels), self.strengths, rate, self._zooms
+
+    @property
+    def _zooms(self) -> Array | None:
+        return None if isinstance(self.zoom, int | float) else self.zoom

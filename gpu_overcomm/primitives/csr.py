@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from gpu_overcomm import _native
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.runtime.base import Array, Plan, Runtime, to_host
+from gpu_overcomm.runtime.base import Array, Plan, Runtime
 
 UNIT = _native.UNIT
 MOST_NODES = 2**31 - 2
@@ -205,12 +205,11 @@ def total_weight(rows: Csr) -> int:
     return len(rows.targets) * UNIT if rows.weights is None else int(rows.weights.sum())
 
 
-def squared_weight(runtime: Runtime, rows: Csr) -> float:
-    """The sum of the squares of the weights."""
+def squared_row_sums(runtime: Runtime, rows: Csr) -> Array:
+    """For each row, the sum of weight^2 / UNIT."""
     if rows.weights is None:
-        return float(len(rows.targets) * UNIT**2)
-    # On the host, since a GPU would add these in another order.
-    return float((to_host(rows.weights).astype(float) ** 2).sum())
+        return row_sums(runtime, rows)
+    return row_sums(runtime, rows._replace(weights=rows.weights.astype("int64") ** 2 // UNIT))
 
 
 def positive_edges(runtime: Runtime, graph: Csr) -> Csr:

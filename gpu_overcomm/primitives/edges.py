@@ -6,6 +6,7 @@ node, and batches of sets, are whole on `runtime`. Only the edges may be elsewhe
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Self
 
 from gpu_overcomm.primitives.bags import Bag
@@ -45,6 +46,14 @@ class Edges(ABC):
     def n_linked(self) -> int:
         """The number of nodes that have edges, and at least 1."""
         return max(self.runtime.count(self.chance.strengths > 0), 1)
+
+    def zoomed(self, zoom: Array | float) -> "Edges":
+        """The same edges, with that `Chance.zoom`."""
+        return self.under(replace(self.chance, zoom=zoom))
+
+    @abstractmethod
+    def under(self, chance: Chance) -> "Edges":
+        """The same edges, measured against another null model."""
 
     @abstractmethod
     def rows_at_hand(self) -> Csr:
@@ -128,5 +137,8 @@ class Edges(ABC):
         """
 
     @abstractmethod
-    def joins(self, partition: Partition, resolution: float, median_ties: Array) -> Array:
-        """The `pair_keys` of each group with the outsiders that belong in it too."""
+    def joins(self, partition: Partition, strictness: Array, median_ties: Array) -> Array:
+        """The `pair_keys` of each group with the outsiders that belong in it too.
+
+        kernels/modularity/placing.hpp has the rule. `strictness` is a float32 for each node.
+        """

@@ -39,6 +39,9 @@ class LocalEdges(Edges):
     def chance(self) -> Chance:
         return self._chance or Chance.of(csr.row_sums(self.runtime, self.rows))
 
+    def under(self, chance: Chance) -> Self:
+        return type(self)(self.runtime, self.rows, chance)
+
     def rows_at_hand(self) -> Csr:
         return self.rows
 
@@ -96,8 +99,8 @@ class LocalEdges(Edges):
     def spread(self, labels: Array) -> Array:
         return self._mover.spread(labels)
 
-    def joins(self, partition: Partition, resolution: float, median_ties: Array) -> Array:
-        return self._mover.joins(self.chance, partition, resolution, median_ties)
+    def joins(self, partition: Partition, strictness: Array, median_ties: Array) -> Array:
+        return self._mover.joins(self.chance, partition, strictness, median_ties)
 
     @cached_property
     def _mover(self) -> modularity.Mover:

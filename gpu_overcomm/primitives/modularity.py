@@ -49,9 +49,26 @@ def arcs_by_group(runtime: Runtime, rows: Csr, own: Array, labels: Array, inside
     )
 
 
-def weight_in_groups(runtime: Runtime, rows: Csr, labels: Array) -> int:
-    """That of the arcs whose ends have one label."""
-    return csr.total_weight(arcs_by_group(runtime, rows, labels, labels, inside=True))
+def arcs_in_groups(runtime: Runtime, rows: Csr, labels: Array) -> Csr:
+    """The arcs whose ends have one label, unless that is NO_GROUP."""
+    own = runtime.xp.where(labels == NO_GROUP, NO_GROUP - 1, labels)
+    return arcs_by_group(runtime, rows, own, labels, inside=True)
+
+
+def weighed_by_runs(runtime: Runtime, rows: Csr, labels: Array) -> Csr:
+    """Each weight times the share of the columns of `labels` in which its ends are alike."""
+    weights = runtime.xp.empty_like(rows.targets)
+    runtime.launch(
+        "weigh_by_runs", runtime.plan(rows.degrees), rows, labels, labels.shape[1], weights
+    )
+    return rows._replace(weights=weights)
+
+
+def closest_neighbors(runtime: Runtime, rows: Csr, strengths: Array) -> Array:
+    """For each node, the one that it has most weight to for their strengths, or -1."""
+    partners = runtime.xp.empty(rows.n_rows, runtime.xp.int32)
+    runtime.launch("choose_partners", runtime.plan(rows.degrees), rows, strengths, partners)
+    return partners
 
 
 def contracted_rows(runtime: Runtime, rows: Csr, partition: Partition, shift: int) -> Csr:
@@ -112,9 +129,9 @@ class Mover:
         return labels
 
     def joins(
-        self, chance: Chance, partition: Partition, resolution: float, median_ties: Array
+        self, chance: Chance, partition: Partition, strictness: Array, median_ties: Array
     ) -> Array:
-        rule = (median_ties, float(max(resolution, 1)))
+        rule = (median_ties, strictness)
         arguments = (self.rows, chance.grouping(self.runtime, *partition, 1), rule, self.n_nodes)
         return collect(
             self.runtime, "join_further_groups", self._plan, arguments, room=self.n_nodes

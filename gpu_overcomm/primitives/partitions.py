@@ -46,6 +46,13 @@ def numbered(runtime: Runtime, labels: Array, kept: Array | None = None) -> Part
     return Partition(xp.take(numbers, labels), n_kept)
 
 
+def numbered_any(runtime: Runtime, labels: Array, bound: int) -> Partition:
+    """The same from labels below any bound."""
+    is_used = runtime.xp.zeros(bound, bool)
+    is_used[labels] = True
+    return numbered(runtime, labels, is_used)
+
+
 def numbers_of(runtime: Runtime, kept: Array) -> tuple[Array, int]:
     """Numbers from 0 for the places that a mask keeps, and NO_GROUP for the rest; and how many."""
     before = csr.offsets_of(runtime, kept)
@@ -70,3 +77,13 @@ def sum_by_label(runtime: Runtime, labels: Array, values: Array | None, n_labels
     sums = runtime.xp.zeros(n_labels, runtime.xp.int64)
     runtime.launch("sum_by_label", runtime.each(len(labels)), labels, values, sums)
     return sums
+
+
+def max_by_label(runtime: Runtime, labels: Array, values: Array, n_labels: int) -> Array:
+    """For 64-bit values of 0 or more. Such floats are in the same order as their bits."""
+    xp = runtime.xp
+    highest = xp.zeros(n_labels, xp.int64)
+    runtime.launch(
+        "max_by_label", runtime.each(len(labels)), labels, values.view(xp.int64), highest
+    )
+    return highest.view(values.dtype)

@@ -60,10 +60,13 @@ def _cores(
 
 
 def fold_of_edges(
-    runtime: Runtime, graph: Csr, fold: int, n_folds: int, seed: int, inside: bool
+    runtime: Runtime, graph: Csr, degrees: Array, fold: int, n_folds: int, seed: int, inside: bool
 ) -> Csr:
-    """One of `n_folds` random shares of the edges if `inside`, and else the graph without it."""
+    """One of `n_folds` random shares of the edges if `inside`, and else the graph without it.
+
+    `degrees` are all the nodes'. The edge of a node that has no other is never left out.
+    """
     plan, weighted = runtime.plan(graph.degrees), graph.weights is not None
     return csr.write_rows(
-        runtime, "keep_fold", plan, graph, fold, n_folds, inside, seed, weighted=weighted
+        runtime, "keep_fold", plan, graph, degrees, fold, n_folds, inside, seed, weighted=weighted
     )

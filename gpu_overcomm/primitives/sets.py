@@ -101,12 +101,9 @@ def edges_outside(runtime: Runtime, graph: Csr, sets: Csr) -> Csr:
     return csr.keep_arcs(runtime, graph, shared_sets(runtime, graph, sets) < 0)
 
 
-def weight_in_sets(runtime: Runtime, graph: Csr, sets: Csr) -> int:
-    """That of the arcs that some set holds."""
-    is_held = shared_sets(runtime, graph, sets) >= 0
-    if graph.weights is None:
-        return runtime.count(is_held) * csr.UNIT
-    return int((graph.weights * is_held).sum())
+def edges_inside(runtime: Runtime, graph: Csr, sets: Csr) -> Csr:
+    """The graph with only the edges that some set holds."""
+    return csr.keep_arcs(runtime, graph, shared_sets(runtime, graph, sets) >= 0)
 
 
 def _repeats(runtime: Runtime, sets: Csr, order: Array) -> Array:

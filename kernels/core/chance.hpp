@@ -15,11 +15,12 @@ KERNEL_FN Real weight_by_chance(Real volume, Real other_volume, Real total) {
 // The same with the division done once, and multiplied by a resolution. See primitives/chance.py.
 struct Chance {
   const Count* strengths;
-  double rate;  // the resolution over the total volume
+  double rate;                   // the resolution over the total volume
+  Optional<const double> zooms;  // a further factor for each node, where parts have their own scale
 
+  KERNEL_FN double rate_at(Node u) const { return zooms ? rate * zooms[u] : rate; }
   // Between node u and each unit of a group's volume.
-  KERNEL_FN double per_volume(Node u) const { return rate * double(strengths[u]); }
-  KERNEL_FN double total() const { return 1 / rate; }
+  KERNEL_FN double per_volume(Node u) const { return rate_at(u) * double(strengths[u]); }
 };
 
 }  // namespace overcomm

@@ -44,6 +44,21 @@ KERNEL_FN void settle_wave(Team team, Node u, Csr graph, Node* labels, Turns tur
   turns.tags[u] = turns.idle;
 }
 
+// The neighbour that a node has most weight to for their strengths, or kNone. Both ends of an edge
+// rate it alike, so the best edges are chosen from both sides.
+template <class Team>
+KERNEL_FN void choose_partners(Team team, Node u, Csr graph, const Count* strengths,
+                               Node* partners) {
+  GroupChoice best{0, GroupChoice::kOwn | unsigned(kNone)};
+  for (Arc arc = graph.begin(u) + team.lane(); arc < graph.end(u); arc += team.size()) {
+    const Node v = graph.target(arc);
+    const double closeness = graph.weight(arc) / (double(strengths[u]) * double(strengths[v]));
+    best.consider(v, Count(bits_of(float(closeness))) + 1, Word(u));
+  }
+  const Node partner = best.agreed_label(team);
+  if (team.lane() == 0) partners[u] = partner;
+}
+
 // Besides its own group, a node joins another in two cases:
 //
 // - It is torn. Its pull to a group is its tie to it, less what chance would give, and this group
@@ -59,7 +74,7 @@ constexpr int kEdgeBits = 20;  // the low bits of a sum count its edges
 // It spares a group to which the node is tied as well as to its own.
 template <class Team>
 KERNEL_FN void join_further_groups(Team team, Node u, Csr graph, Grouping state,
-                                   const Count* median_ties, double strictness, Node n_labels,
+                                   const Count* median_ties, const float* strictness, Node n_labels,
                                    Bag joins) {
   const Node own = state.labels[u];
   if (own == kNone) return;
@@ -82,7 +97,7 @@ KERNEL_FN void join_further_groups(Team team, Node u, Csr graph, Grouping state,
       best = greater(best, pull_of(label, sums[label]));
   best = team.max(best);
   const Count own_tie = sums[own] >> kEdgeBits, leaving = state.chance.strengths[u] - own_tie;
-  const double elsewhere = greater(state.chance.total() - double(state.volumes[own]), 1.0);
+  const double elsewhere = greater(1 / state.chance.rate_at(u) - double(state.volumes[own]), 1.0);
   const double chance_per_volume = lesser(cost, kWellOver * double(leaving) / elsewhere);
   team.sync();
   sums.take_all(
@@ -90,7 +105,7 @@ KERNEL_FN void join_further_groups(Team team, Node u, Csr graph, Grouping state,
       [&](Node label, Count sum) {
         const Count tie = sum >> kEdgeBits, pull = pull_of(label, sum);
         const double by_chance =
-            (tie < own_tie ? strictness : 1) * chance_per_volume * double(state.volumes[label]);
+            (tie < own_tie ? strictness[u] : 1) * chance_per_volume * double(state.volumes[label]);
         const bool is_torn = pull > 0 && double(pull) >= kNearlyBestPull * double(best);
         const bool is_central =
             sum % (1 << kEdgeBits) > 2 && tie >= median_ties[label] && double(tie) > by_chance;

@@ -10,4 +10,9 @@ KERNEL_FN void sum_by_label(Node u, const Node* labels, Optional<const Count> va
   if (labels[u] != kNone) shared_add(&sums[labels[u]], values ? values[u] : Count(1));
 }
 
+// `highest` starts at zero.
+KERNEL_FN void max_by_label(Node u, const Node* labels, const Count* values, Count* highest) {
+  if (labels[u] != kNone) shared_raise(&highest[labels[u]], values[u]);
+}
+
 }  // namespace overcomm

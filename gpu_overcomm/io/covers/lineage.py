@@ -5,9 +5,11 @@ import json
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import chain
+from math import isclose
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.data.groups import numbered_sets
@@ -16,29 +18,33 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers.layout import as_lists
 from gpu_overcomm.io.tables.writing import arrow_ids
 from gpu_overcomm.primitives import csr
+from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.runtime.cpu import CpuRuntime
 
 _MOST_BYTES = 32 << 20  # other tools refuse a Parquet file with much more metadata
+_CELL_BYTES = 30_000  # a spreadsheet cuts off a cell at 32,767
 
 
 def described(cover: CoverRecord, briefly: bool = False) -> dict[str, Any] | None:
     """`briefly` is for a cell of a table, and has neither the fingerprints nor the changes."""
     if (lineage := cover.lineage) is None:
         return None
-    fingerprints = cover.fingerprints(False)
+    fingerprints, scale = cover.fingerprints(False), lineage.scale and lineage.scale._asdict()
+    doubt = scale and scale.pop("doubt")  # beside the scale, where earlier releases pass over it
     brief = {
         "next_name": lineage.next_name,
-        "scale": lineage.scale and lineage.scale._asdict(),
+        "scale": scale,
         "complete": lineage.complete,
         "min_size": lineage.min_size,
         "digest": lineage.digest if fingerprints is None else digest_of(fingerprints),
     }
-    if briefly:
-        return brief
-    packed = None if fingerprints is None else base64.b64encode(fingerprints.tobytes()).decode()
-    more = {"fingerprints": packed, "changes": lineage.changes and _described(lineage.changes)}
+    more = {"doubt": doubt, "resolutions": _other_resolutions(lineage, cover.names)}
+    if not briefly:
+        packed = None if fingerprints is None else base64.b64encode(fingerprints.tobytes()).decode()
+        more |= {"fingerprints": packed, "changes": lineage.changes and _described(lineage.changes)}
+    room = _CELL_BYTES if briefly else _MOST_BYTES
     return brief | {
-        name: each for name, each in more.items() if each and len(json.dumps(each)) <= _MOST_BYTES
+        name: each for name, each in more.items() if each and len(json.dumps(each)) <= room
     }
 
 
@@ -54,16 +60,41 @@ def restored(cover: CoverRecord, description: Mapping[str, Any] | None) -> Cover
     if description is None or not cover.has_names:
         return cover
     scale, packed = description["scale"], description.get("fingerprints")
+    scale = scale and Scale(**scale, doubt=description.get("doubt"))
     lineage = Lineage(
         max(int(description["next_name"]), int(names.max(initial=-1)) + 1),
-        scale and Scale(**scale),
+        scale,
         bool(description["complete"]),
         int(description["min_size"]),
         changes=_restored(description["changes"]) if "changes" in description else None,
         fingerprints=None if packed is None else np.frombuffer(base64.b64decode(packed), "<u2"),
         digest=description["digest"],
+        resolutions=_all_resolutions(description.get("resolutions"), scale, names),
     )
     return replace(cover, lineage=lineage)
+
+
+def _other_resolutions(lineage: Lineage, names: Array) -> list[dict[str, Any]]:
+    """Those that are not the scale's, each with its communities. Names outlast a user's edits."""
+    if lineage.resolutions is None or lineage.scale is None:
+        return []
+    by_resolution = pd.Series(names).groupby(np.nan_to_num(lineage.resolutions))  # 0 for a core
+    return [
+        {"resolution": resolution or None, "names": own.tolist()}
+        for resolution, own in by_resolution
+        if not isclose(resolution, lineage.scale.resolution or 0)
+    ]
+
+
+def _all_resolutions(
+    others: list[dict[str, Any]] | None, scale: Scale | None, names: Array
+) -> Array | None:
+    if not others or scale is None:
+        return None
+    resolutions = np.full(len(names), scale.resolution or np.nan, float)
+    for each in others:
+        resolutions[np.isin(names, each["names"])] = each["resolution"] or np.nan
+    return resolutions
 
 
 def _described(changes: Changes) -> dict[str, Any]:

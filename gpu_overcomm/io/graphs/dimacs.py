@@ -6,10 +6,9 @@ The PACE challenges write the same with no letter before an edge.
 import numpy as np
 import pandas as pd
 
-from gpu_overcomm.io.edges import EdgeColumns
+from gpu_overcomm.io.edges import VALUES_UNUSED, EdgeColumns
 from gpu_overcomm.io.graphs.numbered import numbers_up_to, weights_in, whole_numbers
 from gpu_overcomm.io.inputs import Input
-from gpu_overcomm.io.objects.matrices import VALUES_UNUSED
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.text import values
 from gpu_overcomm.io.text.fields import WHITESPACE, Rows

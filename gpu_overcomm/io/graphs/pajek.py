@@ -15,10 +15,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gpu_overcomm.io import attributes
-from gpu_overcomm.io.edges import EdgeColumns
+from gpu_overcomm.io.edges import VALUES_UNUSED, EdgeColumns
 from gpu_overcomm.io.graphs.numbered import numbers_up_to, weights_in, whole_numbers
 from gpu_overcomm.io.inputs import Input
-from gpu_overcomm.io.objects.matrices import VALUES_UNUSED
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.text import values
 from gpu_overcomm.io.text.dialect import check_rows

@@ -12,7 +12,14 @@ import pyarrow as pa
 from gpu_overcomm import devices
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.io.edges import EdgeColumns, Keeping, blame_row, float_weights, graph_from_columns
+from gpu_overcomm.io.edges import (
+    VALUES_UNUSED,
+    EdgeColumns,
+    Keeping,
+    blame_row,
+    float_weights,
+    graph_from_columns,
+)
 from gpu_overcomm.io.nodes.table import add_node_table
 from gpu_overcomm.io.objects import libraries
 from gpu_overcomm.io.objects.matrices import from_matrix, from_named_matrix
@@ -60,6 +67,8 @@ def graph_from_object(
     wanted = Wanted(source, target, False if weight is None else weight)
     with runtime.explaining_failures():
         columns = edge_columns(runtime, edges, wanted)
+        if weight is False:  # the user has said so
+            columns.notes = [note for note in columns.notes if note != VALUES_UNUSED]
         if (table := as_frame(nodes)) is not None:
             add_node_table(columns, on_host(table))
         elif nodes is not None:
@@ -137,10 +146,11 @@ def _from_array(runtime: Runtime, array: Array, wanted: Wanted) -> EdgeColumns:
             f"an array of shape {array.shape} is neither pairs, with a row for each edge, nor a "
             "square adjacency matrix" + (". Transpose it" if n_rows == 2 else "")
         )
-    places = wanted.choose(range(width))
+    places = list(wanted.choose(range(width)))
     columns = [runtime.frames.Series(runtime.xp.ascontiguousarray(array[:, at])) for at in places]
     weights = float_weights(columns[2]) if len(places) > 2 else None
-    return EdgeColumns([whole_numbers(column) for column in columns[:2]], weights)
+    edges = EdgeColumns([whole_numbers(column) for column in columns[:2]], weights)
+    return edges.pass_over(array[:, 2]) if width == 3 and places == [0, 1] else edges
 
 
 def _fetched(value: Any) -> Any:
@@ -181,8 +191,8 @@ def _from_pairs(pairs: list[Any], weight: Hashable) -> EdgeColumns:
             shape = "(source, target)" if weight is False else "(source, target, weight)"
             raise blame_row(f"expected {shape}, not {shown(pair)}", row)
     columns = list(zip(*pairs, strict=False)) or [(), (), ()]
-    weights = None if weight is False else libraries.attribute_weights(columns[2], weight)
-    return EdgeColumns([id_column(column) for column in columns[:2]], weights)
+    edges = EdgeColumns([id_column(column) for column in columns[:2]])
+    return libraries.with_values(edges, columns[2], weight) if len(columns) > 2 else edges
 
 
 def whole_numbers(column: Frame) -> Frame:

@@ -1,6 +1,7 @@
 """Edges from the graphs of NetworkX, igraph, NetworKit and cuGraph."""
 
 from collections.abc import Callable, Collection, Hashable, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
@@ -24,6 +25,16 @@ def attribute_weights(values: Sequence[Any], weight: Hashable) -> Array:
     return float_weights(id_column(values))
 
 
+def with_values(edges: EdgeColumns, values: Sequence[Any], weight: Hashable) -> EdgeColumns:
+    """Takes the same as weights if that is asked for, and else notes any that could be."""
+    if weight is not False:
+        edges.weights = attribute_weights(values, weight)
+        return edges
+    with suppress(InputError):
+        edges.pass_over(attribute_weights(values, COUNTS))
+    return edges
+
+
 def _attribute_name(names: Collection[Hashable], weight: Hashable) -> Hashable:
     if weight in (True, COUNTS) and (place := WEIGHT.find(list(names))) is not None:
         return list(names)[place]
@@ -38,7 +49,7 @@ def _from_networkx(graph: Any, weight: Hashable) -> EdgeColumns:
         pairs = list(graph)
         ends = [id_column(pair[side] for pair in pairs) for side in (0, 1)]
         last: list[Any] = [pair[-1] if len(pair) > 2 else {} for pair in pairs]
-        return EdgeColumns(ends, None if weight is False else attribute_weights(last, weight))
+        return with_values(EdgeColumns(ends), last, weight)
     edges = _from_networkx(graph.edges(data=True), weight)
     edges.nodes = [id_column(graph)]
     known = attributes.from_records(list(graph.nodes.values()))
@@ -56,9 +67,9 @@ def _from_igraph(graph: Any, weight: Hashable) -> EdgeColumns:
     edges = EdgeColumns([ids.iloc[side] for side in pairs.T], nodes=[ids])
     known = {name: graph.vs[name] for name in graph.vs.attributes() if name != "name"}
     edges.attributes = attributes.by_id(ids, attributes.from_objects(known))
-    if weight is not False:
-        name = _attribute_name(graph.es.attributes(), weight)
-        edges.weights = None if name is COUNTS else attribute_weights(graph.es[name], name)
+    name = _attribute_name(graph.es.attributes(), COUNTS if weight is False else weight)
+    if name is not COUNTS:
+        with_values(edges, graph.es[name], weight)
     edges.directed = graph.is_directed()
     return edges
 
@@ -66,12 +77,12 @@ def _from_igraph(graph: Any, weight: Hashable) -> EdgeColumns:
 def _from_networkit(graph: Any, weight: Hashable) -> EdgeColumns:
     rows = np.fromiter(graph.iterEdgesWeights(), "i8,i8,f8", graph.numberOfEdges())
     sources, targets, weights = (pd.Series(rows[name]) for name in ("f0", "f1", "f2"))
-    return EdgeColumns(
-        [sources, targets],
-        None if weight is False else float_weights(weights),
-        [pd.Series(np.fromiter(graph.iterNodes(), np.int64))],
-        directed=graph.isDirected(),
-    )
+    nodes = pd.Series(np.fromiter(graph.iterNodes(), np.int64))
+    edges = EdgeColumns([sources, targets], nodes=[nodes], directed=graph.isDirected())
+    if weight is False:
+        return edges.pass_over(weights)
+    edges.weights = float_weights(weights)
+    return edges
 
 
 def _from_cugraph(graph: Any, weight: Hashable) -> EdgeColumns:
@@ -85,6 +96,8 @@ def _from_cugraph(graph: Any, weight: Hashable) -> EdgeColumns:
     edges = EdgeColumns([frame["src"], frame["dst"]], nodes=[graph.nodes()])
     if weight is not False and "weight" in frame.columns:
         edges.weights = float_weights(frame["weight"])
+    elif "weight" in frame.columns:
+        edges.pass_over(frame["weight"])
     elif weight not in (False, COUNTS):
         raise InputError("the cuGraph graph has no weights")
     edges.directed = graph.is_directed()

@@ -15,7 +15,6 @@ from gpu_overcomm.runtime.memory import usable_memory
 
 # A row of a matrix is a node even when it is empty, so a tiny file can ask for any memory.
 _BYTES_PER_NODE = 64
-VALUES_UNUSED = "values unused, which --weighted (weight=True) takes as weights"
 
 
 def from_matrix(runtime: Runtime, matrix: Any, weight: Hashable, first_id: int = 0) -> EdgeColumns:
@@ -68,10 +67,9 @@ def _entries(runtime: Runtime, matrix: Any) -> tuple[Array, Array, Array]:
 
 
 def _valued(runtime: Runtime, edges: EdgeColumns, values: Array, weight: Hashable) -> EdgeColumns:
-    if weight is not False:
-        edges.weights = float_weights(runtime.frames.Series(values))
-    elif (values != 1).any():
-        edges.notes.append(VALUES_UNUSED)
+    if weight is False:
+        return edges.pass_over(values)
+    edges.weights = float_weights(runtime.frames.Series(values))
     return edges
 
 

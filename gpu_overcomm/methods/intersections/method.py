@@ -184,7 +184,7 @@ def _as_cover(
     notes = (f"the model explains {model.explained:.1%} of the edges", *doubts)
     _, blocks = np.unique(model.belongs, axis=0, return_inverse=True)
     return IntersectionCover.from_record(
-        record_of(numbers, members, weighted=True).adding(notes=notes),
+        record_of(numbers, members, weighted=True).adding(notes=(*notes, *graph.notes)),
         intersections=Cover.from_record(record_of(blocks.ravel(), np.arange(graph.n_nodes))),
         explained=model.explained,
         fits=model.leaves_only_noise,

@@ -26,8 +26,15 @@ def completed_record(
         Column("core", Per.MEMBERSHIP, marks),
         Column("name", Per.COMMUNITY, np.arange(n_sets)),
     )
-    lineage = Lineage(n_sets, found.scale, job.complete, job.min_size, job.is_weighted)
-    return replace(bare.adding(*columns, notes=found.notes), lineage=lineage)
+    lineage = Lineage(
+        n_sets,
+        found.scale,
+        job.complete,
+        job.min_size,
+        job.is_weighted,
+        resolutions=found.resolutions,
+    )
+    return replace(bare.adding(*columns), notes=(*found.notes, *bare.notes), lineage=lineage)
 
 
 def record_of(run: Run, job: Job, found: Found) -> CoverRecord:

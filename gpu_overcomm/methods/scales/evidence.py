@@ -1,110 +1,153 @@
-"""How well a level survives the loss of some edges.
+"""How well a level survives the loss of some edges, in each part of the graph.
 
-Each copy of the graph lacks a different tenth of the edges, and gets its own version of the level.
-Two things are asked of those versions:
+Each copy of the graph lacks a different tenth of the edges. A run is the search on the original or
+on a copy, and gives its own version of each level. Three things are asked of those versions:
 
-- Agreement: how much of each community comes back. That alone would favour tiny groups, which have
-  few edges to lose, and any split in two.
+- Agreement: how much of each community comes back in the next run. That alone would favour tiny
+  groups, which have few edges to lose, and any split in two.
+- Persistence: how much of it comes back at twice and at half the resolution. A real border stays
+  where it is, and an arbitrary cut moves.
 - Prediction: how much more often the missing edges fall inside a community than chance would have
   them. That is high only where the communities explain the edges, and nil on a random graph.
-
-A level's stability is its agreement times the root of its prediction, as a share of the best one.
 """
 
-from dataclasses import dataclass
-from math import log
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.scales import tuning
+from gpu_overcomm.methods.scales.parts import Parts, sum_by_part
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.chance import Chance, share_by_chance
-from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.edges import Edges
+from gpu_overcomm.primitives.csr import UNIT, Csr
+from gpu_overcomm.primitives.edges import Edges, RowFilter
 from gpu_overcomm.primitives.local_edges import LocalEdges
-from gpu_overcomm.primitives.matching import mean_jaccard
-from gpu_overcomm.primitives.modularity import weight_in_groups
-from gpu_overcomm.primitives.partitions import Partition
+from gpu_overcomm.primitives.matching import WHOLE_JACCARD, match_sets
 from gpu_overcomm.primitives.sampling import fold_of_edges
-from gpu_overcomm.primitives.sets import weight_in_sets
-from gpu_overcomm.runtime.base import Array, to_host
+from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
-@dataclass(frozen=True)
-class Evidence:
-    agreement: float
-    inside: float  # the share of the missing edges that fall inside a community
-    by_chance: float
-    n_missing: float  # how many those are, where a few heavy ones count as few
-    placed: float = 1.0  # the share of the linked nodes that the level places
-    n_cores: int = 0
+class Evidence(NamedTuple):
+    """Host arrays with a value for each part. In a table they have a row for each level."""
 
-    @property
-    def prediction(self) -> float:
-        """In nats for each edge: the divergence of the first share from the second."""
-        if not 0 < self.by_chance < self.inside:
-            return 0.0
-        shares = ((self.inside, self.by_chance), (1 - self.inside, 1 - self.by_chance))
-        return sum(seen * log(seen / expected) for seen, expected in shares if seen > 0)
+    resolution: Array  # as if the part were the whole graph, and infinite for the cores
+    n_communities: Array  # those that are large enough
+    placed: Array  # the share of the nodes that are in those
+    largest: Array  # and in the largest
+    agreement: Array
+    like_finer: Array  # the agreement with the level at twice the resolution, or NaN
+    inside: Array  # the share of the missing edges that fall inside a community
+    by_chance: Array  # and the share that would by chance
+    n_missing: Array  # how many those are, where a few heavy ones count as few
+
+    @classmethod
+    def table(cls, levels: Sequence[Self]) -> Self:
+        return cls(*map(np.array, zip(*levels, strict=True)))
+
+
+class Versions(NamedTuple):
+    """A level's communities in several runs side by side, with the size and the part of each.
+
+    `rows` has the members of each community, or the communities of each node.
+    """
+
+    rows: Csr
+    sizes: Array
+    parts: Array
 
 
 class Copies:
     """The thinned copies of a graph. Side by side they are one graph, so they share each launch."""
 
     def __init__(self, graph: Edges, seed: int) -> None:
-        self._runtime, self._n_nodes = graph.runtime, graph.n_nodes
-        n_arcs = max(graph.n_arcs, graph.n_nodes, 1)
+        self.runtime, self.n_nodes = graph.runtime, graph.n_nodes
+        n_arcs, degrees = max(graph.n_arcs, graph.n_nodes, 1), graph.totals().degrees
         self.count = min(max(tuning.ARCS_IN_ALL_COPIES // n_arcs, 1), tuning.N_FOLDS)
-        folds = [
+        self.graphs, missing = (
             [
-                graph.filtered(fold_of_edges, fold, tuning.N_FOLDS, seed, inside)
-                for inside in (False, True)
+                graph.filtered(fold_of_edges, degrees, fold, tuning.N_FOLDS, seed, is_missing)
+                for fold in range(self.count)
             ]
-            for fold in range(self.count)
-        ]
-        self.graphs = [rest for rest, _ in folds]
-        self.edges = self._as_one(self.graphs)
-        self._missing = self._as_one([inside for _, inside in folds])
-        self._missing_weight = int(self._missing.chance.strengths.sum())
-        self._n_missing = (
-            self._missing_weight**2 / max(self._missing.summed(csr.squared_weight), 1) / 2
+            for is_missing in (False, True)
         )
+        self.edges, self.missing = self._as_one(self.graphs), self._as_one(missing)
 
-    def joined(self, parts: list[Csr]) -> Csr:
-        """Rows over each copy's nodes, as rows over the nodes of all."""
-        return csr.side_by_side(self._runtime, parts, self._n_nodes)
-
-    def on_partition(self, original: Partition, copied: Partition) -> Evidence:
-        runtime, labels = self._runtime, copied.labels
-        groups = self.joined([original.unsorted_groups(runtime)] * self.count)
-        return Evidence(
-            self._agreement(groups, copied.memberships(runtime), copied.sizes(runtime)),
-            self._missing.summed(weight_in_groups, labels) / max(self._missing_weight, 1),
-            self._by_chance(self.edges.chance.volumes(runtime, *copied)),
-            self._n_missing,
-        )
-
-    def on_cover(self, original: Csr, copied: Csr) -> Evidence:
-        runtime = self._runtime
-        memberships = csr.transpose_unsorted(runtime, copied, self.edges.n_nodes)
-        return Evidence(
-            self._agreement(self.joined([original] * self.count), memberships, copied.degrees),
-            self._missing.summed(weight_in_sets, copied) / max(self._missing_weight, 1),
-            self._by_chance(self.edges.chance.volumes_of_sets(runtime, copied)),
-            self._n_missing,
-        )
-
-    def _agreement(self, original: Csr, memberships: Csr, sizes: Array) -> float:
-        return mean_jaccard(self._runtime, original, memberships, sizes, SMALLEST)
+    def repeated(self, values: Array | float) -> Array | float:
+        """A value for each node, for the nodes of all the copies."""
+        return values if isinstance(values, float) else self.runtime.xp.tile(values, self.count)
 
     def _as_one(self, graphs: list[Edges]) -> Edges:
         if len(graphs) == 1:
             return graphs[0]
-        rows = self.joined([each.rows_at_hand() for each in graphs])
+        rows = csr.side_by_side(
+            self.runtime, [each.rows_at_hand() for each in graphs], self.n_nodes
+        )
         return LocalEdges(
-            self._runtime, rows, Chance.of(csr.row_sums(self._runtime, rows), len(graphs))
+            self.runtime, rows, Chance.of(csr.row_sums(self.runtime, rows), len(graphs))
         )
 
-    def _by_chance(self, volumes: Array) -> float:
+
+class Examiner:
+    """Measures levels on the copies. Every answer is a host array with a value for each part."""
+
+    def __init__(self, copies: Copies, parts: Parts) -> None:
+        self.copies, self.parts, self._runtime = copies, parts, copies.runtime
+        self._labels = copies.repeated(parts.labels)
+        self._volumes = np.maximum(self.sums(self._labels, copies.edges.chance.strengths), 1)
+        self._missing = self.sums(self._labels, copies.missing.chance.strengths)
+
+    @cached_property
+    def n_missing(self) -> Array:
+        return effective_edges(self.copies.missing, self._labels, len(self.parts))
+
+    def sums(self, labels: Array, values: Array) -> Array:
+        return sum_by_part(self._runtime, labels, values, len(self.parts))
+
+    def agreement(self, earlier: Versions, later: Versions) -> Array:
+        """The mean by size of a community's Jaccard index with its best match, both ways.
+
+        `earlier` has the members in all runs but the last, and `later` the nodes' communities in
+        all but the first. So each run is matched with the next.
+        """
+        join = self._runtime.xp.concatenate
+        matches = match_sets(self._runtime, earlier.rows, later.rows, later.sizes)
+        sizes, parts = join([earlier.sizes, later.sizes]), join([earlier.parts, later.parts])
+        sizes *= sizes >= SMALLEST
+        matched = self.sums(parts, sizes * join(matches[:2]))
+        return matched / np.maximum(self.sums(parts, sizes), 1) / WHOLE_JACCARD
+
+    def inside(self, keep: RowFilter, communities: Any) -> Array:
+        """The share of the missing edges that `keep` finds in the copies' communities."""
+        question = (keep, communities, self._labels, len(self.parts))
+        return to_host(self.copies.missing.summed(_weight_kept, *question)) / np.maximum(
+            self._missing, 1
+        )
+
+    def by_chance(self, volumes: Array, parts: Array) -> Array:
+        """The share that chance would put in communities of these volumes and parts."""
         # On the host, since a GPU would add these in another order.
-        volumes = to_host(volumes)
-        return float(share_by_chance(volumes, volumes, self.edges.chance.volume).sum()) / self.count
+        volumes, parts, count = to_host(volumes), to_host(parts), self.copies.count
+        shares = share_by_chance(volumes, volumes, self._volumes[parts] / count)
+        return np.minimum(np.bincount(parts, shares, len(self.parts)) / count, 1)
+
+
+def effective_edges(edges: Edges, labels: Array, n_parts: int) -> Array:
+    """How many equal edges each part's amount to: (sum of weights)^2 / sum of squares."""
+    weights = sum_by_part(edges.runtime, labels, edges.chance.strengths, n_parts).astype(float)
+    squares = to_host(edges.summed(_squared_weight, labels, n_parts))
+    return weights**2 / np.maximum(squares, 1) / UNIT / 2
+
+
+def _weight_kept(
+    runtime: Runtime, rows: Csr, keep: RowFilter, communities: Any, labels: Array, n_parts: int
+) -> Array:
+    return sum_by_part(
+        runtime, labels, csr.row_sums(runtime, keep(runtime, rows, communities)), n_parts
+    )
+
+
+def _squared_weight(runtime: Runtime, rows: Csr, labels: Array, n_parts: int) -> Array:
+    return sum_by_part(runtime, labels, csr.squared_row_sums(runtime, rows), n_parts)

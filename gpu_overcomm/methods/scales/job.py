@@ -1,18 +1,26 @@
-"""What every step of the method is given, and what a run hands back."""
+"""What every step of the method is given, and what it hands back."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
 from gpu_overcomm.methods.ego_splitting.presets import PRESETS
-from gpu_overcomm.primitives import sets
+from gpu_overcomm.methods.scales.parts import Parts
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges
-from gpu_overcomm.runtime.base import Runtime
-from gpu_overcomm.wording import option
+from gpu_overcomm.primitives.modularity import arcs_in_groups
+from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered
+from gpu_overcomm.runtime.base import Array, Runtime
+
+
+class Communities(NamedTuple):
+    """Sets in any order, and the resolution of each: NaN for a core."""
+
+    sets: Csr
+    resolutions: Array
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,7 @@ class Found:
 
     sets: Csr
     scale: Scale | None
+    resolutions: Array | None  # on the host, where some communities are at another scale
     cores: Csr | None
     notes: tuple[str, ...]
 
@@ -51,11 +60,20 @@ class Job:
     def cores(self) -> Csr:
         return dense_cores(self.edges, self.seed, self.least_size)
 
-    def found(self, unordered: Csr, scale: Scale | None, cores: Csr | None, *notes: str) -> Found:
-        ordered, _ = sets.canonical(self.runtime, unordered, self.min_size)
-        if ordered.n_rows == 0 and not (scale and scale.resolution is None):
-            notes = (f"no connected part has {self.min_size} nodes, which is {option('min_size')}",)
-        return Found(ordered, scale, cores, notes)
+    @cached_property
+    def components(self) -> Partition:
+        return numbered(self.runtime, self.edges.components())
+
+    @cached_property
+    def parts(self) -> Parts:
+        return Parts.of(self.edges, self.components)
+
+    def edges_among(self, is_kept: Array | None) -> Edges:
+        """Those between the nodes of a mask, or all. They keep the whole graph's null model."""
+        if is_kept is None:
+            return self.edges
+        labels = self.runtime.xp.where(is_kept, 0, NO_GROUP).astype("int32")
+        return self.edges.filtered(arcs_in_groups, labels).under(self.edges.chance)
 
 
 def dense_cores(edges: Edges, seed: int, min_size: int) -> Csr:

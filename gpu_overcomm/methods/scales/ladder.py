@@ -4,10 +4,14 @@ from collections.abc import Iterator
 from itertools import count
 from math import log2
 
+import numpy as np
+
 from gpu_overcomm.methods.scales import tuning
+from gpu_overcomm.primitives.chance import share_by_chance
 from gpu_overcomm.primitives.edges import Edges
+from gpu_overcomm.primitives.modularity import arcs_in_groups, weighed_by_runs
 from gpu_overcomm.primitives.partitions import Partition, intersection
-from gpu_overcomm.runtime.base import Array
+from gpu_overcomm.runtime.base import Array, to_host
 
 
 def optimised(edges: Edges, start: Array | None, resolution: float, seed: int) -> Partition:
@@ -24,22 +28,47 @@ def optimised(edges: Edges, start: Array | None, resolution: float, seed: int) -
     return edges.moved(merged.of(groups).labels, resolution, seed + 2)
 
 
+def consensus(edges: Edges, runs: Array, seed: int) -> Partition:
+    """What several partitions agree on, at resolution 1. `runs` has a column of labels for each.
+
+    Each edge counts by the share of the runs that keep its ends together. What that leaves
+    undecided is then settled by the real edges.
+    """
+    agreed = edges.filtered(weighed_by_runs, edges.runtime.xp.ascontiguousarray(runs)).under(
+        edges.chance
+    )
+    return optimised(edges, optimised(agreed, None, 1, seed).labels, 1, seed)
+
+
+def modularity(edges: Edges, groups: Partition) -> float:
+    """At resolution 1. Nodes with NO_GROUP add nothing."""
+    inside = int(edges.filtered(arcs_in_groups, groups.labels).chance.strengths.sum())
+    volumes, total = to_host(edges.chance.volumes(edges.runtime, *groups)), edges.chance.volume
+    return inside / total - float(share_by_chance(volumes, volumes, total).sum())
+
+
 def is_small(edges: Edges) -> bool:
     return edges.n_arcs <= tuning.SMALL_ARCS
 
 
-def resolutions(edges: Edges, n_cores: int) -> list[float]:
-    """From one that gives about as many groups as there are cores, down to very few.
-
-    A resolution of r gives at least a few times r groups, which sets the top. Each step halves it,
-    and a small graph also gets the steps between.
-    """
-    top = min(
-        max(edges.n_nodes / tuning.NODES_PER_RESOLUTION, 2),
-        max(n_cores / tuning.CORES_PER_RESOLUTION, tuning.USUAL_TOP),
+def tops(n_nodes: Array, n_cores: Array, has_half_steps: bool) -> Array:
+    """For each part, a resolution that gives about as many groups as it has cores."""
+    wanted = np.minimum(
+        np.maximum(n_nodes / tuning.NODES_PER_RESOLUTION, 2),
+        np.maximum(n_cores / tuning.CORES_PER_RESOLUTION, tuning.USUAL_TOP),
     )
-    halves = range(int(2 * log2(top)), int(2 * log2(tuning.LOWEST_RESOLUTION)) - 1, -1)
-    return [2 ** (half / 2) for half in halves if half % 2 == 0 or (is_small(edges) and half > -4)]
+    per_halving = 1 + has_half_steps
+    return 2 ** (np.floor(per_halving * np.log2(wanted)) / per_halving)
+
+
+def resolutions(top: float, has_half_steps: bool) -> list[float]:
+    """From the top down to one that gives very few groups. A whole step halves it."""
+    halves = range(round(2 * log2(top)), round(2 * log2(tuning.LOWEST_RESOLUTION)) - 1, -1)
+    return [
+        2 ** (half / 2)
+        for half in halves
+        if half % 2 == 0 or (has_half_steps and 2 ** (half / 2) > tuning.LOWEST_HALF_STEP)
+    ]
 
 
 def climb(edges: Edges, steps: list[float], seed: int, moves_nodes: bool) -> Iterator[Partition]:

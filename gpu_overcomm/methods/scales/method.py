@@ -1,12 +1,13 @@
 """`communities` and `hierarchy`: the front door."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Callable, Hashable
+from functools import wraps
+from typing import Any, ParamSpec
 
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.levels import LevelRecord
-from gpu_overcomm.data.lineage import USUAL_MIN_SIZE, Scale
+from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.devices.trials import GROUPING
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.methods.run import Run, checked_seed, running
@@ -15,12 +16,30 @@ from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
 from gpu_overcomm.methods.scales.following.update import renamed, updated
 from gpu_overcomm.methods.scales.hierarchy import Hierarchy
 from gpu_overcomm.methods.scales.job import Job
-from gpu_overcomm.methods.scales.outline import STEADIEST, all_levels, communities_at
+from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at
+from gpu_overcomm.methods.scales.stacking import all_levels
 from gpu_overcomm.primitives.csr import positive_edges
 from gpu_overcomm.runtime.progress import Report
 from gpu_overcomm.wording import option
 
+_Options = ParamSpec("_Options")
 
+
+def _with_earlier_options(method: Callable[_Options, Cover]) -> Callable[_Options, Cover]:
+    """Takes from `previous` the options that were left out. A default cannot tell which were."""
+
+    @wraps(method)
+    def call(*graph: _Options.args, **options: _Options.kwargs) -> Cover:
+        if options.get("previous") is not None:
+            earlier = options["previous"] = Earlier.of(options["previous"])
+            options.setdefault("complete", earlier.lineage.complete)
+            options.setdefault("min_size", earlier.lineage.min_size)
+        return method(*graph, **options)
+
+    return call
+
+
+@_with_earlier_options
 def communities(
     graph: Any,
     *,
@@ -38,8 +57,9 @@ def communities(
 ) -> Cover:
     """Finds overlapping communities at the scale that best survives the loss of some edges.
 
-    Every community is connected. `to_frame()` marks as `core` the memberships that come from a
-    dense core, and `notes` say which level was chosen, or that none is steadier than chance.
+    Every community is connected, and separate parts of the graph each get their own scale.
+    `to_frame()` marks as `core` the memberships that come from a dense core. `notes` say which
+    level was chosen, name a runner-up that was nearly as steady, and give any cause for doubt.
 
     Parameters
     ----------
@@ -56,7 +76,7 @@ def communities(
     previous
         The communities of an earlier state of the graph: a Cover, a file, or any sets of nodes.
         They are repaired at their own scale, around what has changed, and keep their `names`.
-        `changes` says what happened. Their `complete` and `min_size` stand in for the defaults.
+        `changes` says what happened. Their `complete` and `min_size` hold unless you give others.
     min_size
         No community is smaller.
     weight
@@ -69,14 +89,11 @@ def communities(
     """
     asked = asked_scale(n_communities, resolution)
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
-    earlier = None if previous is None else Earlier.of(previous)  # before a long read
     with running(graph, device, threads, progress, memory_limit, weight, GROUPING) as run:
-        if earlier is None:
-            job = _job(run, complete, min_size, seed)
+        job = _job(run, complete, min_size, seed)
+        if previous is None:
             return Cover.from_record(record_of(run, job, communities_at(job, asked or STEADIEST)))
-        min_size = earlier.lineage.min_size if min_size == USUAL_MIN_SIZE else min_size
-        job = _job(run, complete or earlier.lineage.complete, min_size, seed)
-        comparison = Comparison(earlier, run.graph.record, job.is_weighted)
+        comparison = Comparison(previous, run.graph.record, job.is_weighted)
         record = record_of(run, job, updated(job, comparison, asked))
         return Cover.from_record(renamed(record, comparison))
 

@@ -1,142 +1,174 @@
 """The method from the top: propose levels, gather evidence, choose, and settle the memberships."""
 
 from itertools import chain
-from math import inf, log
+from math import log
 from typing import NamedTuple
 
+import numpy as np
+
 from gpu_overcomm.data.lineage import Scale
-from gpu_overcomm.methods.scales import ladder, placing, selection, tuning
-from gpu_overcomm.methods.scales.evidence import Copies
-from gpu_overcomm.methods.scales.job import Found, Job
+from gpu_overcomm.methods.scales import ladder, notes, placing, selection, tuning
+from gpu_overcomm.methods.scales.choice import Choice
+from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner
+from gpu_overcomm.methods.scales.finishing import finished, placed
+from gpu_overcomm.methods.scales.job import Communities, Found, Job
 from gpu_overcomm.methods.scales.levels.cores import CoreLevel
 from gpu_overcomm.methods.scales.levels.counting import distance
-from gpu_overcomm.methods.scales.levels.kind import Level
+from gpu_overcomm.methods.scales.levels.kind import Judged, Level
 from gpu_overcomm.methods.scales.levels.partitions import PartitionLevel
-from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.runtime.base import Array
-from gpu_overcomm.wording import option
+from gpu_overcomm.methods.scales.parts import Parts, loose_regions
+from gpu_overcomm.methods.scales.selection import CORES, WHOLE
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.matching import mean_jaccard
+from gpu_overcomm.primitives.partitions import Partition
+from gpu_overcomm.runtime.base import Array, to_host
 
 KINDS: tuple[type[Level], ...] = (CoreLevel, PartitionLevel)
 STEADIEST = Scale(None, is_steadiest=True)
-LIKE_CHANCE = (
-    "no level is steadier than chance, so the graph may have no real communities, or too few edges "
-    "to show them"
-)
 
 
-class Rated(NamedTuple):
-    level: Level
-    stability: float
-    contends: bool
+class Search(NamedTuple):
+    """The levels, of which the last leaves the components whole, and the choice among them."""
 
-
-class Ranking(NamedTuple):
-    """The levels, best first."""
-
-    levels: list[Rated]
-    is_real: bool
-
-    def settled(self, rated: Rated) -> Found:
-        name = rated.level.name
-        notes = (
-            [f"{name}, stability {rated.stability:.2f}"] if self.is_real else [name, LIKE_CHANCE]
-        )
-        return rated.level.memberships(rated is self.levels[0], *notes)
-
-
-class FoundLevel(NamedTuple):
-    found: Found
-    resolution: float | None
-    stability: float
-    is_best: bool
-    parents: Array
+    job: Job
+    levels: list[Level]
+    choice: Choice
 
 
 def communities_at(job: Job, scale: Scale) -> Found:
     if scale.n_communities is not None:
-        return _so_many(ranked_levels(job), scale.n_communities)
+        return _so_many(job, scale.n_communities)
     if scale.is_steadiest:
-        ranking = ranked_levels(job, best_only=True)
-        return ranking.settled(ranking.levels[0])
-    return kind_of(scale).at_scale(job, scale)
+        return answer(search(job, job.parts))
+    kind = kind_of(scale)
+    found, said = kind.at_scale(job, scale)
+    if kind.leaves_nodes_out:
+        return finished(job, [placed(job, found, None)], scale, job.cores, notes.name_of(scale))
+    return finished(job, [found], scale, None, *said)
 
 
-def kind_of(scale: Scale | None) -> type[Level]:
-    return CoreLevel if scale and scale.resolution is None else PartitionLevel
+def kind_of(scale: Scale) -> type[Level]:
+    return CoreLevel if scale.resolution is None else PartitionLevel
 
 
-def ranked_levels(job: Job, best_only: bool = False) -> Ranking:
-    """With `best_only`, it leaves out the levels that are too coarse to contend."""
-    copies, levels, tried, n_contending = Copies(job.edges, job.seed), [], [], None
-    for level in chain.from_iterable(kind.propose(job, copies) for kind in KINDS):
+def search(job: Job, parts: Parts, goes_on: bool = False) -> Search:
+    """With `goes_on`, it also finds the levels that are too coarse to win."""
+    copies = Copies(job.edges, job.seed)
+    examiner, levels, rows, n_contending = Examiner(copies, parts), [], [], None
+    for level in chain.from_iterable(kind.propose(job, copies, parts) for kind in KINDS):
         levels.append(level)
-        tried.append(level.evidence(copies))
-        if n_contending is None and not ladder.is_small(job.edges) and selection.is_settled(tried):
-            n_contending = len(tried)
-            if best_only:
+        rows.append(level.evidence(examiner))
+        if len(rows) > 1 and selection.is_finished(rows[-1], parts).all():
+            break
+        # On a small graph the prediction is too noisy to stop by.
+        if not (n_contending or ladder.is_small(job.edges)) and selection.is_settled(
+            Evidence.table(rows), parts
+        ):
+            n_contending = len(rows)
+            if not goes_on:
                 break
-    contending = tried[:n_contending]
-    is_real = selection.has_communities(contending)
-    best = selection.most_predictive(contending).prediction
-    rated = [
-        Rated(level, selection.stability(evidence, best) * is_real, at < len(contending))
-        for at, (level, evidence) in enumerate(zip(levels, tried, strict=True))
-    ]
-    distinct = {
-        (type(each.level), each.level.n_communities): each for each in sorted(rated, key=_merit)
-    }
-    return Ranking(
-        sorted(sorted(distinct.values(), key=_coarseness), key=_merit, reverse=True), is_real
-    )
+    choice = Choice.by_part(parts, selection.judge_first(Evidence.table(rows), parts, n_contending))
+    choice = _with_loose_regions(job, copies, parts, levels, rows[:n_contending], choice)
+    return Search(job, [*levels, PartitionLevel.of_components(job, parts)], choice)
 
 
-def all_levels(job: Job) -> list[FoundLevel]:
-    ranking = ranked_levels(job)
-    made: dict[tuple[int, bool], tuple[Rated, Found]] = {}
-    for done, rated in enumerate(ranking.levels):
-        job.runtime.report("levels", done, len(ranking.levels))
-        found = ranking.settled(rated)
-        # Placing the nodes can give two levels one count, and then the steadier stays.
-        made.setdefault((found.sets.n_rows, isinstance(rated.level, CoreLevel)), (rated, found))
-    levels: list[FoundLevel] = []
-    above: tuple[Csr, ...] = ()
-    for key in sorted(made):
-        rated, found = made[key]
-        parents = placing.parents_in(job.edges, found.sets, above)
-        is_best = rated is ranking.levels[0]
-        levels.insert(
-            0, FoundLevel(found, rated.level.resolution, rated.stability, is_best, parents)
-        )
-        above = rated.level.stand_ins(found.sets)
-    return levels
-
-
-def _so_many(ranking: Ranking, wanted: int) -> Found:
-    levels = [each.level for each in sorted(ranking.levels, key=_coarseness)]
-    near = [
-        each.level
-        for each in ranking.levels
-        if distance(each.level.n_communities, wanted) <= log(tuning.NEAR_COUNT)
-    ]
-    notes = [LIKE_CHANCE] * (not ranking.is_real)
-    attempts = (level.with_count(wanted, levels, *notes) for level in (*near[:1], levels[-1]))
-    found = next(filter(None, attempts))
-    if (count := found.sets.n_rows) == wanted:
+def answer(searched: Search) -> Found:
+    """The chosen level in each part, with a word on any near tie."""
+    _, levels, choice = searched
+    verdict, main = choice.verdict, choice.main
+    found = settled(searched, verdict.chosen, is_answer=True)
+    if (rival := selection.runner_up(verdict, main)) is None or found.sets.n_rows == 0:
         return found
-    cause = (
-        "a community must be connected"
-        if count > wanted
-        else f"more would fall apart, or be smaller than {option('min_size')}"
-    )
+    counts, shift = verdict.n_communities[:, main], np.eye(len(choice.shares), dtype=bool)[main]
+    count = found.sets.n_rows - counts[verdict.chosen[main]] + counts[rival]
+    stability = choice.stability(np.where(shift, rival, verdict.chosen))
     return found.noting(
-        f"{count:,} is the nearest to {wanted:,} that the graph allows, since {cause}"
+        *notes.on_runner_up(levels[rival].scale_in(choice.parts[main]), stability, count)
     )
 
 
-def _merit(rated: Rated) -> tuple[bool, float, float]:
-    """Of levels that are as steady, the best is the nearest to plain modularity."""
-    return rated.contends, rated.stability, -abs(log(rated.level.resolution or inf))
+def settled(searched: Search, picked: Array, is_answer: bool = False) -> Found:
+    """The cover in which each district has the level that is `picked` for it."""
+    job, levels, choice = searched
+    runtime, main = job.runtime, levels[picked[choice.main]]
+    by_node = runtime.array(picked)[choice.labels]
+    used = np.unique(picked).tolist()
+    if CORES in used and not main.leaves_nodes_out:
+        # No component may then be lost for lack of cores.
+        has_none = (by_node == CORES) & ~placing.reached_by(job.edges, job.components, job.cores)
+        by_node, used = runtime.xp.where(has_none, WHOLE, by_node), sorted({*used, WHOLE})
+
+    batches: list[Communities] = []
+    for kind in KINDS:
+        if not (own := [at for at in used if isinstance(levels[at], kind)]):
+            continue
+        picks = [(levels[at], None if len(used) == 1 else by_node == at) for at in own]
+        nodes = None if own == used else (by_node == CORES) == kind.leaves_nodes_out
+        found = kind.memberships(picks, nodes, is_answer)
+        batches.append(
+            placed(job, found, nodes, not main.leaves_nodes_out) if kind.leaves_nodes_out else found
+        )
+
+    doubt = str(choice.verdict.doubt[choice.main]) or None
+    scale = main.scale_in(choice.parts[choice.main])._replace(is_steadiest=is_answer, doubt=doubt)
+    if is_answer and len(batches) == 1 and not main.leaves_nodes_out:
+        scale = scale._replace(equals_cores=_equals_cores(job, batches[0]))
+    is_divided = (picked != WHOLE) & (np.arange(len(picked)) != choice.main)
+    said = notes.on_level(scale, choice.stability(picked)) + notes.on_other_parts(
+        choice.shares @ is_divided
+    )
+    return finished(job, batches, scale, job.cores, *said)
 
 
-def _coarseness(rated: Rated) -> float:
-    return -(rated.level.resolution or inf)
+def _with_loose_regions(
+    job: Job,
+    copies: Copies,
+    parts: Parts,
+    levels: list[Level],
+    rows: list[Evidence],
+    choice: Choice,
+) -> Choice:
+    """A few edges between two parts make them one component, but should not give them one scale."""
+    is_finished = [selection.is_finished(row, parts)[0] for row in rows[1:]]
+    coarsest = levels[is_finished.index(True) + 1 if any(is_finished) else len(rows) - 1]
+    assert isinstance(coarsest, PartitionLevel)
+    if (regions := loose_regions(job.edges, coarsest.groups, parts)) is None:
+        return choice
+    examiner = Examiner(copies, regions)
+    table = Evidence.table([level.evidence(examiner) for level in levels])
+    verdict = selection.judge_first(table, regions, len(rows))
+    homes = to_host(parts.of_groups(Partition(regions.labels, len(regions))))
+    leaves = selection.prefers_own_level(
+        table, verdict, regions.shares, choice.verdict.chosen[homes]
+    )
+    leaves[-1] = False  # the rest of the graph
+    return choice.with_regions(regions, homes, verdict, leaves) if leaves.any() else choice
+
+
+def _equals_cores(job: Job, found: Communities) -> bool:
+    if found.sets.n_rows != job.cores.n_rows:
+        return False
+    memberships = csr.transpose_unsorted(job.runtime, found.sets, job.edges.n_nodes)
+    return (
+        mean_jaccard(job.runtime, job.cores, memberships, found.sets.degrees)
+        >= tuning.ALL_BUT_EQUAL
+    )
+
+
+def _so_many(job: Job, wanted: int) -> Found:
+    """The steadiest level of about that count supplies them, or else the partitions do."""
+    _, levels, choice = search(job, Parts.as_one(job.edges, job.components), goes_on=True)
+    scores, is_listed, counts, _, doubts = (each[..., 0] for each in choice.verdict)
+    listed = [at for at in np.flatnonzero(is_listed).tolist() if at != CORES] or [len(counts) - 1]
+    listed = [CORES] * bool(counts[CORES]) + listed
+    near = [at for at in listed if distance(counts[at], wanted) <= log(tuning.NEAR_COUNT)]
+    counted = [Judged(levels[at], int(counts[at]), float(scores[at])) for at in listed]
+    tried = (*sorted(near, key=lambda at: (-scores[at], at == CORES))[:1], listed[-1])
+    found, scale, said = next(
+        filter(None, (levels[at].with_count(wanted, counted) for at in tried))
+    )
+    if kind_of(scale).leaves_nodes_out:
+        found, said = placed(job, found, None), (notes.name_of(scale), *said)
+    scale = scale._replace(n_communities=wanted, doubt=str(doubts) or None)
+    result = finished(job, [found], scale, job.cores, *said)
+    return result.noting(*notes.on_count(result.sets.n_rows, wanted))

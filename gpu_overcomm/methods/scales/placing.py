@@ -1,11 +1,16 @@
 """Turns a level into its communities: connected, with every node placed, and overlapping."""
 
+from itertools import count
+
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
-from gpu_overcomm.methods.scales import ladder
+from gpu_overcomm.methods.scales import ladder, tuning
 from gpu_overcomm.primitives import csr, set_passes
+from gpu_overcomm.primitives.components import joined_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges
+from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.matching import match_sets
+from gpu_overcomm.primitives.modularity import closest_neighbors
 from gpu_overcomm.primitives.partitions import (
     NO_GROUP,
     Partition,
@@ -16,52 +21,64 @@ from gpu_overcomm.primitives.partitions import (
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
-def settled_groups(
-    edges: Edges, groups: Partition, resolution: float, seed: int, min_size: int
+def mended_groups(edges: Edges, groups: Partition, seed: int) -> Partition:
+    """Connected groups, at resolution 1. A piece that is cut off looks for another group."""
+    pieces = connected_pieces(edges, groups.labels)
+    if pieces.n_groups == groups.n_groups:
+        return pieces
+    return connected_pieces(
+        edges, ladder.optimised(edges.contracted(pieces), None, 1, seed).of(pieces).labels
+    )
+
+
+def connected_pieces(edges: Edges, labels: Array) -> Partition:
+    return numbered(edges.runtime, edges.components(within=labels))
+
+
+def large_groups(
+    edges: Edges, groups: Partition, min_size: int, nodes: Array | None = None
 ) -> Partition:
-    """A level of the ladder, once its nodes have moved one by one and all are placed."""
-    moved = edges.moved(groups.labels, resolution, seed)
-    return mended_groups(edges, moved, resolution, seed, min_size)
+    """Each group that is too small merges with the one that it has most edges to for its volume.
 
-
-def mended_groups(
-    edges: Edges, groups: Partition, resolution: float, seed: int, min_size: int
-) -> Partition:
-    """As `whole_groups`, but a part that was cut off from its group first looks for another."""
-    runtime = edges.runtime
-    parts = numbered(runtime, edges.components(within=groups.labels))
-    if parts.n_groups > groups.n_groups:
-        groups = ladder.optimised(edges.contracted(parts), None, resolution, seed).of(parts)
-    return whole_groups(edges, groups.labels, min_size)
-
-
-def whole_groups(edges: Edges, labels: Array, min_size: int) -> Partition:
-    """The connected parts of the groups. Those that are too small are shared out to the others.
-
-    A component of the graph that is left with no group becomes one. Only in a component smaller
-    than `min_size` do nodes get NO_GROUP.
+    Small groups pair up with each other as readily, so a shattered region gives groups of about
+    `min_size`, and no giant. Only in a component smaller than that do nodes get NO_GROUP, and
+    so do those outside the mask `nodes`, which must have no edges.
     """
-    parts = edges.components(within=labels)
-    return large_groups(edges, parts, min_size)
+    runtime, xp, least = edges.runtime, edges.runtime.xp, max(min_size, SMALLEST)
+    sizes, volumes = groups.sizes(runtime), edges.chance.volumes(runtime, *groups)
+    if nodes is not None:
+        sizes = sum_by_label(runtime, groups.labels, nodes.astype("int64"), groups.n_groups)
+    if runtime.count(is_small := (sizes < least) & (sizes * volumes > 0)):
+        of_small = edges.filtered(csr.emptied_but_for, is_small[groups.labels]).under(edges.chance)
+        coarse = LocalEdges.of(of_small.contracted(groups))
+        merged = Partition(xp.arange(groups.n_groups, dtype=xp.int32), groups.n_groups)
+        for number in count():
+            partners = closest_neighbors(runtime, coarse.rows, coarse.chance.strengths)
+            movers = xp.flatnonzero((partners >= 0) & (sizes < least)).astype(xp.int32)
+            if len(movers) == 0:
+                break
+            chosen = partners[movers]
+            if number < tuning.PAIRING_ROUNDS:
+                is_ready = (sizes[chosen] >= least) | (partners[chosen] == movers)
+                movers, chosen = movers[is_ready], chosen[is_ready]
+            joined = numbered(runtime, joined_labels(runtime, coarse.n_nodes, [(movers, chosen)]))
+            sizes = sum_by_label(runtime, joined.labels, sizes, joined.n_groups)
+            merged, coarse = joined.of(merged), coarse.contracted(joined)
+        groups = merged.of(groups)
+    return numbered(runtime, groups.labels, kept=sizes >= min_size)
 
 
-def large_groups(edges: Edges, parts: Array, min_size: int) -> Partition:
-    """The same, for groups that are to be taken as connected."""
-    runtime, xp = edges.runtime, edges.runtime.xp
-    is_large = _counts(runtime, parts) >= max(min_size, SMALLEST)
-    spread = edges.spread(xp.where(is_large[parts], parts, NO_GROUP).astype(xp.int32))
-    if runtime.count(is_left := spread == NO_GROUP):
-        spread = xp.where(is_left, edges.components(within=spread), spread)
-    return numbered(runtime, spread, kept=_counts(runtime, spread) >= min_size)
+def overlapping(edges: Edges, partition: Partition, resolution: Array | float) -> Csr:
+    """The groups, each with the outsiders that belong in it too. Nodes may have NO_GROUP.
 
-
-def overlapping(edges: Edges, partition: Partition, resolution: float) -> Csr:
-    """The groups, each with the outsiders that belong in it too. Nodes may have NO_GROUP."""
+    The resolution may be each node's own. The edges' null model must be that of resolution 1.
+    """
     runtime = edges.runtime
     keys = membership_keys(runtime, partition.labels)
     groups = csr.from_keys(runtime, keys, partition.n_groups)
     median_ties = set_passes.medians(runtime, groups, edges.member_ties(groups))
-    joins = edges.joins(partition, resolution, median_ties)
+    strictness = runtime.xp.maximum(runtime.xp.ones(edges.n_nodes), resolution).astype("float32")
+    joins = edges.joins(partition, strictness, median_ties)
     return csr.from_keys(runtime, runtime.xp.concatenate([keys, joins]), partition.n_groups)
 
 
@@ -90,27 +107,16 @@ def homes(edges: Edges, sets: Csr) -> Array:
     return strongest.astype(xp.int32) - 1
 
 
-def count_placeable(edges: Edges, cores: Csr) -> int:
-    """How many nodes `completed` would add."""
-    runtime = edges.runtime
-    components = edges.components()
-    in_cores = sum_by_label(runtime, cores.targets, None, edges.n_nodes)
-    reached = sum_by_label(runtime, components, in_cores, edges.n_nodes)[components]
-    return runtime.count(reached > 0) - runtime.count(in_cores > 0)
+def reached_by(edges: Edges, components: Partition, sets: Csr) -> Array:
+    """Whether each node's component has a member of one of the sets."""
+    labels, n_components = components
+    return (sum_by_label(edges.runtime, labels[sets.targets], None, n_components) > 0)[labels]
 
 
-def parents_in(edges: Edges, finer: Csr, coarser: tuple[Csr, ...]) -> Array:
-    """For each finer community, the coarser one that holds most of it, on the host.
-
-    Cores leave nodes out, so a community that none touches gets the one that would grow over it.
-    """
-    runtime = edges.runtime
-    parents = runtime.xp.full(finer.n_rows, -1, runtime.xp.int32)
-    for above in coarser:
-        memberships = csr.transpose_unsorted(runtime, above, edges.n_nodes)
-        partners = match_sets(runtime, finer, memberships, above.degrees).partners
-        parents = runtime.xp.where(partners < 0, parents, partners)
-    return to_host(parents)
+def parents_in(edges: Edges, finer: Csr, coarser: Csr) -> Array:
+    """For each finer community, the coarser one that holds most of it, on the host."""
+    memberships = csr.transpose_unsorted(edges.runtime, coarser, edges.n_nodes)
+    return to_host(match_sets(edges.runtime, finer, memberships, coarser.degrees).partners)
 
 
 def core_marks(runtime: Runtime, communities: Csr, cores: Csr, n_nodes: int) -> Array:
@@ -133,7 +139,3 @@ def _mostly_inside(runtime: Runtime, sets: Csr, others: Csr, n_nodes: int) -> tu
     matches = match_sets(runtime, sets, memberships, others.degrees)
     inside = runtime.xp.flatnonzero(2 * matches.shared > sets.degrees)
     return inside, matches.partners[inside]
-
-
-def _counts(runtime: Runtime, labels: Array) -> Array:
-    return sum_by_label(runtime, labels, None, len(labels))

@@ -1,49 +1,232 @@
-"""Scores the levels, and says when to stop: pure functions of the evidence."""
+"""Scores the levels, chooses one for each part, and says when to stop.
 
-from collections.abc import Sequence
-from math import sqrt
+These are pure functions of a table of evidence on the host. It has a column for each part, and a
+row for each level: the cores, and then the partitions from the finest down.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
 
 from gpu_overcomm.methods.scales import tuning
 from gpu_overcomm.methods.scales.evidence import Evidence
+from gpu_overcomm.methods.scales.parts import Parts
+from gpu_overcomm.runtime.base import Array
+
+CORES = 0
+WHOLE = -1  # in place of a level, for a part whose components are left whole
 
 
-def stability(evidence: Evidence, best_prediction: float) -> float:
-    """agreement * sqrt(min(prediction / best prediction / share answered for, 1))."""
-    if best_prediction == 0:
-        return evidence.agreement
-    share = evidence.prediction / best_prediction / _share_answered_for(evidence)
-    return evidence.agreement * sqrt(min(share, 1))
+class Verdict(NamedTuple):
+    """The first three have a row for each level, and all have a value for each part."""
+
+    stability: Array
+    is_listed: Array  # whether the level divides the part into communities at all
+    n_communities: Array
+    chosen: Array
+    doubt: Array  # why the chosen level should not be trusted, or ""
 
 
-def _share_answered_for(evidence: Evidence) -> float:
-    """The cores leave nodes out on purpose, so they answer only for the share that they place.
+def judge_first(table: Evidence, parts: Parts, n_contending: int | None) -> Verdict:
+    """As `judge`, where only the first levels may win, and the later ones cannot sway it."""
+    verdict = judge(table, parts)
+    if n_contending in (None, len(table.inside)):
+        return verdict
+    first = judge(Evidence(*(column[:n_contending] for column in table)), parts)
+    later = verdict.stability[n_contending:] * (first.stability.max(axis=0) > 0)
+    return verdict._replace(
+        stability=np.vstack([first.stability, later]), chosen=first.chosen, doubt=first.doubt
+    )
 
-    They get no allowance for leaving out more than half, and less when they are few: a handful can
-    look steady by luck, and leaving nodes out should take good evidence.
+
+def judge(table: Evidence, parts: Parts) -> Verdict:
+    is_listed, is_cloud, steady = (
+        divides(table, parts),
+        looks_like_a_cloud(table, parts),
+        steadiness(table),
+    )
+    # A cloud needs one sharp border to have communities at all. Then coarse, softer ones count too.
+    is_sharp = is_listed & (steady >= tuning.SHARP_BORDER)
+    is_soft = (steady >= tuning.SOFT_BORDER) & (table.resolution <= 1) & is_sharp[1:].any(axis=0)
+    contends = is_listed & (~is_cloud | (is_sharp | is_soft) & np.isfinite(table.resolution))
+    is_predicted = beats_chance(table, contends)
+    # Nothing can predict a tree's edges, so there a level must convince by coming back.
+    is_tree = ~is_predicted & (parts.n_arcs < tuning.TREE_DEGREE * parts.sizes)
+    scores = smoothed(np.where(is_tree, steady * is_listed, stability(table, is_listed)) * contends)
+    chosen = steadiest(table, scores)
+    agreement = table.agreement[chosen, np.arange(len(parts))]
+
+    # A tiny graph has too few edges to hold any back, but each core has passed a test of its own.
+    are_cores_all = (table.n_communities[CORES] > 1) & (table.placed[CORES] >= tuning.NEARLY_ALL)
+    is_clear_tree = is_tree & (agreement >= tuning.CLEAR_AGREEMENT)
+    is_real = contends.any(axis=0) & (is_predicted | is_clear_tree | (are_cores_all & ~is_cloud))
+    doubt = np.select(
+        [is_real & (agreement < tuning.UNSTEADY_AGREEMENT), is_real, is_cloud, is_tree],
+        ["unsteady", "", "cloud", "tree"],
+        "chance",
+    )
+    # A doubtful part is a community by being apart. Only if it is the graph must it be divided.
+    is_graph = (parts.shares >= tuning.NEARLY_ALL) & (parts.n_pieces <= 1)
+    plain = np.where(is_listed[1:].any(axis=0), _nearest_to_plain(table, is_listed), WHOLE)
+    chosen = np.where((doubt == "") | (is_real & (chosen == CORES)), chosen, plain)
+    is_whole = (doubt != "") & ~is_graph & ~(is_real & (parts.n_pieces > 1))
+    return Verdict(
+        scores * is_real,
+        is_listed,
+        table.n_communities,
+        np.where(is_whole, WHOLE, chosen),
+        np.where(is_whole, "", doubt),
+    )
+
+
+def divides(table: Evidence, parts: Parts) -> Array:
+    """Whether a level is neither one lump, nor shattered, nor far finer than the cores."""
+    counts = table.n_communities
+    is_past_cores = (table.resolution > tuning.USUAL_TOP) & (counts >= counts[CORES])
+    is_useful = (2 * table.placed >= 1) & ~is_past_cores & (table.largest < 1)
+    is_useful[CORES] = True
+    return is_useful & (counts > 1)
+
+
+def prediction(table: Evidence) -> Array:
+    """In nats for each missing edge, with p inside and q by chance, and 0 unless p > q:
+
+    p * log(p / q) + (1 - p) * log((1 - p) / (1 - q))
     """
-    return min(max(evidence.placed + 1 / sqrt(max(evidence.n_cores, 1)), 0.5), 1)
+    is_better = (table.by_chance > 0) & (table.inside > table.by_chance)
+    p, q = np.where(is_better, table.inside, 0.5), np.where(is_better, table.by_chance, 0.5)
+    return p * np.log(p / q) + (1 - p) * np.log(np.where(p < 1, 1 - p, 1) / (1 - q))
 
 
-def most_predictive(tried: Sequence[Evidence]) -> Evidence:
-    return max(tried, key=lambda evidence: evidence.prediction)
+def persistence(table: Evidence) -> Array:
+    """The mean of a level's agreement with those at twice and at half its resolution."""
+    ratios = table.resolution[1:, :1] / table.resolution[1:, 0]
+    finer, coarser = np.nonzero(np.isclose(ratios, 2))
+    like_coarser = np.full_like(table.like_finer, np.nan)
+    like_coarser[finer + 1] = table.like_finer[coarser + 1]
+    # Where nothing is left to merge, a lower resolution would give the same again.
+    is_final = (table.n_communities == table.n_communities[-1]) & np.isnan(like_coarser)
+    like_coarser = np.where(is_final & (table.inside == 1), table.agreement, like_coarser)
+    both = np.array([table.like_finer, like_coarser])
+    n_known = (~np.isnan(both)).sum(axis=0)
+    mean = np.where(n_known, np.nansum(both, axis=0) / np.maximum(n_known, 1), table.agreement)
+    mean[CORES] = tuning.CORE_PERSISTENCE * table.agreement[CORES]
+    return mean
 
 
-def beats_chance(evidence: Evidence) -> bool:
-    is_large = evidence.inside - evidence.by_chance >= tuning.LEAST_EXCESS
-    return is_large and evidence.n_missing * evidence.prediction >= tuning.LEAST_NATS
+def steadiness(table: Evidence) -> Array:
+    """agreement * sqrt(persistence)"""
+    return table.agreement * np.sqrt(persistence(table))
 
 
-def has_communities(tried: Sequence[Evidence]) -> bool:
-    """A tiny graph has too few edges to hold any back, but each core has passed its own test."""
-    are_cores_all = any(each.n_cores > 1 and each.placed >= tuning.NEARLY_ALL for each in tried)
-    return are_cores_all or beats_chance(most_predictive(tried))
+def stability(table: Evidence, is_listed: Array) -> Array:
+    """steadiness * sqrt(min(prediction / (best prediction * share answered for), 1))
+
+    A partition answers for all of the best prediction. The cores leave nodes out on purpose, so
+    they answer for the share that they place, plus 1 / sqrt(their number): a handful can look
+    steady by luck. That is kept between LEAST_ANSWERED_FOR and 1.
+    """
+    predicted = prediction(table) * is_listed
+    full = np.ones_like(predicted) * predicted.max(axis=0)
+    allowance = table.placed[CORES] + np.maximum(table.n_communities[CORES], 1) ** -0.5
+    full[CORES] *= np.clip(allowance, tuning.LEAST_ANSWERED_FOR, 1)
+    shares = np.divide(predicted, full, out=np.ones_like(full), where=full > 0)
+    return steadiness(table) * np.sqrt(np.minimum(shares, 1)) * is_listed
 
 
-def is_settled(tried: Sequence[Evidence]) -> bool:
-    """Whether no coarser level can win: past its peak, the prediction only falls."""
-    last = [each.prediction for each in tried if not each.n_cores][-3:]
-    if len(last) < 3 or not last[0] > last[1] > last[2]:
+def smoothed(scores: Array) -> Array:
+    """Each partition's score, averaged with those near it, so that luck cannot pick among equals.
+
+    A neighbour counts only as far as luck could explain, or it would wear down a real peak.
+    """
+    own, other = scores[1:, None], scores[None, 1:]
+    steps = np.abs(np.subtract.outer(*[np.arange(len(own))] * 2))[..., None]
+    weights = np.maximum(1 - steps / tuning.NEIGHBORS, 0) * ((other > 0) | (steps == 0))
+    near = np.clip(other, own * (1 - tuning.LUCK), own * (1 + tuning.LUCK))
+    return np.vstack([scores[:1], (weights * near).sum(axis=1) / weights.sum(axis=1)])
+
+
+def steadiest(table: Evidence, scores: Array) -> Array:
+    """A near tie goes to a level that places the nodes, and an exact one to plain modularity."""
+    scores = scores.copy()
+    scores[CORES] *= 1 - tuning.PLACING_TIE * (1 - table.placed[CORES])
+    is_top = scores >= scores.max(axis=0) - 1e-9
+    return np.where(is_top[1:].any(axis=0), _nearest_to_plain(table, is_top), CORES)
+
+
+def runner_up(verdict: Verdict, part: int) -> int | None:
+    """The steadiest level at another scale than the chosen one, if it is nearly as steady."""
+    scores, counts = verdict.stability[:, part], np.maximum(verdict.n_communities[:, part], 1)
+    if (chosen := verdict.chosen[part]) == WHOLE or scores[chosen] == 0:
+        return None
+    is_other = np.abs(np.log(counts / counts[chosen])) >= np.log(tuning.NEAR_COUNT)
+    rival = int(np.argmax(scores * is_other))
+    return rival if is_other[rival] and scores[rival] >= tuning.NEAR_TIE * scores[chosen] else None
+
+
+def beats_chance(table: Evidence, contends: Array) -> Array:
+    predicted = prediction(table) * contends
+    best = predicted.argmax(axis=0), np.arange(predicted.shape[1])
+    is_large = (table.inside - table.by_chance)[best] >= tuning.LEAST_EXCESS
+    return is_large & ((table.n_missing * predicted)[best] >= tuning.LEAST_NATS)
+
+
+def looks_like_a_cloud(table: Evidence, parts: Parts) -> Array:
+    """Whether dense groups are everywhere and yet do not come back, as among nearest neighbours.
+
+    There any cut predicts the missing edges, so only a level that stays in place means anything.
+    Communities that overlap heavily look the same, except that no partition predicts them.
+    """
+    predicted = prediction(table)
+    return (
+        (parts.n_sparse <= tuning.CLOUD_SPARSE * parts.sizes)
+        & (table.placed[CORES] >= tuning.CLOUD_PLACED)
+        & (table.inside[CORES] >= tuning.CLOUD_INSIDE)
+        & (table.agreement[CORES] < tuning.CLOUD_AGREEMENT)
+        & (predicted[1:].max(axis=0) >= tuning.CLOUD_PREDICTION * predicted[CORES])
+    )
+
+
+def is_finished(row: Evidence, parts: Parts) -> Array:
+    """Whether the ladder has nothing coarser to show of each part."""
+    is_merged = (row.n_communities <= parts.n_pieces) & (row.resolution < tuning.LOWEST_HALF_STEP)
+    return is_merged | (row.largest >= tuning.NEARLY_ALL)
+
+
+def is_settled(table: Evidence, parts: Parts) -> bool:
+    """Whether no coarser level can win in any part.
+
+    Past its peak the prediction only falls, and sqrt(prediction / best) caps a level's stability.
+    """
+    if len(table.inside) < 4:
         return False
-    best = most_predictive(tried)
-    cap = sqrt(last[2] / best.prediction)
-    return beats_chance(best) and cap < max(stability(each, best.prediction) for each in tried)
+    is_listed, predicted = divides(table, parts), prediction(table)
+    is_falling = (predicted[-3] > predicted[-2]) & (predicted[-2] > predicted[-1])
+    best = (predicted * is_listed).max(axis=0)
+    is_capped = predicted[-1] < best * stability(table, is_listed).max(axis=0) ** 2
+    is_decided = (
+        is_falling & is_capped & beats_chance(table, is_listed) & ~looks_like_a_cloud(table, parts)
+    )
+    last = Evidence(*(column[-1] for column in table))
+    is_minor = (parts.shares < 1 - tuning.NEARLY_ALL) & (last.resolution < tuning.LOWEST_HALF_STEP)
+    return bool((is_decided | is_minor | is_finished(last, parts)).all())
+
+
+def prefers_own_level(table: Evidence, verdict: Verdict, shares: Array, shared: Array) -> Array:
+    """Whether each loose region is far better served by its own choice than by the `shared` one."""
+    regions = np.arange(len(shared))
+    own, other = (verdict.chosen, regions), (shared, regions)
+    is_clear = (verdict.chosen != WHOLE) & (table.agreement[own] >= tuning.CLEAR_AGREEMENT)
+    is_undivided = (shared == WHOLE) | (
+        (shared != CORES) & (table.largest[other] >= tuning.NEARLY_ALL)
+    )
+    is_better = verdict.stability[other] < tuning.ILL_SERVED * verdict.stability[own]
+    has_many = is_clear & (table.by_chance[own] * tuning.MANY_INSIDE <= 1)
+    has_many &= steadiness(table)[own] >= tuning.CLEAR_AGREEMENT
+    is_lost = verdict.stability[other] < tuning.UNSERVED * verdict.stability[own]
+    is_large = (shares >= 1 - tuning.NEARLY_ALL) & (verdict.chosen != WHOLE)
+    return np.where(is_undivided, has_many, (is_clear & is_better) | (is_large & is_lost))
+
+
+def _nearest_to_plain(table: Evidence, is_allowed: Array) -> Array:
+    return np.where(is_allowed[1:], np.abs(np.log(table.resolution[1:])), np.inf).argmin(axis=0) + 1

@@ -1,32 +1,80 @@
-"""The constants that shape the answer of `communities`, each with what it trades."""
+"""The constants that shape the answer of `communities`, each with what it trades.
 
-# Thinned copies.
+Those marked "measured" were compared on the graphs of docs/accuracy.md under several renumberings,
+and lie in the middle of a range that scores alike. The others follow from their comment.
+"""
+
+# Parts. Components within a factor of LIKE_SIZE in volume are one part, if there are CROWD of them.
+# A lower CROWD lets a few unrelated graphs sway each other, and a higher one cuts up small ones.
+CROWD = 8
+LIKE_SIZE = 8
+# A group is nearly cut off if no more than this share of its weight leaves it. It takes a level of
+# its own if that comes back this well, and its part's level is under this share as stable there.
+# Where its part's level leaves it whole, the other must have this many communities.
+LOOSE_CUT = 0.02
+CLEAR_AGREEMENT = 0.85
+ILL_SERVED = 0.7
+UNSERVED = 0.3  # below this share, a large group need not even have a clear level
+MANY_INSIDE = 6
+
+# Thinned copies. Each lacks one fold of the edges. More copies give a steadier answer and cost
+# more, but a large graph has so many communities that one copy tells enough.
 N_FOLDS = 10
 ARCS_IN_ALL_COPIES = 1 << 20
 COPY_SEED = 1 << 32  # copies draw other numbers, or they would repeat the original's accidents
 
-# The ladder.
+# The ladder of resolutions. A resolution of r gives at least a few times r groups, so the top is
+# set by the number of cores, or else is USUAL_TOP, unless there are too few nodes for that.
 USUAL_TOP = 16
-LOWEST_RESOLUTION = 1 / 256
-NODES_PER_RESOLUTION = 30
 CORES_PER_RESOLUTION = 4
-SMALL_ARCS = 1 << 19  # up to here, a more careful search costs a fraction of a second
-FEW_ARCS = 1 << 17  # and a graph of pieces costs too little to be worth shrinking
-NEARLY_ALL = 0.9
+NODES_PER_RESOLUTION = 30
+LOWEST_RESOLUTION = 1 / 256
+LOWEST_HALF_STEP = 1 / 4  # below it there are few groups, and they change slowly
+WHOLE_RESOLUTION = 1e-6  # the lowest that a user may give, which leaves components whole
+SMALL_ARCS = 1 << 19  # up to here, half steps and moves of single nodes cost under a second
+FEW_ARCS = 1 << 17  # a graph of pieces below this costs too little to be worth shrinking
+NEARLY_ALL = 0.9  # of a part's nodes, or of the graph's volume
 
-# Chance.
-LEAST_NATS = 3.0  # random graphs of many kinds and sizes gave at most 1.7
-LEAST_EXCESS = 0.03  # and hubs can give this share of the edges, however many there are
+# Stability.
+NEIGHBORS = 3  # a level is averaged with those fewer steps away, the nearer the more; measured
+LUCK = 0.3  # but each counts as if it were within this share of its own score; measured
+CORE_PERSISTENCE = 0.85  # the cores have no resolution to vary, so this times agreement; measured
+LEAST_ANSWERED_FOR = 0.5  # the cores get no allowance for leaving out more nodes than this
+PLACING_TIE = 0.2  # the cores must lead by this times the share of the nodes that they leave out
+NEAR_TIE = 0.85  # a note names any other scale with this share of the winner's stability
+NEAR_COUNT = 1.5  # the ratio of two counts that are still at one scale
+
+# Doubts.
+LEAST_NATS = 3.0  # of prediction over all missing edges; many random graphs gave at most 1.7
+LEAST_EXCESS = 0.03  # hubs alone can put this share of the edges inside, however many there are
+TREE_DEGREE = 2.4  # a tree's mean degree is 2, and below this few edges lie on a cycle
+UNSTEADY_AGREEMENT = 0.5  # below it, most of a community is elsewhere in the next run
+FEW_EFFECTIVE_EDGES = 0.05  # the share of the edges that uneven weights must still amount to
+# In a smooth cloud of points, few nodes have under half the mean degree, and the cores place nearly
+# all and hold many missing edges, but do not come back. A partition has a good share of their
+# prediction. Gaussian clouds of 100 to 40,000 points, with 5 to 30 neighbours, pass these.
+CLOUD_SPARSE = 0.03
+CLOUD_PLACED = 0.95
+CLOUD_INSIDE = 0.5
+CLOUD_AGREEMENT = 0.9
+CLOUD_PREDICTION = 0.4
+SHARP_BORDER = 0.8  # a steadiness that cuts through one cloud seldom reach, and real borders do
+SOFT_BORDER = 0.6  # and one that coarse cuts through a large cloud do not
+
+# Groups below min_size merge in pairs that choose each other. A chain could make that take a round
+# for each link, so after this many they no longer wait.
+PAIRING_ROUNDS = 6
 
 # A given number of communities.
-NEAR_COUNT = 1.5  # the ratio of two counts that are still at one scale
 SCRAP = 10  # a component this many times smaller than the mean community is not worth one
+COUNT_STARTS = 2  # levels that are merged down to it on a small graph; measured
+FINER_STEP = 2**0.25  # between the resolutions that are tried above the ladder's top
 
-# Following a graph.
-ALL_BUT_EQUAL = 0.98  # as a Jaccard index
-NEAR_COPY = 0.7  # likewise
-ALIKE = 0.3  # likewise
-REPAIR_MARGIN = 1.5
-MOST_CHANGED_EDGES = 0.2  # those added and those removed, as a share of all
-LEAST_FIT = 0.1
-LEAST_KNOWN_IDS = 0.1
+# Following a graph. The first three are Jaccard indices.
+ALL_BUT_EQUAL = 0.98  # a partition this like the cores is followed as they are
+NEAR_COPY = 0.7  # a new core this like an earlier one does not compete with it
+ALIKE = 0.3  # two communities this alike may continue one another
+REPAIR_MARGIN = 1.5  # in resolution, by which a split or a merge must pay
+MOST_CHANGED_EDGES = 0.2  # with more added and removed, a fresh run is as steady as a repair
+LEAST_FIT = 0.1  # below it, earlier communities hold no more edges than chance would
+LEAST_KNOWN_IDS = 0.1  # with fewer, the earlier cover is of another graph

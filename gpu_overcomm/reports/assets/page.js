@@ -31,7 +31,7 @@ async function chooseLevel(number) {
   listCommunities(level);
   listBridges(level);
   listChanges(level);
-  const notes = [...data.notes, ...level.notes];
+  const notes = [...new Set([...data.notes, ...level.notes])];
   part("notes").textContent = `${notes.length ? `Notes: ${notes.join("; ")}. ` : ""}Made by gpu-overcomm.`;
   part("tab-chosen").hidden = true;
   if (state.node !== null && !part("pane-node").hidden) return chooseNode(state.node);

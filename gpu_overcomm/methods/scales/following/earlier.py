@@ -1,7 +1,7 @@
 """The cover that a user gave as `previous`, and what it tells of how the graph has changed."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,6 +12,7 @@ from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.groups import numbered_sets
 from gpu_overcomm.data.lineage import Lineage, digest_of, fingerprints_of
 from gpu_overcomm.methods.scales.hierarchy import Hierarchy
+from gpu_overcomm.methods.scales.notes import DOUBTS
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.reading import read_cover
@@ -43,6 +44,8 @@ class Earlier:
         ids, sets = numbered_sets(previous)
         if isinstance(record := getattr(previous, "record", None), CoverRecord):
             lineage = record.lineage or Lineage(int(record.names.max(initial=-1)) + 1)
+            if lineage.scale and DOUBTS["chance"] in record.notes:  # all that version 2 kept of it
+                lineage = replace(lineage, scale=lineage.scale._replace(doubt="chance"))
             return cls(ids, sets, record.names, lineage, record)
         names = np.flatnonzero(sets.degrees)
         return cls(ids, csr.take_rows(_HOST, sets, names), names, Lineage(sets.n_rows), None)

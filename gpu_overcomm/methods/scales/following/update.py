@@ -8,17 +8,20 @@ from gpu_overcomm.data.changes import account
 from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.data.lineage import Lineage, Scale
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.methods.scales import tuning
+from gpu_overcomm.methods.scales import notes, placing, tuning
+from gpu_overcomm.methods.scales.finishing import finished, placed
 from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
 from gpu_overcomm.methods.scales.following.naming import name_communities
-from gpu_overcomm.methods.scales.job import Found, Job
+from gpu_overcomm.methods.scales.job import Communities, Found, Job
 from gpu_overcomm.methods.scales.levels.cores import CoreLevel
-from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at, kind_of, ranked_levels
+from gpu_overcomm.methods.scales.outline import KINDS, STEADIEST, communities_at, kind_of, search
+from gpu_overcomm.methods.scales.stacking import candidates
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.chance import share_by_chance
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.matching import mean_jaccard
+from gpu_overcomm.primitives.partitions import NO_GROUP
 from gpu_overcomm.runtime.base import Array, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.wording import counted, shown
@@ -42,7 +45,11 @@ def renamed(record: CoverRecord, comparison: Comparison) -> CoverRecord:
 def updated(job: Job, comparison: Comparison, asked: Scale | None) -> Found:
     """`asked` is the scale that the user gave this time."""
     edges, lineage = job.edges, comparison.earlier.lineage
-    remains, scale = comparison.remains.on(edges.runtime), lineage.scale
+    remains, scale, resolutions = (
+        comparison.remains.on(edges.runtime),
+        lineage.scale,
+        lineage.resolutions,
+    )
     is_changed = comparison.changed_nodes()
     is_slight = is_changed is not None and 2 * is_changed.sum() < len(is_changed)
 
@@ -60,41 +67,125 @@ def updated(job: Job, comparison: Comparison, asked: Scale | None) -> Found:
         return afresh("another scale was asked for")
     if job.min_size < lineage.min_size:
         return afresh("smaller communities were asked for")
+    if lineage.complete and not job.complete and scale and kind_of(scale).leaves_nodes_out:
+        return afresh("the cores alone were asked for")
     if is_same_graph and (scale or not asked):
-        return _same(job, remains, scale)
+        return _same(job, _at_scales(job, remains, scale, resolutions), scale)
     if remains.n_rows == 0:
         return afresh("there were no communities")
+    if scale and scale.doubt and scale.is_steadiest:
+        # The changes may have brought out communities, which a repair at the old scale would miss.
+        choice = search(job, job.parts).choice
+        if not (doubt := str(choice.verdict.doubt[choice.main])):
+            return afresh("the graph now has a level that can be trusted")
+        scale = scale._replace(doubt=doubt)
     if is_changed is not None and _is_too_much(edges, is_changed):
         return afresh(f"{is_changed.mean():.0%} of the nodes have other edges")
 
-    notes = []
+    said = []
     if is_changed is None or scale is None:
         model = (
-            communities_at(job, asked or _fixed(scale))
+            communities_at(job, asked or _fixed(scale, lineage.resolutions))
             if asked or scale
             else _most_alike(job, remains)
         )
-        scale = scale or model.scale
+        if scale is None:
+            scale, resolutions = model.scale, _borrowed_resolutions(job, remains, model)
         if is_changed is None:
             is_changed = _likely_changed(job, comparison, model)
-            notes.append(
+            said.append(
                 "the earlier cover does not record its graph, so full runs found what changed"
             )
     assert scale is not None
     if not is_changed.any():
-        return _same(job, remains, scale)
-    notes.insert(0, f"repaired around {counted(int(is_changed.sum()), 'node')}")
-    job.runtime.report("repair", 0, None)
-    # Given the choice it follows the cores, since modularity cannot see a very small community.
-    kind = CoreLevel if scale.equals_cores else kind_of(scale)
-    cover = kind.repair(job, remains, job.runtime.array(is_changed), scale, *notes)
+        return _same(job, _at_scales(job, remains, scale, resolutions), scale)
+    said.insert(0, f"repaired around {counted(int(is_changed.sum()), 'node')}")
+    cover = _repaired(
+        job,
+        _at_scales(job, remains, scale, resolutions),
+        job.runtime.array(is_changed),
+        scale,
+        said,
+    )
     if asked and asked.n_communities not in (None, cover.sets.n_rows):
         return afresh(f"a repair gave {counted(cover.sets.n_rows, 'community', 'communities')}")
     return cover
 
 
-def _same(job: Job, remains: Csr, scale: Scale | None) -> Found:
-    return kind_of(scale).unchanged(job, remains, scale, "no change was found in the graph")
+def _repaired(
+    job: Job, earlier: Communities, is_changed: Array, scale: Scale, said: list[str]
+) -> Found:
+    """Each kind of community is repaired among its own nodes."""
+    runtime, xp = job.runtime, job.runtime.xp
+    runtime.report("repair", 0, None)
+    # Given the choice it follows the cores, since modularity cannot see a very small community.
+    is_core, main = xp.isnan(earlier.resolutions) | scale.equals_cores, kind_of(scale)
+    kinds, in_cores = [CoreLevel if scale.equals_cores else main], None
+    if 0 < runtime.count(is_core) < len(is_core):
+        kinds, in_cores = (
+            list(KINDS),
+            _among_cores(job, earlier.sets, is_core, main.leaves_nodes_out),
+        )
+    batches = []
+    for kind in kinds:
+        own, nodes = earlier, None
+        if in_cores is not None:
+            is_own, nodes = is_core == kind.leaves_nodes_out, in_cores == kind.leaves_nodes_out
+            own = Communities(
+                csr.keep_rows(runtime, earlier.sets, is_own), earlier.resolutions[is_own]
+            )
+        found = kind.repair(
+            job, own, nodes, is_changed if nodes is None else is_changed & nodes, scale
+        )
+        batches.append(
+            placed(job, found, nodes, not main.leaves_nodes_out) if kind.leaves_nodes_out else found
+        )
+    return finished(
+        job, batches, scale, _cores_among(job, batches, scale), *said, notes.name_of(scale)
+    )
+
+
+def _same(job: Job, earlier: Communities, scale: Scale | None) -> Found:
+    if scale and kind_of(scale).leaves_nodes_out:
+        earlier = placed(job, earlier, None)
+    return finished(
+        job,
+        [earlier],
+        scale,
+        _cores_among(job, [earlier], scale),
+        "no change was found in the graph",
+    )
+
+
+def _cores_among(job: Job, batches: list[Communities], scale: Scale | None) -> Csr | None:
+    """Those for the marks, if the communities are themselves the cores."""
+    return (
+        batches[0].sets if scale and kind_of(scale).leaves_nodes_out and not job.complete else None
+    )
+
+
+def _among_cores(job: Job, earlier: Csr, is_core: Array, by_default: bool) -> Array:
+    """Whether the nearest earlier community to each node is a core."""
+    xp = job.runtime.xp
+    homes = placing.homes(job.edges, earlier)
+    kinds = job.edges.spread(xp.where(homes == NO_GROUP, NO_GROUP, is_core[homes]).astype(xp.int32))
+    return xp.where(kinds == NO_GROUP, by_default, kinds == 1)
+
+
+def _at_scales(
+    job: Job, remains: Csr, scale: Scale | None, resolutions: Array | None
+) -> Communities:
+    if resolutions is None:
+        resolutions = np.full(remains.n_rows, (scale and scale.resolution) or np.nan)
+    return Communities(remains, job.runtime.array(resolutions))
+
+
+def _borrowed_resolutions(job: Job, remains: Csr, model: Found) -> Array | None:
+    """For a cover that does not record them, those of the most alike communities in a fresh one."""
+    if model.resolutions is None or model.scale is None:
+        return None
+    usual = model.scale.resolution or np.nan
+    return np.append(model.resolutions, usual)[placing.parents_in(job.edges, remains, model.sets)]
 
 
 def _is_met(asked: Scale, scale: Scale) -> bool:
@@ -103,10 +194,10 @@ def _is_met(asked: Scale, scale: Scale) -> bool:
     return asked.n_communities == scale.n_communities
 
 
-def _fixed(scale: Scale | None) -> Scale:
-    """The same level, with no search for a steadier one."""
+def _fixed(scale: Scale | None, resolutions: Array | None) -> Scale:
+    """The same level, with no search for a steadier one unless the parts have their own."""
     assert scale is not None
-    return scale._replace(is_steadiest=False)
+    return scale._replace(is_steadiest=resolutions is not None)
 
 
 def _is_too_much(edges: Edges, is_changed: Array) -> bool:
@@ -120,14 +211,13 @@ def _is_too_much(edges: Edges, is_changed: Array) -> bool:
 def _most_alike(job: Job, remains: Csr) -> Found:
     """For a cover that does not say what its scale is, the graph's level that is most like it."""
     runtime, n_nodes = job.edges.runtime, job.edges.n_nodes
-    ranking = ranked_levels(job)
 
     def likeness(cover: Found) -> float:
         found = cover.sets
         memberships = csr.transpose_unsorted(runtime, found, n_nodes)
         return mean_jaccard(runtime, remains, memberships, found.degrees)
 
-    return max(map(ranking.settled, ranking.levels), key=likeness)
+    return max((level.found for level in candidates(job)), key=likeness)
 
 
 def _likely_changed(job: Job, comparison: Comparison, model: Found) -> Array:
@@ -141,7 +231,9 @@ def _likely_changed(job: Job, comparison: Comparison, model: Found) -> Array:
 
     remains, is_changed = comparison.remains, differing(comparison, model)
     if is_changed.any():
-        second = communities_at(replace(job, seed=(job.seed + 1) % 2**64), _fixed(model.scale))
+        second = communities_at(
+            replace(job, seed=(job.seed + 1) % 2**64), _fixed(model.scale, model.resolutions)
+        )
         names = np.arange(model.sets.n_rows)
         first = Earlier(comparison.ids, model.sets.on(_HOST), names, Lineage(len(names)), None)
         is_changed &= ~differing(replace(comparison, earlier=first), second)

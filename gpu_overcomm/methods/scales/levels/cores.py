@@ -1,101 +1,114 @@
 """The level of the dense cores: small groups that overlap freely, and may leave nodes out."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
 
 from gpu_overcomm.data.lineage import Scale
-from gpu_overcomm.methods.scales import ladder, placing, tuning
-from gpu_overcomm.methods.scales.evidence import Copies, Evidence
-from gpu_overcomm.methods.scales.job import Found, Job, dense_cores
-from gpu_overcomm.methods.scales.levels import counting
-from gpu_overcomm.methods.scales.levels.kind import Level
+from gpu_overcomm.methods.scales import ladder, tuning
+from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner, Versions
+from gpu_overcomm.methods.scales.job import Communities, Job, dense_cores
+from gpu_overcomm.methods.scales.levels.counting import distance
+from gpu_overcomm.methods.scales.levels.kind import Judged, Level
 from gpu_overcomm.methods.scales.levels.repair_cores import repaired_cores
+from gpu_overcomm.methods.scales.parts import Parts
 from gpu_overcomm.primitives import csr, set_passes, sets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array
-from gpu_overcomm.wording import counted, option
-
-_NAME = "the dense cores"
 
 
 @dataclass(frozen=True, eq=False)
 class CoreLevel(Level):
+    leaves_nodes_out: ClassVar[bool] = True
     job: Job
-    n_communities: int
-    resolution: None = None
-
-    @property
-    def name(self) -> str:
-        return _NAME
+    copied: list[Csr]
 
     @classmethod
-    def propose(cls, job: Job, copies: Copies) -> Iterator[Self]:
-        if job.cores.n_rows:
-            yield cls(job, job.cores.n_rows)
+    def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[Self]:
+        graphs = enumerate(copies.graphs, start=job.seed + tuning.COPY_SEED)
+        none = [job.cores] * copies.count if job.cores.n_rows == 0 else None
+        yield cls(job, none or [dense_cores(graph, seed, job.least_size) for seed, graph in graphs])
 
-    def evidence(self, copies: Copies) -> Evidence:
-        job = self.job
-        copied = [
-            dense_cores(graph, job.seed + tuning.COPY_SEED + number, job.least_size)
-            for number, graph in enumerate(copies.graphs)
-        ]
-        n_placed = job.runtime.count(sets.in_any(job.runtime, job.cores, job.edges.n_nodes))
-        evidence = copies.on_cover(job.cores, copies.joined(copied))
-        return replace(evidence, placed=n_placed / job.edges.n_linked, n_cores=job.cores.n_rows)
+    def evidence(self, examiner: Examiner) -> Evidence:
+        runtime, cores, parts, copies = (
+            self.job.runtime,
+            self.job.cores,
+            examiner.parts,
+            examiner.copies,
+        )
+        earlier = csr.side_by_side(runtime, [cores, *self.copied[:-1]], copies.n_nodes)
+        copied = csr.side_by_side(runtime, self.copied, copies.n_nodes)
+        memberships = csr.transpose_unsorted(runtime, copied, copies.edges.n_nodes)
+        homes = parts.of_sets(copied)
+        return Evidence(
+            resolution=np.full(len(parts), np.inf),
+            n_communities=examiner.sums(parts.of_sets(cores), cores.degrees > 0),
+            placed=examiner.sums(parts.labels, sets.in_any(runtime, cores, copies.n_nodes))
+            / parts.sizes,
+            largest=np.zeros(len(parts)),
+            agreement=examiner.agreement(
+                Versions(earlier, earlier.degrees, parts.of_sets(earlier)),
+                Versions(memberships, copied.degrees, homes),
+            ),
+            like_finer=np.full(len(parts), np.nan),
+            inside=examiner.inside(sets.edges_inside, copied),
+            by_chance=examiner.by_chance(
+                copies.edges.chance.volumes_of_sets(runtime, copied), homes
+            ),
+            n_missing=examiner.n_missing,
+        )
 
-    def memberships(self, is_best: bool, *notes: str) -> Found:
-        return _found(self.job, self.job.cores, Scale(None, is_best), self.job.cores, *notes)
+    def scale_in(self, part: int) -> Scale:
+        return Scale(None)
 
     @classmethod
-    def at_scale(cls, job: Job, scale: Scale) -> Found:
-        return _found(job, job.cores, scale, job.cores, _NAME)
+    def memberships(
+        cls, picks: Sequence[tuple[Self, Array | None]], nodes: Array | None, is_answer: bool
+    ) -> Communities:
+        job = picks[0][0].job
+        runtime, cores = job.runtime, job.cores
+        if nodes is not None:
+            cores = csr.keep_rows(
+                runtime, cores, 2 * sets.count_marked(runtime, cores, nodes) > cores.degrees
+            )
+        return _as_cores(job, cores)
 
-    def with_count(self, wanted: int, levels: Sequence[Level], *notes: str) -> Found | None:
-        job, runtime, cores = self.job, self.job.runtime, self.job.cores
+    @classmethod
+    def at_scale(cls, job: Job, scale: Scale) -> tuple[Communities, tuple[str, ...]]:
+        return _as_cores(job, job.cores), ()
+
+    def with_count(
+        self, wanted: int, levels: Sequence[Judged]
+    ) -> tuple[Communities, Scale, tuple[str, ...]] | None:
+        runtime, cores = self.job.runtime, self.job.cores
         if cores.n_rows >= wanted:
             chosen = csr.take_rows(runtime, cores, runtime.xp.arange(wanted))
         else:
-            others = (level for level in levels if level is not self)
-            nearest = min(others, key=lambda level: counting.distance(level.n_communities, wanted))
-            more = self._densest_outside(wanted - cores.n_rows, nearest.resolution or 1)
+            others = (each for each in levels if each.level is not self)
+            nearest = min(others, key=lambda each: distance(each.n_communities, wanted)).level
+            more = self._densest_outside(wanted - cores.n_rows, nearest.scale_in(0).resolution or 1)
             chosen = sets.canonical(runtime, csr.stack(runtime, cores, more))[0]
-        if chosen.n_rows != wanted:
-            return None
-        return _found(job, chosen, Scale(None, n_communities=wanted), cores, _NAME, *notes)
+        return (_as_cores(self.job, chosen), Scale(None), ()) if chosen.n_rows == wanted else None
 
     @classmethod
-    def repair(cls, job: Job, earlier: Csr, is_changed: Array, scale: Scale, *notes: str) -> Found:
-        runtime, edges = job.runtime, job.edges
-        cores = repaired_cores(runtime, edges.rows_at_hand(), earlier, is_changed, job.seed)
-        cores = sets.sized(runtime, cores, job.min_size, edges.n_nodes)
-        if scale.equals_cores:
-            return job.found(placing.completed(edges, cores), scale, cores, *notes)
-        return cls.unchanged(job, cores, scale, *notes, _NAME)
-
-    @classmethod
-    def unchanged(cls, job: Job, earlier: Csr, scale: Scale | None, *notes: str) -> Found:
-        return _found(job, earlier, scale, None if job.complete else earlier, *notes)
-
-    def stand_ins(self, found: Csr) -> tuple[Csr, ...]:
-        return placing.completed(self.job.edges, found), found
+    def repair(
+        cls, job: Job, earlier: Communities, nodes: Array | None, is_changed: Array, scale: Scale
+    ) -> Communities:
+        rows = job.edges_among(nodes).rows_at_hand()
+        cores = repaired_cores(job.runtime, rows, earlier.sets, is_changed, job.seed)
+        return _as_cores(job, sets.sized(job.runtime, cores, job.min_size, rows.n_rows))
 
     def _densest_outside(self, count: int, resolution: float) -> Csr:
         """Groups among the edges that no core holds: the densest, and no more than so many."""
         job, runtime = self.job, self.job.runtime
         rest = job.edges.filtered(sets.edges_outside, job.cores)
-        parts = rest.components(within=ladder.optimised(rest, None, resolution, job.seed).labels)
-        groups, _ = sets.sets_from_labels(runtime, parts, min_size=job.least_size)
+        pieces = rest.components(within=ladder.optimised(rest, None, resolution, job.seed).labels)
+        groups, _ = sets.sets_from_labels(runtime, pieces, min_size=job.least_size)
         ties = set_passes.medians(runtime, groups, rest.member_ties(groups))
         return csr.take_rows(runtime, groups, runtime.xp.argsort(-ties, kind="stable")[:count])
 
 
-def _found(job: Job, chosen: Csr, scale: Scale | None, cores: Csr | None, *notes: str) -> Found:
-    """`chosen` are the `cores`, or those with a few more or fewer."""
-    if job.complete:
-        return job.found(placing.completed(job.edges, chosen), scale, cores, *notes)
-    if n_left := placing.count_placeable(job.edges, chosen):
-        notes += (
-            f"{counted(n_left, 'node')} outside the cores, which {option('complete')} places",
-        )
-    return job.found(chosen, scale, cores, *notes)
+def _as_cores(job: Job, cores: Csr) -> Communities:
+    return Communities(cores, job.runtime.xp.full(cores.n_rows, np.nan))

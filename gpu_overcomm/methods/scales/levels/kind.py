@@ -2,56 +2,65 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import Self
+from typing import ClassVar, NamedTuple, Self
 
 from gpu_overcomm.data.lineage import Scale
-from gpu_overcomm.methods.scales.evidence import Copies, Evidence
-from gpu_overcomm.methods.scales.job import Found, Job
-from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner
+from gpu_overcomm.methods.scales.job import Communities, Job
+from gpu_overcomm.methods.scales.parts import Parts
 from gpu_overcomm.runtime.base import Array
 
 
-class Level(ABC):
-    """A graph's communities at one scale, before their memberships are settled."""
-
-    job: Job
-    resolution: float | None
+class Judged(NamedTuple):
+    level: "Level"
     n_communities: int
+    stability: float
+
+
+class Level(ABC):
+    """A graph's communities at one scale in each run, before their memberships are settled.
+
+    Where a method takes a mask of nodes, None stands for all of them.
+    """
+
+    leaves_nodes_out: ClassVar[bool]
+    job: Job
 
     @classmethod
     @abstractmethod
-    def propose(cls, job: Job, copies: Copies) -> Iterator[Self]:
+    def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[Self]:
         """The levels of this kind, finest first."""
 
     @abstractmethod
-    def evidence(self, copies: Copies) -> Evidence:
-        """How it fares on the thinned copies."""
+    def evidence(self, examiner: Examiner) -> Evidence: ...
 
     @abstractmethod
-    def memberships(self, is_best: bool, *notes: str) -> Found: ...
+    def scale_in(self, part: int) -> Scale: ...
 
     @classmethod
     @abstractmethod
-    def at_scale(cls, job: Job, scale: Scale) -> Found:
-        """The memberships at one scale, with no search."""
+    def memberships(
+        cls, picks: Sequence[tuple[Self, Array | None]], nodes: Array | None, is_answer: bool
+    ) -> Communities:
+        """The communities of some `nodes`, from the level that each has picked.
+
+        The answer is worth more care than the other levels of a hierarchy.
+        """
+
+    @classmethod
+    @abstractmethod
+    def at_scale(cls, job: Job, scale: Scale) -> tuple[Communities, tuple[str, ...]]:
+        """The communities at one scale, with no search, and any notes."""
 
     @abstractmethod
-    def with_count(self, wanted: int, levels: Sequence["Level"], *notes: str) -> Found | None:
+    def with_count(
+        self, wanted: int, levels: Sequence[Judged]
+    ) -> tuple[Communities, Scale, tuple[str, ...]] | None:
         """That many communities at about this scale, or None to leave it to another level."""
 
     @classmethod
     @abstractmethod
-    def repair(cls, job: Job, earlier: Csr, is_changed: Array, scale: Scale, *notes: str) -> Found:
-        """Earlier communities of this kind, mended around the nodes whose edges have changed."""
-
-    @classmethod
-    @abstractmethod
-    def unchanged(cls, job: Job, earlier: Csr, scale: Scale | None, *notes: str) -> Found: ...
-
-    @abstractmethod
-    def stand_ins(self, found: Csr) -> tuple[Csr, ...]:
-        """Where a finer community looks for its parent, with the best place last."""
-
-    @property
-    @abstractmethod
-    def name(self) -> str: ...
+    def repair(
+        cls, job: Job, earlier: Communities, nodes: Array | None, is_changed: Array, scale: Scale
+    ) -> Communities:
+        """Earlier communities among some `nodes`, mended around those whose edges have changed."""

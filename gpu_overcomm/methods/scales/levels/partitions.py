@@ -2,106 +2,186 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Self
+from math import isclose
+from typing import ClassVar, Self
+
+import numpy as np
 
 from gpu_overcomm.data.lineage import Scale
-from gpu_overcomm.methods.scales import ladder, placing, tuning
-from gpu_overcomm.methods.scales.evidence import Copies, Evidence
-from gpu_overcomm.methods.scales.job import Found, Job
-from gpu_overcomm.methods.scales.levels.counting import Counting
-from gpu_overcomm.methods.scales.levels.kind import Level
+from gpu_overcomm.methods.scales import ladder, notes, placing, tuning
+from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner, Versions
+from gpu_overcomm.methods.scales.job import Communities, Job
+from gpu_overcomm.methods.scales.levels.counting import Counting, Rung
+from gpu_overcomm.methods.scales.levels.kind import Judged, Level
 from gpu_overcomm.methods.scales.levels.repair_groups import repaired_groups
-from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.methods.scales.parts import Parts, sum_by_part
+from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.local_edges import LocalEdges
-from gpu_overcomm.primitives.matching import mean_jaccard
-from gpu_overcomm.primitives.partitions import Partition
-from gpu_overcomm.runtime.base import Array
-from gpu_overcomm.wording import counted
+from gpu_overcomm.primitives.modularity import arcs_in_groups
+from gpu_overcomm.primitives.partitions import (
+    Partition,
+    max_by_label,
+    numbered_any,
+)
+from gpu_overcomm.runtime.base import Array, to_host
 
 
 @dataclass(frozen=True, eq=False)
 class PartitionLevel(Level):
+    leaves_nodes_out: ClassVar[bool] = False
     job: Job
-    n_communities: int
-    resolution: float
-    groups: Partition
-    copied: list[Partition]
-
-    @property
-    def name(self) -> str:
-        return f"resolution {self.resolution:.3g}"
+    parts: Parts
+    resolutions: Array  # on the host: each part's, as if it were the whole graph
+    groups: Partition  # of the original
+    copied: Partition | None = None  # of the copies, side by side
+    finer: "PartitionLevel | None" = None  # the level at twice the resolution
 
     @classmethod
-    def propose(cls, job: Job, copies: Copies) -> Iterator[Self]:
-        """The ladder's levels that are worth having: at least one."""
-        runtime, edges, n_cores = job.runtime, job.edges, job.cores.n_rows
-        steps, is_small = ladder.resolutions(edges, n_cores), ladder.is_small(edges)
-        originals = ladder.climb(edges, steps, job.seed, is_small)
-        versions = ladder.climb(copies.edges, steps, job.seed + tuning.COPY_SEED, is_small)
-        runtime.report("scales", 0, len(steps))
-        n_linked, is_first = edges.n_linked, True
-        for done, (resolution, groups, copied) in enumerate(
-            zip(steps, originals, versions, strict=True)
-        ):
-            runtime.report("scales", done, len(steps))
-            sizes = groups.sizes(runtime)
-            large = sizes[sizes >= job.least_size]
-            is_last = resolution == steps[-1] or (
-                len(large) > 0 and int(large.max()) >= tuning.NEARLY_ALL * n_linked
+    def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[Self]:
+        """Each part climbs down from its own top, and all do so in step."""
+        runtime, is_small = job.runtime, ladder.is_small(job.edges)
+        n_cores = sum_by_part(runtime, parts.of_sets(job.cores), job.cores.degrees > 0, len(parts))
+        tops = ladder.tops(parts.sizes, n_cores, is_small)
+        steps, factors = ladder.resolutions(tops.max(), is_small), tops / tops.max()
+        zoom, copy_seed = parts.by_node(factors / parts.shares), job.seed + tuning.COPY_SEED
+        originals = ladder.climb(job.edges.zoomed(zoom), steps, job.seed, is_small)
+        versions = ladder.climb(
+            copies.edges.zoomed(copies.repeated(zoom)), steps, copy_seed, is_small
+        )
+        levels: list[Self] = []
+        for step in steps:
+            runtime.report("scales", len(levels), len(steps))
+            finer = (each for each, at in zip(levels, steps, strict=False) if isclose(at, 2 * step))
+            levels.append(
+                cls(job, parts, step * factors, next(originals), next(versions), next(finer, None))
             )
-            is_shattered = resolution > 1 and 2 * int(large.sum()) < n_linked
-            is_below_cores = resolution > tuning.USUAL_TOP and len(large) >= n_cores
-            is_trivial = len(large) == 1 and is_last
-            if (is_last and is_first) or not (is_shattered or is_below_cores or is_trivial):
-                is_first = False
-                yield cls(job, len(large), resolution, groups, [copied])
-            if is_last:
-                return
-
-    def evidence(self, copies: Copies) -> Evidence:
-        return copies.on_partition(self.groups, self.copied.pop())
-
-    def memberships(self, is_best: bool, *notes: str) -> Found:
-        job, runtime, scale = self.job, self.job.runtime, Scale(self.resolution, is_best)
-        groups = placing.settled_groups(
-            job.edges, self.groups, self.resolution, job.seed, job.min_size
-        )
-        if is_best and groups.n_groups == job.cores.n_rows:
-            placed = groups.placed_memberships(runtime)
-            likeness = mean_jaccard(runtime, job.cores, placed, groups.sizes(runtime))
-            scale = scale._replace(equals_cores=likeness >= tuning.ALL_BUT_EQUAL)
-        return job.found(
-            placing.overlapping(job.edges, groups, self.resolution), scale, job.cores, *notes
-        )
+            yield levels[-1]
 
     @classmethod
-    def at_scale(cls, job: Job, scale: Scale) -> Found:
-        edges, resolution = job.edges, scale.resolution or 1
+    def of_components(cls, job: Job, parts: Parts) -> Self:
+        return cls(job, parts, tuning.WHOLE_RESOLUTION * parts.shares, job.components)
+
+    def evidence(self, examiner: Examiner) -> Evidence:
+        runtime, parts, copied = self.job.runtime, examiner.parts, self.copied
+        assert copied is not None
+        earlier, later, sizes = (
+            self.earlier_runs(parts),
+            self.later_runs(parts),
+            self.groups.sizes(runtime),
+        )
+        homes, is_large = parts.of_groups(self.groups), sizes >= self.job.least_size
+        like_finer = np.full(len(parts), np.nan)
+        if self.finer is not None:
+            like_finer = examiner.agreement(earlier, self.finer.later_runs(parts))
+        return Evidence(
+            resolution=self.resolutions
+            if parts is self.parts
+            else np.full(len(parts), self.resolutions[0]),
+            n_communities=examiner.sums(homes, is_large),
+            placed=examiner.sums(homes, sizes * is_large) / parts.sizes,
+            largest=to_host(max_by_label(runtime, homes, sizes, len(parts))) / parts.sizes,
+            agreement=examiner.agreement(earlier, later),
+            like_finer=like_finer,
+            inside=examiner.inside(arcs_in_groups, copied.labels),
+            by_chance=examiner.by_chance(
+                examiner.copies.edges.chance.volumes(runtime, *copied), later.parts
+            ),
+            n_missing=examiner.n_missing,
+        )
+
+    def scale_in(self, part: int) -> Scale:
+        return Scale(float(self.resolutions[part] / self.parts.shares[part]))
+
+    @classmethod
+    def memberships(
+        cls, picks: Sequence[tuple[Self, Array | None]], nodes: Array | None, is_answer: bool
+    ) -> Communities:
+        job, parts = picks[0][0].job, picks[0][0].parts
+        runtime, xp = job.runtime, job.runtime.xp
+        runs, resolution, n_labels = xp.zeros((1, 1), xp.int32), 1.0, 0
+        for level, is_picked in picks:
+            labels, own = level.runs(is_answer) + n_labels, parts.by_node(level.resolutions)
+            if is_picked is not None:
+                labels, own = (
+                    xp.where(is_picked[:, None], labels, runs),
+                    xp.where(is_picked, own, resolution),
+                )
+            runs, resolution, n_labels = labels, own, n_labels + level.groups.n_groups
+        edges = job.edges_among(nodes).zoomed(parts.by_node(1 / parts.shares))
+        zoomed = edges.zoomed(edges.chance.zoom * resolution)
+        if runs.shape[1] > 1:
+            groups = ladder.consensus(zoomed, runs, job.seed)
+        else:
+            groups = zoomed.moved(numbered_any(runtime, runs[:, 0], n_labels).labels, 1, job.seed)
+        groups = placing.mended_groups(zoomed, groups, job.seed)
+        groups = placing.large_groups(edges, groups, job.min_size, nodes)
+        return _overlapping(edges, groups, resolution)
+
+    @classmethod
+    def at_scale(cls, job: Job, scale: Scale) -> tuple[Communities, tuple[str, ...]]:
+        resolution = scale.resolution or 1
         job.runtime.report("modularity", 0, None)
-        groups = ladder.optimised(edges, None, resolution, job.seed)
-        groups = placing.mended_groups(edges, groups, resolution, job.seed, job.min_size)
-        return job.found(placing.overlapping(edges, groups, resolution), scale, None)
+        groups = ladder.optimised(job.edges, None, resolution, job.seed)
+        groups = placing.mended_groups(job.edges.zoomed(resolution), groups, job.seed)
+        large = placing.large_groups(job.edges, groups, job.min_size)
+        was_small = groups.sizes(job.runtime)[groups.labels] < job.least_size
+        n_merged, n_placed = (
+            job.runtime.count(each & (large.labels >= 0)) for each in (was_small, True)
+        )
+        return _overlapping(job.edges, large, resolution), notes.on_shattering(
+            n_merged, n_placed, job.least_size
+        )
 
-    def with_count(self, wanted: int, levels: Sequence[Level], *notes: str) -> Found:
-        job = self.job
-        counting = Counting(job.edges, wanted, job.seed, job.min_size)
-        if counting.n_scraps:
-            scraps = counted(counting.n_scraps, "node")
-            notes += (f"{scraps} left out, in components too small for so few communities",)
-        rungs = [(each.resolution, each.groups) for each in levels if isinstance(each, type(self))]
+    def with_count(
+        self, wanted: int, levels: Sequence[Judged]
+    ) -> tuple[Communities, Scale, tuple[str, ...]]:
+        counting = Counting(self.job, wanted)
+        rungs = [
+            Rung(float(level.resolutions[0]), level.runs(True), count, stability)
+            for level, count, stability in levels
+            if isinstance(level, PartitionLevel)
+        ]
         groups, resolution = counting.from_ladder(rungs)
-        found = placing.overlapping(job.edges, groups, resolution)
-        return job.found(found, Scale(resolution, n_communities=wanted), job.cores, *notes)
+        found = _overlapping(self.job.edges, groups, resolution)
+        return found, Scale(resolution), notes.on_scraps(counting.n_scraps)
 
     @classmethod
-    def repair(cls, job: Job, earlier: Csr, is_changed: Array, scale: Scale, *notes: str) -> Found:
-        edges, resolution = LocalEdges.of(job.edges), scale.resolution or 1
-        found = repaired_groups(edges, earlier, is_changed, resolution, job.seed, job.min_size)
-        return job.found(found, scale, None, *notes, f"resolution {resolution:.3g}")
+    def repair(
+        cls, job: Job, earlier: Communities, nodes: Array | None, is_changed: Array, scale: Scale
+    ) -> Communities:
+        edges = job.edges_among(nodes)
+        if scale.is_steadiest:
+            edges = edges.zoomed(job.parts.by_node(1 / job.parts.shares))
+        return repaired_groups(
+            job, LocalEdges.of(edges), nodes, earlier, is_changed, scale.resolution or 1
+        )
 
-    @classmethod
-    def unchanged(cls, job: Job, earlier: Csr, scale: Scale | None, *notes: str) -> Found:
-        return job.found(earlier, scale, None, *notes)
+    def runs(self, with_copies: bool) -> Array:
+        """A row of labels for each node, with the original's first."""
+        xp, original = self.job.runtime.xp, self.groups.labels[:, None]
+        if not with_copies or self.copied is None:
+            return original
+        return xp.concatenate([original, self.copied.labels.reshape(-1, len(original)).T], axis=1)
 
-    def stand_ins(self, found: Csr) -> tuple[Csr, ...]:
-        return (found,)
+    def earlier_runs(self, parts: Parts) -> Versions:
+        runtime, groups, copied = self.job.runtime, self.groups, self.copied
+        assert copied is not None
+        but_last = copied.labels[: len(copied.labels) - len(groups.labels)] + groups.n_groups
+        runs = Partition(
+            runtime.xp.concatenate([groups.labels, but_last]), groups.n_groups + copied.n_groups
+        )
+        members = runs.unsorted_groups(runtime)
+        return Versions(members, members.degrees, parts.of_groups(runs))
+
+    def later_runs(self, parts: Parts) -> Versions:
+        runtime, copied = self.job.runtime, self.copied
+        assert copied is not None
+        return Versions(copied.memberships(runtime), copied.sizes(runtime), parts.of_groups(copied))
+
+
+def _overlapping(edges: Edges, groups: Partition, resolution: Array | float) -> Communities:
+    """`resolution` is on top of the edges' own zoom."""
+    runtime = edges.runtime
+    in_all = runtime.xp.ones(edges.n_nodes) * (edges.chance.zoom * resolution)
+    found = placing.overlapping(edges, groups, resolution)
+    return Communities(found, max_by_label(runtime, groups.labels, in_all, groups.n_groups))

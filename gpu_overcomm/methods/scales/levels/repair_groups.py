@@ -4,41 +4,60 @@ Those nodes move, and then their groups may split or merge. A split must pay at 
 than the level's, and a merge at a higher one, or close calls would go back and forth every day.
 """
 
+from dataclasses import replace
+
 from gpu_overcomm.methods.scales import ladder, placing, tuning
+from gpu_overcomm.methods.scales.job import Communities, Job
 from gpu_overcomm.primitives import components, csr, sets
-from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.matching import match_sets
 from gpu_overcomm.primitives.modularity import arcs_by_group
-from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered, sum_by_label
+from gpu_overcomm.primitives.partitions import (
+    NO_GROUP,
+    Partition,
+    max_by_label,
+    numbered_any,
+    sum_by_label,
+)
 from gpu_overcomm.runtime.base import Array, Runtime
 
 
 def repaired_groups(
-    edges: LocalEdges,
-    earlier: Csr,
+    job: Job,
+    plain: LocalEdges,
+    nodes: Array | None,
+    before: Communities,
     is_changed: Array,
-    resolution: float,
-    seed: int,
-    min_size: int,
-) -> Csr:
-    runtime, xp, n_nodes = edges.runtime, edges.runtime.xp, edges.n_nodes
-    homes = placing.homes(edges, earlier)
+    usual: float,
+) -> Communities:
+    """`plain` has the null model of resolution 1, and `usual` is for nodes with no scale yet."""
+    runtime, xp, n_nodes, seed, earlier = (
+        job.runtime,
+        job.runtime.xp,
+        plain.n_nodes,
+        job.seed,
+        before.sets,
+    )
+    homes = placing.homes(plain, earlier)
     alone = xp.arange(earlier.n_rows, earlier.n_rows + n_nodes)
-    start = _numbered(runtime, xp.where(homes == NO_GROUP, alone, homes))
+    start = numbered_any(
+        runtime, xp.where(homes == NO_GROUP, alone, homes), earlier.n_rows + n_nodes
+    )
+    resolutions = xp.concatenate([before.resolutions, xp.full(1, usual)])[plain.spread(homes)]
+    edges = plain.under(replace(plain.chance, zoom=resolutions))
 
-    groups = edges.moved(start.labels, resolution, seed, is_changed)
+    groups = edges.moved(start.labels, 1, seed, is_changed)
     is_active = is_changed | _have_moved(runtime, homes, earlier.n_rows, groups)[0]
-    groups = _split(edges, groups, is_active, resolution / tuning.REPAIR_MARGIN, seed)
-    groups = _merged(edges, groups, is_active, resolution * tuning.REPAIR_MARGIN, seed)
+    groups = _split(edges, groups, is_active, 1 / tuning.REPAIR_MARGIN, seed)
+    groups = _merged(edges, groups, is_active, tuning.REPAIR_MARGIN, seed)
     is_active |= _have_moved(runtime, homes, earlier.n_rows, groups)[0]
-    groups = edges.moved(groups.labels, resolution, seed + 1, is_active)
-    groups = placing.large_groups(edges, groups.labels, min_size)
+    groups = edges.moved(groups.labels, 1, seed + 1, is_active)
+    groups = placing.large_groups(edges, groups, job.min_size, nodes)
 
     # A node with the same edges, whose neighbours have stayed, keeps all its communities.
     has_moved, heirs = _have_moved(runtime, homes, earlier.n_rows, groups)
     is_disturbed = is_changed | has_moved | sets.in_any(runtime, edges.rows, n_nodes, has_moved)
-    anew = placing.overlapping(edges, groups, resolution)
+    anew = placing.overlapping(plain, groups, resolutions / plain.chance.zoom)
     numbers = heirs[csr.row_numbers(runtime, earlier)]
     is_kept = ~is_disturbed[earlier.targets] & (numbers != NO_GROUP)
     keys = [
@@ -49,8 +68,10 @@ def repaired_groups(
     ]
     found = csr.from_keys(runtime, xp.concatenate(keys), groups.n_groups)
     labels = components.piece_labels(runtime, edges.rows, found)
-    pieces, _ = sets.sets_from_labels(runtime, labels, found.targets, min_size)
-    return placing.completed(edges, pieces)
+    pieces, _ = sets.sets_from_labels(runtime, labels, found.targets, job.min_size)
+    owners = csr.row_numbers(runtime, pieces)
+    scales = max_by_label(runtime, owners, resolutions[pieces.targets], pieces.n_rows)
+    return Communities(placing.completed(edges, pieces), scales)
 
 
 def _split(
@@ -71,7 +92,11 @@ def _split(
     leaves = _with_active(runtime, pieces, is_active)[pieces.labels] & (
         pieces.labels != largest[labels]
     )
-    return _numbered(runtime, runtime.xp.where(leaves, groups.n_groups + pieces.labels, labels))
+    return numbered_any(
+        runtime,
+        runtime.xp.where(leaves, groups.n_groups + pieces.labels, labels),
+        groups.n_groups + pieces.n_groups,
+    )
 
 
 def _merged(
@@ -100,10 +125,3 @@ def _have_moved(
 
 def _with_active(runtime: Runtime, groups: Partition, is_active: Array) -> Array:
     return sum_by_label(runtime, groups.labels, is_active.astype("int64"), groups.n_groups) > 0
-
-
-def _numbered(runtime: Runtime, labels: Array) -> Partition:
-    """From labels of any size."""
-    is_used = runtime.xp.zeros(int(labels.max()) + 1, bool)
-    is_used[labels] = True
-    return numbered(runtime, labels, is_used)
