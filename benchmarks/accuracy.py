@@ -1,10 +1,11 @@
 """Accuracy on graphs with known communities, as Markdown tables.
 
-    GPU_OVERCOMM_DATA=path/to/data python benchmarks/accuracy.py [labelled | planted] [NAME ...]
+    GPU_OVERCOMM_DATA=path/to/data python benchmarks/accuracy.py [TABLE ...] [NAME ...]
 
-`labelled` scores the real graphs that `labelled/index.tsv` lists, over five seeds. `planted` scores
-those under `lfr/` and `real/`, where numbered folders are draws of one family and are averaged. A
-graph is a folder with `edges.txt.gz` and `truth.txt.gz`.
+The tables `labelled` and `wider` score the real graphs that each folder's `index.tsv` lists, over
+five seeds. `steady` renumbers the nodes of both sets five times, and compares the answers.
+`planted` scores the graphs under `lfr/` and `real/`, where numbered folders are draws of one family
+and are averaged. A graph is a folder with `edges.txt.gz` and `truth.txt.gz`.
 """
 
 import os
@@ -12,6 +13,7 @@ import random
 import sys
 import tempfile
 from collections import defaultdict
+from itertools import combinations
 from pathlib import Path
 from statistics import mean
 
@@ -23,6 +25,7 @@ from gpu_overcomm.bench import peers
 from gpu_overcomm.methods.ego_splitting.presets import PRESETS
 
 SEEDS = range(5)
+TABLES = ["labelled", "wider", "steady", "planted"]
 LABELLED = ["communities", "given-count", "best-level", "default", "leiden", "infomap", "lfm"]
 PLANTED = ["lfm", "codeseg", "paper", "default", "thorough", "communities"]
 
@@ -75,12 +78,14 @@ def print_header(*cells: str) -> None:
     print_row(*["---"] * len(cells))
 
 
-def labelled(data: Path, names: list[str]) -> None:
+def listed(folder: Path) -> tuple[pd.DataFrame, list[tuple[oc.Graph, oc.Cover]]]:
+    index = pd.read_csv(folder / "index.tsv", sep="\t")
+    return index, [load(folder / row.name, row.weighted == "yes") for row in index.itertuples()]
+
+
+def labelled(folder: Path, names: list[str]) -> None:
     """Means over the graphs, with their range over the seeds, and then each graph's mean NMI."""
-    index = pd.read_csv(data / "labelled/index.tsv", sep="\t")
-    cases = [
-        load(data / "labelled" / row.name, row.weighted == "yes") for row in index.itertuples()
-    ]
+    index, cases = listed(folder)
     overlaps, by_graph = (index["overlapping"] == "yes").to_numpy(), []
     print_header("", "NMI", "F1", "NMI where the truth overlaps", "share of nodes placed")
     for name in names:
@@ -92,6 +97,38 @@ def labelled(data: Path, names: list[str]) -> None:
     print_header("graph", "kind", *names)
     for row, *values in zip(index.itertuples(), *by_graph, strict=True):
         print_row(row.name, row.kind, *(f"{value:.3f}" for value in values))
+
+
+def renumbered_answer(graph: oc.Graph, seed: int) -> tuple[list[set], bool]:
+    """In the graph's own ids, and whether a note names a runner-up."""
+    numbers = pd.Series(np.random.default_rng(seed).permutation(graph.n_nodes), graph.nodes)
+    edges = graph.edges.assign(
+        **{end: numbers[graph.edges[end]].to_numpy() for end in ("source", "target")}
+    )
+    cover, ids = oc.communities(edges, weight=graph.weighted), numbers.sort_values().index
+    return [set(ids[list(each)]) for each in cover], "runner-up" in "".join(cover.notes)
+
+
+def agreement(one: list[set], other: list[set]) -> float:
+    """Each community's best Jaccard index in the other cover, averaged by size and both ways."""
+    jaccards = np.array([[len(a & b) / len(a | b) if a & b else 0 for b in other] for a in one])
+    return mean(
+        np.average(jaccards.max(axis=axis), weights=list(map(len, cover)))
+        for axis, cover in ((1, one), (0, other))
+    )
+
+
+def steady(data: Path) -> None:
+    print_header("graph", "least agreement", "counts", "answers that name a runner-up")
+    least, n_twofold = [], 0
+    for index, cases in map(listed, (data / "labelled", data / "wider")):
+        for name, (graph, _) in zip(index["name"], cases, strict=True):
+            covers, noted = zip(*(renumbered_answer(graph, seed) for seed in SEEDS), strict=True)
+            least.append(min(agreement(*pair) for pair in combinations(covers, 2)))
+            counts = sorted(map(len, covers))
+            n_twofold += counts[-1] >= 2 * counts[0]
+            print_row(name, f"{least[-1]:.3f}", f"{counts[0]} to {counts[-1]}", str(sum(noted)))
+    print_row("all", f"{mean(least):.3f}", f"{n_twofold} vary twofold", "")
 
 
 def planted(data: Path, names: list[str]) -> None:
@@ -109,8 +146,12 @@ def planted(data: Path, names: list[str]) -> None:
 
 if __name__ == "__main__":
     folder, words = Path(os.environ["GPU_OVERCOMM_DATA"]), sys.argv[1:]
-    chosen = [word for word in words if word not in ("labelled", "planted")]
-    if "planted" not in words:
-        labelled(folder, chosen or LABELLED)
-    if "labelled" not in words:
-        planted(folder, chosen or PLANTED)
+    tables = [word for word in words if word in TABLES] or TABLES
+    chosen = [word for word in words if word not in TABLES]
+    for table in tables:
+        if table == "steady":
+            steady(folder)
+        elif table == "planted":
+            planted(folder, chosen or PLANTED)
+        else:
+            labelled(folder / table, chosen or LABELLED)

@@ -5,7 +5,7 @@ import gpu_overcomm as oc
 from gpu_overcomm.cli.app import app
 from tests.cli import run
 from tests.methods.test_following import EVENTS, GROUPS, chain_of
-from tests.methods.test_scales import LES_MISERABLES
+from tests.methods.test_scales import LES_MISERABLES, cores_with_tails
 
 
 def test_the_command_gives_what_the_function_does(tmp_path):
@@ -27,6 +27,19 @@ def test_options_that_each_set_the_scale_are_refused_together():
         done = run("communities", LES_MISERABLES, "--resolution", 2, *more)
         assert (done.returncode, done.stdout) == (2, "")
         assert "--resolution" in done.stderr
+
+
+def test_flags_at_their_defaults_override_the_previous_cover(tmp_path):
+    edges, groups = cores_with_tails()
+    graph, cover = tmp_path / "graph.txt", tmp_path / "cover.json"
+    graph.write_text("".join(f"{u} {v}\n" for u, v in [*edges, (500, 501), (501, 502), (500, 502)]))
+    oc.communities(graph, complete=True, min_size=4).write(cover)
+    sizes = [
+        sorted(len(line.split()) for line in done.stdout.splitlines())
+        for flags in ([], ["--no-complete", "--min-size", "3"])
+        for done in [run("communities", graph, "--previous", cover, *flags)]
+    ]
+    assert sizes == [[10] * len(groups), [3] + [8] * len(groups)]
 
 
 def test_previous_updates_a_file_in_place_and_a_failure_leaves_it_whole(tmp_path):

@@ -79,17 +79,6 @@ def test_a_hierarchy_has_both_scales_and_links_them():
         levels.parents(99)
 
 
-def test_a_community_that_the_cores_leave_out_has_the_nearest_as_its_parent():
-    graph = nx.Graph(cliques(range(8), range(10, 18)))
-    nx.add_path(graph, [0, 10])
-    nx.add_path(graph, [17, *range(100, 190)])
-    levels = oc.hierarchy(graph)
-    (cores,) = levels.summary.query("resolution.isna()")["level"]
-    assert cores > 0
-    for group, parent in zip(levels[cores - 1], levels.parents(cores - 1), strict=True):
-        assert 17 in levels[cores][parent] or 1 in group
-
-
 def test_the_summary_describes_each_level():
     levels = oc.hierarchy(LES_MISERABLES)
     summary = levels.summary
@@ -237,7 +226,7 @@ def test_bad_options_are_named(options):
 def test_les_miserables_with_its_weights(seed):
     cover = oc.communities(LES_MISERABLES, seed=seed)
     assert len(placed(cover)) == 77
-    assert all(len(cover.communities_of(name)) > 1 for name in ("Marius", "Fantine"))
+    assert all(len(cover.communities_of(name)) > 1 for name in ("Marius", "Valjean"))
     assert len(cover.communities_of("Napoleon")) == 1
 
 

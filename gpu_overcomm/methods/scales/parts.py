@@ -1,8 +1,8 @@
 """The parts of a graph, each of which gets its own scale.
 
-A part is a connected component, measured as if it were the whole graph. But a crowd of components
-of like size is one part: being so many, they are a level of communities themselves, and each has
-too few edges to be judged alone.
+A part is a connected component, measured as if it were the whole graph. But a crowd of small
+components of like size is one part: being so many, they are a level of communities themselves, and
+each has too few edges to be judged alone.
 """
 
 from dataclasses import dataclass
@@ -33,10 +33,14 @@ class Parts:
 
     @classmethod
     def of(cls, edges: Edges, pieces: Partition, is_used: Array | None = None) -> Self:
-        """Largest first. With a host mask of the pieces that are used, the rest are a last part."""
-        volumes = to_host(edges.chance.volumes(edges.runtime, *pieces))
-        numbers, n_pieces = _crowded(volumes if is_used is None else volumes * is_used)
-        if is_used is not None:
+        """With a host mask of the pieces that are used, the rest are a last part."""
+        runtime = edges.runtime
+        volumes = to_host(edges.chance.volumes(runtime, *pieces))
+        if is_used is None:
+            n_arcs = sum_by_part(runtime, pieces.labels, edges.totals().degrees, pieces.n_groups)
+            numbers, n_pieces = _crowded(volumes, n_arcs >= tuning.ARCS_TO_STAND_ALONE)
+        else:
+            numbers, n_pieces = _crowded(volumes * is_used, np.zeros_like(is_used))
             numbers[~is_used], n_pieces = len(n_pieces), np.append(n_pieces, 0)
         return cls._counted(edges, edges.runtime.array(numbers)[pieces.labels], n_pieces)
 
@@ -107,12 +111,15 @@ def _cuts(runtime: Runtime, rows: Csr, groups: Partition) -> Array:
     return sum_by_label(runtime, groups.labels, csr.row_sums(runtime, leaving), groups.n_groups)
 
 
-def _crowded(volumes: Array) -> tuple[Array, Array]:
+def _crowded(volumes: Array, is_alone: Array) -> tuple[Array, Array]:
     """Each piece's part, and each part's number of pieces. Those with no volume are in part 0."""
-    order = np.argsort(-volumes, kind="stable")[: np.count_nonzero(volumes)]
-    rising, numbers, ends = -volumes[order], np.zeros(len(volumes), np.int32), [0]
-    while (first := ends[-1]) < len(order):  # a few turns for each factor of LIKE_SIZE
-        end = int(np.searchsorted(rising, rising[first] / tuning.LIKE_SIZE, "right"))
-        ends.append(end if end - first >= tuning.CROWD else first + 1)
-        numbers[order[first : ends[-1]]] = len(ends) - 2
-    return numbers, np.diff(ends) if len(order) else np.zeros(1, np.int64)
+    order = np.lexsort((-volumes, ~is_alone))[: np.count_nonzero(volumes)]
+    rising, n_alone = -volumes[order], np.count_nonzero(is_alone)
+    n_pieces, first = [1] * n_alone, n_alone
+    while first < len(order):  # a few turns for each factor of LIKE_SIZE
+        n_alike = int(np.searchsorted(rising[first:], rising[first] / tuning.LIKE_SIZE, "right"))
+        n_pieces.append(n_alike if n_alike >= tuning.CROWD else 1)
+        first += n_pieces[-1]
+    numbers = np.zeros(len(volumes), np.int32)
+    numbers[order] = np.repeat(np.arange(len(n_pieces)), n_pieces)
+    return numbers, np.array(n_pieces or [0])

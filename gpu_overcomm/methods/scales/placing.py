@@ -18,6 +18,7 @@ from gpu_overcomm.primitives.partitions import (
     numbered,
     sum_by_label,
 )
+from gpu_overcomm.primitives.sets import canonical
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
@@ -52,8 +53,12 @@ def large_groups(
         of_small = edges.filtered(csr.emptied_but_for, is_small[groups.labels]).under(edges.chance)
         coarse = LocalEdges.of(of_small.contracted(groups))
         merged = Partition(xp.arange(groups.n_groups, dtype=xp.int32), groups.n_groups)
+        was_large = (sizes >= least).astype(xp.int64)
         for number in count():
-            partners = closest_neighbors(runtime, coarse.rows, coarse.chance.strengths)
+            # A group made of small ones is a last resort, or it would draw in the rest of them.
+            is_full = (sizes >= least) & (was_large == 0)
+            strengths = coarse.chance.strengths * xp.where(is_full, tuning.LAST_RESORT, 1)
+            partners = closest_neighbors(runtime, coarse.rows, strengths)
             movers = xp.flatnonzero((partners >= 0) & (sizes < least)).astype(xp.int32)
             if len(movers) == 0:
                 break
@@ -62,7 +67,10 @@ def large_groups(
                 is_ready = (sizes[chosen] >= least) | (partners[chosen] == movers)
                 movers, chosen = movers[is_ready], chosen[is_ready]
             joined = numbered(runtime, joined_labels(runtime, coarse.n_nodes, [(movers, chosen)]))
-            sizes = sum_by_label(runtime, joined.labels, sizes, joined.n_groups)
+            sizes, was_large = (
+                sum_by_label(runtime, joined.labels, each, joined.n_groups)
+                for each in (sizes, was_large)
+            )
             merged, coarse = joined.of(merged), coarse.contracted(joined)
         groups = merged.of(groups)
     return numbered(runtime, groups.labels, kept=sizes >= min_size)
@@ -80,6 +88,18 @@ def overlapping(edges: Edges, partition: Partition, resolution: Array | float) -
     strictness = runtime.xp.maximum(runtime.xp.ones(edges.n_nodes), resolution).astype("float32")
     joins = edges.joins(partition, strictness, median_ties)
     return csr.from_keys(runtime, runtime.xp.concatenate([keys, joins]), partition.n_groups)
+
+
+def kept_distinct(runtime: Runtime, grown: Csr, groups: Partition) -> Csr:
+    """Groups that have grown into one and the same set go back to their own members."""
+    ordered, places = canonical(runtime, grown)
+    if ordered.n_rows == grown.n_rows:
+        return grown
+    is_unique = (runtime.xp.bincount(places) == 1)[places]
+    numbers = csr.row_numbers(runtime, grown)
+    is_kept = is_unique[numbers] | (groups.labels[grown.targets] == numbers)
+    keys = csr.pair_keys(runtime, numbers, grown.targets)[is_kept]
+    return csr.from_keys(runtime, keys, grown.n_rows)
 
 
 def completed(edges: Edges, cores: Csr) -> Csr:

@@ -53,6 +53,7 @@ def judge(table: Evidence, parts: Parts) -> Verdict:
     # Nothing can predict a tree's edges, so there a level must convince by coming back.
     is_tree = ~is_predicted & (parts.n_arcs < tuning.TREE_DEGREE * parts.sizes)
     scores = smoothed(np.where(is_tree, steady * is_listed, stability(table, is_listed)) * contends)
+    scores *= handicaps(table)
     chosen = steadiest(table, scores)
     agreement = table.agreement[chosen, np.arange(len(parts))]
 
@@ -65,11 +66,9 @@ def judge(table: Evidence, parts: Parts) -> Verdict:
         ["unsteady", "", "cloud", "tree"],
         "chance",
     )
-    # A doubtful part is a community by being apart. Only if it is the graph must it be divided.
-    is_graph = (parts.shares >= tuning.NEARLY_ALL) & (parts.n_pieces <= 1)
     plain = np.where(is_listed[1:].any(axis=0), _nearest_to_plain(table, is_listed), WHOLE)
     chosen = np.where((doubt == "") | (is_real & (chosen == CORES)), chosen, plain)
-    is_whole = (doubt != "") & ~is_graph & ~(is_real & (parts.n_pieces > 1))
+    is_whole = _is_better_whole(parts, doubt, scores.max(axis=0) * is_real)
     return Verdict(
         scores * is_real,
         is_listed,
@@ -146,10 +145,15 @@ def smoothed(scores: Array) -> Array:
     return np.vstack([scores[:1], (weights * near).sum(axis=1) / weights.sum(axis=1)])
 
 
+def handicaps(table: Evidence) -> Array:
+    """Factors that settle near ties: against leaving nodes out, and against a split in very few."""
+    factors = 1 - tuning.FEW_TIE / np.maximum(table.n_communities, 1)
+    factors[CORES] *= 1 - tuning.PLACING_TIE * (1 - table.placed[CORES])
+    return factors
+
+
 def steadiest(table: Evidence, scores: Array) -> Array:
-    """A near tie goes to a level that places the nodes, and an exact one to plain modularity."""
-    scores = scores.copy()
-    scores[CORES] *= 1 - tuning.PLACING_TIE * (1 - table.placed[CORES])
+    """An exact tie goes to the partition that is nearest to plain modularity."""
     is_top = scores >= scores.max(axis=0) - 1e-9
     return np.where(is_top[1:].any(axis=0), _nearest_to_plain(table, is_top), CORES)
 
@@ -179,7 +183,8 @@ def looks_like_a_cloud(table: Evidence, parts: Parts) -> Array:
     """
     predicted = prediction(table)
     return (
-        (parts.n_sparse <= tuning.CLOUD_SPARSE * parts.sizes)
+        (parts.sizes >= tuning.CLOUD_NODES)
+        & (parts.n_sparse <= tuning.CLOUD_SPARSE * parts.sizes)
         & (table.placed[CORES] >= tuning.CLOUD_PLACED)
         & (table.inside[CORES] >= tuning.CLOUD_INSIDE)
         & (table.agreement[CORES] < tuning.CLOUD_AGREEMENT)
@@ -203,7 +208,8 @@ def is_settled(table: Evidence, parts: Parts) -> bool:
     is_listed, predicted = divides(table, parts), prediction(table)
     is_falling = (predicted[-3] > predicted[-2]) & (predicted[-2] > predicted[-1])
     best = (predicted * is_listed).max(axis=0)
-    is_capped = predicted[-1] < best * stability(table, is_listed).max(axis=0) ** 2
+    to_beat = (stability(table, is_listed) * handicaps(table)).max(axis=0)
+    is_capped = predicted[-1] < best * to_beat**2
     is_decided = (
         is_falling & is_capped & beats_chance(table, is_listed) & ~looks_like_a_cloud(table, parts)
     )
@@ -216,16 +222,23 @@ def prefers_own_level(table: Evidence, verdict: Verdict, shares: Array, shared: 
     """Whether each loose region is far better served by its own choice than by the `shared` one."""
     regions = np.arange(len(shared))
     own, other = (verdict.chosen, regions), (shared, regions)
-    is_clear = (verdict.chosen != WHOLE) & (table.agreement[own] >= tuning.CLEAR_AGREEMENT)
+    is_clear = (verdict.chosen != WHOLE) & (steadiness(table)[own] >= tuning.CLEAR_AGREEMENT)
     is_undivided = (shared == WHOLE) | (
         (shared != CORES) & (table.largest[other] >= tuning.NEARLY_ALL)
     )
     is_better = verdict.stability[other] < tuning.ILL_SERVED * verdict.stability[own]
     has_many = is_clear & (table.by_chance[own] * tuning.MANY_INSIDE <= 1)
-    has_many &= steadiness(table)[own] >= tuning.CLEAR_AGREEMENT
     is_lost = verdict.stability[other] < tuning.UNSERVED * verdict.stability[own]
     is_large = (shares >= 1 - tuning.NEARLY_ALL) & (verdict.chosen != WHOLE)
     return np.where(is_undivided, has_many, (is_clear & is_better) | (is_large & is_lost))
+
+
+def _is_better_whole(parts: Parts, doubt: Array, best: Array) -> Array:
+    """A doubtful part is a community by being apart. Only if it is the graph must it be divided."""
+    is_large = parts.n_arcs >= tuning.ARCS_TO_STAND_ALONE
+    is_faint = np.where(is_large, (best < tuning.FAINT) & (doubt != "tree"), doubt != "")
+    is_crowd, is_graph = parts.n_pieces > 1, parts.shares >= tuning.NEARLY_ALL
+    return np.where(is_crowd, (doubt != "") & (doubt != "unsteady"), is_faint & ~is_graph)
 
 
 def _nearest_to_plain(table: Evidence, is_allowed: Array) -> Array:

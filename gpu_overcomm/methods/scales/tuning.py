@@ -8,13 +8,14 @@ and lie in the middle of a range that scores alike. The others follow from their
 # A lower CROWD lets a few unrelated graphs sway each other, and a higher one cuts up small ones.
 CROWD = 8
 LIKE_SIZE = 8
+ARCS_TO_STAND_ALONE = 1000  # a component with this many has enough evidence of its own
 # A group is nearly cut off if no more than this share of its weight leaves it. It takes a level of
 # its own if that comes back this well, and its part's level is under this share as stable there.
 # Where its part's level leaves it whole, the other must have this many communities.
 LOOSE_CUT = 0.02
 CLEAR_AGREEMENT = 0.85
 ILL_SERVED = 0.7
-UNSERVED = 0.3  # below this share, a large group need not even have a clear level
+UNSERVED = 0.2  # below this share, a large group need not even have a clear level
 MANY_INSIDE = 6
 
 # Thinned copies. Each lacks one fold of the edges. More copies give a steadier answer and cost
@@ -40,7 +41,8 @@ NEIGHBORS = 3  # a level is averaged with those fewer steps away, the nearer the
 LUCK = 0.3  # but each counts as if it were within this share of its own score; measured
 CORE_PERSISTENCE = 0.85  # the cores have no resolution to vary, so this times agreement; measured
 LEAST_ANSWERED_FOR = 0.5  # the cores get no allowance for leaving out more nodes than this
-PLACING_TIE = 0.2  # the cores must lead by this times the share of the nodes that they leave out
+PLACING_TIE = 0.2  # the cores lose this times the share of the nodes that they leave out; measured
+FEW_TIE = 0.2  # k communities lose this / k, since a few come back by luck more easily; measured
 NEAR_TIE = 0.85  # a note names any other scale with this share of the winner's stability
 NEAR_COUNT = 1.5  # the ratio of two counts that are still at one scale
 
@@ -49,10 +51,12 @@ LEAST_NATS = 3.0  # of prediction over all missing edges; many random graphs gav
 LEAST_EXCESS = 0.03  # hubs alone can put this share of the edges inside, however many there are
 TREE_DEGREE = 2.4  # a tree's mean degree is 2, and below this few edges lie on a cycle
 UNSTEADY_AGREEMENT = 0.5  # below it, most of a community is elsewhere in the next run
+FAINT = 0.25  # a stability that cuts through a cloud in 20 to 50 dimensions stay under
 FEW_EFFECTIVE_EDGES = 0.05  # the share of the edges that uneven weights must still amount to
 # In a smooth cloud of points, few nodes have under half the mean degree, and the cores place nearly
 # all and hold many missing edges, but do not come back. A partition has a good share of their
 # prediction. Gaussian clouds of 100 to 40,000 points, with 5 to 30 neighbours, pass these.
+CLOUD_NODES = 50  # fewer cannot show that their groups are arbitrary
 CLOUD_SPARSE = 0.03
 CLOUD_PLACED = 0.95
 CLOUD_INSIDE = 0.5
@@ -63,7 +67,10 @@ SOFT_BORDER = 0.6  # and one that coarse cuts through a large cloud do not
 
 # Groups below min_size merge in pairs that choose each other. A chain could make that take a round
 # for each link, so after this many they no longer wait.
-PAIRING_ROUNDS = 6
+PAIRING_ROUNDS = 12
+LAST_RESORT = (
+    1024  # a group that has reached min_size that way counts as this many times less close
+)
 
 # A given number of communities.
 SCRAP = 10  # a component this many times smaller than the mean community is not worth one

@@ -1,7 +1,7 @@
 """A level that is a partition of high modularity, whose nodes may then join further groups."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isclose
 from typing import ClassVar, Self
 
@@ -20,6 +20,7 @@ from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.modularity import arcs_in_groups
 from gpu_overcomm.primitives.partitions import (
     Partition,
+    intersection,
     max_by_label,
     numbered_any,
 )
@@ -62,6 +63,8 @@ class PartitionLevel(Level):
         return cls(job, parts, tuning.WHOLE_RESOLUTION * parts.shares, job.components)
 
     def evidence(self, examiner: Examiner) -> Evidence:
+        if examiner.parts is not self.parts:
+            return self.cut_by(examiner.parts).evidence(examiner)
         runtime, parts, copied = self.job.runtime, examiner.parts, self.copied
         assert copied is not None
         earlier, later, sizes = (
@@ -74,9 +77,7 @@ class PartitionLevel(Level):
         if self.finer is not None:
             like_finer = examiner.agreement(earlier, self.finer.later_runs(parts))
         return Evidence(
-            resolution=self.resolutions
-            if parts is self.parts
-            else np.full(len(parts), self.resolutions[0]),
+            resolution=self.resolutions,
             n_communities=examiner.sums(homes, is_large),
             placed=examiner.sums(homes, sizes * is_large) / parts.sizes,
             largest=to_host(max_by_label(runtime, homes, sizes, len(parts))) / parts.sizes,
@@ -143,6 +144,7 @@ class PartitionLevel(Level):
         ]
         groups, resolution = counting.from_ladder(rungs)
         found = _overlapping(self.job.edges, groups, resolution)
+        found = found._replace(sets=placing.kept_distinct(self.job.runtime, found.sets, groups))
         return found, Scale(resolution), notes.on_scraps(counting.n_scraps)
 
     @classmethod
@@ -162,6 +164,19 @@ class PartitionLevel(Level):
         if not with_copies or self.copied is None:
             return original
         return xp.concatenate([original, self.copied.labels.reshape(-1, len(original)).T], axis=1)
+
+    def cut_by(self, regions: Parts) -> Self:
+        """The level as each region sees it, since a group may reach across their borders."""
+        runtime = self.job.runtime
+
+        def cut(groups: Partition) -> Partition:
+            labels = runtime.xp.tile(regions.labels, len(groups.labels) // len(regions.labels))
+            return intersection(runtime, groups, Partition(labels, len(regions)))[0]
+
+        assert self.copied is not None
+        resolutions = np.full(len(regions), self.resolutions[0])
+        finer = self.finer and replace(self.finer, finer=None).cut_by(regions)
+        return type(self)(self.job, regions, resolutions, cut(self.groups), cut(self.copied), finer)
 
     def earlier_runs(self, parts: Parts) -> Versions:
         runtime, groups, copied = self.job.runtime, self.groups, self.copied
