@@ -81,7 +81,7 @@ def test_the_stability_formula(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize(("smallest", "largest"), [(10, 40), (20, 60)])
+@pytest.mark.parametrize(("smallest", "largest"), [(10, 20), (10, 40)])
 def test_the_early_stop_skips_only_levels_that_lose(monkeypatch, smallest, largest, seed):
     monkeypatch.setattr(tuning, "SMALL_ARCS", 0)
     job = job_of(oc.generators.lfr(4000, 8, 16, mu=0.3, minc=smallest, maxc=largest, seed=seed)[0])

@@ -119,8 +119,9 @@ def test_sets_are_matched_by_jaccard_and_by_overlap(case, cut):
 
 def test_each_edge_is_missing_from_one_fold():
     rows = network_of(nx.gnm_random_graph(200, 2000, seed=0)).rows
+    degrees = rows.degrees.astype(np.int32)
     folds = [
-        [fold_of_edges(RUNTIME, rows, rows.degrees, fold, 4, 3, inside) for inside in (False, True)]
+        [fold_of_edges(RUNTIME, rows, degrees, fold, 4, 3, inside) for inside in (False, True)]
         for fold in range(4)
     ]
     assert sorted(arc for _, inside in folds for arc in arcs(inside)) == sorted(arcs(rows))
