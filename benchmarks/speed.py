@@ -59,7 +59,8 @@ def serial_share(method, graph):
     def timed(function):
         return lambda *arguments: shared.append(seconds(function, *arguments))
 
-    with patch.multiple(CpuRuntime, _run=timed(CpuRuntime._run), sort=timed(CpuRuntime.sort)):  # noqa: SLF001
+    names = ("_run", "_repeat", "sort")
+    with patch.multiple(CpuRuntime, **{name: timed(getattr(CpuRuntime, name)) for name in names}):
         whole = seconds(method, graph, threads=1)
     return 1 - sum(shared) / whole
 

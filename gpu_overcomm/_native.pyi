@@ -2,6 +2,7 @@ from collections.abc import Callable
 from typing import Any
 
 _Layout = tuple[int, list[tuple[str, int, bool, bool, bool, bool]]]
+_Packed = tuple[str, bytes, bytes, int]
 
 UNIT: int
 
@@ -10,8 +11,14 @@ def describe_work() -> _Layout: ...
 def accumulate(values: Any, /) -> None: ...
 def address_of(array: Any, /) -> int: ...
 def pack(name: str, arguments: tuple[Any, ...], array_type: type, /) -> bytes | None: ...
-def run(
-    name: str, work: bytes, arguments: bytes, chunk: int, report: Callable[[int], None], /
+def run(launch: _Packed, report: Callable[[int], None], /) -> None: ...
+def repeat(
+    launches: list[_Packed],
+    flags: Any,
+    tolerated: int,
+    most_rounds: int,
+    report: Callable[[int], None],
+    /,
 ) -> None: ...
 def split_fields(
     data: bytes, separator: str, comment_marks: list[str], skipped_lines: int, most_rows: int, /

@@ -45,6 +45,7 @@
   TEAM(export_ego_nets)               \
   TEAM(link_personas)                 \
   THREAD(measure_tallies)             \
+  THREAD(begin_round)                 \
   THREAD(deal_turns)                  \
   TEAM(choose_labels)                 \
   TEAM(move_labels)                   \

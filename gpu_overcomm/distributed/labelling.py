@@ -9,18 +9,32 @@ from gpu_overcomm.distributed.cluster import Where
 from gpu_overcomm.distributed.residence import rows_of
 from gpu_overcomm.distributed.turns import BlockTurns, State
 from gpu_overcomm.primitives.components import component_labels, joined_labels
-from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.csr import UNIT, Csr
 from gpu_overcomm.primitives.partitions import sum_by_label
-from gpu_overcomm.primitives.propagation import Propagation, best_labels, propagate_labels, relabel
+from gpu_overcomm.primitives.propagation import (
+    MOST_ROUNDS,
+    STAGE,
+    best_labels,
+    propagate_labels,
+    relabel,
+)
+from gpu_overcomm.primitives.turns import N_TURNS, Turns
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
 def propagated(graph: Blocks, alpha: float, seed: int) -> Array:
     if len(graph.parts) == 1:
-        return graph.by_node(_propagated, "label propagation", graph.cluster.where, alpha, seed)
-    rounds = _BlockPropagation(graph)
-    with rounds.on_blocks.running():
-        return rounds.run(alpha, seed)
+        return graph.by_node(_propagated, STAGE, graph.cluster.where, alpha, seed)
+    n_nodes, report = graph.n_nodes, graph.cluster.report
+    labels, turns = np.arange(n_nodes, dtype=np.int32), Turns(HOST, n_nodes, seed)
+    on_blocks = BlockTurns(graph, _Potts(), turns, labels, are_given=False)
+    with on_blocks.running():
+        for round_seed in turns.rounds(MOST_ROUNDS):
+            report(STAGE, n_nodes - turns.n_stale, n_nodes)
+            for turn in range(N_TURNS):
+                on_blocks.take(turn, (round(alpha * UNIT), round_seed))
+    report(STAGE, n_nodes, n_nodes)
+    return labels
 
 
 def components(graph: Blocks, within: Array | None = None) -> Array:
@@ -34,15 +48,6 @@ def links_to_roots(roots: Array) -> tuple[Array, Array]:
     roots = to_host(roots)
     children = np.flatnonzero(roots != np.arange(len(roots), dtype=np.int32)).astype(np.int32)
     return children, roots[children]
-
-
-class _BlockPropagation(Propagation):
-    def __init__(self, graph: Blocks) -> None:
-        super().__init__(HOST, graph.n_nodes, graph.cluster.report)
-        self.on_blocks = BlockTurns(graph, _Potts(), self.turns, self.labels, are_given=False)
-
-    def take_turn(self, turn: int, rule: tuple[int, int]) -> None:
-        self.on_blocks.take(turn, rule)
 
 
 class _Potts:

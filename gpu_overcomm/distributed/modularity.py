@@ -30,12 +30,12 @@ def moved_labels(
     graph: Blocks, chance: Future, start: Array | None, resolution: float, seed: int
 ) -> Array:
     labels = np.arange(graph.n_nodes, dtype=np.int32) if start is None else start.copy()
-    turns, cluster = Turns(HOST, graph.n_nodes), graph.cluster
+    turns, cluster = Turns(HOST, graph.n_nodes, seed), graph.cluster
     rule = cluster.submit(_Modularity, chance, resolution)
     on_blocks = BlockTurns(graph, rule, turns, labels, are_given=start is not None)
     with on_blocks.running():
-        for _, n_stale in modularity.rounds_of_moves(turns, seed):
-            cluster.report(STAGE, graph.n_nodes - n_stale, graph.n_nodes)
+        for _ in turns.rounds(*modularity.limits_of_moves(turns)):
+            cluster.report(STAGE, graph.n_nodes - turns.n_stale, graph.n_nodes)
             for turn in range(N_TURNS):
                 on_blocks.take(turn, seed)
     return labels

@@ -4,8 +4,6 @@ Modularity is the share of the edges that lie inside groups, less `resolution` t
 chance would put there. A higher resolution gives smaller groups.
 """
 
-from collections.abc import Iterator
-
 from gpu_overcomm.primitives import csr, set_passes
 from gpu_overcomm.primitives.bags import collect
 from gpu_overcomm.primitives.chance import Chance
@@ -15,15 +13,16 @@ from gpu_overcomm.primitives.partitions import (
     Partition,
     numbered,
 )
-from gpu_overcomm.primitives.turns import MOVING, N_TURNS, Turns
-from gpu_overcomm.runtime.base import Array, Plan, Runtime
+from gpu_overcomm.primitives.turns import MOVING, Turns
+from gpu_overcomm.runtime.base import Array, Loop, Plan, Runtime, Step
 
 _MOST_ROUNDS = 12
 _NODES_PER_TOLERATED = 200  # the last few moves cost a round each, and change next to nothing
 
 
-def rounds_of_moves(turns: Turns, seed: int) -> Iterator[tuple[int, int]]:
-    return turns.rounds(seed, _MOST_ROUNDS, turns.n_stale // _NODES_PER_TOLERATED)
+def limits_of_moves(turns: Turns) -> tuple[int, int]:
+    """The most rounds, and the stale nodes that are tolerated."""
+    return _MOST_ROUNDS, turns.n_stale // _NODES_PER_TOLERATED
 
 
 def best_groups(
@@ -99,33 +98,22 @@ class Mover:
     ) -> Partition:
         runtime, xp, n_nodes = self.runtime, self.runtime.xp, self.n_nodes
         labels = xp.arange(n_nodes, dtype=xp.int32) if start is None else start.copy()
-        turns, choices = Turns(runtime, n_nodes, first), labels.copy()
+        turns, choices = Turns(runtime, n_nodes, seed, first), labels.copy()
         shared = (self.rows, chance.grouping(runtime, labels, n_nodes, resolution), turns.arguments)
-        choose = runtime.prepare(
-            "choose_groups", self._plan, shared, n_nodes, seed % 2**64, choices, tags=turns.tags
-        )
-        move = runtime.prepare("move_to_groups", self._plan, shared, choices, tags=turns.tags)
-        for _ in rounds_of_moves(turns, seed):
-            for turn in range(N_TURNS):
-                choose(turn)
-                move(MOVING)
+        rest = (n_nodes, seed % 2**64, choices)
+        choose = Step("choose_groups", self._plan, (shared, rest), turns.tags)
+        move = Step("move_to_groups", self._plan, (shared, choices), turns.tags)
+        turns.take(choose, move, *limits_of_moves(turns))
         return numbered(runtime, labels)
 
     def spread(self, labels: Array) -> Array:
-        runtime, xp = self.runtime, self.runtime.xp
-        labels, choices, turns = labels.copy(), labels.copy(), Turns(runtime, self.n_nodes)
-        turns.stale[:] = labels == NO_GROUP
-        shared, is_unfinished = (self.rows, labels, turns.arguments), xp.ones(1, xp.int32)
-        choose = runtime.prepare(
-            "choose_nearest_groups", self._plan, shared, self.n_nodes, choices, tags=turns.stale
-        )
-        settle = runtime.prepare(
-            "settle_wave", self._plan, shared, choices, is_unfinished, tags=turns.tags
-        )
-        while int(is_unfinished[0]):
-            is_unfinished.fill(0)
-            choose(1)
-            settle(MOVING)
+        turns = Turns(self.runtime, self.n_nodes, first=labels == NO_GROUP)
+        labels, choices = labels.copy(), labels.copy()
+        shared = (self.rows, labels, turns.arguments)
+        arguments = (shared, self.n_nodes, choices)
+        choose = Step("choose_nearest_groups", self._plan, arguments, turns.stale)
+        settle = Step("settle_wave", self._plan, (shared, choices), turns.tags)
+        self.runtime.repeat(Loop([(choose, 1), (settle, MOVING)], turns.stale))
         return labels
 
     def joins(

@@ -7,6 +7,7 @@ from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Runtime
 
 NO_GROUP = -1
+_NODES_PER_SUM, _FEWEST_NODES_PER_ROW, _MOST_ROWS = 8, 1024, 256  # see kernels/sets/labels.hpp
 
 
 class Partition(NamedTuple):
@@ -74,9 +75,11 @@ def membership_keys(runtime: Runtime, labels: Array) -> Array:
 
 def sum_by_label(runtime: Runtime, labels: Array, values: Array | None, n_labels: int) -> Array:
     """Without `values` it counts the nodes. Those with NO_GROUP add nothing."""
-    sums = runtime.xp.zeros(n_labels, runtime.xp.int64)
-    runtime.launch("sum_by_label", runtime.each(len(labels)), labels, values, sums)
-    return sums
+    shift = max(_NODES_PER_SUM * int(n_labels), _FEWEST_NODES_PER_ROW, len(labels) // _MOST_ROWS)
+    shift = min(shift.bit_length(), 31)
+    sums = runtime.xp.zeros(((len(labels) >> shift) + 1, n_labels), runtime.xp.int64)
+    runtime.launch("sum_by_label", runtime.each(len(labels)), labels, values, shift, n_labels, sums)
+    return sums.sum(axis=0) if len(sums) > 1 else sums[0]
 
 
 def max_by_label(runtime: Runtime, labels: Array, values: Array, n_labels: int) -> Array:

@@ -1,58 +1,25 @@
 """Absolute Potts label propagation on a whole graph. See kernels/propagation/rounds.hpp."""
 
-from abc import ABC, abstractmethod
-
 from gpu_overcomm.primitives.csr import UNIT, Csr
-from gpu_overcomm.primitives.turns import MOVING, N_TURNS, Turns
-from gpu_overcomm.runtime.base import Array, Plan, Runtime
-from gpu_overcomm.runtime.progress import Report
+from gpu_overcomm.primitives.turns import Turns
+from gpu_overcomm.runtime.base import Array, Plan, Runtime, Step
 
 # Nodes that move in the same turn can undo each other's gain. New turns each round end that with
 # probability one, and this bound makes it certain.
-_MOST_ROUNDS = 100
-
-
-class Propagation(ABC):
-    """The rounds and their state. How a turn is taken depends on where the edges are."""
-
-    def __init__(self, runtime: Runtime, n_nodes: int, report: Report) -> None:
-        self.runtime, self._report = runtime, report
-        self.labels = runtime.xp.arange(n_nodes, dtype=runtime.xp.int32)
-        self.turns = Turns(runtime, n_nodes)
-
-    @abstractmethod
-    def take_turn(self, turn: int, rule: tuple[int, int]) -> None:
-        """The nodes tagged with `turn` choose, by the rule's alpha and seed, and then move."""
-
-    def run(self, alpha: float, seed: int) -> Array:
-        n_nodes = len(self.labels)
-        for round_seed, n_stale in self.turns.rounds(seed, _MOST_ROUNDS):
-            self._report("label propagation", n_nodes - n_stale, n_nodes)
-            for turn in range(N_TURNS):
-                self.take_turn(turn, (round(alpha * UNIT), round_seed))
-        self._report("label propagation", n_nodes - self.turns.n_stale, n_nodes)
-        return self.labels
-
-
-class _OnOneDevice(Propagation):
-    def __init__(self, runtime: Runtime, graph: Csr) -> None:
-        super().__init__(runtime, graph.n_rows, runtime.report)
-        self._plan, self._choices = _planned(runtime, graph), runtime.xp.empty_like(self.labels)
-        holders = runtime.xp.ones_like(self.labels)
-        self._arguments = (graph, self.labels, holders, self.turns.arguments)
-        self._move = runtime.prepare(
-            "move_labels", self._plan, self._arguments, self._choices, tags=self.turns.tags
-        )
-
-    def take_turn(self, turn: int, rule: tuple[int, int]) -> None:
-        arguments = (self._arguments, rule, self._choices)
-        self.runtime.launch("choose_labels", self._plan, arguments, only=(self.turns.tags, turn))
-        self._move(MOVING)
+MOST_ROUNDS = 100
+STAGE = "label propagation"
 
 
 def propagate_labels(runtime: Runtime, graph: Csr, alpha: float, seed: int) -> Array:
     """A label below `n_rows` for each node."""
-    return _OnOneDevice(runtime, graph).run(alpha, seed)
+    xp, plan, turns = runtime.xp, _planned(runtime, graph), Turns(runtime, graph.n_rows, seed)
+    labels = xp.arange(graph.n_rows, dtype=xp.int32)
+    shared, choices = (graph, labels, xp.ones_like(labels), turns.arguments), xp.empty_like(labels)
+    rule = (round(alpha * UNIT), turns.round_seed)
+    choose = Step("choose_labels", plan, (shared, rule, choices), turns.tags)
+    move = Step("move_labels", plan, (shared, choices), turns.tags)
+    turns.take(choose, move, MOST_ROUNDS, stage=STAGE)
+    return labels
 
 
 def best_labels(

@@ -6,34 +6,52 @@ A node is stale, and is dealt again, if a neighbour has moved since it last chos
 
 from collections.abc import Iterator
 
-from gpu_overcomm.runtime.base import Array, Runtime
+from gpu_overcomm.runtime.base import Array, Loop, Runtime, Step
 
 N_TURNS = 8
 MOVING, IDLE = 254, 255
-_ROUND_STRIDE = 0x9E3779B97F4A7C15
 
 
 class Turns:
-    def __init__(self, runtime: Runtime, n_nodes: int, is_stale: Array | None = None) -> None:
+    """With the mask `first`, the other nodes are not stale to begin with."""
+
+    def __init__(
+        self, runtime: Runtime, n_nodes: int, seed: int = 0, first: Array | None = None
+    ) -> None:
         xp, self._runtime = runtime.xp, runtime
         self.tags, self.stale = xp.full(n_nodes, IDLE, xp.uint8), xp.ones(n_nodes, xp.uint8)
+        self.round_seed = xp.full(1, seed % 2**64, xp.uint64)
         self.n_stale = n_nodes  # when they were last counted
-        if is_stale is not None:
-            self.stale[:], self.n_stale = is_stale, runtime.count(is_stale)
+        if first is not None:
+            self.stale[:], self.n_stale = first, runtime.count(first)
         self.arguments = (self.tags, self.stale, MOVING, IDLE)  # the kernels' `Turns`
 
-    def rounds(self, seed: int, most_rounds: int, tolerated: int = 0) -> Iterator[tuple[int, int]]:
-        """Deals each round, and gives its seed and its number of nodes.
+    def take(
+        self,
+        choose: Step,
+        move: Step,
+        most_rounds: int,
+        tolerated: int = 0,
+        stage: str | None = None,
+    ) -> None:
+        """All the rounds as one loop. It ends once no more than `tolerated` nodes are stale."""
+        turns = [each for turn in range(N_TURNS) for each in ((choose, turn), (move, MOVING))]
+        steps = [*self._dealing(), *turns]
+        self._runtime.repeat(Loop(steps, self.stale, tolerated, most_rounds, stage))
 
-        It ends once no more than `tolerated` nodes are stale.
-        """
-        runtime, every_node = self._runtime, self._runtime.each(len(self.tags))
-        for number in range(1, most_rounds + 1):
-            if number > 1:
-                self.n_stale = runtime.count(self.stale)
+    def rounds(self, most_rounds: int, tolerated: int = 0) -> Iterator[int]:
+        """Deals the same rounds one by one, for turns that are taken elsewhere. Gives each seed."""
+        for _ in range(most_rounds):
+            self.n_stale = self._runtime.count(self.stale)
             if self.n_stale <= tolerated:
                 return
-            round_seed = (seed + number * _ROUND_STRIDE) % 2**64
-            arguments = (self.arguments, N_TURNS, round_seed)
-            runtime.launch("deal_turns", every_node, arguments, only=(self.stale, 1))
-            yield round_seed, self.n_stale
+            for step, tag in self._dealing():
+                self._runtime.launch(step.kernel, step.plan, step.arguments, only=(step.tags, tag))
+            yield int(self.round_seed[0])
+
+    def _dealing(self) -> list[tuple[Step, int]]:
+        each, arguments = self._runtime.each, (self.arguments, N_TURNS, self.round_seed)
+        return [
+            (Step("begin_round", each(1), (self.round_seed,)), 0),
+            (Step("deal_turns", each(len(self.tags)), arguments, self.stale), 1),
+        ]

@@ -1,10 +1,10 @@
 """What primitives may ask of a device."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.runtime.crews import Crew
@@ -40,6 +40,33 @@ class Batch:
 
 Plan = tuple[Batch, ...]
 """How a range of items is run. It holds its scratch, and serves any number of launches."""
+
+
+Packed = tuple[str, Batch, bytes, bytes]
+"""A kernel's name and a batch, with the bytes of its `Work` and of its arguments."""
+
+
+class Step(NamedTuple):
+    """A kernel in a loop. It runs on the items that have a given tag, or without `tags` on all."""
+
+    kernel: str
+    plan: Plan
+    arguments: tuple[Any, ...]
+    tags: Array | None = None
+
+
+class Loop(NamedTuple):
+    """Rounds of launches, which go on while more than `tolerated` of the `flags` are set.
+
+    A round takes the steps in order, each with its tag. All that changes from round to round is in
+    the device's memory, so a device can run the whole loop by itself.
+    """
+
+    steps: Sequence[tuple[Step, int]]
+    flags: Array  # bytes
+    tolerated: int = 0
+    most_rounds: int = 2**62
+    stage: str | None = None  # under which to report the flags that are clear
 
 
 class Runtime(ABC):
@@ -95,20 +122,22 @@ class Runtime(ABC):
         """Runs a kernel on each item. Progress is reported under `stage`, if one is given."""
         self._launch(kernel, plan, self._pack(KERNELS[kernel], arguments), only, stage)
 
-    def prepare(
-        self, kernel: str, plan: Plan, *arguments: Any, tags: Array | None, stage: str | None = None
-    ) -> Callable[[int], None]:
-        """A launch on the items with a given tag. It is checked once, for any number of calls.
-
-        It holds on to the arguments, since only their addresses are packed.
-        """
-        packed = self._pack(KERNELS[kernel], arguments)
-
-        def launch(tag: int) -> None:
-            self._launch(kernel, plan, packed, (tags, tag), stage)
-
-        vars(launch)["arguments"] = arguments
-        return launch
+    def repeat(self, loop: Loop) -> None:
+        """Runs a loop. Each launch is checked and packed once, for any number of rounds."""
+        arguments: dict[int, bytes] = {}
+        packed: dict[tuple[int, int], list[Packed]] = {}
+        for step, tag in loop.steps:
+            if id(step) not in arguments:
+                arguments[id(step)] = self._pack(KERNELS[step.kernel], step.arguments)
+                self.launched.add(step.kernel)
+            if (id(step), tag) not in packed:
+                packed[id(step), tag] = [
+                    (step.kernel, batch, self._work(batch, (step.tags, tag)), arguments[id(step)])
+                    for batch in step.plan
+                ]
+        self._report_on(loop, len(loop.flags))
+        self._repeat([each for step, tag in loop.steps for each in packed[id(step), tag]], loop)
+        self._report_on(loop, 0)
 
     def compile(self, kernels: Iterable[str]) -> None:  # noqa: B027
         """Readies these kernels all at once, which is quicker than each at its first launch."""
@@ -158,8 +187,24 @@ class Runtime(ABC):
             self.report(stage, 0, sum(batch.count for batch in plan))
         for batch in plan:
             self.launched.add(kernel)
-            work = (batch.items, batch.count, only, batch.scratch, batch.scratch_bytes, batch.teams)
-            self._run(kernel, batch, self._pack(WORK, work), arguments, stage)
+            self._run(kernel, batch, self._work(batch, only), arguments, stage)
+
+    def _repeat(self, launches: list[Packed], loop: Loop) -> None:
+        """As separate launches, with a wait after each round."""
+        for _ in range(loop.most_rounds):
+            if (n_set := self.count(loop.flags)) <= loop.tolerated:
+                return
+            self._report_on(loop, n_set)
+            for launch in launches:
+                self._run(*launch, None)
+
+    def _report_on(self, loop: Loop, n_set: int) -> None:
+        if loop.stage:
+            self.report(loop.stage, len(loop.flags) - n_set, len(loop.flags))
+
+    def _work(self, batch: Batch, only: Tagged) -> bytes:
+        work = (batch.items, batch.count, only, batch.scratch, batch.scratch_bytes, batch.teams)
+        return self._pack(WORK, work)
 
     def _pack(self, signature: Signature, values: tuple[Any, ...]) -> bytes:
         return signature.pack(values, self.xp.ndarray, self._address)

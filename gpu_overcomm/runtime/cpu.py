@@ -10,7 +10,7 @@ import pandas as pd
 
 from gpu_overcomm import _native
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.runtime.base import Array, Batch, Plan, Runtime, to_host, too_large
+from gpu_overcomm.runtime.base import Array, Batch, Loop, Packed, Plan, Runtime, to_host, too_large
 from gpu_overcomm.runtime.memory import usable_memory
 from gpu_overcomm.runtime.signatures import Signature
 
@@ -101,7 +101,14 @@ class CpuRuntime(Runtime):
             if stage:
                 self.report(stage, done, batch.count)
 
-        _native.run(kernel, work, arguments, batch.chunk, report)
+        _native.run((kernel, work, arguments, batch.chunk), report)
+
+    def _repeat(self, launches: list[Packed], loop: Loop) -> None:
+        def report(n_set: int) -> None:
+            self._report_on(loop, n_set)
+
+        packed = [(name, work, rest, batch.chunk) for name, batch, work, rest in launches]
+        _native.repeat(packed, loop.flags, loop.tolerated, loop.most_rounds, report)
 
 
 def _zeros(size: int, sparsely_used: bool) -> Array:

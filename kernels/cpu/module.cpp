@@ -12,6 +12,7 @@
 #include <optional>
 
 #include "cpu/layout.hpp"
+#include "cpu/loop.hpp"
 #include "cpu/packing.hpp"
 #include "cpu/runner.hpp"
 #include "kernels.hpp"
@@ -55,18 +56,25 @@ nb::object pack(const std::string& name, nb::handle arguments, nb::handle array_
   return nb::bytes(packer.bytes.data(), packer.bytes.size());
 }
 
-void run(const std::string& name, nb::bytes packed_work, nb::bytes arguments, Count chunk,
-         nb::callable report) {
-  const Entry& entry = kEntries.at(name);
-  if (packed_work.size() != sizeof(Work) || arguments.size() != entry.layout.first || chunk < 1)
-    throw nb::value_error("the launch was not packed for this kernel");
-  Work work;
-  std::memcpy(&work, packed_work.c_str(), sizeof work);
-  const char* packed_arguments = arguments.c_str();
+// A kernel's name, its packed `Work` and arguments, and the items that a thread takes at a time.
+using Packed = std::tuple<std::string, nb::bytes, nb::bytes, Count>;
 
+Step unpacked(const Packed& launch) {
+  const auto& [name, work, arguments, chunk] = launch;
+  const Entry& entry = kEntries.at(name);
+  if (work.size() != sizeof(Work) || arguments.size() != entry.layout.first || chunk < 1)
+    throw nb::value_error("the launch was not packed for this kernel");
+  Step step{entry.run, {}, arguments.c_str(), chunk};
+  std::memcpy(&step.work, work.c_str(), sizeof(Work));
+  return step;
+}
+
+// Calls run(poll), which returns false if `poll` has told it to stop.
+template <class Run>
+void without_gil(const nb::callable& report, Run run) {
   // An error from Ctrl-C or from `report` waits here until the threads have stopped.
   std::optional<nb::python_error> error;
-  const auto poll = [&](Count done) {
+  const std::function<bool(Count)> poll = [&](Count done) {
     nb::gil_scoped_acquire gil;
     try {
       if (PyErr_CheckSignals() != 0) throw nb::python_error();
@@ -78,9 +86,24 @@ void run(const std::string& name, nb::bytes packed_work, nb::bytes arguments, Co
   };
   {
     nb::gil_scoped_release no_gil;
-    if (run_on_threads(entry.run, work, packed_arguments, chunk, poll)) return;
+    if (run(poll)) return;
   }
   throw std::move(*error);
+}
+
+void run(const Packed& launch, nb::callable report) {
+  const Step step = unpacked(launch);
+  without_gil(report, [&](const auto& poll) {
+    return run_on_threads(step.run, step.work, step.arguments, step.chunk, poll);
+  });
+}
+
+void repeat(const std::vector<Packed>& launches,
+            nb::ndarray<const Byte, nb::ndim<1>, nb::c_contig> flags, Count tolerated,
+            Count most_rounds, nb::callable report) {
+  Loop loop{{}, flags.data(), Count(flags.size()), tolerated, most_rounds};
+  for (const Packed& launch : launches) loop.steps.push_back(unpacked(launch));
+  without_gil(report, [&](const auto& poll) { return run_loop(loop, poll); });
 }
 
 // NumPy's own ways to do these two take several times as long.
@@ -112,4 +135,5 @@ NB_MODULE(_native, module) {
   module.def("address_of", overcomm::address_of);
   module.def("pack", overcomm::pack);
   module.def("run", overcomm::run);
+  module.def("repeat", overcomm::repeat);
 }

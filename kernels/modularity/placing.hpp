@@ -33,12 +33,10 @@ KERNEL_FN void choose_nearest_groups(Team team, Node u, Csr graph, const Node* l
 // The nodes that have chosen move in, and their neighbours with no group are the next wave.
 template <class Team>
 KERNEL_FN void settle_wave(Team team, Node u, Csr graph, Node* labels, Turns turns,
-                           const Node* choices, int* is_unfinished) {
-  for (Arc arc = graph.begin(u) + team.lane(); arc < graph.end(u); arc += team.size()) {
-    if (choices[graph.target(arc)] != kNone) continue;
-    shared_store(&turns.stale[graph.target(arc)], Byte(true));
-    shared_store(is_unfinished, 1);
-  }
+                           const Node* choices) {
+  for (Arc arc = graph.begin(u) + team.lane(); arc < graph.end(u); arc += team.size())
+    if (const Node v = graph.target(arc); choices[v] == kNone)
+      shared_store(&turns.stale[v], Byte(true));
   if (team.lane() != 0) return;
   labels[u] = choices[u];
   turns.tags[u] = turns.idle;

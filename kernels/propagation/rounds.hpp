@@ -20,15 +20,18 @@ KERNEL_FN void measure_tallies(Node u, Csr graph, Count* scratch_bytes) {
   scratch_bytes[u] = tally_bytes(graph.degree(u));
 }
 
-KERNEL_FN void deal_turns(Node u, Turns turns, int n_turns, Word round_seed) {
-  turns.tags[u] = Byte(below(hash(round_seed, u), n_turns));
+// The seed is in memory, so that every round is the same launches.
+KERNEL_FN void begin_round(Node, Word* round_seed) { *round_seed += 0x9E3779B97F4A7C15ull; }
+
+KERNEL_FN void deal_turns(Node u, Turns turns, int n_turns, const Word* round_seed) {
+  turns.tags[u] = Byte(below(hash(*round_seed, u), n_turns));
 }
 
 template <class Team>
 KERNEL_FN void choose_labels(Team team, Node u, Csr graph, Labelling state, Turns turns,
-                             Count alpha, Word round_seed, Node* choices) {
+                             Count alpha, const Word* round_seed, Node* choices) {
   const Node choice = best_label_in_row(team, Arena{team.scratch}, graph, u, state.labels[u], state,
-                                        alpha, hash(~round_seed, u));
+                                        alpha, hash(~*round_seed, u));
   if (team.lane() != 0) return;
   choices[u] = choice;
   turns.stale[u] = false;

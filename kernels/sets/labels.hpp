@@ -5,9 +5,12 @@
 
 namespace overcomm {
 
-// Without `values` it counts the nodes.
-KERNEL_FN void sum_by_label(Node u, const Node* labels, Optional<const Count> values, Count* sums) {
-  if (labels[u] != kNone) shared_add(&sums[labels[u]], values ? values[u] : Count(1));
+// Without `values` it counts the nodes. Each stretch of 2^shift nodes has its own row of sums, so
+// that threads do not queue for the cells of a few labels.
+KERNEL_FN void sum_by_label(Node u, const Node* labels, Optional<const Count> values, int shift,
+                            Count n_labels, Count* sums) {
+  if (labels[u] == kNone) return;
+  shared_add(&sums[(u >> shift) * n_labels + labels[u]], values ? values[u] : Count(1));
 }
 
 // `highest` starts at zero.

@@ -111,7 +111,7 @@ def test_communities(client, edges, options, partitions, monkeypatch):
         edges = edges.assign(weight=edges["weight"].mask(edges.index % 11 == 0, 0))
     found = oc.distributed.communities(edges, client, partitions=partitions, **options)
     assert_same(found, expected := oc.communities(edges, **options))
-    assert set(found.notes) > set(expected.notes)
+    assert set(found.notes) > {note for note in expected.notes if "repeats" not in note}
 
 
 @pytest.mark.parametrize("is_large", [False, True])
@@ -181,7 +181,7 @@ def test_a_failed_run_names_the_line_and_leaves_no_output(client, edges, tmp_pat
     [
         ["reading", "shuffling edges", "ego-nets"],
         ["persona graph", "label propagation", "clean-up"],
-        ["modularity", "scales", "components", "strengths"],
+        ["components", "modularity", "scales", "strengths"],
     ],
     ids=" ".join,
 )
