@@ -62,9 +62,16 @@ def numbers_of(runtime: Runtime, kept: Array) -> tuple[Array, int]:
 
 def intersection(runtime: Runtime, first: Partition, second: Partition) -> tuple[Partition, Array]:
     """The nodes that are together in both, and for each such group its label in the first."""
-    keys = csr.pair_keys(runtime, first.labels, second.labels)
-    distinct, labels = runtime.xp.unique(keys, return_inverse=True)
-    return Partition(labels.astype("int32"), len(distinct)), (distinct >> 32).astype("int32")
+    xp = runtime.xp
+    # One piece of each group keeps its label, so only the nodes of the others need sorting.
+    keeping = max_by_label(runtime, first.labels, second.labels.astype(xp.int64), first.n_groups)
+    others = xp.flatnonzero(second.labels != keeping[first.labels])
+    keys = csr.pair_keys(runtime, first.labels[others], second.labels[others])
+    distinct, numbers = xp.unique(keys, return_inverse=True)
+    labels = first.labels.copy()
+    labels[others] = (numbers + first.n_groups).astype(xp.int32)
+    origins = xp.concatenate([xp.arange(first.n_groups), distinct >> 32]).astype(xp.int32)
+    return Partition(labels, len(origins)), origins
 
 
 def membership_keys(runtime: Runtime, labels: Array) -> Array:

@@ -44,14 +44,14 @@ def test_the_overlap_rule(seed, resolution):
 def test_a_levels_evidence():
     graph = nx.planted_partition_graph(6, 25, 0.3, 0.04, seed=0)
     job = job_of(graph)
-    copies = Copies(job.edges, job.seed)
+    copies = Copies(job.edges, job.seed, range(10))
     level = next(
         each for each in PartitionLevel.propose(job, copies, job.parts) if each.resolutions == 1
     )
     evidence = level.evidence(Examiner(copies, job.parts))
-    runs = [groups_of(labels) for labels in level.runs(True).T]
+    runs = [groups_of(labels) for labels in level.runs().T]
     assert evidence.agreement == pytest.approx(
-        np.mean(list(map(reference.agreement, runs, runs[1:]))), abs=1e-4
+        np.mean(list(map(reference.agreement, runs[1:], [runs[-1], *runs[1:-1]]))), abs=1e-4
     )
     inside, by_chance = 0, 0
     for copy, groups in zip(copies.graphs, runs[1:], strict=True):
@@ -90,3 +90,28 @@ def test_the_early_stop_skips_only_levels_that_lose(monkeypatch, smallest, large
     whole = outline.search(job, job.parts)
     assert len(stopped.levels) < len(whole.levels)
     assert stopped.choice.verdict.chosen == whole.choice.verdict.chosen
+
+
+def copies_of_cores_and_partitions(graph):
+    job = job_of(graph)
+    cores, *partitions, _ = outline.search(job, job.parts).levels
+    return len(cores.copied), {level.n_runs - 1 for level in partitions}
+
+
+def test_a_clear_winner_needs_only_the_first_heat():
+    graph = nx.planted_partition_graph(8, 150, 0.15, 0.002, seed=0)
+    assert copies_of_cores_and_partitions(graph) == (3, {3})
+
+
+def test_a_close_race_goes_on_without_cores_that_cannot_win():
+    graph, _ = oc.generators.lfr(3000, 10, 30, mu=0.55, minc=100, maxc=400)
+    assert copies_of_cores_and_partitions(graph) == (3, {10})
+
+
+def test_pooled_evidence_is_the_mean_by_copies():
+    first, more = (
+        Evidence(*[np.array([value])] * len(Evidence._fields))._replace(n_copies=np.array([count]))
+        for value, count in ((0.2, 3), (0.7, 7))
+    )
+    pooled = first.pooled(more._replace(like_finer=np.array([np.nan])))
+    assert (pooled.agreement, pooled.like_finer, pooled.n_copies) == (pytest.approx(0.55), 0.2, 10)

@@ -10,6 +10,9 @@ import pytest
 import gpu_overcomm as oc
 from gpu_overcomm import _native
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.local_edges import LocalEdges
+from gpu_overcomm.primitives.propagation import propagate_labels
+from gpu_overcomm.runtime.base import Runtime
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from tests.graphs import overlapping
 
@@ -112,3 +115,19 @@ def test_both_ways_to_pack_arguments_agree(monkeypatch):
     monkeypatch.setattr(CpuRuntime, "_pack", pack)
     oc.communities(overlapping(), device="cpu", seed=2**64 - 1)
     assert len(seen) > 30
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_loop_in_one_call_is_its_separate_launches(threads):
+    class Separate(CpuRuntime):
+        _repeat = Runtime._repeat
+
+    rows = oc.generators.lfr(20_000, 10, 100, mu=0.4)[0].record.rows
+    results = [
+        (
+            propagate_labels(runtime, rows, 0.1, 7),
+            LocalEdges(runtime, rows).moved(None, 1, 7).labels,
+        )
+        for runtime in (CpuRuntime(threads=threads), Separate(threads=threads))
+    ]
+    assert np.array_equal(*results)

@@ -3,7 +3,7 @@
 Each copy of the graph lacks a different tenth of the edges. A run is the search on the original or
 on a copy, and gives its own version of each level. Three things are asked of those versions:
 
-- Agreement: how much of each community comes back in the next run. That alone would favour tiny
+- Agreement: how much of each community comes back in another run. That alone would favour tiny
   groups, which have few edges to lose, and any split in two.
 - Persistence: how much of it comes back at twice and at half the resolution. A real border stays
   where it is, and an arbitrary cut moves.
@@ -13,6 +13,7 @@ on a copy, and gives its own version of each level. Three things are asked of th
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -42,10 +43,25 @@ class Evidence(NamedTuple):
     inside: Array  # the share of the missing edges that fall inside a community
     by_chance: Array  # and the share that would by chance
     n_missing: Array  # how many those are, where a few heavy ones count as few
+    n_copies: Array
 
     @classmethod
     def table(cls, levels: Sequence[Self]) -> Self:
         return cls(*map(np.array, zip(*levels, strict=True)))
+
+    def pooled(self, more: Self) -> Self:
+        """With that of the same level on further copies."""
+        share = more.n_copies / (self.n_copies + more.n_copies)
+        means = {
+            name: own + share * np.nan_to_num(getattr(more, name) - own)
+            for name in ("agreement", "like_finer", "inside", "by_chance")
+            for own in [getattr(self, name)]
+        }
+        return self._replace(
+            n_missing=self.n_missing + more.n_missing,
+            n_copies=self.n_copies + more.n_copies,
+            **means,
+        )
 
 
 class Versions(NamedTuple):
@@ -59,17 +75,26 @@ class Versions(NamedTuple):
     parts: Array
 
 
-class Copies:
-    """The thinned copies of a graph. Side by side they are one graph, so they share each launch."""
+def heats(graph: Edges) -> list[range]:
+    """The folds whose copies run together. A later heat runs only if the choice is still close."""
+    n_copies = max(tuning.ARCS_IN_ALL_COPIES // max(graph.n_arcs, graph.n_nodes, 1), 1)
+    n_copies = min(n_copies, tuning.N_FOLDS)
+    # Copies are matched with each other, so no heat is left with only one.
+    ends = [0, *(end for end in tuning.HEATS if end < n_copies - 1), n_copies]
+    return [range(*each) for each in pairwise(ends)]
 
-    def __init__(self, graph: Edges, seed: int) -> None:
-        self.runtime, self.n_nodes = graph.runtime, graph.n_nodes
-        n_arcs, degrees = max(graph.n_arcs, graph.n_nodes, 1), graph.totals().degrees
-        self.count = min(max(tuning.ARCS_IN_ALL_COPIES // n_arcs, 1), tuning.N_FOLDS)
+
+class Copies:
+    """Thinned copies of a graph. Side by side they are one graph, so they share each launch."""
+
+    def __init__(self, graph: Edges, seed: int, folds: range) -> None:
+        self.runtime, self.n_nodes, self.count = graph.runtime, graph.n_nodes, len(folds)
+        # Copies draw other numbers, or they would repeat the original's accidents.
+        self.seed, degrees = seed + tuning.COPY_SEED * (1 + folds.start), graph.totals().degrees
         self.graphs, missing = (
             [
                 graph.filtered(fold_of_edges, degrees, fold, tuning.N_FOLDS, seed, is_missing)
-                for fold in range(self.count)
+                for fold in folds
             ]
             for is_missing in (False, True)
         )
@@ -109,8 +134,8 @@ class Examiner:
     def agreement(self, earlier: Versions, later: Versions) -> Array:
         """The mean by size of a community's Jaccard index with its best match, both ways.
 
-        `earlier` has the members in all runs but the last, and `later` the nodes' communities in
-        all but the first. So each run is matched with the next.
+        `later` has the nodes' communities in each copy, and `earlier` the members in the run that
+        each is matched with.
         """
         join = self._runtime.xp.concatenate
         matches = match_sets(self._runtime, earlier.rows, later.rows, later.sizes)

@@ -9,7 +9,7 @@ import numpy as np
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.methods.scales import ladder, notes, placing, selection, tuning
 from gpu_overcomm.methods.scales.choice import Choice
-from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner
+from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner, heats
 from gpu_overcomm.methods.scales.finishing import finished, placed
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
 from gpu_overcomm.methods.scales.levels.cores import CoreLevel
@@ -53,7 +53,8 @@ def kind_of(scale: Scale) -> type[Level]:
 
 def search(job: Job, parts: Parts, goes_on: bool = False) -> Search:
     """With `goes_on`, it also finds the levels that are too coarse to win."""
-    copies = Copies(job.edges, job.seed)
+    first, *later = heats(job.edges)
+    copies = Copies(job.edges, job.seed, first)
     examiner, levels, rows, n_contending = Examiner(copies, parts), [], [], None
     for level in chain.from_iterable(kind.propose(job, copies, parts) for kind in KINDS):
         levels.append(level)
@@ -67,9 +68,10 @@ def search(job: Job, parts: Parts, goes_on: bool = False) -> Search:
             n_contending = len(rows)
             if not goes_on:
                 break
+    raced, rows = _raced(job, parts, levels, rows, later, n_contending)
     choice = Choice.by_part(parts, selection.judge_first(Evidence.table(rows), parts, n_contending))
     choice = _with_loose_regions(job, copies, parts, levels, rows[:n_contending], choice)
-    return Search(job, [*levels, PartitionLevel.of_components(job, parts)], choice)
+    return Search(job, [*raced, PartitionLevel.of_components(job, parts)], choice)
 
 
 def answer(searched: Search) -> Found:
@@ -118,6 +120,28 @@ def settled(searched: Search, picked: Array, is_answer: bool = False) -> Found:
         choice.shares @ is_divided
     )
     return finished(job, batches, scale, job.cores, *said)
+
+
+def _raced(
+    job: Job,
+    parts: Parts,
+    levels: list[Level],
+    rows: list[Evidence],
+    later_heats: list[range],
+    n_contending: int | None,
+) -> tuple[list[Level], list[Evidence]]:
+    """Runs further copies, of the levels that could still win, until the winner is clear."""
+    levels, rows = list(levels), list(rows)
+    for folds in later_heats:
+        if not (racing := selection.still_racing(Evidence.table(rows[:n_contending]), parts)):
+            break
+        examiner = Examiner(Copies(job.edges, job.seed, folds), parts)
+        for kind in KINDS:
+            own = [at for at in racing if isinstance(levels[at], kind)]
+            again = kind.rerun([levels[at] for at in own], examiner.copies) if own else ()
+            for at, level in zip(own, again, strict=True):
+                levels[at], rows[at] = level, rows[at].pooled(level.evidence(examiner))
+    return levels, rows
 
 
 def _with_loose_regions(

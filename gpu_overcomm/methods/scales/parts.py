@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from gpu_overcomm.methods.scales import tuning
+from gpu_overcomm.methods.scales import ladder, tuning
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges
@@ -103,7 +103,9 @@ def loose_regions(edges: Edges, groups: Partition, parts: Parts) -> Parts | None
     )
     is_alone = parts.n_pieces[to_host(parts.of_groups(groups))] == 1
     is_loose = is_alone & (cuts > 0) & (cuts <= tuning.LOOSE_CUT * volumes)
-    return Parts.of(edges, groups, is_loose) if is_loose.any() else None
+    # Judging them is a pass over all the nodes for each level, which on a large graph must pay.
+    least = 0 if ladder.is_small(edges) else tuning.LEAST_LOOSE_SHARE * volumes.sum()
+    return Parts.of(edges, groups, is_loose) if volumes[is_loose].sum() > least else None
 
 
 def _cuts(runtime: Runtime, rows: Csr, groups: Partition) -> Array:

@@ -56,13 +56,16 @@ def judge(table: Evidence, parts: Parts) -> Verdict:
     scores *= handicaps(table)
     chosen = steadiest(table, scores)
     agreement = table.agreement[chosen, np.arange(len(parts))]
+    # Of all that nearly tie, or the doubt would come and go with the winner.
+    is_near = scores >= tuning.NEAR_TIE * scores.max(axis=0)
+    is_unsteady = np.average(table.agreement, axis=0, weights=is_near) < tuning.UNSTEADY_AGREEMENT
 
     # A tiny graph has too few edges to hold any back, but each core has passed a test of its own.
     are_cores_all = (table.n_communities[CORES] > 1) & (table.placed[CORES] >= tuning.NEARLY_ALL)
     is_clear_tree = is_tree & (agreement >= tuning.CLEAR_AGREEMENT)
     is_real = contends.any(axis=0) & (is_predicted | is_clear_tree | (are_cores_all & ~is_cloud))
     doubt = np.select(
-        [is_real & (agreement < tuning.UNSTEADY_AGREEMENT), is_real, is_cloud, is_tree],
+        [is_real & is_unsteady, is_real, is_cloud, is_tree],
         ["unsteady", "", "cloud", "tree"],
         "chance",
     )
@@ -216,6 +219,28 @@ def is_settled(table: Evidence, parts: Parts) -> bool:
     last = Evidence(*(column[-1] for column in table))
     is_minor = (parts.shares < 1 - tuning.NEARLY_ALL) & (last.resolution < tuning.LOWEST_HALF_STEP)
     return bool((is_decided | is_minor | is_finished(last, parts)).all())
+
+
+def still_racing(table: Evidence, parts: Parts) -> list[int]:
+    """The levels that need further copies: none if the winner is clear in every large part.
+
+    A level is out once its stability, with its error, is below the winner's less its own. The
+    partitions go on together or not at all, since each one's score rests on its neighbours'.
+    """
+    verdict, counts = judge(table, parts), np.maximum(table.n_communities, 1)
+    errors = verdict.stability * (
+        tuning.AGREEMENT_ERRORS * np.sqrt((1 - table.agreement) / (counts * table.n_copies))
+        + tuning.PREDICTION_ERRORS / np.sqrt(np.maximum(table.n_missing, 1))
+    )
+    best = verdict.stability.argmax(axis=0), np.arange(len(parts))
+    is_in = verdict.is_listed & (verdict.stability + errors >= (verdict.stability - errors)[best])
+    is_rival = np.abs(np.log(counts / counts[best])) > np.log(tuning.SAME_COUNT)
+    is_rival[CORES] |= best[0] != CORES
+    is_rival[1:] |= best[0] == CORES
+    # Too few missing edges can look like no communities at all.
+    is_close = (is_in & is_rival).any(axis=0) | (verdict.stability[best] == 0)
+    is_in = is_in[:, is_close & (parts.shares >= tuning.LEAST_RACING_SHARE)].any(axis=1)
+    return [CORES] * int(is_in[CORES]) + list(range(1, len(counts))) * int(is_in[1:].any())
 
 
 def prefers_own_level(table: Evidence, verdict: Verdict, shares: Array, shared: Array) -> Array:

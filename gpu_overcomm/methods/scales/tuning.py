@@ -13,6 +13,7 @@ ARCS_TO_STAND_ALONE = 1000  # a component with this many has enough evidence of 
 # its own if that comes back this well, and its part's level is under this share as stable there.
 # Where its part's level leaves it whole, the other must have this many communities.
 LOOSE_CUT = 0.02
+LEAST_LOOSE_SHARE = 0.02  # of a large graph's volume, in all such groups together
 CLEAR_AGREEMENT = 0.85
 ILL_SERVED = 0.7
 UNSERVED = 0.2  # below this share, a large group need not even have a clear level
@@ -22,7 +23,13 @@ MANY_INSIDE = 6
 # more, but a large graph has so many communities that one copy tells enough.
 N_FOLDS = 10
 ARCS_IN_ALL_COPIES = 1 << 20
-COPY_SEED = 1 << 32  # copies draw other numbers, or they would repeat the original's accidents
+COPY_SEED = 1 << 32
+HEATS = (3,)  # the copies that have run when the race is looked at
+# A stability is taken to be unsure by these times the chance errors of agreement and prediction.
+# Half as much lets a lucky first heat flip the answer.
+AGREEMENT_ERRORS, PREDICTION_ERRORS = 1.0, 2.0
+SAME_COUNT = 1.2  # rivals whose counts are within this ratio are not worth a further heat
+LEAST_RACING_SHARE = 0.05  # of the volume; nor are lesser parts
 
 # The ladder of resolutions. A resolution of r gives at least a few times r groups, so the top is
 # set by the number of cores, or else is USUAL_TOP, unless there are too few nodes for that.
@@ -50,7 +57,7 @@ NEAR_COUNT = 1.5  # the ratio of two counts that are still at one scale
 LEAST_NATS = 3.0  # of prediction over all missing edges; many random graphs gave at most 1.7
 LEAST_EXCESS = 0.03  # hubs alone can put this share of the edges inside, however many there are
 TREE_DEGREE = 2.4  # a tree's mean degree is 2, and below this few edges lie on a cycle
-UNSTEADY_AGREEMENT = 0.5  # below it, most of a community is elsewhere in the next run
+UNSTEADY_AGREEMENT = 0.5  # below it, most of a community is elsewhere in another run
 FAINT = 0.25  # a stability that cuts through a cloud in 20 to 50 dimensions stay under
 FEW_EFFECTIVE_EDGES = 0.05  # the share of the edges that uneven weights must still amount to
 # In a smooth cloud of points, few nodes have under half the mean degree, and the cores place nearly

@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from gpu_overcomm.data.lineage import Scale
-from gpu_overcomm.methods.scales import ladder, tuning
+from gpu_overcomm.methods.scales import ladder
 from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner, Versions
 from gpu_overcomm.methods.scales.job import Communities, Job, dense_cores
 from gpu_overcomm.methods.scales.levels.counting import distance
@@ -27,7 +27,11 @@ class CoreLevel(Level):
 
     @classmethod
     def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[Self]:
-        graphs = enumerate(copies.graphs, start=job.seed + tuning.COPY_SEED)
+        return cls.rerun([cls(job, [])], copies)
+
+    @classmethod
+    def rerun(cls, levels: Sequence[Self], copies: Copies) -> Iterator[Self]:
+        job, graphs = levels[0].job, enumerate(copies.graphs, start=copies.seed)
         none = [job.cores] * copies.count if job.cores.n_rows == 0 else None
         yield cls(job, none or [dense_cores(graph, seed, job.least_size) for seed, graph in graphs])
 
@@ -38,7 +42,8 @@ class CoreLevel(Level):
             examiner.parts,
             examiner.copies,
         )
-        earlier = csr.side_by_side(runtime, [cores, *self.copied[:-1]], copies.n_nodes)
+        first = self.copied[-1] if copies.count > 1 else cores
+        earlier = csr.side_by_side(runtime, [first, *self.copied[:-1]], copies.n_nodes)
         copied = csr.side_by_side(runtime, self.copied, copies.n_nodes)
         memberships = csr.transpose_unsorted(runtime, copied, copies.edges.n_nodes)
         homes = parts.of_sets(copied)
@@ -58,6 +63,7 @@ class CoreLevel(Level):
                 copies.edges.chance.volumes_of_sets(runtime, copied), homes
             ),
             n_missing=examiner.n_missing,
+            n_copies=np.full(len(parts), examiner.copies.count),
         )
 
     def scale_in(self, part: int) -> Scale:

@@ -31,6 +31,11 @@ class Level(ABC):
     def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[Self]:
         """The levels of this kind, finest first."""
 
+    @classmethod
+    @abstractmethod
+    def rerun(cls, levels: Sequence[Self], copies: Copies) -> Iterator[Self]:
+        """The first of those levels again, on further copies."""
+
     @abstractmethod
     def evidence(self, examiner: Examiner) -> Evidence: ...
 

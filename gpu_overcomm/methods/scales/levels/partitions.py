@@ -1,6 +1,6 @@
 """A level that is a partition of high modularity, whose nodes may then join further groups."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import isclose
 from typing import ClassVar, Self
@@ -36,6 +36,7 @@ class PartitionLevel(Level):
     groups: Partition  # of the original
     copied: Partition | None = None  # of the copies, side by side
     finer: "PartitionLevel | None" = None  # the level at twice the resolution
+    earlier: tuple[Array, ...] = ()  # the labels of the copies in earlier heats
 
     @classmethod
     def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[Self]:
@@ -44,19 +45,32 @@ class PartitionLevel(Level):
         n_cores = sum_by_part(runtime, parts.of_sets(job.cores), job.cores.degrees > 0, len(parts))
         tops = ladder.tops(parts.sizes, n_cores, is_small)
         steps, factors = ladder.resolutions(tops.max(), is_small), tops / tops.max()
-        zoom, copy_seed = parts.by_node(factors / parts.shares), job.seed + tuning.COPY_SEED
-        originals = ladder.climb(job.edges.zoomed(zoom), steps, job.seed, is_small)
-        versions = ladder.climb(
-            copies.edges.zoomed(copies.repeated(zoom)), steps, copy_seed, is_small
-        )
-        levels: list[Self] = []
-        for step in steps:
-            runtime.report("scales", len(levels), len(steps))
-            finer = (each for each, at in zip(levels, steps, strict=False) if isclose(at, 2 * step))
-            levels.append(
-                cls(job, parts, step * factors, next(originals), next(versions), next(finer, None))
+        runtime.report("scales", 0, len(steps))
+        zoomed = job.edges.zoomed(parts.by_node(factors / parts.shares))
+        originals = zip(steps, ladder.climb(zoomed, steps, job.seed, is_small), strict=True)
+        levels = (cls(job, parts, step * factors, groups) for step, groups in originals)
+        return cls._on_copies(levels, _climb(job, copies, zoomed.chance.zoom, steps), steps)
+
+    @classmethod
+    def rerun(cls, levels: Sequence[Self], copies: Copies) -> Iterator[Self]:
+        top, steps = levels[0], [float(level.resolutions.max()) for level in levels]
+        zoom = top.parts.by_node(top.resolutions / steps[0] / top.parts.shares)
+        return cls._on_copies(levels, _climb(top.job, copies, zoom, steps), steps)
+
+    @classmethod
+    def _on_copies(
+        cls, levels: Iterable[Self], versions: Iterator[Partition], steps: list[float]
+    ) -> Iterator[Self]:
+        done: list[Self] = []
+        for level, step in zip(levels, steps, strict=True):
+            level.job.runtime.report("scales", len(done), len(steps))
+            finer = (each for each, at in zip(done, steps, strict=False) if isclose(at, 2 * step))
+            done.append(
+                replace(
+                    level, copied=next(versions), finer=next(finer, None), earlier=level.of_copies
+                )
             )
-            yield levels[-1]
+            yield done[-1]
 
     @classmethod
     def of_components(cls, job: Job, parts: Parts) -> Self:
@@ -68,14 +82,14 @@ class PartitionLevel(Level):
         runtime, parts, copied = self.job.runtime, examiner.parts, self.copied
         assert copied is not None
         earlier, later, sizes = (
-            self.earlier_runs(parts),
-            self.later_runs(parts),
+            self.earlier_runs,
+            self.later_runs,
             self.groups.sizes(runtime),
         )
         homes, is_large = parts.of_groups(self.groups), sizes >= self.job.least_size
         like_finer = np.full(len(parts), np.nan)
         if self.finer is not None:
-            like_finer = examiner.agreement(earlier, self.finer.later_runs(parts))
+            like_finer = examiner.agreement(earlier, self.finer.later_runs)
         return Evidence(
             resolution=self.resolutions,
             n_communities=examiner.sums(homes, is_large),
@@ -88,6 +102,7 @@ class PartitionLevel(Level):
                 examiner.copies.edges.chance.volumes(runtime, *copied), later.parts
             ),
             n_missing=examiner.n_missing,
+            n_copies=np.full(len(parts), examiner.copies.count),
         )
 
     def scale_in(self, part: int) -> Scale:
@@ -100,8 +115,9 @@ class PartitionLevel(Level):
         job, parts = picks[0][0].job, picks[0][0].parts
         runtime, xp = job.runtime, job.runtime.xp
         runs, resolution, n_labels = xp.zeros((1, 1), xp.int32), 1.0, 0
+        n_runs = max(level.n_runs for level, _ in picks) if is_answer else 1
         for level, is_picked in picks:
-            labels, own = level.runs(is_answer) + n_labels, parts.by_node(level.resolutions)
+            labels, own = level.runs(n_runs) + n_labels, parts.by_node(level.resolutions)
             if is_picked is not None:
                 labels, own = (
                     xp.where(is_picked[:, None], labels, runs),
@@ -138,7 +154,7 @@ class PartitionLevel(Level):
     ) -> tuple[Communities, Scale, tuple[str, ...]]:
         counting = Counting(self.job, wanted)
         rungs = [
-            Rung(float(level.resolutions[0]), level.runs(True), count, stability)
+            Rung(float(level.resolutions[0]), level.runs(), count, stability)
             for level, count, stability in levels
             if isinstance(level, PartitionLevel)
         ]
@@ -158,12 +174,22 @@ class PartitionLevel(Level):
             job, LocalEdges.of(edges), nodes, earlier, is_changed, scale.resolution or 1
         )
 
-    def runs(self, with_copies: bool) -> Array:
-        """A row of labels for each node, with the original's first."""
-        xp, original = self.job.runtime.xp, self.groups.labels[:, None]
-        if not with_copies or self.copied is None:
-            return original
-        return xp.concatenate([original, self.copied.labels.reshape(-1, len(original)).T], axis=1)
+    @property
+    def of_copies(self) -> tuple[Array, ...]:
+        return self.earlier if self.copied is None else (*self.earlier, self.copied.labels)
+
+    @property
+    def n_runs(self) -> int:
+        return 1 + sum(map(len, self.of_copies)) // max(self.job.edges.n_nodes, 1)
+
+    def runs(self, count: int | None = None) -> Array:
+        """A row of labels for each node, with the original's first. Runs repeat to fill a count."""
+        xp = self.job.runtime.xp
+        if count == 1:
+            return self.groups.labels[:, None]
+        runs = xp.concatenate([self.groups.labels, *self.of_copies])
+        runs = runs.reshape(self.n_runs, self.job.edges.n_nodes)
+        return (runs if count is None else runs[xp.arange(count) % len(runs)]).T
 
     def cut_by(self, regions: Parts) -> Self:
         """The level as each region sees it, since a group may reach across their borders."""
@@ -178,20 +204,32 @@ class PartitionLevel(Level):
         finer = self.finer and replace(self.finer, finer=None).cut_by(regions)
         return type(self)(self.job, regions, resolutions, cut(self.groups), cut(self.copied), finer)
 
-    def earlier_runs(self, parts: Parts) -> Versions:
-        runtime, groups, copied = self.job.runtime, self.groups, self.copied
-        assert copied is not None
-        but_last = copied.labels[: len(copied.labels) - len(groups.labels)] + groups.n_groups
-        runs = Partition(
-            runtime.xp.concatenate([groups.labels, but_last]), groups.n_groups + copied.n_groups
-        )
+    @property
+    def earlier_runs(self) -> Versions:
+        """For each copy the one before it, in a circle, or for a lone copy the original."""
+        runtime, runs = self.job.runtime, self.groups
+        assert self.copied is not None
+        if len(self.copied.labels) > len(runs.labels):
+            runs = self.copied._replace(
+                labels=runtime.xp.roll(self.copied.labels, len(runs.labels))
+            )
         members = runs.unsorted_groups(runtime)
-        return Versions(members, members.degrees, parts.of_groups(runs))
+        return Versions(members, members.degrees, self.parts.of_groups(runs))
 
-    def later_runs(self, parts: Parts) -> Versions:
+    @property
+    def later_runs(self) -> Versions:
         runtime, copied = self.job.runtime, self.copied
         assert copied is not None
-        return Versions(copied.memberships(runtime), copied.sizes(runtime), parts.of_groups(copied))
+        return Versions(
+            copied.memberships(runtime), copied.sizes(runtime), self.parts.of_groups(copied)
+        )
+
+
+def _climb(
+    job: Job, copies: Copies, zoom: Array | float, steps: list[float]
+) -> Iterator[Partition]:
+    edges = copies.edges.zoomed(copies.repeated(zoom))
+    return ladder.climb(edges, steps, copies.seed, ladder.is_small(job.edges))
 
 
 def _overlapping(edges: Edges, groups: Partition, resolution: Array | float) -> Communities:
