@@ -58,7 +58,7 @@ def stabilities(levels):
         return level["agreement"] * sqrt(persistence) * sqrt(min(share, 1))
 
     cores, *partitions = levels
-    allowance = min(max(cores["placed"] + 1 / sqrt(cores["n_communities"]), 0.5), 1)
+    allowance = min(max(cores["placed"] + 2 / sqrt(cores["n_communities"]), 0.5), 1)
     scores = [score(cores, 0.85 * cores["agreement"], allowance)]
     for level in partitions:
         alike = [

@@ -56,16 +56,13 @@ def judge(table: Evidence, parts: Parts) -> Verdict:
     scores *= handicaps(table)
     chosen = steadiest(table, scores)
     agreement = table.agreement[chosen, np.arange(len(parts))]
-    # Of all that nearly tie, or the doubt would come and go with the winner.
-    is_near = scores >= tuning.NEAR_TIE * scores.max(axis=0)
-    is_unsteady = np.average(table.agreement, axis=0, weights=is_near) < tuning.UNSTEADY_AGREEMENT
 
     # A tiny graph has too few edges to hold any back, but each core has passed a test of its own.
     are_cores_all = (table.n_communities[CORES] > 1) & (table.placed[CORES] >= tuning.NEARLY_ALL)
     is_clear_tree = is_tree & (agreement >= tuning.CLEAR_AGREEMENT)
     is_real = contends.any(axis=0) & (is_predicted | is_clear_tree | (are_cores_all & ~is_cloud))
     doubt = np.select(
-        [is_real & is_unsteady, is_real, is_cloud, is_tree],
+        [is_real & (agreement < tuning.UNSTEADY_AGREEMENT), is_real, is_cloud, is_tree],
         ["unsteady", "", "cloud", "tree"],
         "chance",
     )
@@ -125,12 +122,14 @@ def stability(table: Evidence, is_listed: Array) -> Array:
     """steadiness * sqrt(min(prediction / (best prediction * share answered for), 1))
 
     A partition answers for all of the best prediction. The cores leave nodes out on purpose, so
-    they answer for the share that they place, plus 1 / sqrt(their number): a handful can look
+    they answer for the share that they place, plus 2 / sqrt(their number): a handful can look
     steady by luck. That is kept between LEAST_ANSWERED_FOR and 1.
     """
     predicted = prediction(table) * is_listed
     full = np.ones_like(predicted) * predicted.max(axis=0)
-    allowance = table.placed[CORES] + np.maximum(table.n_communities[CORES], 1) ** -0.5
+    allowance = table.placed[CORES] + tuning.CORE_LUCK / np.sqrt(
+        np.maximum(table.n_communities[CORES], 1)
+    )
     full[CORES] *= np.clip(allowance, tuning.LEAST_ANSWERED_FOR, 1)
     shares = np.divide(predicted, full, out=np.ones_like(full), where=full > 0)
     return steadiness(table) * np.sqrt(np.minimum(shares, 1)) * is_listed

@@ -47,6 +47,7 @@ NEARLY_ALL = 0.9  # of a part's nodes, or of the graph's volume
 NEIGHBORS = 3  # a level is averaged with those fewer steps away, the nearer the more; measured
 LUCK = 0.3  # but each counts as if it were within this share of its own score; measured
 CORE_PERSISTENCE = 0.85  # the cores have no resolution to vary, so this times agreement; measured
+CORE_LUCK = 2  # over the root of their number, it is added to the share they answer for; measured
 LEAST_ANSWERED_FOR = 0.5  # the cores get no allowance for leaving out more nodes than this
 PLACING_TIE = 0.2  # the cores lose this times the share of the nodes that they leave out; measured
 FEW_TIE = 0.2  # k communities lose this / k, since a few come back by luck more easily; measured
