@@ -1,5 +1,7 @@
 """What a cover's notes say about its scale, and about how far to trust it."""
 
+import numpy as np
+
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.methods.scales import tuning
 from gpu_overcomm.wording import counted, option
@@ -31,7 +33,9 @@ def name_of(scale: Scale) -> str:
         return "the dense cores"
     if scale.resolution < 2 * tuning.WHOLE_RESOLUTION:
         return "the connected components"
-    return f"resolution {scale.resolution:.3g}"
+    return "resolution " + np.format_float_positional(
+        scale.resolution, 3, fractional=False, trim="-"
+    )
 
 
 def on_level(scale: Scale, stability: float) -> Notes:
