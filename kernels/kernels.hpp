@@ -11,6 +11,7 @@
 #include "measures/ties.hpp"
 #include "modularity/consensus.hpp"
 #include "modularity/contraction.hpp"
+#include "modularity/louvain.hpp"
 #include "modularity/moves.hpp"
 #include "modularity/placing.hpp"
 #include "paths/nearest.hpp"
@@ -101,6 +102,10 @@
   TEAM(move_to_groups)                \
   THREAD(sum_by_label)                \
   THREAD(max_by_label)                \
+  THREAD(measure_tower) \
+ TEAM(optimise_groups) \
+ TEAM(climb_ladder) \
+  THREAD(weigh_groups) \
   TEAM(weigh_by_runs)                 \
   TEAM(choose_partners)               \
   TEAM(contract_groups)               \

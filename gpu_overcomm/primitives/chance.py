@@ -36,15 +36,15 @@ class Chance:
     zoom: Array | float = 1.0
 
     @classmethod
-    def of(cls, strengths: Array, n_graphs: int = 1) -> Self:
+    def of(cls, strengths: Array, n_graphs: float = 1) -> Self:
         return cls(strengths, max(int(strengths.sum()), 1) / n_graphs)
 
     def __sizeof__(self) -> int:
         """Dask places and spills by this."""
-        return int(self.strengths.nbytes) * (1 if self._zooms is None else 2)
+        return int(self.strengths.nbytes) * (1 if self.zooms is None else 2)
 
     def on(self, runtime: Runtime) -> Self:
-        zoom = self.zoom if self._zooms is None else runtime.array(self._zooms)
+        zoom = self.zoom if self.zooms is None else runtime.array(self.zooms)
         return replace(self, strengths=runtime.array(self.strengths), zoom=zoom)
 
     def contracted(self, runtime: Runtime, partition: Partition) -> Self:
@@ -52,8 +52,8 @@ class Chance:
         strengths = self.volumes(runtime, *partition)
         heaviest = int(strengths.max()) if len(strengths) else 0
         shift, zoom = max(heaviest.bit_length() - 30, self.shift), self.zoom
-        if self._zooms is not None:
-            zoom = max_by_label(runtime, partition.labels, self._zooms, partition.n_groups)
+        if self.zooms is not None:
+            zoom = max_by_label(runtime, partition.labels, self.zooms, partition.n_groups)
         return replace(self, strengths=strengths, shift=shift, zoom=zoom)
 
     def volumes(self, runtime: Runtime, labels: Array, n_labels: int) -> Array:
@@ -66,9 +66,14 @@ class Chance:
         self, runtime: Runtime, labels: Array, n_labels: int, resolution: float
     ) -> tuple[Any, ...]:
         """The kernels' `Grouping`."""
-        rate = resolution * (self.zoom if self._zooms is None else 1) / self.volume / 2**self.shift
-        return labels, self.volumes(runtime, labels, n_labels), self.strengths, rate, self._zooms
+        rate = self.rate(resolution) / 2**self.shift
+        return labels, self.volumes(runtime, labels, n_labels), self.strengths, rate, self.zooms
+
+    def rate(self, resolution: Array | float) -> Array | float:
+        """What chance puts between two units of volume, without any `zooms`."""
+        return resolution * (self.zoom if self.zooms is None else 1) / self.volume
 
     @property
-    def _zooms(self) -> Array | None:
+    def zooms(self) -> Array | None:
+        """The zoom, if each node has its own."""
         return None if isinstance(self.zoom, int | float) else self.zoom

@@ -23,6 +23,8 @@ RowFilter = Callable[..., Csr]
 
 class Edges(ABC):
     runtime: Runtime
+    n_graphs: float = 1
+    """How many graphs lie side by side, or which share of a graph this is. Chance goes by one."""
 
     @property
     @abstractmethod
@@ -40,7 +42,7 @@ class Edges(ABC):
     @property
     def density(self) -> float:
         """The share of the pairs of nodes that are joined."""
-        return self.n_arcs / max(self.n_nodes, 1) ** 2
+        return self.n_graphs * self.n_arcs / max(self.n_nodes, 1) ** 2
 
     @property
     def n_linked(self) -> int:

@@ -19,8 +19,8 @@ from gpu_overcomm.runtime.base import Array, Runtime
 class LocalEdges(Edges):
     """Without `chance`, the null model is that of these rows."""
 
-    def __init__(self, runtime: Runtime, rows: Csr, chance: Chance | None = None) -> None:
-        self.runtime, self.rows, self._chance = runtime, rows, chance
+    def __init__(self, runtime: Runtime, rows: Csr, chance: Chance | None = None, n_graphs: float = 1) -> None:
+        self.runtime, self.rows, self._chance, self.n_graphs = runtime, rows, chance, n_graphs
 
     @classmethod
     def of(cls, edges: Edges) -> "LocalEdges":
@@ -37,16 +37,16 @@ class LocalEdges(Edges):
 
     @cached_property
     def chance(self) -> Chance:
-        return self._chance or Chance.of(csr.row_sums(self.runtime, self.rows))
+        return self._chance or Chance.of(csr.row_sums(self.runtime, self.rows), self.n_graphs)
 
     def under(self, chance: Chance) -> Self:
-        return type(self)(self.runtime, self.rows, chance)
+        return type(self)(self.runtime, self.rows, chance, self.n_graphs)
 
     def rows_at_hand(self) -> Csr:
         return self.rows
 
     def filtered(self, keep: RowFilter, *arguments: Any) -> Self:
-        return type(self)(self.runtime, keep(self.runtime, self.rows, *arguments))
+        return type(self)(self.runtime, keep(self.runtime, self.rows, *arguments), n_graphs=self.n_graphs)
 
     def summed(self, measure: Callable[..., Any], *arguments: Any) -> Any:
         return measure(self.runtime, self.rows, *arguments)
@@ -62,7 +62,7 @@ class LocalEdges(Edges):
 
     def totals(self) -> Totals:
         strengths = None if self.rows.weights is None else self.chance.strengths
-        return Totals.of(self.rows.degrees, strengths)
+        return Totals.of(self.rows.degrees, strengths, self.n_graphs)
 
     def member_ties(self, sets: Csr) -> Array:
         return set_passes.member_ties(self.runtime, self.rows, sets)

@@ -13,11 +13,13 @@ from gpu_overcomm.primitives.partitions import (
     Partition,
     numbered,
 )
-from gpu_overcomm.primitives.turns import MOVING, Turns
+from gpu_overcomm.primitives.turns import MOVING, N_TURNS, Turns
 from gpu_overcomm.runtime.base import Array, Loop, Plan, Runtime, Step
 
 _MOST_ROUNDS = 12
 _NODES_PER_TOLERATED = 200  # the last few moves cost a round each, and change next to nothing
+MOVE_LIMITS = (N_TURNS, _MOST_ROUNDS, _NODES_PER_TOLERATED)  # the kernels' `MoveLimits`
+_STRIPES = 64  # rows of sums, so that threads do not queue for one
 
 
 def limits_of_moves(turns: Turns) -> tuple[int, int]:
@@ -52,6 +54,17 @@ def arcs_in_groups(runtime: Runtime, rows: Csr, labels: Array) -> Csr:
     """The arcs whose ends have one label, unless that is NO_GROUP."""
     own = runtime.xp.where(labels == NO_GROUP, NO_GROUP - 1, labels)
     return arcs_by_group(runtime, rows, own, labels, inside=True)
+
+
+def weight_in_groups(
+    runtime: Runtime, rows: Csr, labels: Array, parts: Array, n_parts: int
+) -> Array:
+    """For each of several partitions end to end, and each part, the weight inside the groups."""
+    n_partitions = len(labels) // max(rows.n_rows, 1)
+    sums = runtime.xp.zeros((n_partitions, _STRIPES, n_parts), runtime.xp.int64)
+    arguments = (rows, rows.n_rows, labels, parts, n_parts, _STRIPES, sums)
+    runtime.launch("weigh_groups", runtime.each(len(labels)), arguments)
+    return sums.sum(axis=1)
 
 
 def weighed_by_runs(runtime: Runtime, rows: Csr, labels: Array) -> Csr:

@@ -1,6 +1,9 @@
 """Partitions: a label for each node, which names its group."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
@@ -32,6 +35,35 @@ class Partition(NamedTuple):
 
     def sizes(self, runtime: Runtime) -> Array:
         return sum_by_label(runtime, self.labels, None, self.n_groups)
+
+
+class Runs(NamedTuple):
+    """Several partitions of the same nodes: a row of labels each, and on the host their counts."""
+
+    labels: Array
+    counts: Array
+
+    @classmethod
+    def of(cls, partition: Partition) -> "Runs":
+        return cls(partition.labels[None], np.array([partition.n_groups]))
+
+    def after(self, count: int) -> "Runs":
+        return Runs(self.labels[count:], self.counts[count:])
+
+    @property
+    def first(self) -> Partition:
+        return Partition(self.labels[0], int(self.counts[0]))
+
+
+def end_to_end(runtime: Runtime, batches: Sequence[Runs]) -> tuple[Partition, Array]:
+    """One partition of a copy of the nodes for each run, and each of its groups' batch."""
+    xp, counts = runtime.xp, np.concatenate([each.counts for each in batches])
+    labels = xp.concatenate([each.labels for each in batches])
+    labels += runtime.array((np.cumsum(counts) - counts).astype(np.int32))[:, None]
+    numbers = np.repeat(
+        np.arange(len(batches), dtype=np.int32), [each.counts.sum() for each in batches]
+    )
+    return Partition(labels.ravel(), len(numbers)), runtime.array(numbers)
 
 
 def numbered(runtime: Runtime, labels: Array, kept: Array | None = None) -> Partition:

@@ -41,10 +41,10 @@ class Refiner:
         xp, self._scope = edges.runtime.xp, scope
         self._runtime, self._edges, self._totals = edges.runtime, edges, totals
         self._thresholds = (join, _STAY)
-        self.draft = Draft(edges.runtime, communities, totals.n_nodes)
+        self.draft = Draft(edges.runtime, communities, totals.n_rows)
         self._profiles = xp.zeros((communities.n_rows, 4), xp.float32)
         self._inside = xp.zeros(communities.n_rows, xp.int64)
-        self._strongest = xp.zeros(totals.n_nodes, xp.int32)
+        self._strongest = xp.zeros(totals.n_rows, xp.int32)
         self._has_selected = False
 
     def grow(self) -> bool:
@@ -56,7 +56,7 @@ class Refiner:
         self._profile(numbers, changed, ties)
         judging = (rules, self._strongest, self._profiles, numbers)
 
-        joins, offers = xp.empty_like(outsiders.keys), xp.zeros(self._totals.n_nodes, xp.int32)
+        joins, offers = xp.empty_like(outsiders.keys), xp.zeros(self._totals.n_rows, xp.int32)
         runtime.launch(
             "admit_outsiders", runtime.each(len(joins)), outsiders, judging, joins, offers
         )
@@ -83,7 +83,7 @@ class Refiner:
         inside = int(self._inside.sum())
         if scope:
             stale, inside = stale & scope.may_move, inside + scope.inside_elsewhere
-        noise = max(1 - inside / max(self._totals.strength, 1), _LEAST_NOISE)
+        noise = max(1 - inside / max(self._totals.strength_of_rows, 1), _LEAST_NOISE)
         rules = (self._profiles, self._totals, (*self._thresholds, noise))
         moves = self._edges.selections(draft.sets, draft.memberships, rules, stale)
         self._has_selected = True

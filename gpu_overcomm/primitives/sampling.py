@@ -60,13 +60,12 @@ def _cores(
 
 
 def fold_of_edges(
-    runtime: Runtime, graph: Csr, degrees: Array, fold: int, n_folds: int, seed: int, inside: bool
+    runtime: Runtime, graph: Csr, degrees: Array, folds: range, n_folds: int, seed: int, inside: bool
 ) -> Csr:
-    """One of `n_folds` random shares of the edges if `inside`, and else the graph without it.
+    """Some of `n_folds` random shares of the edges if `inside`, and else the graph without each.
 
-    `degrees` are all the nodes'. The edge of a node that has no other is never left out.
+    They lie side by side. `degrees` are all the nodes'. A node's only edge is never left out.
     """
-    plan, weighted = runtime.plan(graph.degrees), graph.weights is not None
-    return csr.write_rows(
-        runtime, "keep_fold", plan, graph, degrees, fold, n_folds, inside, seed, weighted=weighted
-    )
+    plan = runtime.plan(runtime.xp.tile(graph.degrees, len(folds)))
+    arguments = (graph, graph.n_rows, degrees, folds.start, n_folds, seed, inside)
+    return write_rows(runtime, "keep_fold", plan, arguments, weighted=graph.weights is not None)

@@ -23,9 +23,18 @@ class Totals(NamedTuple):
     n_nodes: int
 
     @classmethod
-    def of(cls, degrees: Array, strengths: Array | None) -> "Totals":
+    def of(cls, degrees: Array, strengths: Array | None, n_graphs: float = 1) -> "Totals":
         strength = int(degrees.sum()) * UNIT if strengths is None else int(strengths.sum())
-        return cls(degrees.astype("int32", copy=False), strengths, strength, len(degrees))
+        of_one = (round(each / n_graphs) for each in (strength, len(degrees)))
+        return cls(degrees.astype("int32", copy=False), strengths, *of_one)
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.degrees)
+
+    @property
+    def strength_of_rows(self) -> int:
+        return self.strength * self.n_rows // max(self.n_nodes, 1)
 
 
 def survey(

@@ -30,7 +30,7 @@ class Batch:
     items: Array | None = None
     scratch: Array | None = None
     scratch_bytes: int = 0  # for each team
-    chunk: int = 4096  # on a CPU, the items that a thread takes at a time
+    chunk: int = 4096  # on a CPU, the items that a thread takes at a time, or 0 for long ones
     crews: tuple[Crew, ...] = ()  # on a GPU, how the blocks divide the items and the scratch
 
     def __post_init__(self) -> None:
@@ -92,6 +92,10 @@ class Runtime(ABC):
     def teams(self, count: int) -> Plan:
         """A like team for each of `count` sets, for work too light to be worth sorting by size."""
         return self.each(count)
+
+    @abstractmethod
+    def large_teams(self, count: int) -> Plan:
+        """The largest kind of team for each of `count` long items, such as whole graphs."""
 
     @abstractmethod
     def plan(

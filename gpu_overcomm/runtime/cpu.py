@@ -46,6 +46,9 @@ class CpuRuntime(Runtime):
     def each(self, count: int) -> Plan:
         return self._plan(count, cost=1, scratch_bytes=0)
 
+    def large_teams(self, count: int) -> Plan:
+        return (Batch(count, min(self.threads, count), chunk=0),) if count else ()
+
     def plan(
         self,
         sizes: Array,

@@ -9,7 +9,7 @@ from functools import lru_cache
 from struct import Struct
 from typing import NamedTuple
 
-# These mirror kernels/cuda/entry.cu and classes.hpp.
+# These mirror kernels/core/team.hpp and kernels/cuda/.
 BLOCK_LANES, COST_CLASSES, _MOST_CREWS = 256, 128, 16
 _CREW = Struct("=5i4x2q")
 

@@ -44,6 +44,9 @@ class GpuRuntime(Runtime):
     def teams(self, count: int) -> Plan:
         return self._alike(count, self._sizes.lanes_for(LANES["warp"]))
 
+    def large_teams(self, count: int) -> Plan:
+        return self._alike(count, self._sizes.lanes_for(TeamSizes().block))
+
     def plan(
         self,
         sizes: Array,

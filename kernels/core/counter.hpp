@@ -1,7 +1,8 @@
 // Sums amounts by key in a team's scratch, and lists the keys that it met.
 //
 // The list's order depends on the lanes', so callers use it only in ways that ignore order. It may
-// name a key twice, and `take` gives the sum only once. Amounts are positive, and `sync` separates
+// name a key twice, and `take` gives the sum only once. `add_once` never lists one twice, and suits
+// keys that often repeat. Amounts are positive, and `sync` separates
 // adding from reading. A counter ends with every entry taken, or else with `close`.
 #pragma once
 
@@ -31,6 +32,10 @@ class Counter {
   KERNEL_FN void add(Team team, Node key, Count amount) {
     Count* sum = sums_.insert(team, key);
     if (team.add(sum, amount) == 0) slots_[team.add(size_, 1)] = int(sum - &sums_.value(0));
+  }
+  template <class Team>
+  KERNEL_FN void add_once(Team team, Node key, Count amount) {
+    add(team, key, amount);
   }
   template <class Team>
   KERNEL_FN void take_back(Team team, Node key, Count amount) {
@@ -76,6 +81,11 @@ class Counter {
       asm volatile("");  // or GCC does both and picks one, and so waits after all
       size_ += sums_[key] == 0;
     }
+    sums_[key] += amount;
+  }
+  KERNEL_FN void add_once(ThreadTeam, Node key, Count amount) {
+    keys_[size_] = key;
+    size_ += sums_[key] == 0;
     sums_[key] += amount;
   }
   KERNEL_FN void take_back(ThreadTeam, Node key, Count amount) { sums_[key] -= amount; }

@@ -55,7 +55,7 @@ struct ThreadTeam {
 
 #ifdef __CUDACC__
 
-constexpr int kWarpSize = 32;
+constexpr int kWarpSize = 32, kBlockLanes = 256;
 constexpr unsigned kWholeWarp = 0xffffffffu;
 
 struct Sum {

@@ -62,7 +62,7 @@ using Packed = std::tuple<std::string, nb::bytes, nb::bytes, Count>;
 Step unpacked(const Packed& launch) {
   const auto& [name, work, arguments, chunk] = launch;
   const Entry& entry = kEntries.at(name);
-  if (work.size() != sizeof(Work) || arguments.size() != entry.layout.first || chunk < 1)
+  if (work.size() != sizeof(Work) || arguments.size() != entry.layout.first || chunk < 0)
     throw nb::value_error("the launch was not packed for this kernel");
   Step step{entry.run, {}, arguments.c_str(), chunk};
   std::memcpy(&step.work, work.c_str(), sizeof(Work));

@@ -125,6 +125,7 @@ RunChunk best_runner() {
 }
 
 // `poll` gets the number of items taken, on the calling thread, and returns false to stop early.
+// A `chunk` of 0 is one item, which is so long that all helpers are called in at once.
 // Returns whether every item ran.
 inline bool run_on_threads(RunChunk run, const Work& work, const void* arguments, Count chunk,
                            const std::function<bool(Count)>& poll) {
@@ -132,7 +133,7 @@ inline bool run_on_threads(RunChunk run, const Work& work, const void* arguments
   constexpr std::chrono::microseconds kTimePerHelper{10};
   constexpr std::chrono::milliseconds kPollEvery{50};
 
-  Stretches items(work.count, work.teams, chunk);
+  Stretches items(work.count, work.teams, std::max<Count>(chunk, 1));
   const auto run_next_chunk = [&](Count team) {
     return items.run_chunk(team,
                            [&](Count begin, Count end) { run(work, arguments, team, begin, end); });
@@ -140,21 +141,24 @@ inline bool run_on_threads(RunChunk run, const Work& work, const void* arguments
 
   Helpers helpers;
   Count most_helpers = work.teams - 1;
-  const Clock::time_point start = Clock::now();
-  Clock::time_point polled = start;
-  bool finished = true;
-  while (run_next_chunk(0)) {
-    const Clock::time_point now = Clock::now();
-    const Count earned = std::min<Count>(most_helpers, (now - start) / kTimePerHelper);
+  const auto call_helpers = [&](Count wanted) {
     try {
-      for (Count team = Count(helpers.size()) + 1; team <= earned && items.n_taken() < work.count;
-           ++team)
+      for (Count team = Count(helpers.size()) + 1;
+           team <= std::min(wanted, most_helpers) && items.n_taken() < work.count; ++team)
         helpers.add([&run_next_chunk, team] {
           while (run_next_chunk(team)) continue;
         });
     } catch (const std::system_error&) {
       most_helpers = Count(helpers.size());  // the threads we have give the same answer
     }
+  };
+  if (chunk == 0) call_helpers(most_helpers);
+  const Clock::time_point start = Clock::now();
+  Clock::time_point polled = start;
+  bool finished = true;
+  while (run_next_chunk(0)) {
+    const Clock::time_point now = Clock::now();
+    call_helpers((now - start) / kTimePerHelper);
     if (now - polled < kPollEvery) continue;
     polled = now;
     finished = poll(items.n_taken());

@@ -10,7 +10,7 @@
 
 namespace overcomm {
 
-constexpr int kBlockLanes = 256, kMostCrews = 16;
+constexpr int kMostCrews = 16;
 
 struct Crew {
   int end_block;  // it begins where the last crew ends

@@ -22,13 +22,12 @@ KERNEL_FN void contract_groups(Team team, Node set, TwoSteps walk, const Node* l
     const Node u = groups.target(place);
     for (Arc arc = graph.begin(u) + group.lane(), end = graph.end(u); arc < end;
          arc += group.size()) {
-      const Node label = labels[graph.target(arc)];
-      if (label != set) links.add(team, label, graph.weight(arc));
+      links.add_once(team, labels[graph.target(arc)], graph.weight(arc));
     }
   }
   team.sync();
   links.take_all(
-      team, [](Node, Count weight) { return weight > 0; },
+      team, [&](Node label, Count) { return label != set; },
       [&](Node label, Count weight) {
         const Arc arc = output.offsets[set] + team.add(&lengths[set], 1);
         output.targets[arc] = label;

@@ -62,32 +62,40 @@ KERNEL_FN void measure_group_counters(Node u, Csr graph, Node n_labels, Count* s
 template <class Team>
 KERNEL_FN Node best_group(Team team, Csr graph, Node row, Node u, Grouping state, Node n_labels,
                           Word seed) {
+  const Node own = state.labels[u];
+  const Arc first = graph.begin(row) + team.lane(), end = graph.end(row);
+  const Count others = state.volumes[own] - state.chance.strengths[u];
+  const double cost = state.chance.per_volume(u);
+  GroupChoice best{0, GroupChoice::kOwn | unsigned(own)};
+  if (others > 0) {
+    Count own_tie = 0, all = 0;
+    KEEP_LOOP
+    for (Arc arc = first; arc < end; arc += team.size()) {
+      own_tie += (state.labels[graph.target(arc)] == own) * graph.weight(arc);
+      all += graph.weight(arc);
+    }
+    own_tie = team.sum(own_tie);
+    best.gain = GroupChoice::gain_of(own_tie, cost, others);
+    // Most visits end here: not even all the other groups together could win.
+    const Count foreign = team.sum(all) - own_tie;
+    if (foreign == 0 || GroupChoice::gain_of(foreign, cost, 0) <= best.gain) return own;
+  }
+
   Arena arena{team.scratch};
   Counter ties = group_counter(arena, graph, row, n_labels);
   ties.open(team);
-  const Node own = state.labels[u];
-  Count own_tie = 0;
-  for (Arc arc = graph.begin(row) + team.lane(), end = graph.end(row); arc < end;
-       arc += team.size()) {
+  KEEP_LOOP
+  for (Arc arc = first; arc < end; arc += team.size()) {
     const Node label = state.labels[graph.target(arc)];
-    const Count weight = graph.weight(arc);
-    if (label == own) {
-      own_tie += weight;
-    } else {
-      prefetch(state.volumes + label);
-      ties.add(team, label, weight);
-    }
+    prefetch(state.volumes + label);
+    ties.add_once(team, label, graph.weight(arc));
   }
   team.sync();
-
-  const double cost = state.chance.per_volume(u);
-  const Count others = state.volumes[own] - state.chance.strengths[u];
   const Word salt = hash(~seed, u);
-  GroupChoice best{GroupChoice::gain_of(team.sum(own_tie), cost, others),
-                   GroupChoice::kOwn | unsigned(own)};
   for (int i = team.lane(); i < ties.size(); i += team.size()) {
     const auto [label, tie] = ties.take(i);
-    if (tie > 0) best.consider(label, GroupChoice::gain_of(tie, cost, state.volumes[label]), salt);
+    // The node's own group gains less here than it did above, so it never wins again.
+    best.consider(label, GroupChoice::gain_of(tie, cost, state.volumes[label]), salt);
   }
   return best.agreed_label(team);
 }

@@ -23,8 +23,12 @@ KERNEL_FN void measure_tallies(Node u, Csr graph, Count* scratch_bytes) {
 // The seed is in memory, so that every round is the same launches.
 KERNEL_FN void begin_round(Node, Word* round_seed) { *round_seed += 0x9E3779B97F4A7C15ull; }
 
+KERNEL_FN int turn_of(Node u, int n_turns, Word round_seed) {
+  return below(hash(round_seed, u), n_turns);
+}
+
 KERNEL_FN void deal_turns(Node u, Turns turns, int n_turns, const Word* round_seed) {
-  turns.tags[u] = Byte(below(hash(*round_seed, u), n_turns));
+  turns.tags[u] = Byte(turn_of(u, n_turns, *round_seed));
 }
 
 template <class Team>

@@ -14,6 +14,7 @@ namespace overcomm {
 struct Totals {
   const int* degrees;
   Optional<const Count> strengths;  // each node's total weight, if the edges have weights
+  // Of the graph that chance is measured in. The nodes may be a part of it, or several copies.
   Count strength;
   Node n_nodes;
 

@@ -6,16 +6,31 @@
 
 namespace overcomm {
 
-// Copies the arcs that are in the fold, or else those that are not. An edge's arcs go together.
-// A node's only edge is in no fold, since nothing could predict it.
+struct Folds {
+  const int* degrees;
+  int first, n_folds;
+  Word seed;
+};
+
+// A copy of the graph for each fold from the `first` on, side by side. It has the arcs that are in
+// the fold, or else those that are not. An edge's arcs go together. A node's only edge is in no
+// fold, since nothing could predict it.
 template <class Team>
-KERNEL_FN void keep_fold(Team team, Node u, Csr graph, const int* degrees, int fold, int n_folds,
-                         Byte wants_inside, Word seed, CsrOutput output) {
-  filter_row(team, u, graph, output, [&](Node v, Arc) {
-    const Word random = hash(seed, pair_key(lesser(u, v), greater(u, v)));
-    const bool is_in = below(random, n_folds) == fold && degrees[u] > 1 && degrees[v] > 1;
-    return is_in == bool(wants_inside);
-  });
+KERNEL_FN void keep_fold(Team team, Node row, Csr graph, Node n_nodes, Folds folds,
+                         Byte wants_inside, CsrOutput output) {
+  const Node copy = row / n_nodes, u = row % n_nodes;
+  RowWriter<Team> writer(team, output, row);
+  const Arc end = graph.end(u);
+  for (Arc first = graph.begin(u); first < end; first += team.size()) {
+    const Arc arc = lesser(first + team.lane(), end - 1);
+    const Node v = graph.target(arc);
+    const Word random = hash(folds.seed, pair_key(lesser(u, v), greater(u, v)));
+    const bool is_in = (below(random, folds.n_folds) == folds.first + copy) &
+                       (folds.degrees[u] > 1) & (folds.degrees[v] > 1);
+    writer.append_if((first + team.lane() < end) & (is_in == bool(wants_inside)),
+                     copy * n_nodes + v, graph.weight(arc));
+  }
+  writer.finish();
 }
 
 }  // namespace overcomm

@@ -91,7 +91,7 @@ def _connected(edges: Edges, totals: Totals, join: float, communities: Csr) -> C
 
 def _without_nested(edges: Edges, totals: Totals, settled: Csr, more: Csr) -> Csr:
     both = csr.stack(edges.runtime, settled, more)
-    draft = Draft(edges.runtime, both, totals.n_nodes, settled.n_rows)
+    draft = Draft(edges.runtime, both, totals.n_rows, settled.n_rows)
     draft.drop_nested(_NESTED, SMALLEST)
     return draft.live_sets()
 

@@ -11,7 +11,7 @@ on a copy, and gives its own version of each level. Three things are asked of th
   them. That is high only where the communities explain the edges, and nil on a random graph.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
@@ -49,6 +49,10 @@ class Evidence(NamedTuple):
     def table(cls, levels: Sequence[Self]) -> Self:
         return cls(*map(np.array, zip(*levels, strict=True)))
 
+    def rows(self) -> list[Self]:
+        """Of a table, in which a column may also have one value for all."""
+        return list(map(self._make, zip(*np.broadcast_arrays(*self), strict=True)))
+
     def pooled(self, more: Self) -> Self:
         """With that of the same level on further copies."""
         share = more.n_copies / (self.n_copies + more.n_copies)
@@ -65,14 +69,15 @@ class Evidence(NamedTuple):
 
 
 class Versions(NamedTuple):
-    """A level's communities in several runs side by side, with the size and the part of each.
+    """Some levels' communities in several runs side by side, with the size and the cell of each.
 
-    `rows` has the members of each community, or the communities of each node.
+    `rows` has the members of each community, or the communities of each node. The cells count the
+    parts of one level after another.
     """
 
     rows: Csr
     sizes: Array
-    parts: Array
+    cells: Array
 
 
 def heats(graph: Edges) -> list[range]:
@@ -91,47 +96,40 @@ class Copies:
         self.runtime, self.n_nodes, self.count = graph.runtime, graph.n_nodes, len(folds)
         # Copies draw other numbers, or they would repeat the original's accidents.
         self.seed, degrees = seed + tuning.COPY_SEED * (1 + folds.start), graph.totals().degrees
-        self.graphs, missing = (
-            [
-                graph.filtered(fold_of_edges, degrees, fold, tuning.N_FOLDS, seed, is_missing)
-                for fold in folds
-            ]
+        self.edges, self.missing = (
+            graph.filtered(fold_of_edges, degrees, folds, tuning.N_FOLDS, seed, is_missing)
             for is_missing in (False, True)
         )
-        self.edges, self.missing = self._as_one(self.graphs), self._as_one(missing)
+        self.edges.n_graphs = self.missing.n_graphs = graph.n_graphs * self.count
+
+    @property
+    def seeds(self) -> range:
+        """One for each copy, with room between for the steps of a search."""
+        return range(self.seed, self.seed + self.count * tuning.COPY_SEED, tuning.COPY_SEED)
 
     def repeated(self, values: Array | float) -> Array | float:
         """A value for each node, for the nodes of all the copies."""
         return values if isinstance(values, float) else self.runtime.xp.tile(values, self.count)
 
-    def _as_one(self, graphs: list[Edges]) -> Edges:
-        if len(graphs) == 1:
-            return graphs[0]
-        rows = csr.side_by_side(
-            self.runtime, [each.rows_at_hand() for each in graphs], self.n_nodes
-        )
-        return LocalEdges(
-            self.runtime, rows, Chance.of(csr.row_sums(self.runtime, rows), len(graphs))
-        )
-
 
 class Examiner:
-    """Measures levels on the copies. Every answer is a host array with a value for each part."""
+    """Measures some levels on the copies. Every answer is a host array of levels by parts."""
 
     def __init__(self, copies: Copies, parts: Parts) -> None:
         self.copies, self.parts, self._runtime = copies, parts, copies.runtime
         self._labels = copies.repeated(parts.labels)
-        self._volumes = np.maximum(self.sums(self._labels, copies.edges.chance.strengths), 1)
-        self._missing = self.sums(self._labels, copies.missing.chance.strengths)
+        self._volumes = np.maximum(self.sums(self._labels, copies.edges.chance.strengths)[0], 1)
+        self._missing = np.maximum(self.sums(self._labels, copies.missing.chance.strengths), 1)
 
     @cached_property
     def n_missing(self) -> Array:
         return effective_edges(self.copies.missing, self._labels, len(self.parts))
 
-    def sums(self, labels: Array, values: Array) -> Array:
-        return sum_by_part(self._runtime, labels, values, len(self.parts))
+    def sums(self, cells: Array, values: Array, n_levels: int = 1) -> Array:
+        sums = sum_by_part(self._runtime, cells, values, n_levels * len(self.parts))
+        return sums.reshape(n_levels, -1)
 
-    def agreement(self, earlier: Versions, later: Versions) -> Array:
+    def agreement(self, earlier: Versions, later: Versions, n_levels: int = 1) -> Array:
         """The mean by size of a community's Jaccard index with its best match, both ways.
 
         `later` has the nodes' communities in each copy, and `earlier` the members in the run that
@@ -139,24 +137,23 @@ class Examiner:
         """
         join = self._runtime.xp.concatenate
         matches = match_sets(self._runtime, earlier.rows, later.rows, later.sizes)
-        sizes, parts = join([earlier.sizes, later.sizes]), join([earlier.parts, later.parts])
+        sizes, cells = join([earlier.sizes, later.sizes]), join([earlier.cells, later.cells])
         sizes *= sizes >= SMALLEST
-        matched = self.sums(parts, sizes * join(matches[:2]))
-        return matched / np.maximum(self.sums(parts, sizes), 1) / WHOLE_JACCARD
+        matched = self.sums(cells, sizes * join(matches[:2]), n_levels)
+        return matched / np.maximum(self.sums(cells, sizes, n_levels), 1) / WHOLE_JACCARD
 
-    def inside(self, keep: RowFilter, communities: Any) -> Array:
-        """The share of the missing edges that `keep` finds in the copies' communities."""
-        question = (keep, communities, self._labels, len(self.parts))
-        return to_host(self.copies.missing.summed(_weight_kept, *question)) / np.maximum(
-            self._missing, 1
-        )
+    def inside(self, weigh: Callable[..., Array], communities: Any) -> Array:
+        """The share of the missing edges that `weigh` finds in the copies' communities."""
+        question = (weigh, communities, self._labels, len(self.parts))
+        return to_host(self.copies.missing.summed(*question)) / self._missing
 
-    def by_chance(self, volumes: Array, parts: Array) -> Array:
-        """The share that chance would put in communities of these volumes and parts."""
+    def by_chance(self, volumes: Array, cells: Array, n_levels: int = 1) -> Array:
+        """The share that chance would put in communities of these volumes and cells."""
         # On the host, since a GPU would add these in another order.
-        volumes, parts, count = to_host(volumes), to_host(parts), self.copies.count
-        shares = share_by_chance(volumes, volumes, self._volumes[parts] / count)
-        return np.minimum(np.bincount(parts, shares, len(self.parts)) / count, 1)
+        volumes, cells, count = to_host(volumes), to_host(cells), self.copies.count
+        shares = share_by_chance(volumes, volumes, np.tile(self._volumes, n_levels)[cells] / count)
+        sums = np.bincount(cells, shares, n_levels * len(self.parts))
+        return np.minimum(sums / count, 1).reshape(n_levels, -1)
 
 
 def effective_edges(edges: Edges, labels: Array, n_parts: int) -> Array:
@@ -164,14 +161,6 @@ def effective_edges(edges: Edges, labels: Array, n_parts: int) -> Array:
     weights = sum_by_part(edges.runtime, labels, edges.chance.strengths, n_parts).astype(float)
     squares = to_host(edges.summed(_squared_weight, labels, n_parts))
     return weights**2 / np.maximum(squares, 1) / UNIT / 2
-
-
-def _weight_kept(
-    runtime: Runtime, rows: Csr, keep: RowFilter, communities: Any, labels: Array, n_parts: int
-) -> Array:
-    return sum_by_part(
-        runtime, labels, csr.row_sums(runtime, keep(runtime, rows, communities)), n_parts
-    )
 
 
 def _squared_weight(runtime: Runtime, rows: Csr, labels: Array, n_parts: int) -> Array:

@@ -7,6 +7,7 @@ from math import log2
 import numpy as np
 
 from gpu_overcomm.methods.scales import tuning
+from gpu_overcomm.primitives import louvain
 from gpu_overcomm.primitives.chance import share_by_chance
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.modularity import arcs_in_groups, weighed_by_runs
@@ -19,6 +20,9 @@ def optimised(edges: Edges, start: Array | None, resolution: float, seed: int) -
 
     Nodes move between groups, and then whole groups do, as the nodes of a smaller graph.
     """
+    if max(edges.n_arcs, edges.n_nodes) <= tuning.ARCS_FOR_ONE_TEAM:
+        rows = edges.rows_at_hand()
+        return louvain.optimised(edges.runtime, rows, edges.chance, start, resolution, seed)
     groups = edges.moved(start, resolution, seed)
     if groups.n_groups == edges.n_nodes:
         return groups
@@ -48,7 +52,7 @@ def modularity(edges: Edges, groups: Partition) -> float:
 
 
 def is_small(edges: Edges) -> bool:
-    return edges.n_arcs <= tuning.SMALL_ARCS
+    return max(edges.n_arcs, edges.n_nodes) <= tuning.SMALL_ARCS
 
 
 def tops(n_nodes: Array, n_cores: Array, has_half_steps: bool) -> Array:
@@ -71,19 +75,18 @@ def resolutions(top: float, has_half_steps: bool) -> list[float]:
     ]
 
 
-def climb(edges: Edges, steps: list[float], seed: int, moves_nodes: bool) -> Iterator[Partition]:
+def climb(edges: Edges, steps: list[float], seed: int) -> Iterator[Partition]:
     """A partition for each resolution, which starts from the one before.
 
     It moves pieces, which are groups far smaller than the level's own. Their graph is small, and a
-    piece can still leave a group that it joined at a finer level. With `moves_nodes`, single nodes
-    then move too, at the cost of a pass over all the edges for each level.
+    piece can still leave a group that it joined at a finer level. A small graph has
+    `louvain.climbed` instead, in which single nodes then move too.
     """
     pieces = edges.moved(None, 2 * steps[0], seed)
     of_pieces, start, finer = edges.contracted(pieces), None, None
     for resolution, level_seed in zip(steps, count(seed + 1, 64), strict=False):
         groups = optimised(of_pieces, start, resolution, level_seed)
-        of_nodes = groups.of(pieces)
-        yield edges.moved(of_nodes.labels, resolution, level_seed) if moves_nodes else of_nodes
+        yield groups.of(pieces)
         start, finer = groups.labels, finer or groups
         if of_pieces.n_arcs > tuning.FEW_ARCS and 3 * groups.n_groups < 2 * finer.n_groups:
             # What two levels agree on becomes the pieces, or each level would cost as the first.

@@ -1,6 +1,6 @@
 """The method from the top: propose levels, gather evidence, choose, and settle the memberships."""
 
-from itertools import chain
+from collections.abc import Iterator
 from math import log
 from typing import NamedTuple
 
@@ -56,10 +56,10 @@ def search(job: Job, parts: Parts, goes_on: bool = False) -> Search:
     first, *later = heats(job.edges)
     copies = Copies(job.edges, job.seed, first)
     examiner, levels, rows, n_contending = Examiner(copies, parts), [], [], None
-    for level in chain.from_iterable(kind.propose(job, copies, parts) for kind in KINDS):
+    for level, row in _proposed(job, examiner):
         levels.append(level)
-        rows.append(level.evidence(examiner))
-        if len(rows) > 1 and selection.is_finished(rows[-1], parts).all():
+        rows.append(row)
+        if len(rows) > 1 and selection.is_finished(row, parts).all():
             break
         # On a small graph the prediction is too noisy to stop by.
         if not (n_contending or ladder.is_small(job.edges)) and selection.is_settled(
@@ -122,6 +122,12 @@ def settled(searched: Search, picked: Array, is_answer: bool = False) -> Found:
     return finished(job, batches, scale, job.cores, *said)
 
 
+def _proposed(job: Job, examiner: Examiner) -> Iterator[tuple[Level, Evidence]]:
+    for kind in KINDS:
+        for batch in kind.propose(job, examiner.copies, examiner.parts):
+            yield from zip(batch, kind.evidence(batch, examiner), strict=True)
+
+
 def _raced(
     job: Job,
     parts: Parts,
@@ -137,10 +143,11 @@ def _raced(
             break
         examiner = Examiner(Copies(job.edges, job.seed, folds), parts)
         for kind in KINDS:
-            own = [at for at in racing if isinstance(levels[at], kind)]
-            again = kind.rerun([levels[at] for at in own], examiner.copies) if own else ()
-            for at, level in zip(own, again, strict=True):
-                levels[at], rows[at] = level, rows[at].pooled(level.evidence(examiner))
+            if not (own := [at for at in racing if isinstance(levels[at], kind)]):
+                continue
+            again = kind.rerun([levels[at] for at in own], examiner.copies)
+            for at, level, row in zip(own, again, kind.evidence(again, examiner), strict=True):
+                levels[at], rows[at] = level, rows[at].pooled(row)
     return levels, rows
 
 
@@ -159,7 +166,8 @@ def _with_loose_regions(
     if (regions := loose_regions(job.edges, coarsest.groups, parts)) is None:
         return choice
     examiner = Examiner(copies, regions)
-    table = Evidence.table([level.evidence(examiner) for level in levels])
+    by_kind = ((kind, [each for each in levels if isinstance(each, kind)]) for kind in KINDS)
+    table = Evidence.table([row for kind, own in by_kind for row in kind.evidence(own, examiner)])
     verdict = selection.judge_first(table, regions, len(rows))
     homes = to_host(parts.of_groups(Partition(regions.labels, len(regions))))
     leaves = selection.prefers_own_level(

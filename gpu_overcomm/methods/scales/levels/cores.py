@@ -13,58 +13,56 @@ from gpu_overcomm.methods.scales.job import Communities, Job, dense_cores
 from gpu_overcomm.methods.scales.levels.counting import distance
 from gpu_overcomm.methods.scales.levels.kind import Judged, Level
 from gpu_overcomm.methods.scales.levels.repair_cores import repaired_cores
-from gpu_overcomm.methods.scales.parts import Parts
+from gpu_overcomm.methods.scales.parts import Parts, sum_by_part
 from gpu_overcomm.primitives import csr, set_passes, sets
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.runtime.base import Array
+from gpu_overcomm.runtime.base import Array, Runtime
 
 
 @dataclass(frozen=True, eq=False)
 class CoreLevel(Level):
     leaves_nodes_out: ClassVar[bool] = True
     job: Job
-    copied: list[Csr]
+    copied: Csr  # the cores of the copies, side by side
 
     @classmethod
-    def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[Self]:
-        return cls.rerun([cls(job, [])], copies)
+    def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[list[Self]]:
+        yield cls.rerun([cls(job, job.cores)], copies)
 
     @classmethod
-    def rerun(cls, levels: Sequence[Self], copies: Copies) -> Iterator[Self]:
-        job, graphs = levels[0].job, enumerate(copies.graphs, start=copies.seed)
-        none = [job.cores] * copies.count if job.cores.n_rows == 0 else None
-        yield cls(job, none or [dense_cores(graph, seed, job.least_size) for seed, graph in graphs])
+    def rerun(cls, levels: Sequence[Self], copies: Copies) -> list[Self]:
+        job = levels[0].job
+        if job.cores.n_rows == 0:
+            return [cls(job, job.cores)]
+        return [cls(job, dense_cores(copies.edges, copies.seed, job.least_size))]
 
-    def evidence(self, examiner: Examiner) -> Evidence:
-        runtime, cores, parts, copies = (
-            self.job.runtime,
-            self.job.cores,
-            examiner.parts,
-            examiner.copies,
-        )
-        first = self.copied[-1] if copies.count > 1 else cores
-        earlier = csr.side_by_side(runtime, [first, *self.copied[:-1]], copies.n_nodes)
-        copied = csr.side_by_side(runtime, self.copied, copies.n_nodes)
-        memberships = csr.transpose_unsorted(runtime, copied, copies.edges.n_nodes)
-        homes = parts.of_sets(copied)
+    @classmethod
+    def evidence(cls, levels: Sequence[Self], examiner: Examiner) -> list[Evidence]:
+        job, copied, parts, copies = levels[0].job, levels[0].copied, examiner.parts, examiner.copies
+        runtime, cores, n_rows = job.runtime, job.cores, copies.edges.n_nodes
+        # Each copy is matched with the next, in a circle, and a lone copy with the original.
+        earlier = cores
+        if copies.count > 1:
+            earlier = copied._replace(targets=(copied.targets + copies.n_nodes) % n_rows)
+        memberships, homes = csr.transpose_unsorted(runtime, copied, n_rows), parts.of_sets(copied)
         return Evidence(
-            resolution=np.full(len(parts), np.inf),
+            resolution=np.inf,
             n_communities=examiner.sums(parts.of_sets(cores), cores.degrees > 0),
             placed=examiner.sums(parts.labels, sets.in_any(runtime, cores, copies.n_nodes))
             / parts.sizes,
-            largest=np.zeros(len(parts)),
+            largest=0.0,
             agreement=examiner.agreement(
                 Versions(earlier, earlier.degrees, parts.of_sets(earlier)),
                 Versions(memberships, copied.degrees, homes),
             ),
-            like_finer=np.full(len(parts), np.nan),
-            inside=examiner.inside(sets.edges_inside, copied),
+            like_finer=np.nan,
+            inside=examiner.inside(_weight_in_sets, copied),
             by_chance=examiner.by_chance(
                 copies.edges.chance.volumes_of_sets(runtime, copied), homes
             ),
             n_missing=examiner.n_missing,
-            n_copies=np.full(len(parts), examiner.copies.count),
-        )
+            n_copies=copies.count,
+        ).rows()
 
     def scale_in(self, part: int) -> Scale:
         return Scale(None)
@@ -118,3 +116,8 @@ class CoreLevel(Level):
 
 def _as_cores(job: Job, cores: Csr) -> Communities:
     return Communities(cores, job.runtime.xp.full(cores.n_rows, np.nan))
+
+
+def _weight_in_sets(runtime: Runtime, rows: Csr, cores: Csr, parts: Array, n_parts: int) -> Array:
+    inside = csr.row_sums(runtime, sets.edges_inside(runtime, rows, cores))
+    return sum_by_part(runtime, parts, inside, n_parts)

@@ -28,16 +28,17 @@ class Level(ABC):
 
     @classmethod
     @abstractmethod
-    def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[Self]:
-        """The levels of this kind, finest first."""
+    def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[list[Self]]:
+        """The levels of this kind, finest first, in batches that are found together."""
 
     @classmethod
     @abstractmethod
-    def rerun(cls, levels: Sequence[Self], copies: Copies) -> Iterator[Self]:
-        """The first of those levels again, on further copies."""
+    def rerun(cls, levels: Sequence[Self], copies: Copies) -> list[Self]:
+        """Some of those levels again, on further copies."""
 
+    @classmethod
     @abstractmethod
-    def evidence(self, examiner: Examiner) -> Evidence: ...
+    def evidence(cls, levels: Sequence[Self], examiner: Examiner) -> list[Evidence]: ...
 
     @abstractmethod
     def scale_in(self, part: int) -> Scale: ...

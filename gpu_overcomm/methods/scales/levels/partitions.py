@@ -15,15 +15,12 @@ from gpu_overcomm.methods.scales.levels.counting import Counting, Rung
 from gpu_overcomm.methods.scales.levels.kind import Judged, Level
 from gpu_overcomm.methods.scales.levels.repair_groups import repaired_groups
 from gpu_overcomm.methods.scales.parts import Parts, sum_by_part
+from gpu_overcomm.methods.scales.levels.stacks import Stack
+from gpu_overcomm.primitives import csr, louvain
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.local_edges import LocalEdges
-from gpu_overcomm.primitives.modularity import arcs_in_groups
-from gpu_overcomm.primitives.partitions import (
-    Partition,
-    intersection,
-    max_by_label,
-    numbered_any,
-)
+from gpu_overcomm.primitives.modularity import weight_in_groups
+from gpu_overcomm.primitives.partitions import Partition, Runs, max_by_label, numbered_any, sum_by_label
 from gpu_overcomm.runtime.base import Array, to_host
 
 
@@ -34,75 +31,90 @@ class PartitionLevel(Level):
     parts: Parts
     resolutions: Array  # on the host: each part's, as if it were the whole graph
     groups: Partition  # of the original
-    copied: Partition | None = None  # of the copies, side by side
-    finer: "PartitionLevel | None" = None  # the level at twice the resolution
-    earlier: tuple[Array, ...] = ()  # the labels of the copies in earlier heats
+    copied: tuple[Runs, ...] = ()  # the copies of each heat
+    finer: Runs | None = None  # the last heat's at twice the resolution
+    ladder: tuple[float, ...] = ()  # the steps down to its own
 
     @classmethod
-    def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[Self]:
+    def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[list[Self]]:
         """Each part climbs down from its own top, and all do so in step."""
         runtime, is_small = job.runtime, ladder.is_small(job.edges)
         n_cores = sum_by_part(runtime, parts.of_sets(job.cores), job.cores.degrees > 0, len(parts))
         tops = ladder.tops(parts.sizes, n_cores, is_small)
         steps, factors = ladder.resolutions(tops.max(), is_small), tops / tops.max()
+        zoom, done = parts.by_node(factors / parts.shares), list[Self]()
         runtime.report("scales", 0, len(steps))
-        zoomed = job.edges.zoomed(parts.by_node(factors / parts.shares))
-        originals = zip(steps, ladder.climb(zoomed, steps, job.seed, is_small), strict=True)
-        levels = (cls(job, parts, step * factors, groups) for step, groups in originals)
-        return cls._on_copies(levels, _climb(job, copies, zoomed.chance.zoom, steps), steps)
+        for batch in _climbs(job, copies, zoom, steps):
+            for groups, copied in batch:
+                down_to = tuple(steps[: len(done) + 1])
+                level = cls(job, parts, down_to[-1] * factors, groups, ladder=down_to)
+                done.append(level.with_copies(copied, done))
+            runtime.report("scales", len(done), len(steps))
+            yield done[-len(batch) :]
 
     @classmethod
-    def rerun(cls, levels: Sequence[Self], copies: Copies) -> Iterator[Self]:
-        top, steps = levels[0], [float(level.resolutions.max()) for level in levels]
-        zoom = top.parts.by_node(top.resolutions / steps[0] / top.parts.shares)
-        return cls._on_copies(levels, _climb(top.job, copies, zoom, steps), steps)
+    def rerun(cls, levels: Sequence[Self], copies: Copies) -> list[Self]:
+        last, done = levels[-1], list[Self]()
+        zoom = last.parts.by_node(last.resolutions / last.ladder[-1] / last.parts.shares)
+        versions = louvain.climbed(
+            copies.runtime,
+            copies.edges.rows_at_hand(),
+            last.job.edges.zoomed(zoom).chance,
+            copies.seeds,
+            last.ladder,
+            [len(level.ladder) - 1 for level in levels],
+            tuning.FEW_ARCS_IN_A_TEAM,
+        )
+        for level, copied in zip(levels, versions, strict=True):
+            done.append(level.with_copies(copied, done))
+        return done
 
-    @classmethod
-    def _on_copies(
-        cls, levels: Iterable[Self], versions: Iterator[Partition], steps: list[float]
-    ) -> Iterator[Self]:
-        done: list[Self] = []
-        for level, step in zip(levels, steps, strict=True):
-            level.job.runtime.report("scales", len(done), len(steps))
-            finer = (each for each, at in zip(done, steps, strict=False) if isclose(at, 2 * step))
-            done.append(
-                replace(
-                    level, copied=next(versions), finer=next(finer, None), earlier=level.of_copies
-                )
-            )
-            yield done[-1]
+    def with_copies(self, copied: Runs, finer_levels: Sequence[Self]) -> Self:
+        at_twice = (each for each in finer_levels if isclose(each.ladder[-1], 2 * self.ladder[-1]))
+        finer = next((each.copied[-1] for each in at_twice), None)
+        return replace(self, copied=(*self.copied, copied), finer=finer)
 
     @classmethod
     def of_components(cls, job: Job, parts: Parts) -> Self:
         return cls(job, parts, tuning.WHOLE_RESOLUTION * parts.shares, job.components)
 
-    def evidence(self, examiner: Examiner) -> Evidence:
-        if examiner.parts is not self.parts:
-            return self.cut_by(examiner.parts).evidence(examiner)
-        runtime, parts, copied = self.job.runtime, examiner.parts, self.copied
-        assert copied is not None
-        earlier, later, sizes = (
-            self.earlier_runs,
-            self.later_runs,
-            self.groups.sizes(runtime),
+    @classmethod
+    def evidence(cls, levels: Sequence[Self], examiner: Examiner) -> list[Evidence]:
+        at_once = max(tuning.LABELS_AT_ONCE // max(examiner.copies.edges.n_nodes, 1), 1)
+        batches = (levels[first : first + at_once] for first in range(0, len(levels), at_once))
+        return [row for batch in batches for row in cls._evidence(batch, examiner).rows()]
+
+    @classmethod
+    def _evidence(cls, levels: Sequence[Self], examiner: Examiner) -> Evidence:
+        job, parts, copies, count = levels[0].job, examiner.parts, examiner.copies, len(levels)
+        runtime, is_cut = job.runtime, parts is not levels[0].parts
+        originals, copied, finer = (
+            Stack.of(parts, runs, is_cut)
+            for runs in (
+                [Runs.of(level.groups) for level in levels],
+                [level.copied[-1] for level in levels],
+                [level.finer or level.copied[-1] for level in levels],
+            )
         )
-        homes, is_large = parts.of_groups(self.groups), sizes >= self.job.least_size
-        like_finer = np.full(len(parts), np.nan)
-        if self.finer is not None:
-            like_finer = examiner.agreement(earlier, self.finer.later_runs)
+        earlier = (copied if copies.count > 1 else originals).members()
+        sizes, cells = originals.sizes, originals.cells
+        is_large, has_finer = sizes >= job.least_size, [[bool(level.finer)] for level in levels]
+        largest = to_host(max_by_label(runtime, cells, sizes, count * len(parts)))
+        strengths = runtime.xp.tile(copies.edges.chance.strengths, count)
+        volumes = sum_by_label(runtime, copied.groups.labels, strengths, copied.groups.n_groups)
         return Evidence(
-            resolution=self.resolutions,
-            n_communities=examiner.sums(homes, is_large),
-            placed=examiner.sums(homes, sizes * is_large) / parts.sizes,
-            largest=to_host(max_by_label(runtime, homes, sizes, len(parts))) / parts.sizes,
-            agreement=examiner.agreement(earlier, later),
-            like_finer=like_finer,
-            inside=examiner.inside(arcs_in_groups, copied.labels),
-            by_chance=examiner.by_chance(
-                examiner.copies.edges.chance.volumes(runtime, *copied), later.parts
+            resolution=np.array([level.resolutions[: 1 if is_cut else None] for level in levels]),
+            n_communities=examiner.sums(cells, is_large, count),
+            placed=examiner.sums(cells, sizes * is_large, count) / parts.sizes,
+            largest=largest.reshape(count, -1) / parts.sizes,
+            agreement=examiner.agreement(earlier, copied.next_runs(), count),
+            like_finer=np.where(
+                has_finer, examiner.agreement(earlier, finer.next_runs(), count), np.nan
             ),
+            inside=examiner.inside(weight_in_groups, copied.groups.labels),
+            by_chance=examiner.by_chance(volumes, copied.cells, count),
             n_missing=examiner.n_missing,
-            n_copies=np.full(len(parts), examiner.copies.count),
+            n_copies=copies.count,
         )
 
     def scale_in(self, part: int) -> Scale:
@@ -175,61 +187,38 @@ class PartitionLevel(Level):
         )
 
     @property
-    def of_copies(self) -> tuple[Array, ...]:
-        return self.earlier if self.copied is None else (*self.earlier, self.copied.labels)
-
-    @property
     def n_runs(self) -> int:
-        return 1 + sum(map(len, self.of_copies)) // max(self.job.edges.n_nodes, 1)
+        return 1 + sum(len(each.counts) for each in self.copied)
 
     def runs(self, count: int | None = None) -> Array:
         """A row of labels for each node, with the original's first. Runs repeat to fill a count."""
         xp = self.job.runtime.xp
         if count == 1:
             return self.groups.labels[:, None]
-        runs = xp.concatenate([self.groups.labels, *self.of_copies])
-        runs = runs.reshape(self.n_runs, self.job.edges.n_nodes)
+        runs = xp.concatenate([self.groups.labels[None], *(each.labels for each in self.copied)])
         return (runs if count is None else runs[xp.arange(count) % len(runs)]).T
 
-    def cut_by(self, regions: Parts) -> Self:
-        """The level as each region sees it, since a group may reach across their borders."""
-        runtime = self.job.runtime
 
-        def cut(groups: Partition) -> Partition:
-            labels = runtime.xp.tile(regions.labels, len(groups.labels) // len(regions.labels))
-            return intersection(runtime, groups, Partition(labels, len(regions)))[0]
-
-        assert self.copied is not None
-        resolutions = np.full(len(regions), self.resolutions[0])
-        finer = self.finer and replace(self.finer, finer=None).cut_by(regions)
-        return type(self)(self.job, regions, resolutions, cut(self.groups), cut(self.copied), finer)
-
-    @property
-    def earlier_runs(self) -> Versions:
-        """For each copy the one before it, in a circle, or for a lone copy the original."""
-        runtime, runs = self.job.runtime, self.groups
-        assert self.copied is not None
-        if len(self.copied.labels) > len(runs.labels):
-            runs = self.copied._replace(
-                labels=runtime.xp.roll(self.copied.labels, len(runs.labels))
-            )
-        members = runs.unsorted_groups(runtime)
-        return Versions(members, members.degrees, self.parts.of_groups(runs))
-
-    @property
-    def later_runs(self) -> Versions:
-        runtime, copied = self.job.runtime, self.copied
-        assert copied is not None
-        return Versions(
-            copied.memberships(runtime), copied.sizes(runtime), self.parts.of_groups(copied)
-        )
-
-
-def _climb(
+def _climbs(
     job: Job, copies: Copies, zoom: Array | float, steps: list[float]
-) -> Iterator[Partition]:
-    edges = copies.edges.zoomed(copies.repeated(zoom))
-    return ladder.climb(edges, steps, copies.seed, ladder.is_small(job.edges))
+) -> Iterator[list[tuple[Partition, Runs]]]:
+    """The original's and the copies' partitions. A small graph's all come at once."""
+    runtime, zoomed = job.runtime, job.edges.zoomed(zoom)
+    if not ladder.is_small(job.edges):
+        runs = ((zoomed, job.seed), (copies.edges.zoomed(zoom), copies.seed))
+        climbs = (ladder.climb(edges, steps, seed) for edges, seed in runs)
+        return ([(own, Runs.of(copied))] for own, copied in zip(*climbs, strict=True))
+    graphs = [each.rows_at_hand() for each in (job.edges, copies.edges)]
+    rows, seeds = csr.side_by_side(runtime, graphs, copies.n_nodes), [job.seed, *copies.seeds]
+    levels = louvain.climbed(
+        runtime, rows, zoomed.chance, seeds, steps, range(len(steps)), tuning.FEW_ARCS_IN_A_TEAM
+    )
+    # The steps after the one at which nothing is left to merge have nothing to show.
+    n_levels = 1 + sum(
+        step >= tuning.LOWEST_HALF_STEP or runs.counts[0] > job.components.n_groups
+        for step, runs in zip(steps, levels, strict=True)
+    )
+    return iter([[(runs.first, runs.after(1)) for runs in levels[:n_levels]]])
 
 
 def _overlapping(edges: Edges, groups: Partition, resolution: Array | float) -> Communities:

@@ -1,0 +1,46 @@
+"""Many runs of many levels as one partition, so that they share each launch of the evidence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+from gpu_overcomm.methods.scales.evidence import Versions
+from gpu_overcomm.methods.scales.parts import Parts
+from gpu_overcomm.primitives.partitions import Partition, Runs, end_to_end, intersection
+from gpu_overcomm.runtime.base import Array, Runtime
+
+
+@dataclass(frozen=True)
+class Stack:
+    """`groups` has a copy of the nodes for each run of each level. `cells` are as in `Versions`."""
+
+    runtime: Runtime
+    groups: Partition
+    cells: Array
+    shape: tuple[int, int, int]  # levels, runs and nodes
+
+    @classmethod
+    def of(cls, parts: Parts, levels: Sequence[Runs], is_cut: bool) -> Self:
+        """With `is_cut`, a group that reaches into several parts becomes one in each."""
+        runtime, shape = parts.runtime, (len(levels), *levels[0].labels.shape)
+        groups, numbers = end_to_end(runtime, levels)
+        if is_cut:
+            borders = Partition(runtime.xp.tile(parts.labels, shape[0] * shape[1]), len(parts))
+            groups, origins = intersection(runtime, groups, borders)
+            numbers = numbers[origins]
+        return cls(runtime, groups, numbers * len(parts) + parts.of_groups(groups), shape)
+
+    @cached_property
+    def sizes(self) -> Array:
+        return self.groups.sizes(self.runtime)
+
+    def members(self) -> Versions:
+        members = self.groups.unsorted_groups(self.runtime)
+        return Versions(members, members.degrees, self.cells)
+
+    def next_runs(self) -> Versions:
+        """The nodes' groups, with each run in the place of the one before it, in a circle."""
+        labels = self.runtime.xp.roll(self.groups.labels.reshape(self.shape), -1, axis=1).ravel()
+        rows = self.groups._replace(labels=labels).memberships(self.runtime)
+        return Versions(rows, self.sizes, self.cells)
