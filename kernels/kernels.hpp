@@ -105,7 +105,8 @@
   THREAD(measure_tower) \
  TEAM(optimise_groups) \
  TEAM(climb_ladder) \
-  THREAD(weigh_groups) \
+  TEAM(sum_by_set) \
+ TEAM(weigh_groups) \
   TEAM(weigh_by_runs)                 \
   TEAM(choose_partners)               \
   TEAM(contract_groups)               \

@@ -8,7 +8,6 @@ puts a weight of a * b / V, where V is the volume of the whole graph.
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.partitions import Partition, max_by_label, sum_by_label
 from gpu_overcomm.runtime.base import Array, Runtime
@@ -60,7 +59,10 @@ class Chance:
         return sum_by_label(runtime, labels, self.strengths, n_labels)
 
     def volumes_of_sets(self, runtime: Runtime, sets: Csr) -> Array:
-        return csr.row_sums(runtime, sets._replace(weights=self.strengths[sets.targets]))
+        """The sets may be of several copies of the nodes, side by side."""
+        volumes = runtime.xp.empty(sets.n_rows, runtime.xp.int64)
+        runtime.launch("sum_by_set", runtime.teams(sets.n_rows), sets, self.strengths, volumes)
+        return volumes
 
     def grouping(
         self, runtime: Runtime, labels: Array, n_labels: int, resolution: float

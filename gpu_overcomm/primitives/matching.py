@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.set_passes import two_steps
+from gpu_overcomm.primitives.set_passes import TwoSteps, two_steps
 from gpu_overcomm.runtime.base import Array, Runtime
 
 WHOLE_JACCARD = 1 << 20
@@ -18,11 +18,14 @@ class Matches(NamedTuple):
     shared: Array
 
 
-def match_sets(runtime: Runtime, sets: Csr, other_memberships: Csr, other_sizes: Array) -> Matches:
+def match_sets(runtime: Runtime, sets: Csr, other_memberships: Csr, other_sizes: Array, is_partition: bool = False) -> Matches:
     """The other cover is given as each node's sets, and each set's size. Rows need no order."""
     xp, n_sets, n_others = runtime.xp, sets.n_rows, len(other_sizes)
     matches = Matches(*(xp.zeros(count, xp.int32) for count in (n_sets, n_others, n_sets, n_sets)))
-    walk = two_steps(runtime, sets, other_memberships, n_others)
+    if is_partition:
+        walk = TwoSteps(sets, other_memberships, sets.degrees, n_others)
+    else:
+        walk = two_steps(runtime, sets, other_memberships, n_others)
     runtime.launch("match_sets", walk.plan(runtime), walk, other_sizes, matches)
     return matches
 

@@ -19,7 +19,7 @@ from gpu_overcomm.runtime.base import Array, Loop, Plan, Runtime, Step
 _MOST_ROUNDS = 12
 _NODES_PER_TOLERATED = 200  # the last few moves cost a round each, and change next to nothing
 MOVE_LIMITS = (N_TURNS, _MOST_ROUNDS, _NODES_PER_TOLERATED)  # the kernels' `MoveLimits`
-_STRIPES = 64  # rows of sums, so that threads do not queue for one
+_ARCS_PER_SUM = 256
 
 
 def limits_of_moves(turns: Turns) -> tuple[int, int]:
@@ -61,10 +61,11 @@ def weight_in_groups(
 ) -> Array:
     """For each of several partitions end to end, and each part, the weight inside the groups."""
     n_partitions = len(labels) // max(rows.n_rows, 1)
-    sums = runtime.xp.zeros((n_partitions, _STRIPES, n_parts), runtime.xp.int64)
-    arguments = (rows, rows.n_rows, labels, parts, n_parts, _STRIPES, sums)
-    runtime.launch("weigh_groups", runtime.each(len(labels)), arguments)
-    return sums.sum(axis=1)
+    sums = runtime.xp.zeros((n_partitions, n_parts), runtime.xp.int64)
+    plan = runtime.teams(n_partitions * -(-len(rows.targets) // _ARCS_PER_SUM))
+    arcs = (rows, csr.row_numbers(runtime, rows), _ARCS_PER_SUM)
+    runtime.launch("weigh_groups", plan, arcs, labels, rows.n_rows, parts, n_parts, sums)
+    return sums
 
 
 def weighed_by_runs(runtime: Runtime, rows: Csr, labels: Array) -> Csr:

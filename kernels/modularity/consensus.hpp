@@ -23,16 +23,4 @@ KERNEL_FN void weigh_by_runs(Team team, Node u, Csr graph, const Node* labels, i
   }
 }
 
-// Adds up the weight inside the groups of several partitions, whose `labels` lie end to end.
-// `sums` has a row of parts for each partition and each stripe of the nodes.
-KERNEL_FN void weigh_groups(Node item, Csr graph, Node n_nodes, const Node* labels,
-                            const Node* parts, int n_parts, int n_stripes, Count* sums) {
-  const Node partition = item / n_nodes, u = item % n_nodes;
-  Count inside = 0;
-  for (Arc arc = graph.begin(u), end = graph.end(u); arc < end; ++arc)
-    inside += (labels[item - u + graph.target(arc)] == labels[item]) * graph.weight(arc);
-  const Count row = Count(partition) * n_stripes + (u >> 12) % n_stripes;
-  if (inside) shared_add(&sums[row * n_parts + parts[u]], inside);
-}
-
 }  // namespace overcomm

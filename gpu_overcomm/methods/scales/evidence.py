@@ -78,6 +78,7 @@ class Versions(NamedTuple):
     rows: Csr
     sizes: Array
     cells: Array
+    is_partition: bool = False
 
 
 def heats(graph: Edges) -> list[range]:
@@ -94,6 +95,7 @@ class Copies:
 
     def __init__(self, graph: Edges, seed: int, folds: range) -> None:
         self.runtime, self.n_nodes, self.count = graph.runtime, graph.n_nodes, len(folds)
+        self.folds = folds
         # Copies draw other numbers, or they would repeat the original's accidents.
         self.seed, degrees = seed + tuning.COPY_SEED * (1 + folds.start), graph.totals().degrees
         self.edges, self.missing = (
@@ -136,7 +138,7 @@ class Examiner:
         each is matched with.
         """
         join = self._runtime.xp.concatenate
-        matches = match_sets(self._runtime, earlier.rows, later.rows, later.sizes)
+        matches = match_sets(self._runtime, earlier.rows, later.rows, later.sizes, later.is_partition)
         sizes, cells = join([earlier.sizes, later.sizes]), join([earlier.cells, later.cells])
         sizes *= sizes >= SMALLEST
         matched = self.sums(cells, sizes * join(matches[:2]), n_levels)

@@ -9,6 +9,8 @@ from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
 from gpu_overcomm.methods.ego_splitting.presets import PRESETS
 from gpu_overcomm.methods.scales.parts import Parts
+from gpu_overcomm.methods.scales.samples import Sample
+from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.modularity import arcs_in_groups
@@ -59,6 +61,17 @@ class Job:
     @cached_property
     def cores(self) -> Csr:
         return dense_cores(self.edges, self.seed, self.least_size)
+
+    @property
+    def cores_if_found(self) -> Csr | None:
+        return vars(self).get("cores")
+
+    def cores_among(self, is_kept: Array) -> Csr:
+        """Those that lie mostly in a mask. A lesser part does not pay for the whole graph's."""
+        if sample := Sample.of(self.edges, is_kept):
+            return sample.in_graph(dense_cores(sample.edges, self.seed, self.least_size))
+        n_kept = sets.count_marked(self.runtime, self.cores, is_kept)
+        return csr.keep_rows(self.runtime, self.cores, 2 * n_kept > self.cores.degrees)
 
     @cached_property
     def components(self) -> Partition:

@@ -55,11 +55,11 @@ def is_small(edges: Edges) -> bool:
     return max(edges.n_arcs, edges.n_nodes) <= tuning.SMALL_ARCS
 
 
-def tops(n_nodes: Array, n_cores: Array, has_half_steps: bool) -> Array:
-    """For each part, a resolution that gives about as many groups as it has cores."""
+def tops(n_nodes: Array, n_arcs: Array, has_half_steps: bool) -> Array:
+    """For each part, a resolution that gives groups of about as many nodes as a node has edges."""
     wanted = np.minimum(
         np.maximum(n_nodes / tuning.NODES_PER_RESOLUTION, 2),
-        np.maximum(n_cores / tuning.CORES_PER_RESOLUTION, tuning.USUAL_TOP),
+        np.maximum(n_nodes**2 / n_arcs / tuning.DEGREES_PER_RESOLUTION, tuning.USUAL_TOP),
     )
     per_halving = 1 + has_half_steps
     return 2 ** (np.floor(per_halving * np.log2(wanted)) / per_halving)

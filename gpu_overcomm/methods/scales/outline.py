@@ -1,13 +1,14 @@
 """The method from the top: propose levels, gather evidence, choose, and settle the memberships."""
 
-from collections.abc import Iterator
-from math import log
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from math import isfinite, log
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from gpu_overcomm.data.lineage import Scale
-from gpu_overcomm.methods.scales import ladder, notes, placing, selection, tuning
+from gpu_overcomm.methods.scales import ladder, notes, placing, samples, selection, tuning
 from gpu_overcomm.methods.scales.choice import Choice
 from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner, heats
 from gpu_overcomm.methods.scales.finishing import finished, placed
@@ -17,13 +18,14 @@ from gpu_overcomm.methods.scales.levels.counting import distance
 from gpu_overcomm.methods.scales.levels.kind import Judged, Level
 from gpu_overcomm.methods.scales.levels.partitions import PartitionLevel
 from gpu_overcomm.methods.scales.parts import Parts, loose_regions
-from gpu_overcomm.methods.scales.selection import CORES, WHOLE
+from gpu_overcomm.methods.scales.selection import CORES, WHOLE, Verdict
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.matching import mean_jaccard
 from gpu_overcomm.primitives.partitions import Partition
 from gpu_overcomm.runtime.base import Array, to_host
 
 KINDS: tuple[type[Level], ...] = (CoreLevel, PartitionLevel)
+_Kind = TypeVar("_Kind", bound=Level)
 STEADIEST = Scale(None, is_steadiest=True)
 
 
@@ -44,7 +46,7 @@ def communities_at(job: Job, scale: Scale) -> Found:
     found, said = kind.at_scale(job, scale)
     if kind.leaves_nodes_out:
         return finished(job, [placed(job, found, None)], scale, job.cores, notes.name_of(scale))
-    return finished(job, [found], scale, None, *said)
+    return finished(job, [found], scale, job.cores_if_found, *said)
 
 
 def kind_of(scale: Scale) -> type[Level]:
@@ -69,7 +71,11 @@ def search(job: Job, parts: Parts, goes_on: bool = False) -> Search:
             if not goes_on:
                 break
     raced, rows = _raced(job, parts, levels, rows, later, n_contending)
-    choice = Choice.by_part(parts, selection.judge_first(Evidence.table(rows), parts, n_contending))
+    verdict = selection.judge_first(Evidence.table(rows), parts, n_contending)
+    if _needs_whole_cores(job, levels[CORES], verdict, parts):
+        levels[CORES], rows[CORES] = _whole_cores(job, examiner)
+        verdict = selection.judge_first(Evidence.table(rows), parts, n_contending)
+    choice = Choice.by_part(parts, verdict)
     choice = _with_loose_regions(job, copies, parts, levels, rows[:n_contending], choice)
     return Search(job, [*raced, PartitionLevel.of_components(job, parts)], choice)
 
@@ -95,37 +101,64 @@ def settled(searched: Search, picked: Array, is_answer: bool = False) -> Found:
     runtime, main = job.runtime, levels[picked[choice.main]]
     by_node = runtime.array(picked)[choice.labels]
     used = np.unique(picked).tolist()
-    if CORES in used and not main.leaves_nodes_out:
-        # No component may then be lost for lack of cores.
-        has_none = (by_node == CORES) & ~placing.reached_by(job.edges, job.components, job.cores)
-        by_node, used = runtime.xp.where(has_none, WHOLE, by_node), sorted({*used, WHOLE})
-
     batches: list[Communities] = []
-    for kind in KINDS:
-        if not (own := [at for at in used if isinstance(levels[at], kind)]):
-            continue
-        picks = [(levels[at], None if len(used) == 1 else by_node == at) for at in own]
-        nodes = None if own == used else (by_node == CORES) == kind.leaves_nodes_out
-        found = kind.memberships(picks, nodes, is_answer)
-        batches.append(
-            placed(job, found, nodes, not main.leaves_nodes_out) if kind.leaves_nodes_out else found
-        )
+    if CORES in used:
+        nodes = None if used == [CORES] else by_node == CORES
+        cores = CoreLevel.memberships([(levels[CORES], nodes)], nodes, is_answer)
+        if not main.leaves_nodes_out:
+            # No component may then be lost for lack of cores.
+            has_none = nodes & ~placing.reached_by(job.edges, job.components, cores.sets)
+            by_node, used = runtime.xp.where(has_none, WHOLE, by_node), sorted({*used, WHOLE})
+        batches.append(placed(job, cores, None if nodes is None else by_node == CORES, not main.leaves_nodes_out))
+    if others := [at for at in used if at != CORES]:
+        picks = [(levels[at], None if len(used) == 1 else by_node == at) for at in others]
+        nodes = None if others == used else by_node != CORES
+        batches.append(PartitionLevel.memberships(picks, nodes, is_answer))
 
     doubt = str(choice.verdict.doubt[choice.main]) or None
     scale = main.scale_in(choice.parts[choice.main])._replace(is_steadiest=is_answer, doubt=doubt)
     if is_answer and len(batches) == 1 and not main.leaves_nodes_out:
-        scale = scale._replace(equals_cores=_equals_cores(job, batches[0]))
+        scale = scale._replace(equals_cores=_equals_cores(job, choice, batches[0]))
     is_divided = (picked != WHOLE) & (np.arange(len(picked)) != choice.main)
     said = notes.on_level(scale, choice.stability(picked)) + notes.on_other_parts(
         choice.shares @ is_divided
     )
-    return finished(job, batches, scale, job.cores, *said)
+    return finished(job, batches, scale, job.cores_if_found, *said)
 
 
 def _proposed(job: Job, examiner: Examiner) -> Iterator[tuple[Level, Evidence]]:
-    for kind in KINDS:
-        for batch in kind.propose(job, examiner.copies, examiner.parts):
-            yield from zip(batch, kind.evidence(batch, examiner), strict=True)
+    """The cores, and then the partitions. On a large graph, one of those gives the cores' sample."""
+    copies, parts = examiner.copies, examiner.parts
+    partitions = _examined(PartitionLevel.propose(job, copies, parts), examiner)
+    if not isfinite(resolution := samples.resolution_of_regions(job.edges)):
+        return chain([_whole_cores(job, examiner)], partitions)
+    finest = []
+    for level, row in partitions:
+        finest.append((level, row))
+        if level.resolutions.max() <= resolution:
+            break
+    cores = next(_examined([[CoreLevel(job, regions=level.groups)]], examiner))
+    # A sample's borders hide how the cores of a cloud drift.
+    is_unclear = selection.may_be_a_cloud(cores[1], parts, tuning.NEARLY_ALL)
+    if (is_unclear & (parts.shares >= tuning.LEAST_RACING_SHARE)).any():
+        cores = _whole_cores(job, examiner)
+    return chain([cores], finest, partitions)
+
+
+def _whole_cores(job: Job, examiner: Examiner) -> tuple[CoreLevel, Evidence]:
+    return next(_examined(CoreLevel.propose(job, examiner.copies, examiner.parts), examiner))
+
+
+def _needs_whole_cores(job: Job, cores: Level, verdict: Verdict, parts: Parts) -> bool:
+    """Whether they lost on a sample by less than it may err. Among hubs that costs too much."""
+    is_sampled = isinstance(cores, CoreLevel) and cores.regions is not None
+    is_close = is_sampled and selection.cores_narrowly_lose(verdict, parts)
+    return is_close and not samples.has_hubs(job.edges)
+
+
+def _examined(batches: Iterable[list[_Kind]], examiner: Examiner) -> Iterator[tuple[_Kind, Evidence]]:
+    for batch in batches:
+        yield from zip(batch, batch[0].evidence(batch, examiner), strict=True)
 
 
 def _raced(
@@ -177,7 +210,14 @@ def _with_loose_regions(
     return choice.with_regions(regions, homes, verdict, leaves) if leaves.any() else choice
 
 
-def _equals_cores(job: Job, found: Communities) -> bool:
+def _equals_cores(job: Job, choice: Choice, found: Communities) -> bool:
+    """The evidence rules most cases out, without finding the whole graph's cores."""
+    verdict, main = choice.verdict, choice.main
+    counts = verdict.n_communities[[CORES, verdict.chosen[main]], main]
+    is_alike = distance(counts[0], max(counts[1], 1)) <= log(tuning.SAME_COUNT)
+    is_steady = verdict.stability[CORES, main] >= tuning.STEADY_CORES
+    if job.edges.n_arcs > tuning.TINY_ARCS and not (is_alike and is_steady):
+        return False
     if found.sets.n_rows != job.cores.n_rows:
         return False
     memberships = csr.transpose_unsorted(job.runtime, found.sets, job.edges.n_nodes)
@@ -202,5 +242,5 @@ def _so_many(job: Job, wanted: int) -> Found:
     if kind_of(scale).leaves_nodes_out:
         found, said = placed(job, found, None), (notes.name_of(scale), *said)
     scale = scale._replace(n_communities=wanted, doubt=str(doubts) or None)
-    result = finished(job, [found], scale, job.cores, *said)
+    result = finished(job, [found], scale, job.cores_if_found, *said)
     return result.noting(*notes.on_count(result.sets.n_rows, wanted))

@@ -63,6 +63,10 @@ class Parts:
         n_sparse = sum_by_part(runtime, labels, is_sparse, len(n_pieces))
         return cls(runtime, labels, n_pieces, volumes, sizes, n_arcs, n_sparse)
 
+    def of_sample(self, edges: Edges, nodes: Array) -> Self:
+        """The same parts in the graph of some `nodes`."""
+        return self._counted(edges, self.labels[nodes], self.n_pieces)
+
     def __len__(self) -> int:
         return len(self.volumes)
 

@@ -185,13 +185,26 @@ def looks_like_a_cloud(table: Evidence, parts: Parts) -> Array:
     """
     predicted = prediction(table)
     return (
-        (parts.sizes >= tuning.CLOUD_NODES)
-        & (parts.n_sparse <= tuning.CLOUD_SPARSE * parts.sizes)
-        & (table.placed[CORES] >= tuning.CLOUD_PLACED)
+        may_be_a_cloud(Evidence(*(column[CORES] for column in table)), parts, tuning.CLOUD_PLACED)
         & (table.inside[CORES] >= tuning.CLOUD_INSIDE)
-        & (table.agreement[CORES] < tuning.CLOUD_AGREEMENT)
         & (predicted[1:].max(axis=0) >= tuning.CLOUD_PREDICTION * predicted[CORES])
     )
+
+
+def may_be_a_cloud(cores: Evidence, parts: Parts, least_placed: float) -> Array:
+    return (
+        (parts.sizes >= tuning.CLOUD_NODES)
+        & (parts.n_sparse <= tuning.CLOUD_SPARSE * parts.sizes)
+        & (cores.placed >= least_placed)
+        & (cores.agreement < tuning.CLOUD_AGREEMENT)
+    )
+
+
+def cores_narrowly_lose(verdict: Verdict, parts: Parts) -> bool:
+    """In any part that is large enough to race."""
+    is_near = verdict.stability[CORES] >= tuning.NEAR_MISS * verdict.stability.max(axis=0)
+    is_lost = (verdict.chosen != CORES) & (verdict.stability[CORES] > 0)
+    return bool((is_near & is_lost & (parts.shares >= tuning.LEAST_RACING_SHARE)).any())
 
 
 def is_finished(row: Evidence, parts: Parts) -> Array:
@@ -239,7 +252,9 @@ def still_racing(table: Evidence, parts: Parts) -> list[int]:
     # Too few missing edges can look like no communities at all.
     is_close = (is_in & is_rival).any(axis=0) | (verdict.stability[best] == 0)
     is_in = is_in[:, is_close & (parts.shares >= tuning.LEAST_RACING_SHARE)].any(axis=1)
-    return [CORES] * int(is_in[CORES]) + list(range(1, len(counts))) * int(is_in[1:].any())
+    is_near = np.convolve(is_in[1:], np.ones(2 * tuning.RACING_NEIGHBORS + 1))
+    is_in[1:] = is_near[tuning.RACING_NEIGHBORS :][: len(counts) - 1]
+    return np.flatnonzero(is_in).tolist()
 
 
 def prefers_own_level(table: Evidence, verdict: Verdict, shares: Array, shared: Array) -> Array:

@@ -28,13 +28,30 @@ HEATS = (3,)  # the copies that have run when the race is looked at
 # A stability is taken to be unsure by these times the chance errors of agreement and prediction.
 # Half as much lets a lucky first heat flip the answer.
 AGREEMENT_ERRORS, PREDICTION_ERRORS = 1.0, 2.0
+RACING_NEIGHBORS = 2  # steps on either side of a level that race with it, as its score rests on theirs
 SAME_COUNT = 1.2  # rivals whose counts are within this ratio are not worth a further heat
 LEAST_RACING_SHARE = 0.05  # of the volume; nor are lesser parts
 
+# The sample on which a large graph's cores are judged. Its regions are groups of a partition.
+SAMPLED_ARCS = 1 << 18  # a graph with more gets a sample, of no more than about as many
+SAMPLE_SHARE = 1 / 8
+REGIONS_IN_SAMPLE = 4  # in resolution, which gives a few times as many
+LEAST_SAMPLE_ARCS = 1 << 12  # of each part
+MOST_GATHERED_ARCS = 1 << 22  # a larger sample is not worth bringing to one machine
+# A region's borders hold its cores in place. Their agreement is raised to the power of
+# 1 / (share of the edges seen)^BLINDNESS, which gave that of the whole graph; measured.
+BLINDNESS = 2
+# Where an edge leads to a node of this degree on average, hubs make cores that reach across many
+# regions. A sample misses most of what is unsteady in those, so the power is doubled.
+HUB_DEGREE = 100
+NEAR_MISS = 0.8  # with this share of the winner's stability on a sample, they are judged whole
+TINY_ARCS = 1 << 13  # up to here, a thinned copy says too little of how many cores there are
+STEADY_CORES = 0.7  # cores that are less stable do not equal a partition
+
 # The ladder of resolutions. A resolution of r gives at least a few times r groups, so the top is
-# set by the number of cores, or else is USUAL_TOP, unless there are too few nodes for that.
+# where a group would have about the mean degree in nodes, or else USUAL_TOP, unless there are too few nodes for that.
 USUAL_TOP = 16
-CORES_PER_RESOLUTION = 4
+DEGREES_PER_RESOLUTION = 8
 NODES_PER_RESOLUTION = 30
 LOWEST_RESOLUTION = 1 / 256
 LOWEST_HALF_STEP = 1 / 4  # below it there are few groups, and they change slowly

@@ -1,13 +1,13 @@
 """The level of the dense cores: small groups that overlap freely, and may leave nodes out."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
 
 from gpu_overcomm.data.lineage import Scale
-from gpu_overcomm.methods.scales import ladder
+from gpu_overcomm.methods.scales import ladder, tuning
 from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner, Versions
 from gpu_overcomm.methods.scales.job import Communities, Job, dense_cores
 from gpu_overcomm.methods.scales.levels.counting import distance
@@ -16,6 +16,8 @@ from gpu_overcomm.methods.scales.levels.repair_cores import repaired_cores
 from gpu_overcomm.methods.scales.parts import Parts, sum_by_part
 from gpu_overcomm.primitives import csr, set_passes, sets
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.methods.scales.samples import Sample, has_hubs, sampled
+from gpu_overcomm.primitives.partitions import Partition
 from gpu_overcomm.runtime.base import Array, Runtime
 
 
@@ -23,33 +25,64 @@ from gpu_overcomm.runtime.base import Array, Runtime
 class CoreLevel(Level):
     leaves_nodes_out: ClassVar[bool] = True
     job: Job
-    copied: Csr  # the cores of the copies, side by side
+    copied: Csr | None = None  # the cores of the copies, side by side
+    regions: Partition | None = None  # or on a large graph, those to draw a sample from
 
     @classmethod
     def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[list[Self]]:
-        yield cls.rerun([cls(job, job.cores)], copies)
+        yield cls.rerun([cls(job)], copies)
 
     @classmethod
     def rerun(cls, levels: Sequence[Self], copies: Copies) -> list[Self]:
         job = levels[0].job
-        if job.cores.n_rows == 0:
-            return [cls(job, job.cores)]
+        if levels[0].regions:
+            return list(levels)
         return [cls(job, dense_cores(copies.edges, copies.seed, job.least_size))]
 
     @classmethod
     def evidence(cls, levels: Sequence[Self], examiner: Examiner) -> list[Evidence]:
-        job, copied, parts, copies = levels[0].job, levels[0].copied, examiner.parts, examiner.copies
-        runtime, cores, n_rows = job.runtime, job.cores, copies.edges.n_nodes
+        (level,), job = levels, levels[0].job
+        if level.regions and (sample := sampled(job.edges, level.regions, examiner.parts, job.seed)):
+            return level._on_sample(sample, examiner).rows()
+        if level.copied is None:
+            (level,) = cls.rerun([cls(job)], examiner.copies)
+        return level._on_copies(examiner).rows()
+
+    def _on_sample(self, sample: Sample, examiner: Examiner) -> Evidence:
+        """An edge that leaves the sample counts as one that no core holds."""
+        job, parts = replace(self.job, edges=sample.edges), examiner.parts
+        copies = Copies(job.edges, job.seed, examiner.copies.folds)
+        own_parts = parts.of_sample(sample.edges, sample.nodes)
+        (level,) = self.rerun([type(self)(job)], copies)
+        found = level._on_copies(Examiner(copies, own_parts))
+        volumes = examiner.sums(own_parts.labels, self.job.edges.chance.strengths[sample.nodes])
+        share, seen = np.maximum(volumes, 1) / parts.volumes, own_parts.volumes / np.maximum(volumes, 1)
+        blindness = (1 + has_hubs(self.job.edges)) / seen**tuning.BLINDNESS
+        return found._replace(
+            n_communities=np.round(found.n_communities / share).astype(int),
+            agreement=found.agreement ** blindness,
+            inside=found.inside * seen,
+            by_chance=found.by_chance * share,
+            n_missing=examiner.n_missing,
+        )
+
+    def _on_copies(self, examiner: Examiner) -> Evidence:
+        job, copied, parts, copies = self.job, self.copied, examiner.parts, examiner.copies
+        assert copied is not None
+        runtime, n_rows = job.runtime, copies.edges.n_nodes
         # Each copy is matched with the next, in a circle, and a lone copy with the original.
-        earlier = cores
-        if copies.count > 1:
-            earlier = copied._replace(targets=(copied.targets + copies.n_nodes) % n_rows)
+        earlier = job.cores if copies.count == 1 else _in_next_copy(copied, copies)
+        counted, n_runs = copied, copies.count
+        if copies.count == 1 or job.edges.n_arcs <= tuning.TINY_ARCS:
+            counted, n_runs = job.cores, 1
+        n_cores = examiner.sums(parts.of_sets(counted), counted.degrees > 0)
+        is_placed = sets.in_any(runtime, counted, n_runs * copies.n_nodes)
+        n_placed = examiner.sums(parts.labels, is_placed.reshape(n_runs, -1).sum(axis=0))
         memberships, homes = csr.transpose_unsorted(runtime, copied, n_rows), parts.of_sets(copied)
         return Evidence(
             resolution=np.inf,
-            n_communities=examiner.sums(parts.of_sets(cores), cores.degrees > 0),
-            placed=examiner.sums(parts.labels, sets.in_any(runtime, cores, copies.n_nodes))
-            / parts.sizes,
+            n_communities=np.round(n_cores / n_runs).astype(int),
+            placed=n_placed / n_runs / parts.sizes,
             largest=0.0,
             agreement=examiner.agreement(
                 Versions(earlier, earlier.degrees, parts.of_sets(earlier)),
@@ -62,7 +95,7 @@ class CoreLevel(Level):
             ),
             n_missing=examiner.n_missing,
             n_copies=copies.count,
-        ).rows()
+        )
 
     def scale_in(self, part: int) -> Scale:
         return Scale(None)
@@ -72,12 +105,7 @@ class CoreLevel(Level):
         cls, picks: Sequence[tuple[Self, Array | None]], nodes: Array | None, is_answer: bool
     ) -> Communities:
         job = picks[0][0].job
-        runtime, cores = job.runtime, job.cores
-        if nodes is not None:
-            cores = csr.keep_rows(
-                runtime, cores, 2 * sets.count_marked(runtime, cores, nodes) > cores.degrees
-            )
-        return _as_cores(job, cores)
+        return _as_cores(job, job.cores if nodes is None else job.cores_among(nodes))
 
     @classmethod
     def at_scale(cls, job: Job, scale: Scale) -> tuple[Communities, tuple[str, ...]]:
@@ -116,6 +144,10 @@ class CoreLevel(Level):
 
 def _as_cores(job: Job, cores: Csr) -> Communities:
     return Communities(cores, job.runtime.xp.full(cores.n_rows, np.nan))
+
+
+def _in_next_copy(cores: Csr, copies: Copies) -> Csr:
+    return cores._replace(targets=(cores.targets + copies.n_nodes) % copies.edges.n_nodes)
 
 
 def _weight_in_sets(runtime: Runtime, rows: Csr, cores: Csr, parts: Array, n_parts: int) -> Array:

@@ -39,8 +39,7 @@ class PartitionLevel(Level):
     def propose(cls, job: Job, copies: Copies, parts: Parts) -> Iterator[list[Self]]:
         """Each part climbs down from its own top, and all do so in step."""
         runtime, is_small = job.runtime, ladder.is_small(job.edges)
-        n_cores = sum_by_part(runtime, parts.of_sets(job.cores), job.cores.degrees > 0, len(parts))
-        tops = ladder.tops(parts.sizes, n_cores, is_small)
+        tops = ladder.tops(parts.sizes, parts.n_arcs, is_small)
         steps, factors = ladder.resolutions(tops.max(), is_small), tops / tops.max()
         zoom, done = parts.by_node(factors / parts.shares), list[Self]()
         runtime.report("scales", 0, len(steps))
@@ -96,21 +95,20 @@ class PartitionLevel(Level):
                 [level.finer or level.copied[-1] for level in levels],
             )
         )
-        earlier = (copied if copies.count > 1 else originals).members()
-        sizes, cells = originals.sizes, originals.cells
+        earlier = (copied if copies.count > 1 else originals).members
+        sizes = originals.groups.sizes(runtime) if copies.count > 1 else earlier.sizes
         is_large, has_finer = sizes >= job.least_size, [[bool(level.finer)] for level in levels]
+        cells, later = originals.cells, copied.next_runs(copied.members.sizes)
         largest = to_host(max_by_label(runtime, cells, sizes, count * len(parts)))
-        strengths = runtime.xp.tile(copies.edges.chance.strengths, count)
-        volumes = sum_by_label(runtime, copied.groups.labels, strengths, copied.groups.n_groups)
+        volumes = copies.edges.chance.volumes_of_sets(runtime, copied.members.rows)
+        like_finer = examiner.agreement(earlier, finer.next_runs(finer.groups.sizes(runtime)), count)
         return Evidence(
             resolution=np.array([level.resolutions[: 1 if is_cut else None] for level in levels]),
             n_communities=examiner.sums(cells, is_large, count),
             placed=examiner.sums(cells, sizes * is_large, count) / parts.sizes,
             largest=largest.reshape(count, -1) / parts.sizes,
-            agreement=examiner.agreement(earlier, copied.next_runs(), count),
-            like_finer=np.where(
-                has_finer, examiner.agreement(earlier, finer.next_runs(), count), np.nan
-            ),
+            agreement=examiner.agreement(earlier, later, count),
+            like_finer=np.where(has_finer, like_finer, np.nan),
             inside=examiner.inside(weight_in_groups, copied.groups.labels),
             by_chance=examiner.by_chance(volumes, copied.cells, count),
             n_missing=examiner.n_missing,

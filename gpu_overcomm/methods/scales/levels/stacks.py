@@ -32,15 +32,12 @@ class Stack:
         return cls(runtime, groups, numbers * len(parts) + parts.of_groups(groups), shape)
 
     @cached_property
-    def sizes(self) -> Array:
-        return self.groups.sizes(self.runtime)
-
     def members(self) -> Versions:
         members = self.groups.unsorted_groups(self.runtime)
         return Versions(members, members.degrees, self.cells)
 
-    def next_runs(self) -> Versions:
+    def next_runs(self, sizes: Array) -> Versions:
         """The nodes' groups, with each run in the place of the one before it, in a circle."""
         labels = self.runtime.xp.roll(self.groups.labels.reshape(self.shape), -1, axis=1).ravel()
         rows = self.groups._replace(labels=labels).memberships(self.runtime)
-        return Versions(rows, self.sizes, self.cells)
+        return Versions(rows, sizes, self.cells, is_partition=True)
