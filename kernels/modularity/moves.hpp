@@ -68,16 +68,22 @@ KERNEL_FN Node best_group(Team team, Csr graph, Node row, Node u, Grouping state
   const double cost = state.chance.per_volume(u);
   GroupChoice best{0, GroupChoice::kOwn | unsigned(own)};
   if (others > 0) {
+    int n_own = 0;
     Count own_tie = 0, all = 0;
-    KEEP_LOOP
-    for (Arc arc = first; arc < end; arc += team.size()) {
-      own_tie += (state.labels[graph.target(arc)] == own) * graph.weight(arc);
-      all += graph.weight(arc);
+    if (graph.weights) {
+      for (Arc arc = first; arc < end; arc += team.size()) {
+        own_tie += (state.labels[graph.target(arc)] == own) * graph.weights[arc];
+        all += graph.weights[arc];
+      }
+    } else {
+      for (Arc arc = first; arc < end; arc += team.size())
+        n_own += state.labels[graph.target(arc)] == own;
     }
-    own_tie = team.sum(own_tie);
+    own_tie = team.sum(own_tie + n_own * kUnit);
+    all = graph.weights ? team.sum(all) : graph.degree(row) * kUnit;
     best.gain = GroupChoice::gain_of(own_tie, cost, others);
     // Most visits end here: not even all the other groups together could win.
-    const Count foreign = team.sum(all) - own_tie;
+    const Count foreign = all - own_tie;
     if (foreign == 0 || GroupChoice::gain_of(foreign, cost, 0) <= best.gain) return own;
   }
 
@@ -85,11 +91,8 @@ KERNEL_FN Node best_group(Team team, Csr graph, Node row, Node u, Grouping state
   Counter ties = group_counter(arena, graph, row, n_labels);
   ties.open(team);
   KEEP_LOOP
-  for (Arc arc = first; arc < end; arc += team.size()) {
-    const Node label = state.labels[graph.target(arc)];
-    prefetch(state.volumes + label);
-    ties.add_once(team, label, graph.weight(arc));
-  }
+  for (Arc arc = first; arc < end; arc += team.size())
+    ties.add_once(team, state.labels[graph.target(arc)], graph.weight(arc));
   team.sync();
   const Word salt = hash(~seed, u);
   for (int i = team.lane(); i < ties.size(); i += team.size()) {

@@ -108,7 +108,7 @@ class Tower {
 
   // Each node moves to the group that suits it best. `rate` is Chance's, for weights as given.
   template <class Team>
-  KERNEL_FN void move_nodes(Team team, int at, double rate, Word seed) {
+  KERNEL_FN void move_nodes(Team team, int at, double rate, Word seed, const int* is_first) {
     const Floor floor = floors_[at];
     const Csr graph = floor.graph();
     const double* zooms = is_zoomed_ ? reinterpret_cast<const double*>(floor.zooms) : nullptr;
@@ -118,7 +118,7 @@ class Tower {
     for_each(team, floor.n_nodes, [&](Node u) {
       volumes_[u] = 0;
       choices_[u] = floor.labels[u];
-      turns_.stale[u] = true;
+      turns_.stale[u] = !is_first || is_first[u];
     });
     for_each(team, floor.n_nodes,
              [&](Node u) { team.add(&volumes_[floor.labels[u]], floor.strengths[u]); });
@@ -146,7 +146,6 @@ class Tower {
             });
       }
     }
-    number_groups(team, at);
   }
 
   // Numbers the labels from 0, in their order.

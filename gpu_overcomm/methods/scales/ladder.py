@@ -85,10 +85,19 @@ def climb(edges: Edges, steps: list[float], seed: int) -> Iterator[Partition]:
     pieces = edges.moved(None, 2 * steps[0], seed)
     of_pieces, start, finer = edges.contracted(pieces), None, None
     for resolution, level_seed in zip(steps, count(seed + 1, 64), strict=False):
-        groups = optimised(of_pieces, start, resolution, level_seed)
+        groups = _coarsened(of_pieces, start, resolution, level_seed)
         yield groups.of(pieces)
-        start, finer = groups.labels, finer or groups
+        start, finer = groups, finer or groups
         if of_pieces.n_arcs > tuning.FEW_ARCS and 3 * groups.n_groups < 2 * finer.n_groups:
             # What two levels agree on becomes the pieces, or each level would cost as the first.
-            common, start = intersection(edges.runtime, groups, finer)
+            common, labels = intersection(edges.runtime, groups, finer)
+            start = groups._replace(labels=labels)
             pieces, of_pieces, finer = common.of(pieces), of_pieces.contracted(common), None
+
+
+def _coarsened(edges: Edges, finer: Partition | None, resolution: float, seed: int) -> Partition:
+    """As `optimised`, but the nodes have settled in the `finer` groups, so the groups begin."""
+    if finer is None:
+        return optimised(edges, None, resolution, seed)
+    merged = optimised(edges.contracted(finer), None, resolution, seed + 1)
+    return edges.moved(merged.of(finer).labels, resolution, seed + 2)

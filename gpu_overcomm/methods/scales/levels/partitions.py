@@ -62,7 +62,6 @@ class PartitionLevel(Level):
             copies.seeds,
             last.ladder,
             [len(level.ladder) - 1 for level in levels],
-            tuning.FEW_ARCS_IN_A_TEAM,
         )
         for level, copied in zip(levels, versions, strict=True):
             done.append(level.with_copies(copied, done))
@@ -209,7 +208,7 @@ def _climbs(
     graphs = [each.rows_at_hand() for each in (job.edges, copies.edges)]
     rows, seeds = csr.side_by_side(runtime, graphs, copies.n_nodes), [job.seed, *copies.seeds]
     levels = louvain.climbed(
-        runtime, rows, zoomed.chance, seeds, steps, range(len(steps)), tuning.FEW_ARCS_IN_A_TEAM
+        runtime, rows, zoomed.chance, seeds, steps, range(len(steps))
     )
     # The steps after the one at which nothing is left to merge have nothing to show.
     n_levels = 1 + sum(
