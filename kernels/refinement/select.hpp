@@ -38,7 +38,6 @@ class Selector {
     list_candidates(team, edges);
     if (has_no_choice(edges)) return;
     weigh_candidates(team, edges, moves);
-    if (n_candidates_ > 1) edges.open(team);
     Count open = rules_.totals.strength_of(u_);
     for (bool is_first = true; n_candidates_ > 0 && open > 0; is_first = false) {
       const int best =
@@ -74,7 +73,7 @@ class Selector {
     for (Arc place = memberships.begin(u_) + team.lane(), end = memberships.end(u_); place < end;
          place += team.size())
       counts_.add(team, memberships.target(place), 1);
-    rules_.walk.count_by_lane(team, u_, counts_, [&](Arc arc) { return edges.amount(arc); });
+    edges.count(team, rules_.walk, u_, counts_);
     counts_.take_all(
         team, [&](Node, Count count) { return bool(count & 1) | edges.are_several(count, node_); },
         [&](Node set, Count count) {

@@ -85,9 +85,14 @@ class PartitionLevel(Level):
     @classmethod
     def _evidence(cls, levels: Sequence[Self], examiner: Examiner) -> Evidence:
         job, parts, copies, count = levels[0].job, examiner.parts, examiner.copies, len(levels)
-        runtime, is_cut = job.runtime, parts is not levels[0].parts
+        runtime, chance, nodes = job.runtime, copies.edges.chance, None
+        if is_cut := parts is not levels[0].parts:
+            # These are loose regions, and the last is the rest of the graph.
+            nodes = runtime.xp.flatnonzero(parts.labels != len(parts) - 1)
+            strengths = chance.strengths.reshape(copies.count, -1)[:, nodes]
+            chance = replace(chance, strengths=strengths.ravel())
         originals, copied, finer = (
-            Stack.of(parts, runs, is_cut)
+            Stack.of(parts, runs, nodes)
             for runs in (
                 [Runs.of(level.groups) for level in levels],
                 [level.copied[-1] for level in levels],
@@ -99,8 +104,9 @@ class PartitionLevel(Level):
         is_large, has_finer = sizes >= job.least_size, [[bool(level.finer)] for level in levels]
         cells, later = originals.cells, copied.next_runs(copied.members.sizes)
         largest = to_host(max_by_label(runtime, cells, sizes, count * len(parts)))
-        volumes = copies.edges.chance.volumes_of_sets(runtime, copied.members.rows)
+        volumes = chance.volumes_of_sets(runtime, copied.members.rows)
         like_finer = examiner.agreement(earlier, finer.next_runs(finer.groups.sizes(runtime)), count)
+        in_all = runtime.xp.concatenate([level.copied[-1].labels.ravel() for level in levels])
         return Evidence(
             resolution=np.array([level.resolutions[: 1 if is_cut else None] for level in levels]),
             n_communities=examiner.sums(cells, is_large, count),
@@ -108,7 +114,7 @@ class PartitionLevel(Level):
             largest=largest.reshape(count, -1) / parts.sizes,
             agreement=examiner.agreement(earlier, later, count),
             like_finer=np.where(has_finer, like_finer, np.nan),
-            inside=examiner.inside(weight_in_groups, copied.groups.labels),
+            inside=examiner.inside(weight_in_groups, in_all),
             by_chance=examiner.by_chance(volumes, copied.cells, count),
             n_missing=examiner.n_missing,
             n_copies=copies.count,
