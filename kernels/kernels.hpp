@@ -102,11 +102,11 @@
   TEAM(move_to_groups)                \
   THREAD(sum_by_label)                \
   THREAD(max_by_label)                \
-  THREAD(measure_tower) \
- TEAM(optimise_groups) \
- TEAM(climb_ladder) \
-  TEAM(sum_by_set) \
- TEAM(weigh_groups) \
+  THREAD(measure_tower)               \
+  TEAM(optimise_groups)               \
+  TEAM(climb_ladder)                  \
+  TEAM(sum_by_set)                    \
+  TEAM(weigh_groups)                  \
   TEAM(weigh_by_runs)                 \
   TEAM(choose_partners)               \
   TEAM(contract_groups)               \

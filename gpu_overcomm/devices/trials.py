@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_overcomm.primitives import csr, measures, sampling, sets, subsets
+from gpu_overcomm.primitives import csr, louvain, measures, sampling, sets, subsets
 from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
 from gpu_overcomm.primitives.components import component_labels, joined_labels, piece_labels
 from gpu_overcomm.primitives.csr import Csr
@@ -24,6 +24,7 @@ from gpu_overcomm.primitives.modularity import (
     closest_neighbors,
     regroup,
     weighed_by_runs,
+    weight_in_groups,
 )
 from gpu_overcomm.primitives.paths import nearest_nodes
 from gpu_overcomm.primitives.personas import link_personas
@@ -111,6 +112,7 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     few = runtime.array(np.where(np.arange(graph.n_rows) % 9 == 4, to_host(fine.labels), -1))
     strictness = runtime.array(np.ones(graph.n_rows, np.float32))
     in_runs = (np.arange(graph.n_rows)[:, None] // [3, 5, 7]).astype(np.int32)
+    climbed = louvain.climbed(runtime, graph, edges.chance, [1], [4, 3, 2, 1.5, 1], [0, 4])
     return (
         coarse.labels,
         edges.spread(few),
@@ -120,7 +122,13 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
         closest_neighbors(runtime, graph, edges.chance.strengths),
         component_labels(runtime, graph, within=few),
         match_sets(runtime, groups, fine.memberships(runtime), fine.sizes(runtime)),
-        sampling.fold_of_edges(runtime, graph, edges.totals().degrees, 1, 3, seed=1, inside=False),
+        sampling.fold_of_edges(
+            runtime, graph, edges.totals().degrees, range(1, 3), 3, 1, inside=False
+        ),
+        louvain.optimised(runtime, graph, edges.zoomed(zooms).chance, None, 1, seed=1).labels,
+        *(each.labels for each in climbed),
+        weight_in_groups(runtime, graph, climbed[0].labels[0], fine.labels, fine.n_groups),
+        edges.chance.volumes_of_sets(runtime, groups),
         sets.shared_sets(runtime, graph, groups),
     )
 

@@ -19,7 +19,9 @@ from gpu_overcomm.runtime.base import Array, Runtime
 class LocalEdges(Edges):
     """Without `chance`, the null model is that of these rows."""
 
-    def __init__(self, runtime: Runtime, rows: Csr, chance: Chance | None = None, n_graphs: float = 1) -> None:
+    def __init__(
+        self, runtime: Runtime, rows: Csr, chance: Chance | None = None, n_graphs: float = 1
+    ) -> None:
         self.runtime, self.rows, self._chance, self.n_graphs = runtime, rows, chance, n_graphs
 
     @classmethod
@@ -46,7 +48,9 @@ class LocalEdges(Edges):
         return self.rows
 
     def filtered(self, keep: RowFilter, *arguments: Any) -> Self:
-        return type(self)(self.runtime, keep(self.runtime, self.rows, *arguments), n_graphs=self.n_graphs)
+        return type(self)(
+            self.runtime, keep(self.runtime, self.rows, *arguments), n_graphs=self.n_graphs
+        )
 
     def summed(self, measure: Callable[..., Any], *arguments: Any) -> Any:
         return measure(self.runtime, self.rows, *arguments)

@@ -1,4 +1,4 @@
-"""Louvain's method on small graphs, each whole in one launch. See kernels/modularity/louvain.hpp."""
+"""Louvain's method on small graphs, whole in one launch. See kernels/modularity/louvain.hpp."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -49,7 +49,7 @@ def climbed(
     most_arcs = int(np.diff(to_host(rows.offsets[:: max(n_nodes, 1)])).max(initial=0))
     towers = _towers(runtime, rows, strengths, chance, n_nodes, most_arcs)
     labels = xp.empty((len(wanted), n_graphs, n_nodes), xp.int32)
-    counts, spare = xp.zeros(labels.shape[:2], xp.int32), xp.empty(5 * rows.n_rows, xp.int32)
+    counts, spare = xp.zeros(labels.shape[:2], xp.int32), xp.empty(4 * rows.n_rows, xp.int32)
     arguments = (towers, *ladder, spare, labels, counts, n_graphs)
     runtime.launch("climb_ladder", runtime.large_teams(n_graphs * (n_nodes > 0)), arguments)
     return list(map(Runs, labels, to_host(counts)))

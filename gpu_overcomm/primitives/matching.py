@@ -18,7 +18,13 @@ class Matches(NamedTuple):
     shared: Array
 
 
-def match_sets(runtime: Runtime, sets: Csr, other_memberships: Csr, other_sizes: Array, is_partition: bool = False) -> Matches:
+def match_sets(
+    runtime: Runtime,
+    sets: Csr,
+    other_memberships: Csr,
+    other_sizes: Array,
+    is_partition: bool = False,
+) -> Matches:
     """The other cover is given as each node's sets, and each set's size. Rows need no order."""
     xp, n_sets, n_others = runtime.xp, sets.n_rows, len(other_sizes)
     matches = Matches(*(xp.zeros(count, xp.int32) for count in (n_sets, n_others, n_sets, n_sets)))

@@ -59,8 +59,8 @@ def arcs_in_groups(runtime: Runtime, rows: Csr, labels: Array) -> Csr:
 def weight_in_groups(
     runtime: Runtime, rows: Csr, labels: Array, parts: Array, n_parts: int
 ) -> Array:
-    """For each of several partitions end to end, and each part, the weight inside the groups."""
-    n_partitions = len(labels) // max(rows.n_rows, 1)
+    """For each row of labels and each part, the weight inside the groups."""
+    n_partitions = len(labels)
     sums = runtime.xp.zeros((n_partitions, n_parts), runtime.xp.int64)
     plan = runtime.teams(n_partitions * -(-len(rows.targets) // _ARCS_PER_SUM))
     arcs = (rows, csr.row_numbers(runtime, rows), _ARCS_PER_SUM)

@@ -60,7 +60,13 @@ def _cores(
 
 
 def fold_of_edges(
-    runtime: Runtime, graph: Csr, degrees: Array, folds: range, n_folds: int, seed: int, inside: bool
+    runtime: Runtime,
+    graph: Csr,
+    degrees: Array,
+    folds: range,
+    n_folds: int,
+    seed: int,
+    inside: bool,
 ) -> Csr:
     """Some of `n_folds` random shares of the edges if `inside`, and else the graph without each.
 

@@ -14,25 +14,20 @@ struct Rooms {
 };
 
 // Nodes move between groups, then whole groups do, and nodes move again on the way back down.
-// If they have settled at a higher resolution, the groups begin.
 template <class Team>
-KERNEL_FN void optimise(Team team, Tower& tower, int base, double rate, Word seed, bool is_settled) {
+KERNEL_FN void optimise(Team team, Tower& tower, int base, double rate, Word seed) {
   bool is_rising = true;
   for (int at = base;;) {
-    if (!is_settled || !is_rising || at > base) {
-      tower.move_nodes(team, at, rate, seed + (at - base) + 2 * !is_rising, nullptr);
-      tower.number_groups(team, at);
-    }
+    tower.move_nodes(team, at, rate, seed + (at - base) + 2 * !is_rising);
     const bool has_merged = tower[at].n_groups < tower[at].n_nodes;
     if (is_rising && has_merged && tower.has_room_above(at)) {
       tower.contract(team, at, at + 1);
       ++at;
       continue;
     }
-    while (at > base && tower[at].n_groups == tower[at].n_nodes) --at;
-    if (at == base && !(is_settled && is_rising)) return;
     is_rising = false;
-    if (at == base) continue;
+    while (at > base && tower[at].n_groups == tower[at].n_nodes) --at;
+    if (at == base) return;
     const Floor upper = tower[at], lower = tower[--at];
     for_each(team, lower.n_nodes, [&](Node u) { lower.labels[u] = upper.labels[lower.labels[u]]; });
   }
@@ -47,16 +42,16 @@ KERNEL_FN void optimise_groups(Team team, Node item, SmallGraphs graphs, Rooms r
   tower.load(team, graphs, item);
   Node *own = labels + item * graphs.n_nodes, *found = tower[0].labels;
   for_each(team, graphs.n_nodes, [&](Node u) { found[u] = own[u]; });
-  optimise(team, tower, 0, rate, seed, false);
+  optimise(team, tower, 0, rate, seed);
   for_each(team, graphs.n_nodes, [&](Node u) { own[u] = found[u]; });
   if (team.lane() == 0) n_groups[item] = tower[0].n_groups;
 }
 
-constexpr int kStepsPerVisit = 3, kStepsPerMerge = 3;
+constexpr int kStepsPerMerge = 3;
 
 struct Ladder {
-  const double* rates;  // a row for each graph: that of the pieces, and then each step's
-  const Word* seeds;    // for each graph
+  const double* rates;      // a row for each graph: that of the pieces, and then each step's
+  const Word* seeds;        // for each graph
   Sized<const int> places;  // each step's place in the results, or kNone if it is not wanted
 };
 
@@ -90,7 +85,7 @@ KERNEL_FN void merge_pieces(Team team, Tower& tower, Node* pieces, Node* finer, 
 
 // A partition for each step, which starts from the one before. It moves pieces, which are groups
 // far smaller than the step's own. At a step that is wanted, single nodes then move too.
-// `spare` has five cells for each node.
+// `spare` has four cells for each node.
 template <class Team>
 KERNEL_FN void climb_ladder(Team team, Node item, SmallGraphs graphs, Rooms rooms, Ladder ladder,
                             Node* spare, Rungs rungs) {
@@ -100,24 +95,18 @@ KERNEL_FN void climb_ladder(Team team, Node item, SmallGraphs graphs, Rooms room
   const Node n = graphs.n_nodes;
   const double* rates = ladder.rates + item * (ladder.places.size + 1);
   const Word seed = ladder.seeds[item];
-  Node *pieces = spare + Count(5) * item * n, *finer = pieces + n, *labels = tower[0].labels;
-  Node* is_due = pieces + 4 * n;
-  tower.move_nodes(team, 0, rates[0], seed, nullptr);
-  tower.number_groups(team, 0);
+  Node *pieces = spare + Count(4) * item * n, *finer = pieces + n, *labels = tower[0].labels;
+  tower.move_nodes(team, 0, rates[0], seed);
   for_each(team, n, [&](Node u) { pieces[u] = labels[u]; });
   tower.contract(team, 0, 1);
 
   for (int step = 0; step < ladder.places.size; ++step) {
     const Word step_seed = seed + 1 + 64 * step;
-    optimise(team, tower, 1, rates[step + 1], step_seed, step > 0);
+    optimise(team, tower, 1, rates[step + 1], step_seed);
     const Floor floor = tower[1];
     if (const int place = ladder.places[step]; place != kNone) {
       for_each(team, n, [&](Node u) { labels[u] = floor.labels[pieces[u]]; });
-      const bool follows = step > 0 && ladder.places[step - 1] != kNone;
-      tower.move_nodes(team, 0, rates[step + 1], step_seed, follows ? is_due : nullptr);
-      // A node that its piece has placed rightly seldom needs a move at the next step.
-      for_each(team, n, [&](Node u) { is_due[u] = (labels[u] != floor.labels[pieces[u]]) | ((u + step) % kStepsPerVisit == 0); });
-      tower.number_groups(team, 0);
+      tower.move_nodes(team, 0, rates[step + 1], step_seed);
       const Count row = Count(place) * rungs.n_graphs + item;
       for_each(team, n, [&](Node u) { rungs.labels[row * n + u] = labels[u]; });
       if (team.lane() == 0) rungs.n_groups[row] = tower[0].n_groups;

@@ -108,17 +108,16 @@ class Tower {
 
   // Each node moves to the group that suits it best. `rate` is Chance's, for weights as given.
   template <class Team>
-  KERNEL_FN void move_nodes(Team team, int at, double rate, Word seed, const int* is_first) {
+  KERNEL_FN void move_nodes(Team team, int at, double rate, Word seed) {
     const Floor floor = floors_[at];
     const Csr graph = floor.graph();
     const double* zooms = is_zoomed_ ? reinterpret_cast<const double*>(floor.zooms) : nullptr;
-    const Grouping state{floor.labels,
-                         volumes_,
-                         {floor.strengths, rate / double(Count(1) << floor.shift), {zooms}}};
+    const Grouping state{
+        floor.labels, volumes_, {floor.strengths, rate / double(Count(1) << floor.shift), {zooms}}};
     for_each(team, floor.n_nodes, [&](Node u) {
       volumes_[u] = 0;
       choices_[u] = floor.labels[u];
-      turns_.stale[u] = !is_first || is_first[u];
+      turns_.stale[u] = true;
     });
     for_each(team, floor.n_nodes,
              [&](Node u) { team.add(&volumes_[floor.labels[u]], floor.strengths[u]); });
@@ -146,6 +145,7 @@ class Tower {
             });
       }
     }
+    number_groups(team, at);
   }
 
   // Numbers the labels from 0, in their order.

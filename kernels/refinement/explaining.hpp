@@ -78,12 +78,14 @@ class EdgeWeights {
       for_sets_at(first + i, [&](Node other, Count) { leads_in |= other == set; });
       if (!leads_in) return;
       sketches_[i] = 0;
-      for_sets_at(first + i, [&](Node other, Count amount) { counts.take_back(team, other, amount); });
+      for_sets_at(first + i,
+                  [&](Node other, Count amount) { counts.take_back(team, other, amount); });
     };
     team.sync();
     if (Count(sets.degree(set)) * kEdgesPerSearch < degree) {  // a hub may choose thousands of sets
       for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size())
-        if (const Arc arc = graph_.find(u_, sets.target(place)); arc != kNone && sketches_[arc - first])
+        if (const Arc arc = graph_.find(u_, sets.target(place));
+            arc != kNone && sketches_[arc - first])
           explain_edge(int(arc - first));
     } else {
       for (int i = team.lane(); i < degree; i += team.size())

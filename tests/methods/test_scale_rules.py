@@ -7,10 +7,14 @@ import numpy as np
 import pytest
 
 import gpu_overcomm as oc
+from gpu_overcomm.methods.ego_splitting.outline import find_communities
 from gpu_overcomm.methods.scales import ladder, outline, placing, selection, tuning
 from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner
 from gpu_overcomm.methods.scales.job import Job
+from gpu_overcomm.methods.scales.levels import cores
+from gpu_overcomm.methods.scales.levels.core_evidence import cores_of
 from gpu_overcomm.methods.scales.levels.partitions import PartitionLevel
+from gpu_overcomm.methods.scales.samples import sampled
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from tests.reference import scales as reference
@@ -45,17 +49,20 @@ def test_a_levels_evidence():
     graph = nx.planted_partition_graph(6, 25, 0.3, 0.04, seed=0)
     job = job_of(graph)
     copies = Copies(job.edges, job.seed, range(10))
-    level = next(
-        each for each in PartitionLevel.propose(job, copies, job.parts) if each.resolutions == 1
-    )
-    evidence = level.evidence(Examiner(copies, job.parts))
+    (levels,) = PartitionLevel.propose(job, copies, job.parts)
+    at = [level.resolutions[0] for level in levels].index(1)
+    level, evidence = levels[at], PartitionLevel.evidence(levels, Examiner(copies, job.parts))[at]
     runs = [groups_of(labels) for labels in level.runs().T]
     assert evidence.agreement == pytest.approx(
         np.mean(list(map(reference.agreement, runs[1:], [runs[-1], *runs[1:-1]]))), abs=1e-4
     )
+    finer = [groups_of(labels) for labels in levels[at - 2].runs().T]
+    assert evidence.like_finer == pytest.approx(
+        np.mean(list(map(reference.agreement, runs[1:], [*finer[2:], finer[1]]))), abs=2e-3
+    )  # which leaves out the groups of one or two
     inside, by_chance = 0, 0
-    for copy, groups in zip(copies.graphs, runs[1:], strict=True):
-        rows = copy.rows_at_hand()
+    for fold, groups in enumerate(runs[1:]):
+        rows = Copies(job.edges, job.seed, range(fold, fold + 1)).edges.rows_at_hand()
         kept = set(zip(np.repeat(np.arange(150), rows.degrees), rows.targets, strict=True))
         missing = [set(edge) for edge in graph.edges if edge not in kept]
         inside += sum(edge <= group for edge in missing for group in groups)
@@ -92,20 +99,66 @@ def test_the_early_stop_skips_only_levels_that_lose(monkeypatch, smallest, large
     assert stopped.choice.verdict.chosen == whole.choice.verdict.chosen
 
 
-def copies_of_cores_and_partitions(graph):
-    job = job_of(graph)
-    cores, *partitions, _ = outline.search(job, job.parts).levels
-    return len(cores.copied), {level.n_runs - 1 for level in partitions}
+def copies_run(monkeypatch, graph):
+    """The heats in which the cores ran, and the copies of each partition."""
+    heats, job = [], job_of(graph)
+    monkeypatch.setattr(
+        cores, "cores_of", lambda job, copies: heats.append(copies.count) or cores_of(job, copies)
+    )
+    _, *partitions, _ = outline.search(job, job.parts).levels
+    return heats, [level.n_runs - 1 for level in partitions], job
 
 
-def test_a_clear_winner_needs_only_the_first_heat():
+def test_a_clear_winner_needs_only_the_first_heat(monkeypatch):
     graph = nx.planted_partition_graph(8, 150, 0.15, 0.002, seed=0)
-    assert copies_of_cores_and_partitions(graph) == (3, {3})
+    heats, counts, job = copies_run(monkeypatch, graph)
+    assert (heats, set(counts), job.cores_if_found) == ([3], {3}, None)
 
 
-def test_a_close_race_goes_on_without_cores_that_cannot_win():
-    graph, _ = oc.generators.lfr(3000, 10, 30, mu=0.55, minc=100, maxc=400)
-    assert copies_of_cores_and_partitions(graph) == (3, {10})
+def test_a_close_race_goes_on_without_the_levels_that_cannot_win(monkeypatch):
+    graph, _ = oc.generators.lfr(3000, 8, 30, mu=0.35, minc=100, maxc=400)
+    heats, counts, _ = copies_run(monkeypatch, graph)
+    assert (heats, set(counts)) == ([3], {3, 10})
+
+
+@pytest.fixture
+def whole_runs(monkeypatch):
+    """Treats a graph as large, and lists the runs of ego-splitting on more than half its nodes."""
+    for name, value in {"SMALL_ARCS": 0, "SAMPLED_ARCS": 1 << 15, "ARCS_IN_ALL_COPIES": 1}.items():
+        monkeypatch.setattr(tuning, name, value)
+    runs = []
+
+    def noted(edges, settings):
+        runs.extend([settings.seed] * (edges.n_nodes > 4000))
+        return find_communities(edges, settings)
+
+    monkeypatch.setattr("gpu_overcomm.methods.scales.job.find_communities", noted)
+    return runs
+
+
+def test_cores_that_win_on_a_sample_run_whole_once(whole_runs):
+    graph, truth = oc.generators.lfr(8000, 20, 40, minc=20, maxc=40, on=4000, om=2)
+    cover = oc.communities(graph)
+    assert (whole_runs, list(cover)) == ([0], list(oc.ego_splitting(graph)))
+    assert oc.metrics.nmi(cover, truth) > 0.95
+
+
+def test_cores_that_lose_on_a_sample_run_only_for_their_marks(whole_runs):
+    graph, truth = oc.generators.lfr(8000, 12, 40, mu=0.2, minc=300, maxc=600)
+    cover = oc.communities(graph)
+    assert (whole_runs, len(cover)) == ([], len(truth))
+    assert "core" in cover.to_frame()
+    assert whole_runs == [0]
+
+
+def test_a_sample_has_regions_of_every_part():
+    blocks = [nx.planted_partition_graph(count, 20, 0.6, 0.001, seed=0) for count in (300, 40)]
+    job = job_of(nx.disjoint_union(*blocks))
+    regions = ladder.optimised(job.edges, None, 30, seed=0)
+    sample = sampled(job.edges, regions, job.parts, seed=0)
+    assert set(job.parts.labels[sample.nodes]) == {0, 1}
+    assert np.isin(regions.labels, regions.labels[sample.nodes]).sum() == len(sample.nodes)
+    assert sample.edges.n_arcs < job.edges.n_arcs / 4
 
 
 def test_pooled_evidence_is_the_mean_by_copies():

@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_overcomm.methods.scales.ladder import optimised
-from gpu_overcomm.primitives import csr
+from gpu_overcomm.methods.scales import tuning
+from gpu_overcomm.methods.scales.ladder import modularity, optimised
+from gpu_overcomm.primitives import csr, louvain
 from gpu_overcomm.primitives.components import piece_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.local_edges import LocalEdges
@@ -121,7 +122,10 @@ def test_each_edge_is_missing_from_one_fold():
     rows = network_of(nx.gnm_random_graph(200, 2000, seed=0)).rows
     degrees = rows.degrees.astype(np.int32)
     folds = [
-        [fold_of_edges(RUNTIME, rows, degrees, fold, 4, 3, inside) for inside in (False, True)]
+        [
+            fold_of_edges(RUNTIME, rows, degrees, range(fold, fold + 1), 4, 3, inside)
+            for inside in (False, True)
+        ]
         for fold in range(4)
     ]
     assert sorted(arc for _, inside in folds for arc in arcs(inside)) == sorted(arcs(rows))
@@ -129,3 +133,29 @@ def test_each_edge_is_missing_from_one_fold():
         assert arcs(rest).keys() == arcs(rows).keys() - arcs(inside).keys()
         assert listed(csr.transpose(RUNTIME, inside, 200)) == listed(inside)
         assert 900 < len(inside.targets) < 1100
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_one_team_finds_what_many_launches_do(monkeypatch, seed):
+    graph = nx.powerlaw_cluster_graph(400, 3, 0.4, seed=seed)
+    draw = np.random.default_rng(seed)
+    if seed % 2:
+        nx.set_edge_attributes(
+            graph, dict(zip(graph.edges, draw.pareto(1, 2000), strict=False)), "weight"
+        )
+    edges = network_of(graph).zoomed(1 + draw.random(400) if seed % 3 else 1.0)
+    start = draw.integers(0, 400, 400, np.int32) if seed > 3 else None
+    whole = optimised(edges, start, 0.8, seed)
+    monkeypatch.setattr(tuning, "ARCS_FOR_ONE_TEAM", 0)
+    launched = optimised(edges, start, 0.8, seed)
+    assert (whole.labels.tolist(), whole.n_groups) == (launched.labels.tolist(), launched.n_groups)
+
+
+def test_a_ladders_steps_are_good_whatever_runs_beside_them():
+    edges = network_of(nx.powerlaw_cluster_graph(600, 4, 0.5, seed=0))
+    steps, both = [8, 5.6, 4, 2.8, 2, 1.4, 1], csr.side_by_side(RUNTIME, [edges.rows] * 2, 600)
+    (alone,) = louvain.climbed(RUNTIME, edges.rows, edges.chance, [7], steps, [6])
+    *_, beside = louvain.climbed(RUNTIME, both, edges.chance, [3, 7], steps, range(7))
+    assert alone.labels[0].tolist() == beside.labels[1].tolist() != beside.labels[0].tolist()
+    direct = modularity(edges, optimised(edges, None, 1, seed=0))
+    assert modularity(edges, alone.first) > direct - 0.01

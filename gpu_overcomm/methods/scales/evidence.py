@@ -22,10 +22,9 @@ from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.scales import tuning
 from gpu_overcomm.methods.scales.parts import Parts, sum_by_part
 from gpu_overcomm.primitives import csr
-from gpu_overcomm.primitives.chance import Chance, share_by_chance
+from gpu_overcomm.primitives.chance import share_by_chance
 from gpu_overcomm.primitives.csr import UNIT, Csr
-from gpu_overcomm.primitives.edges import Edges, RowFilter
-from gpu_overcomm.primitives.local_edges import LocalEdges
+from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.matching import WHOLE_JACCARD, match_sets
 from gpu_overcomm.primitives.sampling import fold_of_edges
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
@@ -51,7 +50,7 @@ class Evidence(NamedTuple):
 
     def rows(self) -> list[Self]:
         """Of a table, in which a column may also have one value for all."""
-        return list(map(self._make, zip(*np.broadcast_arrays(*self), strict=True)))
+        return [type(self)(*row) for row in zip(*np.broadcast_arrays(*self), strict=True)]
 
     def pooled(self, more: Self) -> Self:
         """With that of the same level on further copies."""
@@ -138,7 +137,9 @@ class Examiner:
         each is matched with.
         """
         join = self._runtime.xp.concatenate
-        matches = match_sets(self._runtime, earlier.rows, later.rows, later.sizes, later.is_partition)
+        matches = match_sets(
+            self._runtime, earlier.rows, later.rows, later.sizes, later.is_partition
+        )
         sizes, cells = join([earlier.sizes, later.sizes]), join([earlier.cells, later.cells])
         sizes *= sizes >= SMALLEST
         matched = self.sums(cells, sizes * join(matches[:2]), n_levels)

@@ -1,14 +1,19 @@
 """The method from the top: propose levels, gather evidence, choose, and settle the memberships."""
 
-from collections.abc import Iterable, Iterator
-from itertools import chain
-from math import isfinite, log
-from typing import NamedTuple, TypeVar
+from math import log
+from typing import NamedTuple
 
 import numpy as np
 
 from gpu_overcomm.data.lineage import Scale
-from gpu_overcomm.methods.scales import ladder, notes, placing, samples, selection, tuning
+from gpu_overcomm.methods.scales import (
+    gathering,
+    ladder,
+    notes,
+    placing,
+    selection,
+    tuning,
+)
 from gpu_overcomm.methods.scales.choice import Choice
 from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner, heats
 from gpu_overcomm.methods.scales.finishing import finished, placed
@@ -17,15 +22,12 @@ from gpu_overcomm.methods.scales.levels.cores import CoreLevel
 from gpu_overcomm.methods.scales.levels.counting import distance
 from gpu_overcomm.methods.scales.levels.kind import Judged, Level
 from gpu_overcomm.methods.scales.levels.partitions import PartitionLevel
-from gpu_overcomm.methods.scales.parts import Parts, loose_regions
-from gpu_overcomm.methods.scales.selection import CORES, WHOLE, Verdict
+from gpu_overcomm.methods.scales.parts import Parts
+from gpu_overcomm.methods.scales.selection import CORES, WHOLE
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.matching import mean_jaccard
-from gpu_overcomm.primitives.partitions import Partition
-from gpu_overcomm.runtime.base import Array, to_host
+from gpu_overcomm.runtime.base import Array
 
-KINDS: tuple[type[Level], ...] = (CoreLevel, PartitionLevel)
-_Kind = TypeVar("_Kind", bound=Level)
 STEADIEST = Scale(None, is_steadiest=True)
 
 
@@ -58,7 +60,7 @@ def search(job: Job, parts: Parts, goes_on: bool = False) -> Search:
     first, *later = heats(job.edges)
     copies = Copies(job.edges, job.seed, first)
     examiner, levels, rows, n_contending = Examiner(copies, parts), [], [], None
-    for level, row in _proposed(job, examiner):
+    for level, row in gathering.proposed(job, examiner):
         levels.append(level)
         rows.append(row)
         if len(rows) > 1 and selection.is_finished(row, parts).all():
@@ -70,13 +72,13 @@ def search(job: Job, parts: Parts, goes_on: bool = False) -> Search:
             n_contending = len(rows)
             if not goes_on:
                 break
-    raced, rows = _raced(job, parts, levels, rows, later, n_contending)
+    raced, rows = gathering.raced(job, parts, levels, rows, later, n_contending)
     verdict = selection.judge_first(Evidence.table(rows), parts, n_contending)
-    if _needs_whole_cores(job, levels[CORES], verdict, parts):
-        levels[CORES], rows[CORES] = _whole_cores(job, examiner)
+    if gathering.needs_whole_cores(job, levels[CORES], verdict, parts):
+        levels[CORES], rows[CORES] = gathering.whole_cores(job, examiner)
         verdict = selection.judge_first(Evidence.table(rows), parts, n_contending)
     choice = Choice.by_part(parts, verdict)
-    choice = _with_loose_regions(job, copies, parts, levels, rows[:n_contending], choice)
+    choice = gathering.with_loose_regions(job, copies, parts, levels, rows[:n_contending], choice)
     return Search(job, [*raced, PartitionLevel.of_components(job, parts)], choice)
 
 
@@ -104,16 +106,20 @@ def settled(searched: Search, picked: Array, is_answer: bool = False) -> Found:
     batches: list[Communities] = []
     if CORES in used:
         nodes = None if used == [CORES] else by_node == CORES
-        cores = CoreLevel.memberships([(levels[CORES], nodes)], nodes, is_answer)
+        cores = levels[CORES].memberships([(levels[CORES], nodes)], nodes, is_answer)
         if not main.leaves_nodes_out:
             # No component may then be lost for lack of cores.
             has_none = nodes & ~placing.reached_by(job.edges, job.components, cores.sets)
             by_node, used = runtime.xp.where(has_none, WHOLE, by_node), sorted({*used, WHOLE})
-        batches.append(placed(job, cores, None if nodes is None else by_node == CORES, not main.leaves_nodes_out))
+        batches.append(
+            placed(
+                job, cores, None if nodes is None else by_node == CORES, not main.leaves_nodes_out
+            )
+        )
     if others := [at for at in used if at != CORES]:
         picks = [(levels[at], None if len(used) == 1 else by_node == at) for at in others]
         nodes = None if others == used else by_node != CORES
-        batches.append(PartitionLevel.memberships(picks, nodes, is_answer))
+        batches.append(levels[WHOLE].memberships(picks, nodes, is_answer))
 
     doubt = str(choice.verdict.doubt[choice.main]) or None
     scale = main.scale_in(choice.parts[choice.main])._replace(is_steadiest=is_answer, doubt=doubt)
@@ -124,90 +130,6 @@ def settled(searched: Search, picked: Array, is_answer: bool = False) -> Found:
         choice.shares @ is_divided
     )
     return finished(job, batches, scale, job.cores_if_found, *said)
-
-
-def _proposed(job: Job, examiner: Examiner) -> Iterator[tuple[Level, Evidence]]:
-    """The cores, and then the partitions. On a large graph, one of those gives the cores' sample."""
-    copies, parts = examiner.copies, examiner.parts
-    partitions = _examined(PartitionLevel.propose(job, copies, parts), examiner)
-    if not isfinite(resolution := samples.resolution_of_regions(job.edges)):
-        return chain([_whole_cores(job, examiner)], partitions)
-    finest = []
-    for level, row in partitions:
-        finest.append((level, row))
-        if level.resolutions.max() <= resolution:
-            break
-    cores = next(_examined([[CoreLevel(job, regions=level.groups)]], examiner))
-    # A sample's borders hide how the cores of a cloud drift.
-    is_unclear = selection.may_be_a_cloud(cores[1], parts, tuning.NEARLY_ALL)
-    if (is_unclear & (parts.shares >= tuning.LEAST_RACING_SHARE)).any():
-        cores = _whole_cores(job, examiner)
-    return chain([cores], finest, partitions)
-
-
-def _whole_cores(job: Job, examiner: Examiner) -> tuple[CoreLevel, Evidence]:
-    return next(_examined(CoreLevel.propose(job, examiner.copies, examiner.parts), examiner))
-
-
-def _needs_whole_cores(job: Job, cores: Level, verdict: Verdict, parts: Parts) -> bool:
-    """Whether they lost on a sample by less than it may err. Among hubs that costs too much."""
-    is_sampled = isinstance(cores, CoreLevel) and cores.regions is not None
-    is_close = is_sampled and selection.cores_narrowly_lose(verdict, parts)
-    return is_close and not samples.has_hubs(job.edges)
-
-
-def _examined(batches: Iterable[list[_Kind]], examiner: Examiner) -> Iterator[tuple[_Kind, Evidence]]:
-    for batch in batches:
-        yield from zip(batch, batch[0].evidence(batch, examiner), strict=True)
-
-
-def _raced(
-    job: Job,
-    parts: Parts,
-    levels: list[Level],
-    rows: list[Evidence],
-    later_heats: list[range],
-    n_contending: int | None,
-) -> tuple[list[Level], list[Evidence]]:
-    """Runs further copies, of the levels that could still win, until the winner is clear."""
-    levels, rows = list(levels), list(rows)
-    for folds in later_heats:
-        if not (racing := selection.still_racing(Evidence.table(rows[:n_contending]), parts)):
-            break
-        examiner = Examiner(Copies(job.edges, job.seed, folds), parts)
-        for kind in KINDS:
-            if not (own := [at for at in racing if isinstance(levels[at], kind)]):
-                continue
-            again = kind.rerun([levels[at] for at in own], examiner.copies)
-            for at, level, row in zip(own, again, kind.evidence(again, examiner), strict=True):
-                levels[at], rows[at] = level, rows[at].pooled(row)
-    return levels, rows
-
-
-def _with_loose_regions(
-    job: Job,
-    copies: Copies,
-    parts: Parts,
-    levels: list[Level],
-    rows: list[Evidence],
-    choice: Choice,
-) -> Choice:
-    """A few edges between two parts make them one component, but should not give them one scale."""
-    is_finished = [selection.is_finished(row, parts)[0] for row in rows[1:]]
-    coarsest = levels[is_finished.index(True) + 1 if any(is_finished) else len(rows) - 1]
-    assert isinstance(coarsest, PartitionLevel)
-    if (regions := loose_regions(job.edges, coarsest.groups, parts)) is None:
-        return choice
-    examiner = Examiner(copies, regions)
-    by_kind = ((kind, [each for each in levels if isinstance(each, kind)]) for kind in KINDS)
-    table = Evidence.table([row for kind, own in by_kind for row in kind.evidence(own, examiner)])
-    verdict = selection.judge_first(table, regions, len(rows))
-    homes = to_host(parts.of_groups(Partition(regions.labels, len(regions))))
-    leaves = selection.prefers_own_level(
-        table, verdict, regions.shares, choice.verdict.chosen[homes]
-    )
-    leaves[-1] = False  # the rest of the graph
-    return choice.with_regions(regions, homes, verdict, leaves) if leaves.any() else choice
 
 
 def _equals_cores(job: Job, choice: Choice, found: Communities) -> bool:

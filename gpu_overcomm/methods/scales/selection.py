@@ -236,8 +236,8 @@ def is_settled(table: Evidence, parts: Parts) -> bool:
 def still_racing(table: Evidence, parts: Parts) -> list[int]:
     """The levels that need further copies: none if the winner is clear in every large part.
 
-    A level is out once its stability, with its error, is below the winner's less its own. The
-    partitions go on together or not at all, since each one's score rests on its neighbours'.
+    A level is out once its stability, with its error, is below the winner's less its own. A
+    partition's neighbours go on with it, since its score rests on theirs.
     """
     verdict, counts = judge(table, parts), np.maximum(table.n_communities, 1)
     errors = verdict.stability * (

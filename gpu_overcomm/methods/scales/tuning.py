@@ -28,7 +28,9 @@ HEATS = (3,)  # the copies that have run when the race is looked at
 # A stability is taken to be unsure by these times the chance errors of agreement and prediction.
 # Half as much lets a lucky first heat flip the answer.
 AGREEMENT_ERRORS, PREDICTION_ERRORS = 1.0, 2.0
-RACING_NEIGHBORS = 2  # steps on either side of a level that race with it, as its score rests on theirs
+RACING_NEIGHBORS = (
+    2  # steps on either side of a level that race with it, as its score rests on theirs
+)
 SAME_COUNT = 1.2  # rivals whose counts are within this ratio are not worth a further heat
 LEAST_RACING_SHARE = 0.05  # of the volume; nor are lesser parts
 
@@ -49,7 +51,8 @@ TINY_ARCS = 1 << 13  # up to here, a thinned copy says too little of how many co
 STEADY_CORES = 0.7  # cores that are less stable do not equal a partition
 
 # The ladder of resolutions. A resolution of r gives at least a few times r groups, so the top is
-# where a group would have about the mean degree in nodes, or else USUAL_TOP, unless there are too few nodes for that.
+# where a group would have about as many nodes as a node has edges. But it is at least USUAL_TOP,
+# unless there are too few nodes for that.
 USUAL_TOP = 16
 DEGREES_PER_RESOLUTION = 8
 NODES_PER_RESOLUTION = 30

@@ -12,9 +12,10 @@ from gpu_overcomm.methods.scales import notes, placing, tuning
 from gpu_overcomm.methods.scales.finishing import finished, placed
 from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
 from gpu_overcomm.methods.scales.following.naming import name_communities
+from gpu_overcomm.methods.scales.gathering import KINDS
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
 from gpu_overcomm.methods.scales.levels.cores import CoreLevel
-from gpu_overcomm.methods.scales.outline import KINDS, STEADIEST, communities_at, kind_of, search
+from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at, kind_of, search
 from gpu_overcomm.methods.scales.stacking import candidates
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.chance import share_by_chance

@@ -1,27 +1,29 @@
 """A level that is a partition of high modularity, whose nodes may then join further groups."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import isclose
 from typing import ClassVar, Self
 
-import numpy as np
-
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.methods.scales import ladder, notes, placing, tuning
-from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner, Versions
+from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner
 from gpu_overcomm.methods.scales.job import Communities, Job
 from gpu_overcomm.methods.scales.levels.counting import Counting, Rung
 from gpu_overcomm.methods.scales.levels.kind import Judged, Level
+from gpu_overcomm.methods.scales.levels.partition_evidence import Partitions, examined
 from gpu_overcomm.methods.scales.levels.repair_groups import repaired_groups
-from gpu_overcomm.methods.scales.parts import Parts, sum_by_part
-from gpu_overcomm.methods.scales.levels.stacks import Stack
+from gpu_overcomm.methods.scales.parts import Parts
 from gpu_overcomm.primitives import csr, louvain
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.local_edges import LocalEdges
-from gpu_overcomm.primitives.modularity import weight_in_groups
-from gpu_overcomm.primitives.partitions import Partition, Runs, max_by_label, numbered_any, sum_by_label
-from gpu_overcomm.runtime.base import Array, to_host
+from gpu_overcomm.primitives.partitions import (
+    Partition,
+    Runs,
+    max_by_label,
+    numbered_any,
+)
+from gpu_overcomm.runtime.base import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,47 +80,14 @@ class PartitionLevel(Level):
 
     @classmethod
     def evidence(cls, levels: Sequence[Self], examiner: Examiner) -> list[Evidence]:
+        found = [
+            Partitions(each.resolutions, each.groups, each.copied[-1], each.finer)
+            for each in levels
+        ]
         at_once = max(tuning.LABELS_AT_ONCE // max(examiner.copies.edges.n_nodes, 1), 1)
-        batches = (levels[first : first + at_once] for first in range(0, len(levels), at_once))
-        return [row for batch in batches for row in cls._evidence(batch, examiner).rows()]
-
-    @classmethod
-    def _evidence(cls, levels: Sequence[Self], examiner: Examiner) -> Evidence:
-        job, parts, copies, count = levels[0].job, examiner.parts, examiner.copies, len(levels)
-        runtime, chance, nodes = job.runtime, copies.edges.chance, None
-        if is_cut := parts is not levels[0].parts:
-            # These are loose regions, and the last is the rest of the graph.
-            nodes = runtime.xp.flatnonzero(parts.labels != len(parts) - 1)
-            strengths = chance.strengths.reshape(copies.count, -1)[:, nodes]
-            chance = replace(chance, strengths=strengths.ravel())
-        originals, copied, finer = (
-            Stack.of(parts, runs, nodes)
-            for runs in (
-                [Runs.of(level.groups) for level in levels],
-                [level.copied[-1] for level in levels],
-                [level.finer or level.copied[-1] for level in levels],
-            )
-        )
-        earlier = (copied if copies.count > 1 else originals).members
-        sizes = originals.groups.sizes(runtime) if copies.count > 1 else earlier.sizes
-        is_large, has_finer = sizes >= job.least_size, [[bool(level.finer)] for level in levels]
-        cells, later = originals.cells, copied.next_runs(copied.members.sizes)
-        largest = to_host(max_by_label(runtime, cells, sizes, count * len(parts)))
-        volumes = chance.volumes_of_sets(runtime, copied.members.rows)
-        like_finer = examiner.agreement(earlier, finer.next_runs(finer.groups.sizes(runtime)), count)
-        in_all = runtime.xp.concatenate([level.copied[-1].labels.ravel() for level in levels])
-        return Evidence(
-            resolution=np.array([level.resolutions[: 1 if is_cut else None] for level in levels]),
-            n_communities=examiner.sums(cells, is_large, count),
-            placed=examiner.sums(cells, sizes * is_large, count) / parts.sizes,
-            largest=largest.reshape(count, -1) / parts.sizes,
-            agreement=examiner.agreement(earlier, later, count),
-            like_finer=np.where(has_finer, like_finer, np.nan),
-            inside=examiner.inside(weight_in_groups, in_all),
-            by_chance=examiner.by_chance(volumes, copied.cells, count),
-            n_missing=examiner.n_missing,
-            n_copies=copies.count,
-        )
+        rule = (examiner, levels[0].job.least_size, examiner.parts is not levels[0].parts)
+        batches = (found[first : first + at_once] for first in range(0, len(found), at_once))
+        return [row for batch in batches for row in examined(batch, *rule).rows()]
 
     def scale_in(self, part: int) -> Scale:
         return Scale(float(self.resolutions[part] / self.parts.shares[part]))
@@ -213,9 +182,7 @@ def _climbs(
         return ([(own, Runs.of(copied))] for own, copied in zip(*climbs, strict=True))
     graphs = [each.rows_at_hand() for each in (job.edges, copies.edges)]
     rows, seeds = csr.side_by_side(runtime, graphs, copies.n_nodes), [job.seed, *copies.seeds]
-    levels = louvain.climbed(
-        runtime, rows, zoomed.chance, seeds, steps, range(len(steps))
-    )
+    levels = louvain.climbed(runtime, rows, zoomed.chance, seeds, steps, range(len(steps)))
     # The steps after the one at which nothing is left to merge have nothing to show.
     n_levels = 1 + sum(
         step >= tuning.LOWEST_HALF_STEP or runs.counts[0] > job.components.n_groups
