@@ -127,7 +127,7 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
         ),
         louvain.optimised(runtime, graph, edges.zoomed(zooms).chance, None, 1, seed=1).labels,
         *(each.labels for each in climbed),
-        weight_in_groups(runtime, graph, climbed[0].labels[0], fine.labels, fine.n_groups),
+        weight_in_groups(runtime, graph, climbed[0].labels, fine.labels, fine.n_groups),
         edges.chance.volumes_of_sets(runtime, groups),
         sets.shared_sets(runtime, graph, groups),
     )
