@@ -128,19 +128,8 @@ class Runtime(ABC):
 
     def repeat(self, loop: Loop) -> None:
         """Runs a loop. Each launch is checked and packed once, for any number of rounds."""
-        arguments: dict[int, bytes] = {}
-        packed: dict[tuple[int, int], list[Packed]] = {}
-        for step, tag in loop.steps:
-            if id(step) not in arguments:
-                arguments[id(step)] = self._pack(KERNELS[step.kernel], step.arguments)
-                self.launched.add(step.kernel)
-            if (id(step), tag) not in packed:
-                packed[id(step), tag] = [
-                    (step.kernel, batch, self._work(batch, (step.tags, tag)), arguments[id(step)])
-                    for batch in step.plan
-                ]
         self._report_on(loop, len(loop.flags))
-        self._repeat([each for step, tag in loop.steps for each in packed[id(step), tag]], loop)
+        self._repeat(loop)
         self._report_on(loop, 0)
 
     def compile(self, kernels: Iterable[str]) -> None:  # noqa: B027
@@ -193,14 +182,30 @@ class Runtime(ABC):
             self.launched.add(kernel)
             self._run(kernel, batch, self._work(batch, only), arguments, stage)
 
-    def _repeat(self, launches: list[Packed], loop: Loop) -> None:
+    def _repeat(self, loop: Loop) -> None:
         """As separate launches, with a wait after each round."""
+        launches = self._launches(loop)
         for _ in range(loop.most_rounds):
             if (n_set := self.count(loop.flags)) <= loop.tolerated:
                 return
             self._report_on(loop, n_set)
             for launch in launches:
                 self._run(*launch, None)
+
+    def _launches(self, loop: Loop) -> list[Packed]:
+        """Those of one round."""
+        arguments: dict[int, bytes] = {}
+        packed: dict[tuple[int, int], list[Packed]] = {}
+        for step, tag in loop.steps:
+            if id(step) not in arguments:
+                arguments[id(step)] = self._pack(KERNELS[step.kernel], step.arguments)
+                self.launched.add(step.kernel)
+            if (id(step), tag) not in packed:
+                packed[id(step), tag] = [
+                    (step.kernel, batch, self._work(batch, (step.tags, tag)), arguments[id(step)])
+                    for batch in step.plan
+                ]
+        return [each for step, tag in loop.steps for each in packed[id(step), tag]]
 
     def _report_on(self, loop: Loop, n_set: int) -> None:
         if loop.stage:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from gpu_overcomm import _native
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.runtime.base import Array, Batch, Loop, Packed, Plan, Runtime, to_host, too_large
+from gpu_overcomm.runtime.base import Array, Batch, Loop, Plan, Runtime, to_host, too_large
 from gpu_overcomm.runtime.memory import usable_memory
 from gpu_overcomm.runtime.signatures import Signature
 
@@ -106,11 +106,11 @@ class CpuRuntime(Runtime):
 
         _native.run((kernel, work, arguments, batch.chunk), report)
 
-    def _repeat(self, launches: list[Packed], loop: Loop) -> None:
+    def _repeat(self, loop: Loop) -> None:
         def report(n_set: int) -> None:
             self._report_on(loop, n_set)
 
-        packed = [(name, work, rest, batch.chunk) for name, batch, work, rest in launches]
+        packed = [(name, work, rest, batch.chunk) for name, batch, work, rest in self._launches(loop)]
         _native.repeat(packed, loop.flags, loop.tolerated, loop.most_rounds, report)
 
 

@@ -11,12 +11,17 @@ from typing import Any
 import numpy as np
 
 from gpu_overcomm.errors import DeviceError
-from gpu_overcomm.runtime.base import Array, Batch
+from gpu_overcomm.runtime.base import Array, Batch, Loop, Step
 from gpu_overcomm.runtime.cpu import usable_cores
 from gpu_overcomm.runtime.crews import BLOCK_LANES, TeamSizes, grid_of
 from gpu_overcomm.runtime.gpu_base import GpuRuntime
 from gpu_overcomm.runtime.pool import Pool
-from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, cuda_source
+from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, cuda_source, loop_source
+from gpu_overcomm.runtime.loops import whole_loop
+from gpu_overcomm.runtime.signatures import KERNELS
+
+# A cooperative launch is too large, or not permitted or supported. None spoils later launches.
+_REFUSALS = (720, 800, 801)
 
 
 def cudf_absence() -> str | None:
@@ -142,6 +147,48 @@ class CudaRuntime(GpuRuntime):
         _entry(self.xp, kernel)(
             (grid.blocks,), (BLOCK_LANES,), values, shared_mem=grid.shared_bytes
         )
+
+    def _repeat(self, loop: Loop) -> None:
+        steps = list({id(step): step for step, _ in loop.steps}.values())
+        # A plan has several launches only if scratch is short, and none if it has no items.
+        if any(len(step.plan) != 1 for step in steps) or not self._run_whole(loop, steps):
+            super()._repeat(loop)
+
+    def _run_whole(self, loop: Loop, steps: list[Step]) -> bool:
+        """Says whether the device took the loop as one launch."""
+        stages = [
+            (
+                step.kernel,
+                step.plan[0],
+                self._work(step.plan[0], (step.tags, 0)),
+                self._pack(KERNELS[step.kernel], step.arguments),
+            )
+            for step in steps
+        ]
+        places, counters = list(map(id, steps)), self.xp.zeros(2, self.xp.int64)
+        order = [places.index(id(step)) for step, _ in loop.steps]
+        whole = whole_loop(loop, stages, order, *map(self._address, (loop.flags, counters)))
+        entry, driver = _loop_entry(self.xp, whole.kernels).kernel, self.xp.cuda.driver
+        values, blocks = (_by_value(whole.program), _by_value(whole.stages)), whole.blocks
+        try:
+            if blocks > 1:
+                each = driver.occupancyMaxActiveBlocksPerMultiprocessor(
+                    entry.ptr, BLOCK_LANES, whole.shared_bytes
+                )
+                blocks = max(min(blocks, each * self._multiprocessors), 1)
+            # RawKernel's own option for this would link a library that the kernel does not need.
+            entry((blocks,), (BLOCK_LANES,), values, whole.shared_bytes, None, blocks > 1)
+        except driver.CUDADriverError as error:
+            if error.status not in _REFUSALS:
+                raise
+            return False
+        self.launched.update(whole.kernels)
+        return True
+
+
+@cache
+def _loop_entry(cupy: Any, kernels: tuple[str, ...]) -> Any:
+    return cupy.RawKernel(loop_source(kernels), "run_loop", options=NVRTC_OPTIONS)
 
 
 @cache

@@ -4,7 +4,7 @@ CuPy's disk cache does not notice edits to included headers, so they are pasted 
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -21,6 +21,18 @@ def cuda_source(kernels: Iterable[str] = KERNELS) -> str:
     for name in kernels:
         macro = "TEAM_ENTRY" if KERNELS[name].takes_team else "THREAD_ENTRY"
         lines += [f'#include "{_homes()[name]}"', f"namespace overcomm {{ {macro}({name}) }}"]
+    return with_headers("\n".join(lines) + "\n")
+
+
+def loop_source(kernels: Sequence[str]) -> str:
+    """The entry point `run_loop`, which runs rounds of these kernels."""
+    lines, stages = ['#include "cuda/loop.cu"'], []
+    for name in kernels:
+        takes_team = KERNELS[name].takes_team
+        macro = "DECLARE_TEAM_KERNEL" if takes_team else "DECLARE_THREAD_KERNEL"
+        lines += [f'#include "{_homes()[name]}"', f"namespace overcomm {{ {macro}({name}) }}"]
+        stages.append(f"Stage<{name}_kernel, {takes_team:d}>")
+    lines.append(f"namespace overcomm {{ LOOP_ENTRY({', '.join(stages)}) }}")
     return with_headers("\n".join(lines) + "\n")
 
 

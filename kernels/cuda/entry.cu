@@ -37,14 +37,14 @@ KERNEL_FN void run_items(Team team, int index, const Work& work, const Crew& cre
 }
 
 template <class Kernel, bool TakesTeam>
-KERNEL_FN void run_crew(const Work& work, const Crews& all,
+KERNEL_FN void run_crew(int block, const Work& work, const Crews& all,
                         const typename Kernel::Arguments& arguments) {
   int number = 0, first_block = 0;
-  while (int(blockIdx.x) >= all.crews[number].end_block)
+  while (block >= all.crews[number].end_block)
     first_block = all.crews[number++].end_block;
   const Crew crew = all.crews[number];
   const int shift = count_bits(crew.lanes - 1), in_block = threadIdx.x >> shift;
-  const int index = (blockIdx.x - first_block) * (kBlockLanes >> shift) + in_block;
+  const int index = (block - first_block) * (kBlockLanes >> shift) + in_block;
   if (index >= crew.teams) return;
 
   DYNAMIC_SHARED(on_chip);
@@ -63,7 +63,7 @@ KERNEL_FN void run_crew(const Work& work, const Crews& all,
 #define ENTRY(name, takes_team)                                                             \
   extern "C" __global__ void __launch_bounds__(kBlockLanes, 1) run_##name(                  \
       Work work, const __grid_constant__ Crews crews, name##_kernel::Arguments arguments) { \
-    run_crew<name##_kernel, takes_team>(work, crews, arguments);                            \
+    run_crew<name##_kernel, takes_team>(blockIdx.x, work, crews, arguments);                            \
   }
 #define TEAM_ENTRY(name) DECLARE_TEAM_KERNEL(name) ENTRY(name, true)
 #define THREAD_ENTRY(name) DECLARE_THREAD_KERNEL(name) ENTRY(name, false)

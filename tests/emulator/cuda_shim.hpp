@@ -13,9 +13,9 @@
 #define __launch_bounds__(...)
 #define __shared__ static  // one block runs at a time
 
-#define threadIdx (emulator::Index{emulator::block.lane()})
-#define blockIdx (emulator::Index{emulator::block.number})
-#define blockDim (emulator::Index{emulator::block.size})
+#define threadIdx (emulator::Index{emulator::block->lane()})
+#define blockIdx (emulator::Index{emulator::block->number})
+#define blockDim (emulator::Index{emulator::block->size})
 
 inline unsigned long long block_memory[4096];  // 32 KiB, the most that the launcher asks for
 #define DYNAMIC_SHARED(name) unsigned long long* name = block_memory
@@ -26,15 +26,15 @@ inline int __popcll(unsigned long long word) { return __builtin_popcountll(word)
 inline int __ffsll(long long word) { return __builtin_ffsll(word); }
 inline int __clzll(long long word) { return __builtin_clzll(word); }
 
-inline void __syncthreads() { emulator::block.sync_block(); }
-inline void __syncwarp() { emulator::block.sync_warp(); }
+inline void __syncthreads() { emulator::block->sync_block(); }
+inline void __syncwarp() { emulator::block->sync_warp(); }
 
 template <class T>
 T __shfl_sync(unsigned, T value, int lane) {
   static_assert(sizeof(T) == 4 || sizeof(T) == 8);
   unsigned long long bits = 0;
   std::memcpy(&bits, &value, sizeof value);
-  bits = emulator::block.exchange(bits, unsigned(lane));
+  bits = emulator::block->exchange(bits, unsigned(lane));
   std::memcpy(&value, &bits, sizeof value);
   return value;
 }
@@ -51,7 +51,7 @@ T __shfl_up_sync(unsigned mask, T value, int distance) {
 // Other lanes may run before an atomic, so that compare-and-swap loops really do lose races.
 template <class T, class Change>
 T atomically(T* cell, Change change) {
-  emulator::block.yield();
+  emulator::block->yield();
   const T old = *cell;
   *cell = change(old);
   return old;

@@ -24,10 +24,10 @@ Status launch(void (*entry)(First, Second, Third), unsigned blocks, const char* 
   std::memcpy(&third, values[2], sizeof third);
   std::vector<unsigned> order(blocks);
   std::iota(order.begin(), order.end(), 0);
-  std::shuffle(order.begin(), order.end(), block.random);
+  std::shuffle(order.begin(), order.end(), block->random);
   for (const unsigned number : order) {
-    block.number = number;
-    if (!block.run([&] { entry(first, second, third); })) return kDiverged;
+    block->number = number;
+    if (!block->run([&] { entry(first, second, third); })) return kDiverged;
   }
   return kDone;
 }
@@ -46,7 +46,7 @@ extern "C" __attribute__((visibility("default"))) int emulate(const char* name, 
                                                               const size_t* sizes) {
   const auto found = emulator::kLaunchers.find(name);
   if (found == emulator::kLaunchers.end()) return emulator::kNoSuchEntry;
-  emulator::block.size = threads;
-  emulator::block.random.seed(seed);
+  emulator::block->size = threads;
+  emulator::block->random.seed(seed);
   return found->second(blocks, values, sizes);
 }

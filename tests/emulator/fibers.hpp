@@ -28,6 +28,12 @@ class Block {
 
   // Returns false if some lanes wait at a barrier that the others never reach.
   bool run(const std::function<void()>& body) {
+    begin(body);
+    while (step()) continue;
+    return has_ended();
+  }
+
+  void begin(const std::function<void()>& body) {
     body_ = &body;
     diverged_ = false;
     whole_ = {};
@@ -39,14 +45,20 @@ class Block {
       fibers_[lane].prepare(&stacks_[size_t(lane) * kStackBytes], kStackBytes, start);
       ready_.push_back(lane);
     }
-    for (unfinished_ = size; !ready_.empty();) {
-      std::swap(ready_[random() % ready_.size()], ready_.back());
-      current_ = ready_.back();
-      ready_.pop_back();
-      scheduler_.switch_to(fibers_[current_]);
-    }
-    return unfinished_ == 0 && !diverged_;
+    unfinished_ = size;
   }
+
+  // Runs one lane until it waits. Returns false if none can run.
+  bool step() {
+    if (ready_.empty()) return false;
+    std::swap(ready_[random() % ready_.size()], ready_.back());
+    current_ = ready_.back();
+    ready_.pop_back();
+    scheduler_.switch_to(fibers_[current_]);
+    return true;
+  }
+
+  bool has_ended() const { return unfinished_ == 0 && !diverged_; }
 
   void yield() {
     ready_.push_back(current_);
@@ -107,13 +119,14 @@ class Block {
   bool diverged_ = false;
 };
 
-static Block block;
+static Block lone_block;
+static Block* block = &lone_block;  // the one that is running
 
 void Block::start() {
-  (*block.body_)();
-  --block.unfinished_;
-  if (block.excuses_ended_lanes) block.open_if_full(block.whole_, block.unfinished_);
-  block.suspend();
+  (*block->body_)();
+  --block->unfinished_;
+  if (block->excuses_ended_lanes) block->open_if_full(block->whole_, block->unfinished_);
+  block->suspend();
 }
 
 }  // namespace emulator

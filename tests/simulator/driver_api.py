@@ -2,6 +2,7 @@
 
 import ctypes
 from ctypes import c_char_p, c_int, c_size_t, c_uint, c_uint64
+from math import prod
 
 from tests.simulator import native
 from tests.simulator.machine import Launch, machine
@@ -9,7 +10,7 @@ from tests.simulator.native import store
 from tests.simulator.ptx import UnknownPtxError, read_entry
 from tests.simulator.translation import translate
 
-INVALID_VALUE, INVALID_PTX, NOT_FOUND, LAUNCH_FAILED = 1, 218, 500, 719
+INVALID_VALUE, INVALID_PTX, NOT_FOUND, LAUNCH_FAILED, TOO_LARGE = 1, 218, 500, 719, 720
 MOST_SHARED_BYTES, MOST_BLOCK_LANES = 48 << 10, 1024
 _FUNCTIONS = {}
 _handles = {}  # for the modules and the kernels
@@ -23,6 +24,7 @@ class _Grid(ctypes.Structure):
         ("shape", c_uint * 6),
         *((name, c_uint64) for name in ("shared_bytes", "most_steps", "seed")),
         *((name, c_uint64) for name in ("needs_fibers", "is_cupys")),
+        *((name, c_uint64) for name in ("finds_races", "is_cooperative")),
         ("counts", c_uint64 * 3),
     )
 
@@ -86,27 +88,44 @@ def _find_kernel(handle, module, name: c_char_p):
         return _fail(INVALID_PTX, f"{name.decode()}: an unknown instruction: {error}")
 
 
-@_serves("cuLaunchKernel")
-def _launch(
-    handle,
-    grid_x: c_uint,
-    grid_y: c_uint,
-    grid_z: c_uint,
-    block_x: c_uint,
-    block_y: c_uint,
-    block_z: c_uint,
-    shared_bytes: c_uint,
-    stream,
-    parameters,
-):
-    kernel, shape = _handles[handle], (grid_x, grid_y, grid_z, block_x, block_y, block_z)
+@_serves("cuOccupancyMaxActiveBlocksPerMultiprocessor")
+def _occupancy(blocks):
+    store(blocks, max(machine.blocks_per_multiprocessor, 1))
+
+
+def _launcher(is_cooperative):
+    def launch(
+        handle,
+        grid_x: c_uint,
+        grid_y: c_uint,
+        grid_z: c_uint,
+        block_x: c_uint,
+        block_y: c_uint,
+        block_z: c_uint,
+        shared_bytes: c_uint,
+        stream,
+        parameters,
+    ):
+        shape = (grid_x, grid_y, grid_z, block_x, block_y, block_z)
+        return _launch(_handles[handle], shape, shared_bytes, parameters, is_cooperative)
+
+    return launch
+
+
+_serves("cuLaunchKernel")(_launcher(False))
+_serves("cuLaunchCooperativeKernel")(_launcher(True))
+
+
+def _launch(kernel, shape, shared_bytes, parameters, is_cooperative):
     shared_bytes += kernel.shared_bytes
-    too_wide = block_x * block_y * block_z > MOST_BLOCK_LANES
-    if 0 in shape or too_wide or shared_bytes > MOST_SHARED_BYTES:
+    if 0 in shape or prod(shape[3:]) > MOST_BLOCK_LANES or shared_bytes > MOST_SHARED_BYTES:
         return _fail(INVALID_VALUE, f"{kernel.name}: no GPU runs {shape} with {shared_bytes} bytes")
+    resident = machine.multiprocessors * machine.blocks_per_multiprocessor
+    if is_cooperative and prod(shape[:3]) > resident:
+        return TOO_LARGE  # which spoils nothing, so the caller may try another way
     machine.schedule += 1
-    kind = (kernel.needs_fibers, kernel.name.startswith("cupy_"))
-    grid = _Grid(shape, shared_bytes, machine.most_steps, machine.schedule, *kind)
+    kind = (kernel.needs_fibers, not kernel.name.startswith("run"), machine.finds_races)
+    grid = _Grid(shape, shared_bytes, machine.most_steps, machine.schedule, *kind, is_cooperative)
     fault = native.device().simulate(kernel.run, c_size_t(parameters), ctypes.byref(grid))
     machine.events.append(Launch(kernel.name, *grid.counts))
     return fault and _fail(LAUNCH_FAILED, f"{kernel.name}: {fault.decode()}")

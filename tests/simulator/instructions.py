@@ -191,7 +191,8 @@ class _Step:
         if self.space == "shared":
             address = f"lane->shared + (u32)({address})"
         if self.space != "param":
-            address = f"CHECKED({address}, {size})"
+            is_atomic = self.name in ("atom", "red") or "volatile" in self.modes
+            address = f"CHECKED({address}, {size}, {self.name != 'ld':d}, {is_atomic:d})"
         kind = c_type(self.types[0].replace("f", "b"))
         return f"{kind}* cells = ({kind}*)({address});"
 
@@ -260,6 +261,11 @@ class _Step:
         return {(): "sync_block();"}[tuple(self.modes)]
 
     do_barrier = do_bar
+
+    def do_membar(self):
+        return {("gl",): "fence();", ("sc",): "fence();"}[tuple(self.modes)]
+
+    do_fence = do_membar
 
     def do_bra(self):
         return f"goto {c_name(self.operands[0])};"

@@ -22,7 +22,7 @@ typedef struct {
   Triple tid, ntid, ctaid, nctaid;
   u32 laneid;
   u64 shared, shared_bytes;  // the block's memory
-  u64 most_steps;
+  u64 most_steps, finds_races;
 } Lane;
 
 // Allocations start on a granule. For each granule, `usable` has how many of its bytes are theirs.
@@ -38,6 +38,8 @@ __attribute__((noreturn)) void fail(const char* what, u64 address);
 void sync_block(void);
 void sync_warp(u32 mask);
 void let_others_run(void);
+void fence(void);
+void note_access(const Lane* lane, u64 address, u64 bytes, int writes, int is_atomic);
 u32 shuffle(u32 value, u32 from, u32 mask);
 #ifdef __cplusplus
 }

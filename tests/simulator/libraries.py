@@ -51,28 +51,28 @@ def install():
 def cub_device_reduce(_, __, source, result, count: c_int, stream, op: c_int, dtype: c_int):
     values = _launched("cub::reduce", source, count, _DTYPES[dtype])
     if op in _PLACES:  # the result is a pair, which starts with the place
-        _array(result, 1, "i4")[0] = _PLACES[op](values)
+        array_at(result, 1, "i4")[0] = _PLACES[op](values)
     else:
-        _array(result, 1, values.dtype)[0] = _REDUCTIONS[op](values)
+        array_at(result, 1, values.dtype)[0] = _REDUCTIONS[op](values)
 
 
 def cub_device_segmented_reduce(
     _, __, source, result, rows: c_int, width: c_int, stream, op: c_int, dtype: c_int
 ):
     values = _launched("cub::reduce", source, rows * width, _DTYPES[dtype])
-    _array(result, rows, values.dtype)[:] = _REDUCTIONS[op](values.reshape(rows, width), axis=1)
+    array_at(result, rows, values.dtype)[:] = _REDUCTIONS[op](values.reshape(rows, width), axis=1)
 
 
 def cub_device_scan(_, __, source, result, count: c_int, stream, op: c_int, dtype: c_int):
     values = _launched("cub::scan", source, count, _DTYPES[dtype])
-    _array(result, count, values.dtype)[:] = _SCANS[op](values, dtype=values.dtype)
+    array_at(result, count, values.dtype)[:] = _SCANS[op](values, dtype=values.dtype)
 
 
 def cub_device_histogram_even(
     _, __, source, result, n_edges: c_int, low: c_int, high: c_int, count, stream, dtype: c_int
 ):
     values = _launched("cub::histogram", source, count, _DTYPES[dtype])
-    _array(result, n_edges - 1, "u8")[:] = np.histogram(values, n_edges - 1, (low, high))[0]
+    array_at(result, n_edges - 1, "u8")[:] = np.histogram(values, n_edges - 1, (low, high))[0]
 
 
 def thrust_sort(dtype: c_int, data, keys, shape):
@@ -81,20 +81,20 @@ def thrust_sort(dtype: c_int, data, keys, shape):
 
 def thrust_argsort(dtype: c_int, result, data, keys, shape):
     values = _launched("thrust::argsort", data, _shape(shape), _DTYPES[dtype])
-    _array(result, values.shape, "i8")[:] = np.argsort(values, kind="stable")
+    array_at(result, values.shape, "i8")[:] = np.argsort(values, kind="stable")
 
 
 def thrust_lexsort(dtype: c_int, result, data, n_keys, count):
     keys = _launched("thrust::lexsort", data, (n_keys, count), _DTYPES[dtype])
-    _array(result, count, "i8")[:] = np.lexsort(keys)
+    array_at(result, count, "i8")[:] = np.lexsort(keys)
 
 
 def _launched(name, *array):
     machine.events.append(Launch(name))
-    return _array(*array)
+    return array_at(*array)
 
 
-def _array(address, shape, dtype):
+def array_at(address, shape, dtype):
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
     memory.check(address, size)
     return np.frombuffer((ctypes.c_char * size).from_address(address), dtype).reshape(shape)

@@ -18,6 +18,16 @@ class Copy(NamedTuple):
     size: int
 
 
+class Fill(NamedTuple):
+    """A memset, or a copy within the device."""
+
+    size: int
+
+
+class Synchronization(NamedTuple):
+    stream: int = 0
+
+
 class Allocation(NamedTuple):
     size: int
 
@@ -34,6 +44,9 @@ class Machine:
         self.current_gpu = 0
         self.schedule = 1  # seeds the order of blocks and lanes
         self.most_steps = 1 << 33  # for a lane, beyond which it is taken to spin for ever
+        self.finds_races = False  # which is several times slower
+        self.blocks_per_multiprocessor = 2  # of a cooperative launch, or 0 to refuse those
+        self.architecture = (8, 0)
         self.events = []
         self.faults = []  # CuPy's caller may swallow an error, so tests look here too
 
@@ -45,6 +58,13 @@ class Machine:
 
     def happened(self, kind):
         return [event for event in self.events if isinstance(event, kind)]
+
+    def n_launches(self):
+        """All that is queued on the device, other than copies to and from the host."""
+        return len(self.happened(Launch | Fill))
+
+    def n_waits(self):
+        return len(self.transfers("to host") + self.happened(Synchronization))
 
     def entries(self):
         return [launch.entry for launch in self.happened(Launch)]

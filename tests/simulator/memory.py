@@ -2,12 +2,14 @@
 
 import ctypes
 import mmap
+from contextlib import contextmanager
 from functools import cache
 
 from tests.simulator import native
 from tests.simulator.machine import Allocation, machine
 
 _libc = ctypes.CDLL(None)
+_watchers = []
 
 
 class Heap:
@@ -73,5 +75,15 @@ def watch_pools():
             if mem_ptr:
                 allow(mem_ptr, 0, mem_size)
 
-    Watcher().__enter__()
+    _watchers.append(Watcher().__enter__())
     cupy.cuda.set_allocator(None)  # no pool, as when cuDF has pointed CuPy at RMM
+
+
+@contextmanager
+def unwatched():
+    (watcher,) = _watchers
+    watcher.__exit__()
+    try:
+        yield
+    finally:
+        watcher.__enter__()

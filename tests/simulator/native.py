@@ -7,6 +7,7 @@ import mmap
 import os
 import subprocess
 import traceback
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -16,8 +17,10 @@ from tests.simulator.machine import machine
 HERE = Path(__file__).parent
 BUILDS = HERE.parents[1] / "build" / "simulator"
 UNKNOWN_ERROR = 999
-_HEADERS = [HERE / "lane.h", *sorted((HERE.parent / "emulator").glob("*.hpp"))]
+_HEADERS = [HERE / "lane.h", HERE / "races.hpp", *sorted((HERE.parent / "emulator").glob("*.hpp"))]
 _libc = ctypes.CDLL(None, use_errno=True)
+_RETURN_0 = b"\x31\xc0\xc3"
+_jumps = {}  # by address: a stand-in's name, and the code that jumps to it
 _callbacks = []  # ctypes frees a callback that nothing holds
 
 
@@ -65,9 +68,24 @@ def redirect(address, function):
 
     _callbacks.append(callback := ctypes.CFUNCTYPE(ctypes.c_size_t, *types)(call))
     target = ctypes.cast(callback, ctypes.c_void_p).value
-    _overwrite(address, b"\x48\xb8" + target.to_bytes(8, "little") + b"\xff\xe0")  # jump there
+    jump = b"\x48\xb8" + target.to_bytes(8, "little") + b"\xff\xe0"
+    _jumps[address] = function.__name__, jump
+    _overwrite(address, jump)
     # CuPy frees its memory and modules after Python can no longer be called.
-    atexit.register(_overwrite, address, b"\x31\xc0\xc3")  # return 0
+    atexit.register(_overwrite, address, _RETURN_0)
+
+
+@contextmanager
+def returning_at_once(prefixes):
+    """The native functions do nothing, if the names of their stand-ins begin with these."""
+    chosen = {at: jump for at, (name, jump) in _jumps.items() if name.startswith(prefixes)}
+    for address in chosen:
+        _overwrite(address, _RETURN_0)
+    try:
+        yield
+    finally:
+        for address, jump in chosen.items():
+            _overwrite(address, jump)
 
 
 def store(address, value, kind=ctypes.c_int):

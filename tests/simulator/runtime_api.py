@@ -10,12 +10,13 @@ from ctypes import c_int, c_size_t
 
 from tests.simulator import memory, native
 from tests.simulator.driver_api import MOST_BLOCK_LANES, MOST_SHARED_BYTES
-from tests.simulator.machine import Copy, machine
+from tests.simulator.machine import Copy, Fill, Synchronization, machine
 from tests.simulator.native import store
 
-OUT_OF_MEMORY, _CUDA_VERSION, _ARCHITECTURE = 2, 13000, (8, 0)
+OUT_OF_MEMORY, _CUDA_VERSION = 2, 13000
 _FUNCTIONS = {}
 _pinned = {}
+move_bytes = ctypes.memmove  # a recording or a replay takes its place
 
 
 def install():
@@ -31,8 +32,8 @@ def _serves(*names):
 
 
 @_serves(
-    "cudaDeviceSynchronize",
-    "cudaStreamSynchronize",
+    "cudaStreamSynchronize",  # CuPy's copy to the host ends with this, and is counted itself
+    "cudaStreamDestroy",
     "cudaGetLastError",
     *(f"cudaEvent{step}" for step in ("Record", "Query", "Synchronize", "Destroy")),
 )
@@ -40,9 +41,14 @@ def _succeed():
     """Each launch has finished by the time that it returns."""
 
 
-@_serves("cudaEventCreateWithFlags")
+@_serves("cudaDeviceSynchronize")
+def _synchronize():
+    machine.events.append(Synchronization())
+
+
+@_serves("cudaEventCreateWithFlags", "cudaStreamCreate", "cudaStreamCreateWithFlags", "cudaStreamCreateWithPriority")
 def _create_event(event):
-    store(event, 1, c_size_t)
+    store(event, 3, c_size_t)  # 1 and 2 are the default streams
 
 
 @_serves("cudaStreamIsCapturing")
@@ -78,8 +84,9 @@ def _attribute(value, number: c_int):
         10: 32,
         16: machine.multiprocessors,
         39: machine.lanes_per_multiprocessor,
-        75: _ARCHITECTURE[0],
-        76: _ARCHITECTURE[1],
+        75: machine.architecture[0],
+        76: machine.architecture[1],
+        95: 1,  # it has cooperative launches
     }
     store(value, known.get(number, 0))
 
@@ -88,7 +95,7 @@ def _attribute(value, number: c_int):
 def _properties(address):
     """The fields of CUDA 13's cudaDeviceProp, as far as the architecture. The others are zero."""
     limits = (machine.total_bytes, MOST_SHARED_BYTES, 65536, 32, 0, MOST_BLOCK_LANES)
-    fields = struct.pack("256s32xQQiiQi36xii", b"simulated GPU", *limits, *_ARCHITECTURE)
+    fields = struct.pack("256s32xQQiiQi36xii", b"simulated GPU", *limits, *machine.architecture)
     ctypes.memmove(address, fields.ljust(1008, b"\0"), 1008)
 
 
@@ -136,10 +143,13 @@ def _copy(target, source, size):
         memory.check(address, size)
     if len(on_device) == 1:
         machine.events.append(Copy("to device" if target in on_device else "to host", size))
-    ctypes.memmove(target, source, size)
+    elif on_device:
+        machine.events.append(Fill(size))
+    move_bytes(target, source, size)
 
 
 @_serves("cudaMemset", "cudaMemsetAsync")
 def _fill(address, value: c_int, size):
     memory.check(address, size)
+    machine.events.append(Fill(size))
     ctypes.memset(address, value, size)

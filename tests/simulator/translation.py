@@ -7,7 +7,7 @@ from tests.simulator import native
 from tests.simulator.instructions import as_c, bits_of, c_name, c_type
 from tests.simulator.ptx import Instruction, Registers, bits
 
-_COOPERATIVE = {"bar", "barrier", "shfl", "redux"}
+_COOPERATIVE = {"bar", "barrier", "shfl", "redux", "membar", "fence"}
 _FLAGS = ("-xc", "-O1", "-w", "-fwrapv", "-fno-strict-aliasing", "-ffp-contract=off")
 _TEMPLATE = """
 #include "lane.h"
@@ -15,14 +15,17 @@ static const struct {{ {constant_fields} char end; }} constants = {{ {constant_v
 
 // Outside the heap a lane may use its block's memory, its own frame and the module's constants.
 __attribute__((noinline))
-static u64 check(u64 at, u64 bytes, const Lane* lane, u64 frame, u64 size) {{
+static u64 check(u64 at, u64 bytes, int writes, int is_atomic, const Lane* lane, u64 frame,
+                 u64 size) {{
   if (at % bytes) fail("a misaligned access", at);
-  if (is_allocated(at, bytes) || inside(at, bytes, lane->shared, lane->shared_bytes) ||
-      inside(at, bytes, frame, size) || inside(at, bytes, (u64)&constants, sizeof constants))
+  if (inside(at, bytes, frame, size) || inside(at, bytes, (u64)&constants, sizeof constants))
     return at;
-  fail("an access outside every allocation", at);
+  if (!is_allocated(at, bytes) && !inside(at, bytes, lane->shared, lane->shared_bytes))
+    fail("an access outside every allocation", at);
+  if (lane->finds_races) note_access(lane, at, bytes, writes, is_atomic);
+  return at;
 }}
-#define CHECKED(at, bytes) check(at, bytes, lane, (u64)&frame, sizeof frame)
+#define CHECKED(...) check(__VA_ARGS__, lane, (u64)&frame, sizeof frame)
 
 u64 run(const Lane* lane, char** parameters) {{
   struct {{ {frame_fields} }} frame;
