@@ -5,6 +5,7 @@
 #include "core/launch.hpp"
 #include "cuda/classes.hpp"
 #include "cuda/flags.hpp"
+#include "cuda/sums.hpp"
 #include "ego_nets/split.hpp"
 #include "leaders/peeling.hpp"
 #include "measures/neighbors.hpp"
@@ -127,6 +128,9 @@
   TEAM(forget_sets)                   \
   THREAD(find_moves)                  \
   THREAD(carry_profiles)              \
+  TEAM(chain_sums)                    \
+  THREAD(mark_labels)                 \
+  THREAD(number_labels)               \
   TEAM(count_flags)                   \
   TEAM(weigh_memberships)             \
   THREAD(measure_close_sets)          \

@@ -70,4 +70,4 @@ def _arrays(result: Any) -> Iterator[Array]:
         for part in result:
             yield from _arrays(part)
     elif result is not None:
-        yield to_host(result)
+        yield np.asarray(to_host(result))

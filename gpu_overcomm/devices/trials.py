@@ -125,7 +125,7 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
         sampling.fold_of_edges(
             runtime, graph, edges.totals().degrees, range(1, 3), 3, 1, inside=False
         ),
-        louvain.optimised(runtime, graph, edges.zoomed(zooms).chance, None, 1, seed=1).labels,
+        louvain.optimised(runtime, graph, edges.zoomed(zooms).chance, None, 1, seed=1),
         *(each.labels for each in climbed),
         weight_in_groups(runtime, graph, climbed[0].labels, fine.labels, fine.n_groups),
         edges.chance.volumes_of_sets(runtime, groups),

@@ -24,7 +24,7 @@ class OpenBag(NamedTuple):
     def with_room(cls, runtime: Runtime, room: int, valued: bool = False) -> "OpenBag":
         xp = runtime.xp
         keys = xp.empty(room, xp.int64)
-        return cls(xp.zeros(1, xp.int64), room, keys, xp.empty_like(keys) if valued else None)
+        return cls(runtime.zeros(1, xp.int64), room, keys, xp.empty_like(keys) if valued else None)
 
 
 def collect(

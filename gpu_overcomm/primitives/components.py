@@ -13,7 +13,7 @@ def component_labels(runtime: Runtime, graph: Csr, within: Array | None = None) 
     `within` has a label for each node, and then only edges between equal labels count.
     """
     parents = runtime.xp.arange(graph.n_rows, dtype=runtime.xp.int32)
-    plan, stage = runtime.plan(graph.degrees), "components" if within is None else None
+    plan, stage = runtime.plan_rows(graph.offsets), "components" if within is None else None
     runtime.launch("join_neighbors", plan, graph, within, parents, stage=stage)
     return _roots(runtime, parents)
 

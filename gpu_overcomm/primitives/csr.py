@@ -37,7 +37,7 @@ class Csr(NamedTuple):
 
 def offsets_of(runtime: Runtime, lengths: Array) -> Array:
     """Where each row starts, and where the last one ends."""
-    offsets = runtime.xp.zeros(len(lengths) + 1, runtime.xp.int64)
+    offsets = runtime.zeros(len(lengths) + 1, runtime.xp.int64)
     runtime.running_sums(lengths, offsets[1:])
     return offsets
 
@@ -102,7 +102,7 @@ def transpose(runtime: Runtime, rows: Csr, n_columns: int, weighted: bool = Fals
 def transpose_unsorted(runtime: Runtime, rows: Csr, n_columns: int) -> Csr:
     """As `transpose` and quicker, but the order within a row may differ from run to run."""
     xp, plan = runtime.xp, runtime.teams(rows.n_rows)
-    lengths, places = xp.zeros(n_columns, xp.int32), xp.empty_like(rows.targets)
+    lengths, places = runtime.zeros(n_columns, xp.int32), xp.empty_like(rows.targets)
     runtime.launch("draw_places", plan, rows, lengths, places)
     columns = Csr(offsets_of(runtime, lengths), xp.empty_like(rows.targets))
     runtime.launch("fill_places", plan, rows, places, columns[:2])
@@ -148,15 +148,15 @@ def place_kept_rows(runtime: Runtime, kernel: str, rows: Csr, *more: Any) -> tup
     xp, shift = runtime.xp, 63 - rows.n_rows.bit_length()
     if len(rows.targets) >> (shift - 1):  # half the room is for the arcs that a kernel adds
         raise InputError(f"{rows.n_rows:,} sets with {len(rows.targets):,} members are too many")
-    cells = xp.zeros(rows.n_rows + 1, xp.int64)
+    cells = runtime.zeros(rows.n_rows + 1, xp.int64)
     runtime.launch(kernel, runtime.each(rows.n_rows), rows, more, (cells, shift))
     runtime.running_sums(cells, cells)
     n_kept, n_arcs = divmod(int(cells[-1]), 1 << shift)
-    return (cells, shift), Csr(xp.zeros(n_kept + 1, xp.int64), xp.empty(n_arcs, xp.int32))
+    return (cells, shift), Csr(runtime.zeros(n_kept + 1, xp.int64), xp.empty(n_arcs, xp.int32))
 
 
 def no_rows(runtime: Runtime) -> Csr:
-    return Csr(runtime.xp.zeros(1, runtime.xp.int64), runtime.xp.zeros(0, runtime.xp.int32))
+    return Csr(runtime.zeros(1, runtime.xp.int64), runtime.zeros(0, runtime.xp.int32))
 
 
 def stack(runtime: Runtime, upper: Csr, lower: Csr) -> Csr:
@@ -224,7 +224,7 @@ def write_rows(
 ) -> Csr:
     """Runs a kernel whose last parameter is a `CsrOutput`: once to count, and once to write."""
     xp = runtime.xp
-    offsets = xp.zeros(sum(batch.count for batch in plan) + 1, xp.int64)
+    offsets = runtime.zeros(sum(batch.count for batch in plan) + 1, xp.int64)
     runtime.launch(kernel, plan, *arguments, (offsets, None, None))
     offsets = offsets_of(runtime, offsets[1:])
     n_arcs = int(offsets[-1])

@@ -20,7 +20,7 @@ class Draft:
         xp = runtime.xp
         self.runtime, self.sets, self.n_nodes = runtime, sets, n_nodes
         self.is_live = xp.ones(sets.n_rows, xp.uint8)
-        self._changed = xp.zeros(sets.n_rows, xp.uint8)
+        self._changed = runtime.zeros(sets.n_rows, xp.uint8)
         self._changed[n_unchanged:] = 1
         self.moves = csr.no_rows(runtime)  # those that made this draft
         self.origins = xp.empty(sets.n_rows, xp.int32)  # the numbers in the last draft, if any

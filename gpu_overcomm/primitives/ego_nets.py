@@ -41,7 +41,7 @@ class EgoNets:
         xp = runtime.xp
         self._runtime, self._graph, self._first = runtime, graph, first
         degrees = graph.degrees
-        by_degree = runtime.plan(degrees)
+        by_degree = runtime.plan_rows(graph.offsets)
         self._is_whole = later is None
         if later is None:
             later = later_arcs(runtime, graph, degrees, by_degree)
@@ -62,7 +62,7 @@ class EgoNets:
 
     def used_arcs(self) -> Array:
         """Whether each arc of `later` is in some ego-net."""
-        used = self._runtime.xp.zeros(len(self._nets[1].targets), self._runtime.xp.uint8)
+        used = self._runtime.zeros(len(self._nets[1].targets), self._runtime.xp.uint8)
         self._runtime.launch("mark_used_arcs", self._plan, self._nets, used)
         return used != 0
 
@@ -78,9 +78,9 @@ class EgoNets:
             fitting = np.searchsorted(room, room[first] + _EXPORTED_EDGES_PER_BATCH, side="right")
             last = max(first + 1, int(fitting) - 1)
             starts = room[first:last] - room[first]
-            chosen = xp.zeros(self._graph.n_rows, xp.uint8)
+            chosen = runtime.zeros(self._graph.n_rows, xp.uint8)
             chosen[first:last] = 1
-            counts = xp.zeros(last - first, xp.int64)
+            counts = runtime.zeros(last - first, xp.int64)
             edges = xp.empty((int(room[last] - room[first]), 3), xp.int32)
             arguments = (self._nets, first, runtime.array(starts), counts, edges)
             runtime.launch("export_ego_nets", self._plan, arguments, only=(chosen, 1))

@@ -1,4 +1,7 @@
-"""Louvain's method on small graphs, whole in one launch. See kernels/modularity/louvain.hpp."""
+"""Louvain's method as one launch, with a team for each graph. See kernels/modularity/louvain.hpp.
+
+A team has limited room. Where a function may give None, that was too little for a full search.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,19 +13,20 @@ from gpu_overcomm.primitives.chance import Chance
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.modularity import MOVE_LIMITS
 from gpu_overcomm.primitives.partitions import Partition, Runs
-from gpu_overcomm.runtime.base import Array, Runtime, to_host
+from gpu_overcomm.runtime.base import Array, Plan, Runtime, to_host
+
+STEPS_PER_MERGE = 3
+"""So often, pieces that have stayed together become one, or each step would cost as the first."""
 
 
 def optimised(
     runtime: Runtime, rows: Csr, chance: Chance, start: Array | None, resolution: float, seed: int
-) -> Partition:
-    xp, n_nodes = runtime.xp, rows.n_rows
-    labels = xp.arange(n_nodes, dtype=xp.int32) if start is None else start.copy()
-    towers = _towers(runtime, rows, chance.strengths, chance, n_nodes, len(rows.targets))
-    results = labels, xp.zeros(1, xp.int32)
-    rule = (chance.rate(resolution), seed % 2**64)
-    runtime.launch("optimise_groups", runtime.large_teams(int(n_nodes > 0)), towers, rule, results)
-    return Partition(labels, int(results[1][0]))
+) -> Partition | None:
+    plan, towers = _towers(runtime, rows, chance.strengths, chance, 1, len(rows.targets))
+    labels, count = runtime.xp.empty(rows.n_rows, "int32"), runtime.zeros(1, "int32")
+    rule = (start, chance.rate(resolution), seed % 2**64)
+    runtime.launch("optimise_groups", plan, towers, rule, labels, count)
+    return None if (n_groups := int(count[0])) < 0 else Partition(labels, n_groups)
 
 
 def climbed(
@@ -37,30 +41,67 @@ def climbed(
 
     `chance` gives the zoom of one graph's nodes. Each graph is measured by its own volume.
     """
-    xp, n_graphs, n_nodes = runtime.xp, len(seeds), len(chance.strengths)
-    strengths = csr.row_sums(runtime, rows)
-    volumes = np.maximum(to_host(strengths.reshape(n_graphs, n_nodes).sum(axis=1)), 1)
-    rates = chance.rate(np.array([2 * steps[0], *steps])) * (chance.volume / volumes)[:, None]
-    places = np.full(max(wanted) + 1, -1, np.int32)
+    n_nodes, strengths = len(chance.strengths), csr.row_sums(runtime, rows)
+    ends = np.arange(len(seeds) + 1) * n_nodes
+    sums = (rows.offsets, csr.offsets_of(runtime, strengths))
+    n_arcs, volumes = np.diff(
+        to_host(runtime.xp.stack([each[runtime.array(ends)] for each in sums]))
+    )
+    rates = chance.rate(np.array([2 * steps[0], *steps[: max(wanted) + 1]]))
+    rates = rates * (chance.volume / np.maximum(volumes, 1))[:, None]
+    towers = _towers(runtime, rows, strengths, chance, len(seeds), int(n_arcs.max()))
+    found = _climb(
+        runtime, towers, rates, seeds, wanted, n_nodes, (0, STEPS_PER_MERGE, False, None, 0)
+    )
+    return [runs._replace(counts=np.abs(runs.counts)) for runs in found]
+
+
+def climbed_on(
+    runtime: Runtime,
+    pieces: Csr,
+    chance: Chance,
+    start: Partition | None,
+    steps: Sequence[float],
+    first: int,
+    seed: int,
+) -> list[Partition] | None:
+    """The steps from the `first` on, for a graph whose nodes are pieces that have just merged."""
+    rates, wanted = chance.rate(np.array([[0, *steps[first:]]])), range(len(steps) - first)
+    towers = _towers(runtime, pieces, chance.strengths, chance, 1, len(pieces.targets))
+    how = (first, STEPS_PER_MERGE, True, start or (None, 0))
+    found = [
+        runs.first for runs in _climb(runtime, towers, rates, [seed], wanted, pieces.n_rows, how)
+    ]
+    return None if found[-1].n_groups < 0 else found
+
+
+def _climb(
+    runtime: Runtime,
+    towers: tuple[Plan, Any],
+    rates: Array,
+    seeds: Sequence[int],
+    wanted: Sequence[int],
+    n_nodes: int,
+    how: tuple[Any, ...],
+) -> list[Runs]:
+    xp, places = runtime.xp, np.full(max(wanted) + 1, -1, np.int32)
     places[wanted] = range(len(wanted))
     numbers = np.array([seed % 2**64 for seed in seeds], np.uint64)
-    ladder = map(runtime.array, (rates[:, : len(places) + 1].copy(), numbers, places))
-
-    most_arcs = int(np.diff(to_host(rows.offsets[:: max(n_nodes, 1)])).max(initial=0))
-    towers = _towers(runtime, rows, strengths, chance, n_nodes, most_arcs)
-    labels = xp.empty((len(wanted), n_graphs, n_nodes), xp.int32)
-    counts, spare = xp.zeros(labels.shape[:2], xp.int32), xp.empty(4 * rows.n_rows, xp.int32)
-    arguments = (towers, *ladder, spare, labels, counts, n_graphs)
-    runtime.launch("climb_ladder", runtime.large_teams(n_graphs * (n_nodes > 0)), arguments)
+    ladder = (*map(runtime.array, (rates, numbers, places)), len(seeds), how)
+    labels = xp.empty((len(wanted), len(seeds), n_nodes), xp.int32)
+    counts = runtime.zeros(labels.shape[:2], xp.int32)
+    spare = xp.empty(4 * len(seeds) * n_nodes, xp.int32)
+    runtime.launch("climb_ladder", *towers, ladder, spare, labels, counts)
     return list(map(Runs, labels, to_host(counts)))
 
 
 def _towers(
-    runtime: Runtime, rows: Csr, strengths: Array, chance: Chance, n_nodes: int, most_arcs: int
-) -> tuple[Any, ...]:
-    """The kernels' `SmallGraphs` and `Rooms`."""
-    xp = runtime.xp
-    zooms = None if chance.zooms is None else chance.zooms.view(xp.int64)
-    graphs = (rows, strengths, zooms, n_nodes, most_arcs, chance.shift, MOVE_LIMITS)
-    each = int(runtime.measure("measure_tower", 1, graphs)[0])
-    return graphs, xp.zeros(each * (rows.n_rows // max(n_nodes, 1)), xp.uint8), each
+    runtime: Runtime, rows: Csr, strengths: Array, chance: Chance, count: int, most_arcs: int
+) -> tuple[Plan, Any]:
+    """A plan, and the kernels' `SmallGraphs` and `Rooms`."""
+    plan = runtime.large_teams(count * (rows.n_rows > 0), most_arcs)
+    n_lanes = max((crew.lanes for batch in plan for crew in batch.crews), default=1)
+    zooms = None if chance.zooms is None else chance.zooms.view("int64")
+    graphs = (rows, strengths, zooms, rows.n_rows // count, most_arcs, chance.shift, MOVE_LIMITS)
+    each = int(runtime.measure("measure_tower", 1, graphs, n_lanes)[0])
+    return plan, (graphs, runtime.zeros(each * count, "uint8"), each, n_lanes)

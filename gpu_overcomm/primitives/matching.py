@@ -27,7 +27,9 @@ def match_sets(
 ) -> Matches:
     """The other cover is given as each node's sets, and each set's size. Rows need no order."""
     xp, n_sets, n_others = runtime.xp, sets.n_rows, len(other_sizes)
-    matches = Matches(*(xp.zeros(count, xp.int32) for count in (n_sets, n_others, n_sets, n_sets)))
+    matches = Matches(
+        *(runtime.zeros(count, xp.int32) for count in (n_sets, n_others, n_sets, n_sets))
+    )
     if is_partition:
         walk = TwoSteps(sets, other_memberships, sets.degrees, n_others)
     else:

@@ -44,7 +44,7 @@ def regroup(runtime: Runtime, grouping: tuple[Array, ...], nodes: Array, choices
 
 def arcs_by_group(runtime: Runtime, rows: Csr, own: Array, labels: Array, inside: bool) -> Csr:
     """The arcs that stay in each row's `own` group, or those that leave it."""
-    plan, weighted = runtime.plan(rows.degrees), rows.weights is not None
+    plan, weighted = runtime.plan_rows(rows.offsets), rows.weights is not None
     return csr.write_rows(
         runtime, "keep_arcs_by_group", plan, rows, own, labels, inside, weighted=weighted
     )
@@ -61,7 +61,7 @@ def weight_in_groups(
 ) -> Array:
     """For each row of labels and each part, the weight inside the groups."""
     n_partitions = len(labels)
-    sums = runtime.xp.zeros((n_partitions, n_parts), runtime.xp.int64)
+    sums = runtime.zeros((n_partitions, n_parts), runtime.xp.int64)
     plan = runtime.teams(n_partitions * -(-len(rows.targets) // _ARCS_PER_SUM))
     arcs = (rows, csr.row_numbers(runtime, rows), _ARCS_PER_SUM)
     runtime.launch("weigh_groups", plan, arcs, labels, rows.n_rows, parts, n_parts, sums)
@@ -72,7 +72,7 @@ def weighed_by_runs(runtime: Runtime, rows: Csr, labels: Array) -> Csr:
     """Each weight times the share of the columns of `labels` in which its ends are alike."""
     weights = runtime.xp.empty_like(rows.targets)
     runtime.launch(
-        "weigh_by_runs", runtime.plan(rows.degrees), rows, labels, labels.shape[1], weights
+        "weigh_by_runs", runtime.plan_rows(rows.offsets), rows, labels, labels.shape[1], weights
     )
     return rows._replace(weights=weights)
 
@@ -80,7 +80,7 @@ def weighed_by_runs(runtime: Runtime, rows: Csr, labels: Array) -> Csr:
 def closest_neighbors(runtime: Runtime, rows: Csr, strengths: Array) -> Array:
     """For each node, the one that it has most weight to for their strengths, or -1."""
     partners = runtime.xp.empty(rows.n_rows, runtime.xp.int32)
-    runtime.launch("choose_partners", runtime.plan(rows.degrees), rows, strengths, partners)
+    runtime.launch("choose_partners", runtime.plan_rows(rows.offsets), rows, strengths, partners)
     return partners
 
 

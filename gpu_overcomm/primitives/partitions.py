@@ -71,25 +71,28 @@ def numbered(runtime: Runtime, labels: Array, kept: Array | None = None) -> Part
 
     With `kept`, a mask by label, the nodes of the other labels get NO_GROUP.
     """
-    xp = runtime.xp
     if kept is None:
-        kept = xp.zeros(len(labels), bool)
-        kept[labels] = True
-    numbers, n_kept = numbers_of(runtime, kept)
-    return Partition(xp.take(numbers, labels), n_kept)
+        return numbered_any(runtime, labels, len(labels))
+    return _kept(runtime, labels.astype("int32", copy=False), kept)
 
 
 def numbered_any(runtime: Runtime, labels: Array, bound: int) -> Partition:
     """The same from labels below any bound."""
-    is_used = runtime.xp.zeros(bound, bool)
-    is_used[labels] = True
-    return numbered(runtime, labels, is_used)
+    labels, is_used = runtime.xp.ascontiguousarray(labels, "int32"), runtime.zeros(bound, "uint8")
+    runtime.launch("mark_labels", runtime.each(len(labels)), labels, is_used)
+    return _kept(runtime, labels, is_used)
 
 
 def numbers_of(runtime: Runtime, kept: Array) -> tuple[Array, int]:
     """Numbers from 0 for the places that a mask keeps, and NO_GROUP for the rest; and how many."""
+    return _kept(runtime, None, kept)
+
+
+def _kept(runtime: Runtime, labels: Array | None, kept: Array) -> Partition:
     before = csr.offsets_of(runtime, kept)
-    return runtime.xp.where(kept, before[:-1], NO_GROUP).astype("int32"), int(before[-1])
+    numbers = runtime.xp.empty(len(kept if labels is None else labels), "int32")
+    runtime.launch("number_labels", runtime.each(len(numbers)), labels, before, numbers)
+    return Partition(numbers, int(before[-1]))
 
 
 def intersection(runtime: Runtime, first: Partition, second: Partition) -> tuple[Partition, Array]:
@@ -116,7 +119,7 @@ def sum_by_label(runtime: Runtime, labels: Array, values: Array | None, n_labels
     """Without `values` it counts the nodes. Those with NO_GROUP add nothing."""
     shift = max(_NODES_PER_SUM * int(n_labels), _FEWEST_NODES_PER_ROW, len(labels) // _MOST_ROWS)
     shift = min(shift.bit_length(), 31)
-    sums = runtime.xp.zeros(((len(labels) >> shift) + 1, n_labels), runtime.xp.int64)
+    sums = runtime.zeros(((len(labels) >> shift) + 1, n_labels), runtime.xp.int64)
     runtime.launch("sum_by_label", runtime.each(len(labels)), labels, values, shift, n_labels, sums)
     return sums.sum(axis=0) if len(sums) > 1 else sums[0]
 
@@ -124,7 +127,7 @@ def sum_by_label(runtime: Runtime, labels: Array, values: Array | None, n_labels
 def max_by_label(runtime: Runtime, labels: Array, values: Array, n_labels: int) -> Array:
     """For 64-bit values of 0 or more. Such floats are in the same order as their bits."""
     xp = runtime.xp
-    highest = xp.zeros(n_labels, xp.int64)
+    highest = runtime.zeros(n_labels, xp.int64)
     runtime.launch(
         "max_by_label", runtime.each(len(labels)), labels, values.view(xp.int64), highest
     )

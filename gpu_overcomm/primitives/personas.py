@@ -95,7 +95,7 @@ def link_personas(
         None if graph.weights is None else xp.empty_like(graph.weights),
     )
     personas = Personas(rows, xp.empty(n_personas, xp.int32))
-    plan = runtime.plan(graph.degrees)
+    plan = runtime.plan_rows(graph.offsets)
     arguments = (graph, split.clusters, firsts.astype(xp.int32))
     if far is None:
         far = xp.empty_like(graph.targets)

@@ -38,13 +38,13 @@ class Refiner:
         communities: Csr,
         scope: Scope | None = None,
     ) -> None:
-        xp, self._scope = edges.runtime.xp, scope
+        runtime, xp, self._scope = edges.runtime, edges.runtime.xp, scope
         self._runtime, self._edges, self._totals = edges.runtime, edges, totals
         self._thresholds = (join, _STAY)
         self.draft = Draft(edges.runtime, communities, totals.n_rows)
-        self._profiles = xp.zeros((communities.n_rows, 4), xp.float32)
-        self._inside = xp.zeros(communities.n_rows, xp.int64)
-        self._strongest = xp.zeros(totals.n_rows, xp.int32)
+        self._profiles = runtime.zeros((communities.n_rows, 4), xp.float32)
+        self._inside = runtime.zeros(communities.n_rows, xp.int64)
+        self._strongest = runtime.zeros(totals.n_rows, xp.int32)
         self._has_selected = False
 
     def grow(self) -> bool:
@@ -56,7 +56,7 @@ class Refiner:
         self._profile(numbers, changed, ties)
         judging = (rules, self._strongest, self._profiles, numbers)
 
-        joins, offers = xp.empty_like(outsiders.keys), xp.zeros(self._totals.n_rows, xp.int32)
+        joins, offers = xp.empty_like(outsiders.keys), runtime.zeros(self._totals.n_rows, xp.int32)
         runtime.launch(
             "admit_outsiders", runtime.each(len(joins)), outsiders, judging, joins, offers
         )

@@ -17,12 +17,14 @@ def cap_neighbors(runtime: Runtime, graph: Csr, cap: int | None, seed: int) -> C
 
 def sample_cutoffs(runtime: Runtime, graph: Csr, cap: int, seed: int) -> Array:
     cutoffs = runtime.xp.empty(graph.n_rows, runtime.xp.uint64)
-    runtime.launch("find_sample_cutoffs", runtime.plan(graph.degrees), graph, cap, seed, cutoffs)
+    runtime.launch(
+        "find_sample_cutoffs", runtime.plan_rows(graph.offsets), graph, cap, seed, cutoffs
+    )
     return cutoffs
 
 
 def below_cutoffs(runtime: Runtime, graph: Csr, cutoffs: Array, seed: int) -> Csr:
-    plan, weighted = runtime.plan(graph.degrees), graph.weights is not None
+    plan, weighted = runtime.plan_rows(graph.offsets), graph.weights is not None
     return write_rows(runtime, "keep_sampled_arcs", plan, graph, seed, cutoffs, weighted=weighted)
 
 
@@ -54,7 +56,7 @@ def _cores(
     xp, sizes = runtime.xp, samples.degrees
     links = xp.empty(len(samples.targets), xp.uint64)
     runtime.launch("link_samples", runtime.plan(sizes), samples, graph, links)
-    cores = xp.zeros(room * samples.n_rows, xp.uint64)
+    cores = runtime.zeros(room * samples.n_rows, xp.uint64)
     runtime.launch(kernel, runtime.each(samples.n_rows), samples, links, options, cores)
     return write_rows(runtime, "list_core_nodes", runtime.each(len(cores)), samples, cores, room)
 

@@ -25,7 +25,7 @@ class TwoSteps(NamedTuple):
 def two_steps(
     runtime: Runtime, first: Csr, second: Csr, n_ends: int, only: Tagged = (None, 0)
 ) -> TwoSteps:
-    steps = runtime.xp.zeros(first.n_rows, runtime.xp.int64)
+    steps = runtime.zeros(first.n_rows, runtime.xp.int64)
     runtime.launch("count_steps", runtime.teams(first.n_rows), first, second, steps, only=only)
     return TwoSteps(first, second, steps, n_ends)
 

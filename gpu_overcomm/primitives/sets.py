@@ -92,7 +92,7 @@ def shared_sets(runtime: Runtime, graph: Csr, sets: Csr) -> Array:
 def shared_memberships(runtime: Runtime, graph: Csr, memberships: Csr) -> Array:
     """The same, from each node's sets in order."""
     shared = runtime.xp.empty_like(graph.targets)
-    runtime.launch("find_shared_sets", runtime.plan(graph.degrees), graph, memberships, shared)
+    runtime.launch("find_shared_sets", runtime.plan_rows(graph.offsets), graph, memberships, shared)
     return shared
 
 

@@ -54,7 +54,7 @@ def affected(
 ) -> tuple[Array, Array]:
     xp = runtime.xp
     walk = set_passes.two_steps(runtime, sets, graph, graph.n_rows)
-    found = xp.empty(len(sets.targets), xp.int64), xp.zeros(graph.n_rows, xp.uint8)
+    found = xp.empty(len(sets.targets), xp.int64), runtime.zeros(graph.n_rows, xp.uint8)
     runtime.launch("mark_affected_nodes", walk.plan(runtime), walk, moves, totals, found)
     return found
 

@@ -74,6 +74,9 @@ class Runtime(ABC):
 
     device: str
     xp: Any
+    # Neither of these changes a result.
+    arcs_for_one_team: int  # up to here, a search is quicker whole than as many launches
+    labels_at_once: int  # of partitions that are worth examining together
 
     def __init__(self, *, memory_limit: int | None = None, report: Report = silent) -> None:
         self.memory_limit = memory_limit
@@ -94,8 +97,12 @@ class Runtime(ABC):
         return self.each(count)
 
     @abstractmethod
-    def large_teams(self, count: int) -> Plan:
-        """The largest kind of team for each of `count` long items, such as whole graphs."""
+    def large_teams(self, count: int, size: int) -> Plan:
+        """A share of the device for each of `count` long items, such as graphs of `size` arcs."""
+
+    def plan_rows(self, offsets: Array) -> Plan:
+        """For a kernel with no scratch, whose work on a row follows its length."""
+        return self.plan(offsets[1:] - offsets[:-1])
 
     @abstractmethod
     def plan(
@@ -137,6 +144,10 @@ class Runtime(ABC):
 
     def synchronize(self) -> None:  # noqa: B027
         """Waits for the device to finish what it was given."""
+
+    def zeros(self, shape: int | tuple[int, ...], dtype: Any) -> Array:
+        """For use within a run. It may keep other memory alive, unless it is made `lasting`."""
+        return self.xp.zeros(shape, dtype)
 
     def sort(self, keys: Array) -> None:
         """Sorts in place."""

@@ -34,6 +34,7 @@ def usable_cores() -> int:
 class CpuRuntime(Runtime):
     device = "cpu"
     xp = np
+    arcs_for_one_team, labels_at_once = 1 << 16, 1 << 18
 
     def __init__(self, *, threads: int | None = None, **options: Any) -> None:
         super().__init__(**options)
@@ -46,7 +47,7 @@ class CpuRuntime(Runtime):
     def each(self, count: int) -> Plan:
         return self._plan(count, cost=1, scratch_bytes=0)
 
-    def large_teams(self, count: int) -> Plan:
+    def large_teams(self, count: int, size: int) -> Plan:
         return (Batch(count, min(self.threads, count), chunk=0),) if count else ()
 
     def plan(
@@ -110,7 +111,9 @@ class CpuRuntime(Runtime):
         def report(n_set: int) -> None:
             self._report_on(loop, n_set)
 
-        packed = [(name, work, rest, batch.chunk) for name, batch, work, rest in self._launches(loop)]
+        packed = [
+            (name, work, rest, batch.chunk) for name, batch, work, rest in self._launches(loop)
+        ]
         _native.repeat(packed, loop.flags, loop.tolerated, loop.most_rounds, report)
 
 

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,12 @@ from gpu_overcomm.runtime.base import Array, Batch, Loop, Step
 from gpu_overcomm.runtime.cpu import usable_cores
 from gpu_overcomm.runtime.crews import BLOCK_LANES, TeamSizes, grid_of
 from gpu_overcomm.runtime.gpu_base import GpuRuntime
-from gpu_overcomm.runtime.pool import Pool
-from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, cuda_source, loop_source
 from gpu_overcomm.runtime.loops import whole_loop
+from gpu_overcomm.runtime.pool import Pool
 from gpu_overcomm.runtime.signatures import KERNELS
+from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, SPREAD, cuda_source, loop_source
 
+_ZEROED_BYTES, _ALIGNMENT = 4 << 20, 256
 # A cooperative launch is too large, or not permitted or supported. None spoils later launches.
 _REFUSALS = (720, 800, 801)
 
@@ -44,6 +46,7 @@ class CudaRuntime(GpuRuntime):
         cudf_absence()
         self.xp = import_module("cupy")
         self._pool: Pool | None = None
+        self._zeroed, self._n_zeroed = None, 0
         gpu = self.xp.cuda.Device().attributes
         super().__init__(
             gpu["MultiProcessorCount"], gpu["MaxThreadsPerMultiProcessor"], sizes, **options
@@ -57,6 +60,18 @@ class CudaRuntime(GpuRuntime):
         if isinstance(values, self.xp.ndarray):
             self._address(values)  # refuses another GPU's
         return values.to_cupy() if hasattr(values, "to_cupy") else self.xp.asarray(values)
+
+    def zeros(self, shape: int | tuple[int, ...], dtype: Any) -> Array:
+        """Many small arrays are cut from one, which takes one launch to clear."""
+        size = (shape if isinstance(shape, int) else prod(shape)) * np.dtype(dtype).itemsize
+        size += -size % _ALIGNMENT
+        # The self-check's arrays stay apart, so that a stray access can show.
+        if not self._pool or not 0 < size <= _ZEROED_BYTES // 4 or self._sizes != TeamSizes():
+            return self.xp.zeros(shape, dtype)
+        if size > self._n_zeroed:
+            self._zeroed, self._n_zeroed = self.xp.zeros(_ZEROED_BYTES, "uint8").data, _ZEROED_BYTES
+        self._n_zeroed -= size
+        return self.xp.ndarray(shape, dtype, self._zeroed + self._n_zeroed)
 
     def compile(self, kernels: Iterable[str]) -> None:
         def compile_one(kernel: str) -> None:
@@ -100,7 +115,8 @@ class CudaRuntime(GpuRuntime):
             with self.xp.cuda.using_allocator(pool.allocate):
                 yield
         finally:
-            self._pool, self._scratch = None, ()
+            self._pool, self._scratch, self._row_plans = None, (), []
+            self._zeroed, self._n_zeroed = None, 0
             pool.close()
 
     def lasting(self, array: Array) -> Array:
@@ -144,9 +160,22 @@ class CudaRuntime(GpuRuntime):
     ) -> None:
         grid = grid_of(batch.crews)
         values = tuple(map(_by_value, (work, grid.crews, arguments)))
-        _entry(self.xp, kernel)(
-            (grid.blocks,), (BLOCK_LANES,), values, shared_mem=grid.shared_bytes
-        )
+        entry = _entry(self.xp, kernel).kernel
+        is_spread = kernel in SPREAD and grid.blocks > batch.count
+        if not (is_spread and self._cooperate(entry, grid.blocks, values, 0)):
+            blocks = batch.count if is_spread else grid.blocks
+            entry((blocks,), (BLOCK_LANES,), values, grid.shared_bytes)
+
+    def _cooperate(self, entry: Any, blocks: int, values: tuple[Array, ...], shared: int) -> bool:
+        """Launches blocks that may wait for each other, and says whether the device took them."""
+        try:
+            # RawKernel's own option for this would link a library that the kernels do not need.
+            entry((blocks,), (BLOCK_LANES,), values, shared, None, blocks > 1)
+        except self.xp.cuda.driver.CUDADriverError as error:
+            if error.status not in _REFUSALS:
+                raise
+            return False
+        return True
 
     def _repeat(self, loop: Loop) -> None:
         steps = list({id(step): step for step, _ in loop.steps}.values())
@@ -165,25 +194,21 @@ class CudaRuntime(GpuRuntime):
             )
             for step in steps
         ]
-        places, counters = list(map(id, steps)), self.xp.zeros(2, self.xp.int64)
+        places, cells = (
+            list(map(id, steps)),
+            self.zeros(1 + self._resident_lanes // BLOCK_LANES, "int64"),
+        )
         order = [places.index(id(step)) for step, _ in loop.steps]
-        whole = whole_loop(loop, stages, order, *map(self._address, (loop.flags, counters)))
-        entry, driver = _loop_entry(self.xp, whole.kernels).kernel, self.xp.cuda.driver
-        values, blocks = (_by_value(whole.program), _by_value(whole.stages)), whole.blocks
-        try:
-            if blocks > 1:
-                each = driver.occupancyMaxActiveBlocksPerMultiprocessor(
-                    entry.ptr, BLOCK_LANES, whole.shared_bytes
-                )
-                blocks = max(min(blocks, each * self._multiprocessors), 1)
-            # RawKernel's own option for this would link a library that the kernel does not need.
-            entry((blocks,), (BLOCK_LANES,), values, whole.shared_bytes, None, blocks > 1)
-        except driver.CUDADriverError as error:
-            if error.status not in _REFUSALS:
-                raise
-            return False
+        whole = whole_loop(loop, stages, order, *map(self._address, (loop.flags, cells)))
+        entry = _loop_entry(self.xp, whole.kernels).kernel
+        # CuPy would shrink a grid that is too large, but with a warning.
+        each = self.xp.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor(
+            entry.ptr, BLOCK_LANES, whole.shared_bytes
+        )
+        blocks = max(min(whole.blocks, each * self._multiprocessors, len(cells) - 1), 1)
+        values = (_by_value(whole.program), _by_value(whole.stages))
         self.launched.update(whole.kernels)
-        return True
+        return self._cooperate(entry, blocks, values, whole.shared_bytes)
 
 
 @cache
@@ -199,4 +224,4 @@ def _entry(cupy: Any, kernel: str) -> Any:
 
 def _by_value(packed: bytes) -> Array:
     """CuPy passes a NumPy array of one element as that element's bytes."""
-    return np.frombuffer(packed, np.dtype([("bytes", np.uint8, len(packed))]))
+    return np.frombuffer(packed, f"V{len(packed)}")

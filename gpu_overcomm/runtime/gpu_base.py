@@ -1,6 +1,8 @@
 """Plans launches for a GPU. Nothing here needs CuPy, so the tests' emulator plans the same way."""
 
+import weakref
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,10 +20,13 @@ from gpu_overcomm.runtime.crews import (
 
 _USUAL_SCRATCH = 256 << 20
 _FLAGS_PER_TEAM = 1024
+_ITEMS_PER_LANE = 16
+_SUMS_PER_BLOCK, _MOST_CHAINED_SUMS = 1 << 13, 1 << 22
 
 
 class GpuRuntime(Runtime):
     device = "cuda"
+    arcs_for_one_team, labels_at_once = 1 << 22, 1 << 23
 
     def __init__(
         self, multiprocessors: int, lanes_each: int, sizes: TeamSizes | None, **options: Any
@@ -31,6 +36,7 @@ class GpuRuntime(Runtime):
         self._sizes = sizes or TeamSizes()
         # Launches run one after another and leave nothing in it, so all plans share this.
         self._scratch: Array = ()
+        self._row_plans: list[tuple[Callable[[], Array], Plan]] = []
 
     @abstractmethod
     def free_bytes(self) -> int: ...
@@ -44,8 +50,26 @@ class GpuRuntime(Runtime):
     def teams(self, count: int) -> Plan:
         return self._alike(count, self._sizes.lanes_for(LANES["warp"]))
 
-    def large_teams(self, count: int) -> Plan:
-        return self._alike(count, self._sizes.lanes_for(TeamSizes().block))
+    def large_teams(self, count: int, size: int) -> Plan:
+        if count == 0:
+            return ()
+        # A multiprocessor always has room for one block.
+        wanted = size // (_ITEMS_PER_LANE * max(self._sizes.block, 1))
+        blocks = max(min(wanted, self._multiprocessors // count), 1)
+        cells = self.zeros((count, 8 * (1 + blocks)), "uint8")
+        crews = (Crew(blocks * LANES["block"], count, count),)
+        return (Batch(count, count, None, cells, cells.shape[1], crews=crews),)
+
+    def plan_rows(self, offsets: Array) -> Plan:
+        """Each plan is a wait, so a graph's is kept. Few rows need none, and get a warp each."""
+        count = len(offsets) - 1
+        if self._sizes == TeamSizes() and count <= self._resident_lanes // LANES["warp"]:
+            return self.teams(count)
+        if not (kept := [plan for own, plan in self._row_plans if own() is offsets]):
+            kept = [super().plan_rows(offsets)]
+            living = [each for each in self._row_plans if each[0]() is not None]
+            self._row_plans = [*living, (weakref.ref(offsets), kept[0])]
+        return kept[0]
 
     def plan(
         self,
@@ -75,9 +99,18 @@ class GpuRuntime(Runtime):
 
     def count(self, flags: Array) -> int:
         xp = self.xp
-        total, plan = xp.zeros(1, xp.int64), self.teams(-(-len(flags) // _FLAGS_PER_TEAM))
+        total, plan = self.zeros(1, xp.int64), self.teams(-(-len(flags) // _FLAGS_PER_TEAM))
         self.launch("count_flags", plan, flags.view(xp.uint8), _FLAGS_PER_TEAM, total)
         return int(total[0])
+
+    def running_sums(self, values: Array, sums: Array) -> None:
+        """The array library takes three launches. Its scan is the quicker for very many values."""
+        if len(values) > _MOST_CHAINED_SUMS or values.dtype.str[1:] not in ("b1", "u1", "i4", "i8"):
+            return super().running_sums(values, sums)
+        n_blocks, values = -(-len(values) // _SUMS_PER_BLOCK), self.xp.ascontiguousarray(values)
+        arguments = (values.view("uint8"), values.itemsize, _SUMS_PER_BLOCK)
+        plan = self._alike(n_blocks, self._sizes.lanes_for(TeamSizes().block))
+        return self.launch("chain_sums", plan, arguments, self.zeros(1 + n_blocks, "int64"), sums)
 
     def _alike(self, count: int, lanes: int) -> Plan:
         crew = Crew(lanes, count, min(count, self._resident_lanes // lanes))
@@ -89,7 +122,7 @@ class GpuRuntime(Runtime):
         """The items with the costliest first, and each class's count and need of scratch."""
         xp, every_item = self.xp, self.each(len(sizes))
         measures = tuple(xp.ascontiguousarray(each, xp.int64) for each in (sizes, costs))
-        census = xp.zeros((len(LANES) * COST_CLASSES, 2), xp.int64)
+        census = self.zeros((len(LANES) * COST_CLASSES, 2), xp.int64)
         places, items = xp.empty(len(sizes), xp.int64), xp.empty(len(sizes), xp.int32)
         smallest = tuple(size * unit for size in self._sizes)
         self.launch("count_classes", every_item, measures, scratch_bytes, smallest, census, places)

@@ -22,7 +22,7 @@ class WholeLoop(NamedTuple):
 
 
 def whole_loop(
-    loop: Loop, stages: Sequence[Packed], order: Sequence[int], flags: int, counters: int
+    loop: Loop, stages: Sequence[Packed], order: Sequence[int], flags: int, cells: int
 ) -> WholeLoop:
     """`order` has each step's place among the `stages`. The last two are addresses."""
     assert len(order) <= _MOST_STEPS
@@ -38,6 +38,6 @@ def whole_loop(
         tuple(name for name, *_ in stages),
         1 if blocks <= _BLOCKS_FOR_ONE else blocks,
         max(grid.shared_bytes for grid in grids),
-        _PROGRAM.pack(flags, *limits, counters, *steps),
+        _PROGRAM.pack(flags, *limits, cells, *steps),
         packed,
     )

@@ -12,6 +12,7 @@ from gpu_overcomm import _native
 from gpu_overcomm.runtime.signatures import KERNELS
 
 KERNEL_ROOT = Path(_native.__file__).parent / "kernels"
+SPREAD = ("optimise_groups", "climb_ladder")  # they take `large_teams`, each of several blocks
 NVRTC_OPTIONS = ("--std=c++17", "--fmad=false")
 
 
@@ -20,6 +21,7 @@ def cuda_source(kernels: Iterable[str] = KERNELS) -> str:
     lines = ['#include "cuda/entry.cu"']
     for name in kernels:
         macro = "TEAM_ENTRY" if KERNELS[name].takes_team else "THREAD_ENTRY"
+        macro = "SPREAD_ENTRY" if name in SPREAD else macro
         lines += [f'#include "{_homes()[name]}"', f"namespace overcomm {{ {macro}({name}) }}"]
     return with_headers("\n".join(lines) + "\n")
 

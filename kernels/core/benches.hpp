@@ -8,52 +8,77 @@
 
 namespace overcomm {
 
-// Each bench has room for a Counter. They must start as zeros.
+#ifdef __CUDACC__
+
+// Each bench has room for a Counter. Few have room for all the keys, since few tasks need that.
 class Benches {
  public:
-  KERNEL_FN Benches(Arena& arena, Node n_keys, int most_keys)
-      : group_bytes_(bytes_for(n_keys, most_keys)),
-        lane_bytes_(kMostLanes > 1 ? bytes_for(n_keys, kLight) : 0),
-        of_groups_(arena.take<Byte>(kMostGroups * group_bytes_)),
-        of_lanes_(arena.take<Byte>(kMostLanes * lane_bytes_)) {}
+  KERNEL_FN Benches(Arena& arena, Node n_keys, int n_lanes)
+      : n_keys_(n_keys),
+        of_lanes_(arena.take<Byte>(n_lanes * bytes_for(kLight))),
+        of_groups_(arena.take<Byte>(n_lanes / kWarpSize * bytes_for(lesser(kMiddling, n_keys)))),
+        of_few_(arena.take<Byte>(lesser(n_lanes / kWarpSize, kFew) * bytes_for(n_keys))) {}
 
   // Calls run(worker, i) for each task, which may count keys_of(i) keys. Ends with a sync.
   template <class Team, class KeysOf, class Run>
   KERNEL_FN void share(Team team, int n_tasks, KeysOf keys_of, Run run) const {
-    if constexpr (kMostLanes > 1) {
-      const ThreadTeam lane{of_lanes_ + team.lane() * lane_bytes_};
-      KEEP_LOOP
-      for (int i = team.lane(); i < n_tasks; i += team.size())
-        if (keys_of(i) <= kLight) run(lane, i);
-    }
-    auto group = team.group();
-    group.scratch = of_groups_ + team.group_index() * group_bytes_;
+    const ThreadTeam lane{of_lanes_ + team.lane() * bytes_for(kLight)};
     KEEP_LOOP
-    for (int i = team.group_index(); i < n_tasks; i += team.groups()) {
-      if (kMostLanes > 1 && keys_of(i) <= kLight) continue;
-      run(group, i);
-      group.sync();
+    for (int i = team.lane(); i < n_tasks; i += team.size())
+      if (keys_of(i) <= kLight) run(lane, i);
+
+    auto group = team.group();
+    const Count own = team.group_index();
+    KEEP_LOOP
+    for (int is_heavy = 0; is_heavy <= (own < kFew); ++is_heavy) {
+      const int n_groups = is_heavy ? lesser(team.groups(), kFew) : team.groups();
+      group.scratch = is_heavy ? of_few_ + own * bytes_for(n_keys_)
+                               : of_groups_ + own * bytes_for(lesser(kMiddling, n_keys_));
+      const auto suits = [&](Count i) {
+        const Count keys = keys_of(int(i));
+        return keys > kLight && (lesser(keys, Count(n_keys_)) > kMiddling) == bool(is_heavy);
+      };
+      const Count end = (own + 1) * n_tasks / n_groups;
+      for (Count i = own * n_tasks / n_groups; (i = find_first(group, i, end, suits)) < end; ++i) {
+        run(group, int(i));
+        group.sync();
+      }
     }
     team.sync();
   }
 
  private:
-#ifdef __CUDACC__
-  static constexpr int kMostLanes = kBlockLanes, kMostGroups = kBlockLanes / kWarpSize;
-#else
-  static constexpr int kMostLanes = 1, kMostGroups = 1;
-#endif
-  static constexpr int kLight = 16;
+  static constexpr int kLight = 16, kMiddling = 1024, kFew = 32;
 
-  static KERNEL_FN Count bytes_for(Node n_keys, int most_keys) {
+  static KERNEL_FN Count bytes_for(int most_keys) {
     Arena arena;
-    const Counter counter(arena, n_keys, most_keys);
+    const Counter counter(arena, most_keys, most_keys);
     return arena.used;
   }
 
-  Count group_bytes_, lane_bytes_;
-  Byte *of_groups_, *of_lanes_;
+  Node n_keys_;
+  Byte *of_lanes_, *of_groups_, *of_few_;
 };
+
+#else
+
+// A CPU's team is one lane. Its bench must start as zeros.
+class Benches {
+ public:
+  KERNEL_FN Benches(Arena& arena, Node n_keys, int /*n_lanes*/) : bench_(arena.take<Byte>(0)) {
+    const Counter counter(arena, n_keys, n_keys);
+  }
+
+  template <class KeysOf, class Run>
+  KERNEL_FN void share(ThreadTeam, int n_tasks, KeysOf, Run run) const {
+    for (int i = 0; i < n_tasks; ++i) run(ThreadTeam{bench_}, i);
+  }
+
+ private:
+  Byte* bench_;
+};
+
+#endif
 
 // Calls visit(i) on some lane for each i below `count`. Ends with a sync.
 template <class Team, class Visit>

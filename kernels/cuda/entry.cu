@@ -1,8 +1,9 @@
-// The CUDA entry points. `TEAM_ENTRY(kernel)` or `THREAD_ENTRY(kernel)` defines `run_<kernel>`.
+// The CUDA entry points. `TEAM_ENTRY(kernel)`, or one of its kin, defines `run_<kernel>`.
 //
 // One launch runs items of every size. Its blocks are divided into crews, and a crew's teams have
 // one size, and stride through items of like cost. See gpu_overcomm/runtime/crews.py.
 #include "core/launch.hpp"
+#include "cuda/grid.hpp"
 
 #ifndef DYNAMIC_SHARED
 #define DYNAMIC_SHARED(name) extern __shared__ Word name[]
@@ -40,8 +41,7 @@ template <class Kernel, bool TakesTeam>
 KERNEL_FN void run_crew(int block, const Work& work, const Crews& all,
                         const typename Kernel::Arguments& arguments) {
   int number = 0, first_block = 0;
-  while (block >= all.crews[number].end_block)
-    first_block = all.crews[number++].end_block;
+  while (block >= all.crews[number].end_block) first_block = all.crews[number++].end_block;
   const Crew crew = all.crews[number];
   const int shift = count_bits(crew.lanes - 1), in_block = threadIdx.x >> shift;
   const int index = (block - first_block) * (kBlockLanes >> shift) + in_block;
@@ -58,12 +58,27 @@ KERNEL_FN void run_crew(int block, const Work& work, const Crews& all,
   run_items<Kernel>(ThreadTeam{scratch}, index, work, crew, arguments);
 }
 
+// The blocks are divided equally among the items, and an item's scratch has its team's cells.
+template <class Kernel>
+KERNEL_FN void run_spread(const Work& work, const typename Kernel::Arguments& arguments) {
+  const int n_blocks = gridDim.x / int(work.count), item = blockIdx.x / n_blocks;
+  Count* cells = reinterpret_cast<Count*>(work.scratch_of(item));
+  arguments.template apply<Kernel>(GridTeam{{nullptr}, int(blockIdx.x) % n_blocks, n_blocks, cells},
+                                   item);
+}
+
 }  // namespace overcomm
 
-#define ENTRY(name, takes_team)                                                             \
+#define ENTRY(name, ...)                                                                    \
   extern "C" __global__ void __launch_bounds__(kBlockLanes, 1) run_##name(                  \
       Work work, const __grid_constant__ Crews crews, name##_kernel::Arguments arguments) { \
-    run_crew<name##_kernel, takes_team>(blockIdx.x, work, crews, arguments);                            \
+    __VA_ARGS__;                                                                            \
   }
-#define TEAM_ENTRY(name) DECLARE_TEAM_KERNEL(name) ENTRY(name, true)
-#define THREAD_ENTRY(name) DECLARE_THREAD_KERNEL(name) ENTRY(name, false)
+#define TEAM_ENTRY(name)    \
+  DECLARE_TEAM_KERNEL(name) \
+  ENTRY(name, run_crew<name##_kernel, true>(blockIdx.x, work, crews, arguments))
+#define THREAD_ENTRY(name)    \
+  DECLARE_THREAD_KERNEL(name) \
+  ENTRY(name, run_crew<name##_kernel, false>(blockIdx.x, work, crews, arguments))
+#define SPREAD_ENTRY(name) \
+  DECLARE_TEAM_KERNEL(name) ENTRY(name, run_spread<name##_kernel>(work, arguments))

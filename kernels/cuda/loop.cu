@@ -1,7 +1,5 @@
 // A whole `Loop` in one launch: rounds of several kernels, and the test for the end.
-//
-// All blocks wait for each other between two steps. A lone block needs nothing special for that.
-// More must be launched as cooperative, which promises that they all run at once.
+// All blocks wait for each other between two steps.
 #include "cuda/entry.cu"
 
 namespace overcomm {
@@ -12,7 +10,7 @@ constexpr int kMostSteps = 32;
 struct Program {
   Sized<const Byte> flags;
   Count tolerated, most_rounds;
-  Count* counters;  // the arrivals at barriers, and the flags that were set; both start at zero
+  Count* cells;  // for the GridTeam
   Count n_steps;
   Byte kernels[kMostSteps], tags[kMostSteps];
 };
@@ -52,47 +50,14 @@ struct Stages<Last> {
   KERNEL_FN void run(int, Byte tag) const { last.run(tag); }
 };
 
-class Grid {
- public:
-  KERNEL_FN explicit Grid(Count* counters) : arrivals_(counters), total_(counters + 1) {}
-
-  KERNEL_FN void sync() {
-    __syncthreads();
-    if (gridDim.x == 1) return;
-    expected_ += gridDim.x;
-    if (threadIdx.x == 0) {
-      __threadfence();  // so that the others see what this block wrote
-      shared_add(arrivals_, Count(1));
-      while (shared_load(arrivals_) < expected_) continue;
-      __threadfence();  // and this block what they did
-    }
-    __syncthreads();
-  }
-
-  // Every lane gets the answer. There must be a `sync` before the next count.
-  KERNEL_FN Count count(Sized<const Byte> flags) {
-    int own = 0;
-    const Count stride = Count(gridDim.x) * kBlockLanes;
-    for (Count i = Count(blockIdx.x) * kBlockLanes + threadIdx.x; i < flags.size; i += stride)
-      own += flags[i] != 0;
-    own = WarpTeam{}.sum(own);
-    if (WarpTeam{}.lane() == 0 && own > 0) shared_add(total_, Count(own));
-    sync();
-    const Count before = counted_;
-    counted_ = shared_load(total_);
-    return counted_ - before;
-  }
-
- private:
-  Count *arrivals_, *total_;
-  Count expected_ = 0, counted_ = 0;
-};
-
 template <class AllStages>
 KERNEL_FN void run_rounds(const Program& program, const AllStages& stages) {
-  Grid grid(program.counters);
+  const GridTeam grid{{nullptr}, int(blockIdx.x), int(gridDim.x), program.cells};
   for (Count round = 0; round < program.most_rounds; ++round) {
-    if (grid.count(program.flags) <= program.tolerated) return;
+    Count n_set = 0;
+    for (Count i = grid.lane(); i < program.flags.size; i += grid.size())
+      n_set += program.flags[i] != 0;
+    if (grid.sum(n_set) <= program.tolerated) return;
     for (int step = 0; step < program.n_steps; ++step) {
       stages.run(program.kernels[step], program.tags[step]);
       grid.sync();
@@ -102,9 +67,9 @@ KERNEL_FN void run_rounds(const Program& program, const AllStages& stages) {
 
 }  // namespace overcomm
 
-#define LOOP_ENTRY(...)                                                          \
-  extern "C" __global__ void __launch_bounds__(kBlockLanes, 1)                   \
-      run_loop(const __grid_constant__ Program program,                          \
-               const __grid_constant__ Stages<__VA_ARGS__> stages) {             \
-    run_rounds(program, stages);                                                 \
+#define LOOP_ENTRY(...)                                              \
+  extern "C" __global__ void __launch_bounds__(kBlockLanes, 1)       \
+      run_loop(const __grid_constant__ Program program,              \
+               const __grid_constant__ Stages<__VA_ARGS__> stages) { \
+    run_rounds(program, stages);                                     \
   }

@@ -54,11 +54,11 @@ class Tower {
   static constexpr int kMostFloors = 16;
 
   // The memory must start as zeros.
-  KERNEL_FN Tower(Arena& arena, SmallGraphs graphs)
+  KERNEL_FN Tower(Arena& arena, SmallGraphs graphs, int n_lanes)
       : n_nodes_(graphs.n_nodes),
         is_zoomed_(graphs.zooms),
         limits_(graphs.limits),
-        benches_(arena, n_nodes_, n_nodes_),
+        benches_(arena, n_nodes_, n_lanes),
         volumes_(arena.take<Count>(n_nodes_)),
         steps_(arena.take<Count>(n_nodes_)),
         zooms_(arena.take<Count>(n_nodes_)),
@@ -100,11 +100,14 @@ class Tower {
   }
 
   // Floors seldom shrink so slowly that there is no room for the next.
-  KERNEL_FN bool has_room_above(int at) const {
+  KERNEL_FN bool has_room_above(int at) {
     Floor next;
     next.place(floors_[at].above, floors_[at].n_groups, floors_[at].n_arcs);
-    return at + 1 < kMostFloors && next.above.used <= room_;
+    const bool has_room = at + 1 < kMostFloors && next.above.used <= room_;
+    was_cramped_ |= !has_room;
+    return has_room;
   }
+  KERNEL_FN bool was_cramped() const { return was_cramped_; }
 
   // Each node moves to the group that suits it best. `rate` is Chance's, for weights as given.
   template <class Team>
@@ -250,12 +253,13 @@ class Tower {
   Turns turns_;
   CsrOutput padded_;
   Count room_;
-  Floor floors_[kMostFloors];
+  bool was_cramped_ = false;
+  Floor floors_[kMostFloors] = {};
 };
 
-KERNEL_FN void measure_tower(Node item, SmallGraphs graphs, Count* bytes) {
+KERNEL_FN void measure_tower(Node item, SmallGraphs graphs, int n_lanes, Count* bytes) {
   Arena arena;
-  const Tower tower(arena, graphs);
+  const Tower tower(arena, graphs, n_lanes);
   bytes[item] = arena.used;
 }
 

@@ -15,6 +15,7 @@
 
 #define threadIdx (emulator::Index{emulator::block->lane()})
 #define blockIdx (emulator::Index{emulator::block->number})
+#define gridDim (emulator::Index{emulator::n_blocks})
 #define blockDim (emulator::Index{emulator::block->size})
 
 inline unsigned long long block_memory[4096];  // 32 KiB, the most that the launcher asks for
@@ -27,6 +28,7 @@ inline int __ffsll(long long word) { return __builtin_ffsll(word); }
 inline int __clzll(long long word) { return __builtin_clzll(word); }
 
 inline void __syncthreads() { emulator::block->sync_block(); }
+inline void __threadfence() {}
 inline void __syncwarp() { emulator::block->sync_warp(); }
 
 template <class T>

@@ -46,6 +46,7 @@ extern "C" __attribute__((visibility("default"))) int emulate(const char* name, 
                                                               const size_t* sizes) {
   const auto found = emulator::kLaunchers.find(name);
   if (found == emulator::kLaunchers.end()) return emulator::kNoSuchEntry;
+  emulator::n_blocks = blocks;
   emulator::block->size = threads;
   emulator::block->random.seed(seed);
   return found->second(blocks, values, sizes);

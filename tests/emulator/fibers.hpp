@@ -119,6 +119,7 @@ class Block {
   bool diverged_ = false;
 };
 
+inline unsigned n_blocks;
 static Block lone_block;
 static Block* block = &lone_block;  // the one that is running
 

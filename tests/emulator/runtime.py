@@ -7,7 +7,7 @@ import pandas as pd
 
 from gpu_overcomm.runtime.crews import BLOCK_LANES, grid_of
 from gpu_overcomm.runtime.gpu_base import GpuRuntime
-from gpu_overcomm.runtime.sources import cuda_source
+from gpu_overcomm.runtime.sources import SPREAD, cuda_source
 from tests.emulator import emulator_for
 
 _schedules = itertools.count(1)
@@ -35,4 +35,5 @@ class EmulatedRuntime(GpuRuntime):
     def _run(self, kernel, batch, work, arguments, stage):
         grid = grid_of(batch.crews)
         values = [work, grid.crews, arguments]
-        self._emulator.launch(kernel, grid.blocks, BLOCK_LANES, values, next(_schedules))
+        blocks = batch.count if kernel in SPREAD else grid.blocks  # one block runs at a time
+        self._emulator.launch(kernel, blocks, BLOCK_LANES, values, next(_schedules))

@@ -17,6 +17,12 @@ def test_every_kernel_equals_the_cpu_at_every_team_size(gpu):
     assert faults == dict.fromkeys(KERNELS)
 
 
+@pytest.mark.parametrize("trial", TRIALS)
+def test_no_kernel_has_a_race(simulated, trial):
+    simulated.finds_races = True
+    assert not any(check_kernels(cuda.CudaRuntime, [trial]).values())
+
+
 @pytest.fixture
 def edited(simulated, monkeypatch):
     """Runs a trial with one edit to one kernel's source, and returns the faults."""

@@ -8,8 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_overcomm.methods.scales import tuning
-from gpu_overcomm.methods.scales.ladder import modularity, optimised
+from gpu_overcomm.methods.scales.ladder import climb, modularity, optimised
 from gpu_overcomm.primitives import csr, louvain
 from gpu_overcomm.primitives.components import piece_labels
 from gpu_overcomm.primitives.csr import Csr
@@ -146,7 +145,7 @@ def test_one_team_finds_what_many_launches_do(monkeypatch, seed):
     edges = network_of(graph).zoomed(1 + draw.random(400) if seed % 3 else 1.0)
     start = draw.integers(0, 400, 400, np.int32) if seed > 3 else None
     whole = optimised(edges, start, 0.8, seed)
-    monkeypatch.setattr(tuning, "ARCS_FOR_ONE_TEAM", 0)
+    monkeypatch.setattr(RUNTIME, "arcs_for_one_team", 0)
     launched = optimised(edges, start, 0.8, seed)
     assert (whole.labels.tolist(), whole.n_groups) == (launched.labels.tolist(), launched.n_groups)
 
@@ -159,3 +158,16 @@ def test_a_ladders_steps_are_good_whatever_runs_beside_them():
     assert alone.labels[0].tolist() == beside.labels[1].tolist() != beside.labels[0].tolist()
     direct = modularity(edges, optimised(edges, None, 1, seed=0))
     assert modularity(edges, alone.first) > direct - 0.01
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_team_can_take_over_a_climb_at_any_size(monkeypatch, seed):
+    edges = network_of(nx.powerlaw_cluster_graph(1500, 3, 0.5, seed=seed))
+    edges, steps = edges.zoomed(1 + np.arange(1500) % 2 * seed / 4), (2.0 ** np.arange(7, -4, -1))
+    firsts, climbed_on, found = [], louvain.climbed_on, []
+    monkeypatch.setattr(louvain, "climbed_on", lambda *x: firsts.append(x[5]) or climbed_on(*x))
+    for size in (0, 5000, 1 << 20):
+        monkeypatch.setattr(RUNTIME, "arcs_for_one_team", size)
+        found.append([(each.labels.tolist(), each.n_groups) for each in climb(edges, steps, seed)])
+    assert found[0] == found[1] == found[2]
+    assert firsts[0] > firsts[1] == 0

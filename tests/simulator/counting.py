@@ -1,4 +1,4 @@
-"""Counts what a run asks of a GPU, and times the host's part of it, quickly enough for large graphs.
+"""Counts what a run asks of a GPU, and times the host's part, quickly enough for large graphs.
 
 Neither gives a GPU time.
 """
@@ -24,7 +24,7 @@ _ANY_SCRATCH = 1 << 36  # of which only the pages that are touched exist
 
 @contextmanager
 def through_the_cpu():
-    """Our kernels run through the CPU build, on the simulated memory. Each still counts as a launch.
+    """Our kernels run through the CPU build, on the simulated memory. Each counts as a launch.
 
     Those that measure scratch are still simulated, so every launch is planned as on a GPU.
     """
@@ -37,7 +37,7 @@ def through_the_cpu():
         return _on_the_cpu(kernel, work, arguments)
 
     def run_whole(runtime, loop, steps):
-        runtime.xp.zeros(2, "int64")  # its counters
+        runtime.zeros(1 + runtime._resident_lanes // 256, "int64")  # for its barriers
         machine.events.append(Launch("run_loop"))
         launches = runtime._launches(loop)
         flags = libraries.array_at(loop.flags.data.ptr, len(loop.flags), "u1")

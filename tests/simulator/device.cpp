@@ -176,8 +176,8 @@ struct Resident {
 
 }  // namespace
 
-// Returns what went wrong, or null. Only a cooperative launch has all its blocks running at once, so
-// in any other, a block that waits for another waits for ever.
+// Returns what went wrong, or null. Only a cooperative launch has all its blocks running at once,
+// so in any other, a block that waits for another waits for ever.
 extern "C" const char* simulate(Entry entry, char** parameters, Grid* grid) {
   static std::deque<Resident> residents;
   static std::vector<u32> blocks, lanes;

@@ -46,7 +46,12 @@ def _synchronize():
     machine.events.append(Synchronization())
 
 
-@_serves("cudaEventCreateWithFlags", "cudaStreamCreate", "cudaStreamCreateWithFlags", "cudaStreamCreateWithPriority")
+@_serves(
+    "cudaEventCreateWithFlags",
+    "cudaStreamCreate",
+    "cudaStreamCreateWithFlags",
+    "cudaStreamCreateWithPriority",
+)
 def _create_event(event):
     store(event, 3, c_size_t)  # 1 and 2 are the default streams
 

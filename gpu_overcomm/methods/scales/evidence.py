@@ -48,6 +48,11 @@ class Evidence(NamedTuple):
     def table(cls, levels: Sequence[Self]) -> Self:
         return cls(*map(np.array, zip(*levels, strict=True)))
 
+    @classmethod
+    def of_no_cores(cls, n_parts: int) -> Self:
+        nothing = cls(*np.zeros((len(cls._fields), n_parts), int))
+        return nothing._replace(resolution=np.full(n_parts, np.inf))
+
     def rows(self) -> list[Self]:
         """Of a table, in which a column may also have one value for all."""
         return [type(self)(*row) for row in zip(*np.broadcast_arrays(*self), strict=True)]

@@ -46,8 +46,7 @@ def whole_cores(job: Job, examiner: Examiner) -> tuple[CoreLevel, Evidence]:
 
 def needs_whole_cores(job: Job, cores: Level, verdict: Verdict, parts: Parts) -> bool:
     """Whether they lost on a sample by less than it may err. Among hubs that costs too much."""
-    is_sampled = isinstance(cores, CoreLevel) and cores.regions is not None
-    is_close = is_sampled and selection.cores_narrowly_lose(verdict, parts)
+    is_close = _is_sampled(cores) and selection.cores_narrowly_lose(verdict, parts)
     return is_close and not samples.has_hubs(job.edges)
 
 
@@ -96,12 +95,19 @@ def with_loose_regions(
     if (regions := loose_regions(job.edges, coarsest.groups, parts)) is None:
         return choice
     examiner = Examiner(copies, regions)
-    by_kind = ((kind, [each for each in levels if isinstance(each, kind)]) for kind in KINDS)
-    table = Evidence.table([row for kind, own in by_kind for row in kind.evidence(own, examiner)])
-    verdict = selection.judge_first(table, regions, len(rows))
     homes = to_host(parts.of_groups(Partition(regions.labels, len(regions))))
+    cores, *partitions = levels
+    # Judging the regions' cores takes a sample of their own, which pays only if the part has cores.
+    is_skipped = _is_sampled(cores) and CORES not in choice.verdict.chosen[homes[:-1]]
+    first = [Evidence.of_no_cores(len(regions))] if is_skipped else cores.evidence([cores], examiner)
+    table = Evidence.table(first + partitions[0].evidence(partitions, examiner))
+    verdict = selection.judge_first(table, regions, len(rows))
     leaves = selection.prefers_own_level(
         table, verdict, regions.shares, choice.verdict.chosen[homes]
     )
     leaves[-1] = False  # the rest of the graph
     return choice.with_regions(regions, homes, verdict, leaves) if leaves.any() else choice
+
+
+def _is_sampled(level: Level) -> bool:
+    return isinstance(level, CoreLevel) and level.regions is not None

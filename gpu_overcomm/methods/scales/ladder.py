@@ -1,7 +1,6 @@
 """Partitions of high modularity, at one resolution or at many in falling order."""
 
 from collections.abc import Iterator
-from itertools import count
 from math import log2
 
 import numpy as np
@@ -11,8 +10,8 @@ from gpu_overcomm.primitives import louvain
 from gpu_overcomm.primitives.chance import share_by_chance
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.modularity import arcs_in_groups, weighed_by_runs
-from gpu_overcomm.primitives.partitions import Partition, intersection
-from gpu_overcomm.runtime.base import Array, to_host
+from gpu_overcomm.primitives.partitions import Partition, max_by_label, numbered
+from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
 def optimised(edges: Edges, start: Array | None, resolution: float, seed: int) -> Partition:
@@ -20,9 +19,10 @@ def optimised(edges: Edges, start: Array | None, resolution: float, seed: int) -
 
     Nodes move between groups, and then whole groups do, as the nodes of a smaller graph.
     """
-    if max(edges.n_arcs, edges.n_nodes) <= tuning.ARCS_FOR_ONE_TEAM:
-        rows = edges.rows_at_hand()
-        return louvain.optimised(edges.runtime, rows, edges.chance, start, resolution, seed)
+    if _suits_a_team(edges):
+        arguments = (edges.rows_at_hand(), edges.chance, start, resolution, seed)
+        if found := louvain.optimised(edges.runtime, *arguments):
+            return found
     groups = edges.moved(start, resolution, seed)
     if groups.n_groups == edges.n_nodes:
         return groups
@@ -82,22 +82,43 @@ def climb(edges: Edges, steps: list[float], seed: int) -> Iterator[Partition]:
     piece can still leave a group that it joined at a finer level. A small graph has
     `louvain.climbed` instead, in which single nodes then move too.
     """
-    pieces = edges.moved(None, 2 * steps[0], seed)
-    of_pieces, start, finer = edges.contracted(pieces), None, None
-    for resolution, level_seed in zip(steps, count(seed + 1, 64), strict=False):
-        groups = _coarsened(of_pieces, start, resolution, level_seed)
+    runtime, pieces = edges.runtime, edges.moved(None, 2 * steps[0], seed)
+    of_pieces, groups, finer = edges.contracted(pieces), None, None
+    for step, resolution in enumerate(steps):
+        if groups is finer and step != 1 and _suits_a_team(of_pieces):
+            arguments = (of_pieces.rows_at_hand(), of_pieces.chance, groups, steps, step, seed)
+            if rest := louvain.climbed_on(runtime, *arguments):
+                yield from (each.of(pieces) for each in rest)
+                return
+        groups = _coarsened(of_pieces, groups, resolution, seed + 1 + 64 * step)
         yield groups.of(pieces)
-        start, finer = groups, finer or groups
-        if of_pieces.n_arcs > tuning.FEW_ARCS and 3 * groups.n_groups < 2 * finer.n_groups:
-            # What two levels agree on becomes the pieces, or each level would cost as the first.
-            common, labels = intersection(edges.runtime, groups, finer)
-            start = groups._replace(labels=labels)
-            pieces, of_pieces, finer = common.of(pieces), of_pieces.contracted(common), None
+        if finer and step % louvain.STEPS_PER_MERGE == 0:
+            merged, groups = _still_together(runtime, finer, groups)
+            pieces, of_pieces, finer = merged.of(pieces), of_pieces.contracted(merged), None
+        finer = finer or groups
+
+
+def _suits_a_team(edges: Edges) -> bool:
+    return max(edges.n_arcs, edges.n_nodes) <= edges.runtime.arcs_for_one_team
 
 
 def _coarsened(edges: Edges, finer: Partition | None, resolution: float, seed: int) -> Partition:
     """As `optimised`, but the nodes have settled in the `finer` groups, so the groups begin."""
     if finer is None:
         return optimised(edges, None, resolution, seed)
-    merged = optimised(edges.contracted(finer), None, resolution, seed + 1)
-    return edges.moved(merged.of(finer).labels, resolution, seed + 2)
+    if finer.n_groups < edges.n_nodes:
+        finer = optimised(edges.contracted(finer), None, resolution, seed + 1).of(finer)
+    return edges.moved(finer.labels, resolution, seed + 2)
+
+
+def _still_together(
+    runtime: Runtime, finer: Partition, groups: Partition
+) -> tuple[Partition, Partition]:
+    """Joins each node to its finer group's last, if they share a group. Also gives their groups."""
+    xp, labels = runtime.xp, groups.labels
+    nodes = xp.arange(len(labels))
+    leaders = max_by_label(runtime, finer.labels, nodes, finer.n_groups)[finer.labels]
+    merged = numbered(runtime, xp.where(labels[leaders] == labels, leaders, nodes).astype(xp.int32))
+    of_merged = xp.empty(merged.n_groups, xp.int32)
+    of_merged[merged.labels] = labels
+    return merged, groups._replace(labels=of_merged)

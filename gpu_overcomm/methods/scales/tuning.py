@@ -60,9 +60,6 @@ LOWEST_RESOLUTION = 1 / 256
 LOWEST_HALF_STEP = 1 / 4  # below it there are few groups, and they change slowly
 WHOLE_RESOLUTION = 1e-6  # the lowest that a user may give, which leaves components whole
 SMALL_ARCS = 1 << 19  # up to here, half steps and moves of single nodes cost under a second
-FEW_ARCS = 1 << 17  # a graph of pieces below this costs too little to be worth shrinking
-ARCS_FOR_ONE_TEAM = 1 << 16  # up to here, a search is quicker whole than as many launches
-LABELS_AT_ONCE = 1 << 20  # in the levels that are examined together
 NEARLY_ALL = 0.9  # of a part's nodes, or of the graph's volume
 
 # Stability.

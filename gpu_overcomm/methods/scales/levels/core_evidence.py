@@ -52,7 +52,9 @@ def on_copies(job: Job, copied: Csr, examiner: Examiner) -> Evidence:
 def on_sample(job: Job, sample: Sample, examiner: Examiner) -> Evidence:
     """A cautious estimate, in which an edge that leaves the sample is one that no core holds."""
     own_job = replace(job, edges=sample.edges)
-    copies = Copies(sample.edges, job.seed, examiner.copies.folds)
+    folds = examiner.copies.folds
+    # Fold -1 is empty, so a lone copy has the original beside it, and they share each launch.
+    copies = Copies(sample.edges, job.seed, folds if len(folds) > 1 else range(-1, 1))
     own_parts = examiner.parts.of_sample(sample.edges, sample.nodes)
     found = on_copies(own_job, cores_of(own_job, copies), Examiner(copies, own_parts))
     strengths = job.edges.chance.strengths[sample.nodes]
@@ -64,6 +66,7 @@ def on_sample(job: Job, sample: Sample, examiner: Examiner) -> Evidence:
         inside=found.inside * seen,
         by_chance=found.by_chance * share,
         n_missing=examiner.n_missing,
+        n_copies=len(folds),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from math import isclose
 from typing import ClassVar, Self
 
@@ -84,7 +85,9 @@ class PartitionLevel(Level):
             Partitions(each.resolutions, each.groups, each.copied[-1], each.finer)
             for each in levels
         ]
-        at_once = max(tuning.LABELS_AT_ONCE // max(examiner.copies.edges.n_nodes, 1), 1)
+        at_once = max(
+            examiner.copies.runtime.labels_at_once // max(examiner.copies.edges.n_nodes, 1), 1
+        )
         rule = (examiner, levels[0].job.least_size, examiner.parts is not levels[0].parts)
         batches = (found[first : first + at_once] for first in range(0, len(found), at_once))
         return [row for batch in batches for row in examined(batch, *rule).rows()]
@@ -179,7 +182,9 @@ def _climbs(
     if not ladder.is_small(job.edges):
         runs = ((zoomed, job.seed), (copies.edges.zoomed(zoom), copies.seed))
         climbs = (ladder.climb(edges, steps, seed) for edges, seed in runs)
-        return ([(own, Runs.of(copied))] for own, copied in zip(*climbs, strict=True))
+        pairs = ((own, Runs.of(copied)) for own, copied in zip(*climbs, strict=True))
+        at_once = max(runtime.labels_at_once // max(copies.n_nodes, 1), 1)
+        return iter(lambda: list(islice(pairs, at_once)), [])
     graphs = [each.rows_at_hand() for each in (job.edges, copies.edges)]
     rows, seeds = csr.side_by_side(runtime, graphs, copies.n_nodes), [job.seed, *copies.seeds]
     levels = louvain.climbed(runtime, rows, zoomed.chance, seeds, steps, range(len(steps)))
