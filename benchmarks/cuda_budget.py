@@ -1,40 +1,41 @@
 """What can be counted of the CUDA path without a GPU. None of it is a GPU time.
 
-    python -m benchmarks.cuda_budget [EDGE_FILE ...]
+    python -m benchmarks.cuda_budget [FILE ...] [--method NAME] [--json] [--compiling]
 
-It runs `ego_splitting` and `communities` under the real CuPy, on the tests' simulator, shaped as an
-A100. With no file it takes a small LFR graph, and adds what compiling costs and gives.
+It runs a method under the real CuPy, on the tests' simulator, shaped as an A100. With no file it
+takes a small LFR graph. `launches` includes CuPy's and memsets, `waits` are copies to the host and
+synchronisations, and `host_seconds` is the time of the run if the device took none.
 """
 
+import argparse
+import json
 import os
 import re
-import sys
 import tempfile
 import time
 from importlib import import_module
+from unittest.mock import patch
 
 import gpu_overcomm as oc
-from gpu_overcomm.runtime.cuda import CudaRuntime
+from gpu_overcomm.devices import gpu
 from tests import simulator
 from tests.kernels.test_nvrtc import compile_log
+from tests.simulator import counting
 from tests.simulator.machine import Allocation, Launch, machine
 
-METHODS = (oc.ego_splitting, oc.communities)
-REGISTERS, MOST_BLOCKS, BLOCK = 65536, 8, 256  # of an sm_80 multiprocessor
+MOST_REGISTERS = 64  # for half of the lanes that an sm_80 multiprocessor can hold
 
 
-def resources():
-    pattern = r"properties for (\w+)\n *\S* *\.? *(\d+) bytes stack.*\n.*Used (\d+) registers(.*)"
-    for name, stack, registers, rest in sorted(re.findall(pattern, compile_log("sm_80"))):
-        blocks = min(REGISTERS // (-(-int(registers) // 8) * 8 * BLOCK), MOST_BLOCKS)
-        shared = next(iter(re.findall(r"(\d+) bytes smem", rest)), 0)
-        print(f"{name:<32}{registers:>4} registers{stack:>6} stack{shared:>5} shared", end="")
-        print(f"{blocks / MOST_BLOCKS:>6.0%} occupancy")
+def registers():
+    """Of each kernel that takes so many that a multiprocessor is under half full."""
+    pattern = r"properties for run_(\w+)\n.*\n.*Used (\d+) registers"
+    used = {name: int(count) for name, count in re.findall(pattern, compile_log("sm_80"))}
+    return {name: count for name, count in used.items() if count > MOST_REGISTERS}
 
 
-def first_calls(graph):
+def first_call(method):
     """The simulator takes PTX, so each program is compiled again, to machine code, and timed."""
-    program, seconds = import_module("cupy.cuda.compiler")._NVRTCProgram, []  # noqa: SLF001
+    program, seconds = import_module("cupy.cuda.compiler")._NVRTCProgram, {}  # noqa: SLF001
     compile_once = program.compile
 
     def compile_twice(self, options=(), *rest):
@@ -42,67 +43,87 @@ def first_calls(graph):
         again = program(self.src, self.name, name_expressions=self.name_expressions, method="cubin")
         started = time.thread_time()
         compile_once(again, for_sm_80)
-        seconds.append(time.thread_time() - started)
+        seconds[self.src] = time.thread_time() - started
         return compile_once(self, options, *rest)
 
-    program.compile = compile_twice
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})  # threads that share a core would each count as slower
-    for method in METHODS:
-        method(graph, device="cuda")
-        print(
-            f"first call of {method.__name__}, with its self-check and the methods above: ", end=""
-        )
-        print(f"{len(seconds)} compilations, {sum(seconds):.1f} CPU seconds")
-    program.compile = compile_once
+    with patch.object(program, "compile", compile_twice):
+        method(small_graph(), device="cuda")
     os.sched_setaffinity(0, cores)
-
-
-def costs(method, graph):
-    machine.events.clear()
-    scratches, new_scratch = [0], CudaRuntime._new_scratch  # noqa: SLF001
-    CudaRuntime._new_scratch = lambda self, size: scratches.append(size) or new_scratch(self, size)  # noqa: SLF001
-    found = method(graph, device="cuda")
-    CudaRuntime._new_scratch = new_scratch  # noqa: SLF001
-    assert list(found) == list(method(graph, device="cpu"))
-    assert not machine.faults
-
-    launches = machine.happened(Launch)
-    selections = [each for each in launches if each.entry == "run_select_memberships"]
-    split = max(each.longest_warp for each in launches if each.entry == "run_split_by_propagation")
-    busy = sum(each.lane_steps for each in selections) / sum(each.warp_steps for each in selections)
+    ours = sum(each for source, each in seconds.items() if "namespace overcomm" in source)
     return {
-        "allocations from the driver": f"{len(machine.happened(Allocation)):,}",
-        "launches": f"{len(launches):,}",
-        "launches of our kernels": f"{sum(each.entry.startswith('run_') for each in launches):,}",
-        "copies to the host": f"{len(machine.transfers('to host')):,}",
-        "largest scratch": f"{max(scratches) / 1e6:,.0f} MB",
-        "busy lanes in the selection": f"{busy / 32:.0%}",
-        "instructions of all warps": f"{sum(each.warp_steps for each in launches):,}",
-        "critical path": f"{sum(each.longest_warp for each in launches):,}",
-        "longest warp among the ego-nets": f"{split:,}",
+        "compilations": len(seconds),
+        "compiling_seconds": round(sum(seconds.values()), 1),
+        "compiling_seconds_for_our_kernels": round(ours, 1),
+        "registers": registers(),
     }
 
 
-def main(paths):
+def budget(method, graph):
+    found = []
+
+    def run():
+        found.append(method(graph, device="cuda"))
+
+    machine.events.clear()
+    with counting.through_the_cpu():
+        copies = counting.recorded(run)
+    counts = {"launches": machine.n_launches(), "waits": machine.n_waits()}
+    counts["allocations"] = len(machine.happened(Allocation))
+    started = time.perf_counter()
+    expected = method(graph, device="cpu", threads=1)
+    counts["seconds_on_one_cpu_thread"] = round(time.perf_counter() - started, 3)
+    # The first replay also loads the kernels.
+    counts["host_seconds"] = round(min(counting.replayed(run, copies) for _ in range(5)), 4)
+    assert not machine.faults, machine.faults
+    return counts | {"equals_the_cpu": found[0] == expected}
+
+
+def instructions(method, graph):
+    """Every kernel is simulated, which takes minutes for a hundred thousand edges."""
+    machine.events.clear()
+    method(graph, device="cuda")
+    launches = machine.happened(Launch)
+    lanes, warps = (sum(each[field] for each in launches) for field in (1, 2))
+    return {
+        "busy_lanes": round(lanes / warps / 32, 2),
+        "critical_path": sum(each.longest_warp for each in launches),
+    }
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("files", nargs="*")
+    parser.add_argument("--method", default="communities", help="a function of the package")
+    parser.add_argument("--json", action="store_true", help="a line of JSON for each file")
+    parser.add_argument("--compiling", action="store_true", help="also time a first call's")
+    parser.add_argument("--instructions", action="store_true", help="also count the warps'")
+    asked = parser.parse_args()
+    method = getattr(oc, asked.method.replace("-", "_"))
     with tempfile.TemporaryDirectory() as empty:
         os.environ["XDG_CACHE_HOME"] = empty
-        if not paths:
+        if asked.compiling:
             os.environ["CUPY_CACHE_DIR"] = empty
         simulator.install()
         machine.multiprocessors, machine.lanes_per_multiprocessor = 108, 2048
-        graphs = {path: oc.read_graph(path, device="cpu") for path in paths}
-        if not paths:
-            graphs["LFR"] = oc.generators.lfr(1000, 20, 100, on=200, om=2)[0]
-            first_calls(graphs["LFR"])
-            resources()
-        oc.communities([(0, 1)], device="cuda")  # the self-check is not part of a run
-        for name, graph in graphs.items():
-            for method in METHODS:
-                print(f"\n{method.__name__} on {name}, simulated")
-                for cost, value in costs(method, graph).items():
-                    print(f"  {cost:<34}{value:>16}", flush=True)
+        for path in asked.files or [None]:
+            graph = oc.read_graph(path, device="cpu") if path else small_graph()
+            found = {"graph": path or "LFR", "method": asked.method, "how": "simulated"}
+            if asked.compiling and path == (asked.files or [None])[0]:
+                found |= first_call(method)
+            with patch.object(
+                gpu, "fault", return_value=None
+            ):  # the self-check is no part of a run
+                found |= budget(method, graph)
+                found |= instructions(method, graph) if asked.instructions else {}
+            lines = (f"{name:<36}{value}" for name, value in found.items())
+            print(json.dumps(found) if asked.json else "\n".join(lines) + "\n", flush=True)
+
+
+def small_graph():
+    return oc.generators.lfr(1000, 20, 100, on=200, om=2)[0]
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

@@ -162,15 +162,16 @@ class Cover:
         The frame is cuDF if the graph lives on a GPU, and pandas otherwise.
         """
         runtime = self.record.runtime
-        columns = {
-            "node": self.record.ids.take(self.record.sets.targets),
-            "community": csr.row_numbers(runtime, self.record.sets),
-        }
-        for name, column in self.record.columns_per(Per.MEMBERSHIP).items():
-            columns[name] = column.values
-        if self.record.has_names:
-            columns["name"] = runtime.array(self.record.names)[columns["community"]]
-        return runtime.frames.DataFrame(columns)
+        with runtime.explaining_failures():
+            columns = {
+                "node": self.record.ids.take(self.record.sets.targets),
+                "community": csr.row_numbers(runtime, self.record.sets),
+            }
+            for name, column in self.record.columns_per(Per.MEMBERSHIP).items():
+                columns[name] = column.values
+            if self.record.has_names:
+                columns["name"] = runtime.array(self.record.names)[columns["community"]]
+            return runtime.frames.DataFrame(columns)
 
     def edge_communities(self) -> Frame:
         """The graph's edges as `source`, `target` and `community`, which is null for none.
@@ -179,11 +180,12 @@ class Cover:
         one. In other covers it is in the smallest community that holds both its ends.
         """
         graph = self.record.graph_for("edge_communities")
-        if column := self.record.columns_per(Per.ARC).get("community"):
-            numbers = graph.runtime.array(column.values)
-        else:
-            numbers = sets.shared_sets(graph.runtime, graph.rows, self.record.sets)
-        frame = graph.edge_frame(community=numbers)
+        with graph.runtime.explaining_failures():
+            if column := self.record.columns_per(Per.ARC).get("community"):
+                numbers = graph.runtime.array(column.values)
+            else:
+                numbers = sets.shared_sets(graph.runtime, graph.rows, self.record.sets)
+            frame = graph.edge_frame(community=numbers)
         frame["community"] = frame["community"].astype("Int32").where(frame["community"] >= 0)
         return frame
 

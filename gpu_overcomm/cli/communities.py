@@ -98,6 +98,7 @@ def communities(
         )
     else:
         loaded = reading.graph(graph, running.device)
+        options["device"] = running.chosen(loaded, "hierarchy" if levels else "communities")
     if levels:
         found = methods.hierarchy(loaded, **options)
         print(found, flush=True)
@@ -118,7 +119,7 @@ def communities(
     if is_spread:
         size, where, notes = counted(len(cover.nodes), "node"), "Dask", ()
     else:
-        size, where, notes = size_of(loaded), running.device_for(loaded), loaded.notes
+        size, where, notes = size_of(loaded), running.place(options["device"]), loaded.notes
     running.say(
         f"{size}: {cover_counts(cover)}; {where}, {time.perf_counter() - started:.2f} s",
         (*notes, *cover.notes, *written),

@@ -78,11 +78,12 @@ def detect(
         loaded = _load(graph, method, options, reading, lifting)
         if method == "ego-splitting":
             options["weight"] = loaded.weighted
+        options["device"] = running.chosen(loaded, method)
         with warnings.catch_warnings():
             if not running.quiet:
                 warnings.simplefilter("ignore", UserWarning)  # the summary repeats them
             cover = function(loaded, **options)
-        size, notes, where = size_of(loaded), loaded.notes, running.device_for(loaded)
+        size, notes, where = size_of(loaded), loaded.notes, running.place(options["device"])
     written = cover.write(output, format=output_format, guard_formulas=guard_formulas)
     is_plain_graph = method != "self-determined" or lifting.lift is not None
     if is_plain_graph and 4 * int((cover.membership_counts == 0).sum()) > len(cover.nodes):

@@ -34,7 +34,7 @@ class _Findings:
 
 def doctor(
     report: Annotated[
-        str | None, text_option("FILE", "Also write the findings here, to send with a bug report.")
+        str | None, text_option("FILE", "Also time each device, and write all findings here.")
     ] = None,
 ) -> None:
     """Show versions and devices, and check every kernel and GPU library."""
@@ -47,6 +47,7 @@ def doctor(
     for kernel, fault in sorted(faults.items()):
         findings.verdict(kernel, fault, passed="runs")
 
+    has_gpu = False
     if absence := devices.gpu.absence():
         findings.fact("GPU", f"none in use: {absence}")
     elif fault := devices.gpu.start_fault():
@@ -55,8 +56,10 @@ def doctor(
     else:
         findings.fact("GPU", devices.gpu.describe())
         _check_kernels(findings)
+        has_gpu = findings.healthy
         _check_libraries(findings)
     if report is not None:
+        _list_timings(findings, has_gpu)
         io.outputs.write_bytes(report, "".join(f"{line}\n" for line in findings.lines).encode())
     if not findings.healthy:
         raise typer.Exit(1)
@@ -75,6 +78,17 @@ def _list_versions(findings: _Findings) -> None:
             f"{each} {metadata.version(each)}" for each in sorted(set(providers.get(name, ())))
         ]
         findings.fact(name, ", ".join(found) or "not installed")
+
+
+def _list_timings(findings: _Findings, has_gpu: bool) -> None:
+    if has_gpu and (delays := devices.gpu.delays(tuple(devices.trials.TRIALS))):
+        findings.fact(
+            "delays", f"{delays.launch * 1e6:.0f} us a launch, {delays.wait * 1e6:.0f} us a wait"
+        )
+    findings.fact("communities", "on LFR graphs that start on the host")
+    for n_edges, seconds, are_alike in checkup.timed(["cpu", "cuda"] if has_gpu else ["cpu"]):
+        times = ", ".join(f"{each:.3f} s on {device}" for device, each in seconds.items())
+        findings.verdict(f"{n_edges:,} edges", None if are_alike else "the covers differ", times)
 
 
 def _check_kernels(findings: _Findings) -> None:

@@ -164,12 +164,16 @@ class Running:
         del options["quiet"]
         return options
 
-    def device_for(self, loaded: "oc.Graph | oc.AffinitySystem") -> str:
-        """Where a method has just run on this input."""
+    def chosen(self, loaded: "oc.Graph | oc.AffinitySystem", method: str) -> str:
+        """The `device=` for a method on this input. Where it was read should not decide that."""
         if isinstance(loaded, oc.Graph):
-            device = devices.for_edges(self.device, loaded.n_edges, loaded.device)
+            n_edges = loaded.n_edges
         else:
-            device = devices.for_edges(self.device, len(loaded.record.ballots.rows.targets))
+            n_edges = len(loaded.record.ballots.rows.targets)
+        return devices.for_edges(self.device, n_edges, "cpu", method, self.threads)
+
+    def place(self, device: str) -> str:
+        """Where a method has just run, given that `device=`."""
         with warnings.catch_warnings(action="ignore"):  # it has given them
             return devices.resolve(device, ())
 

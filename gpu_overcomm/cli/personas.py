@@ -27,6 +27,7 @@ def personas(
     started = time.perf_counter()
     weighs = preset_named(options.get("preset", "default")).weighted
     loaded = reading.graph(graph, running.device, uses_weights=weighs)
+    options["device"] = running.chosen(loaded, "personas")
     split = oc.persona_graph(loaded, weight=loaded.weighted, **options)
 
     edges, owner = runtime.ids.on_host(split.graph.edges), runtime.ids.on_host(split.owner)
@@ -35,6 +36,6 @@ def personas(
     running.say(
         f"{counted(loaded.n_nodes, 'node')}, {counted(loaded.n_edges, 'edge')}: "
         f"{counted(split.graph.n_nodes, 'persona')}, {counted(split.graph.n_edges, 'edge')}; "
-        f"{running.device_for(loaded)}, {time.perf_counter() - started:.2f} s",
+        f"{running.place(options['device'])}, {time.perf_counter() - started:.2f} s",
         (*loaded.notes, *notes),
     )

@@ -37,8 +37,9 @@ class GraphRecord:
     def edge_frame(self, **by_arc: Array | None) -> Frame:
         """Each edge once, with further columns from arrays that have a value for each arc."""
         runtime = self.runtime
-        sources, targets = csr.row_numbers(runtime, self.rows), self.rows.targets
-        arcs = runtime.xp.flatnonzero(sources < targets)
-        ends = {"source": self.ids.take(sources[arcs]), "target": self.ids.take(targets[arcs])}
-        more = {name: values[arcs] for name, values in by_arc.items() if values is not None}
-        return runtime.frames.DataFrame(ends | more)
+        with runtime.explaining_failures():
+            sources, targets = csr.row_numbers(runtime, self.rows), self.rows.targets
+            arcs = runtime.xp.flatnonzero(sources < targets)
+            ends = {"source": self.ids.take(sources[arcs]), "target": self.ids.take(targets[arcs])}
+            more = {name: values[arcs] for name, values in by_arc.items() if values is not None}
+            return runtime.frames.DataFrame(ends | more)

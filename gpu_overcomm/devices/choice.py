@@ -1,22 +1,22 @@
 """Turns a method's `device=` into a runtime."""
 
+import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from gpu_overcomm import checks
-from gpu_overcomm.devices import gpu
+from gpu_overcomm.devices import costs, gpu
 from gpu_overcomm.devices.trials import BUILDING
 from gpu_overcomm.errors import DeviceError
 from gpu_overcomm.runtime.base import Runtime
-from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.runtime.cpu import CpuRuntime, usable_cores
 from gpu_overcomm.runtime.cuda import CudaRuntime, cudf_absence
 from gpu_overcomm.runtime.progress import Report, silent
 
 DEVICES = ("auto", "cpu", "cuda")
 
-# Below these the CPU has the answer before a GPU has started, let alone compiled its kernels.
-_FEWEST_EDGES_FOR_A_GPU = 100_000
+# Below this the CPU has read a file before a GPU has started.
 _FEWEST_BYTES_FOR_A_GPU = 1 << 20
 
 
@@ -49,10 +49,26 @@ def runtime_for(
     return CpuRuntime(threads=threads, **options)
 
 
-def for_edges(device: str, n_edges: int, home: str = "cpu") -> str:
-    """`device`, except that "auto" keeps a small graph on the host if it is there already."""
-    is_small = home == "cpu" and n_edges < _FEWEST_EDGES_FOR_A_GPU
-    return "cpu" if device == "auto" and is_small else device
+def for_edges(
+    device: str,
+    n_edges: int,
+    home: str = "cpu",
+    method: str | None = None,
+    threads: int | None = None,
+) -> str:
+    """`device`, except that "auto" keeps a graph on the host if the CPU should be done sooner."""
+    if device != "auto" or home != "cpu":
+        return device
+    demand = costs.DEMANDS.get(method or "", costs.USUAL_DEMAND)
+    spare = demand.on_cpu(n_edges, threads or usable_cores())
+    spare -= costs.STARTING_SECONDS * ("cupy" not in sys.modules)
+    if spare <= demand.on_gpu(costs.LEAST_DELAYS):
+        return "cpu"  # without even looking for a GPU
+    if gpu.absence() or gpu.start_fault():
+        return device  # which then says why, if there is one
+    delays = gpu.delays(demand.trials)
+    cost = demand.on_gpu(delays or costs.USUAL_DELAYS) + demand.compiling_seconds * (not delays)
+    return device if cost < spare else "cpu"
 
 
 def for_reading(device: str) -> str:

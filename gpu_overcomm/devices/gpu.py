@@ -1,6 +1,7 @@
 """Whether a GPU is there, and whether it has passed the self-check."""
 
 import hashlib
+import json
 import os
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,16 +10,18 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
+from gpu_overcomm.devices.costs import Delays, measured_delays
 from gpu_overcomm.devices.self_check import Faults, check_kernels, one_line
 from gpu_overcomm.runtime.cuda import CudaRuntime
 from gpu_overcomm.runtime.progress import Report, reporting, silent, someone_watches
-from gpu_overcomm.runtime.sources import cuda_source
+from gpu_overcomm.runtime.sources import cuda_source, loop_source
 
 INSTALL = (
     'in a checkout, run `pip install ".[cupy13]"`, or ".[cuda13]" for cuDF and cuGraph too. '
     "A driver before 580 takes cupy12 or cuda12"
 )
 INSTALL_RAPIDS = "install the cuda13 or cuda12 extra"
+_OLDEST = 70
 _STAGE = "compiling and checking GPU kernels, once"
 
 # By GPU and trial. A failure is remembered by this process alone: its cause may pass, as full
@@ -69,9 +72,11 @@ def start_fault() -> str | None:
     """Why the GPU that can be seen cannot even be checked, or None."""
     try:
         CudaRuntime()
-        describe()
+        name, architecture = describe(), int(import_module("cupy").cuda.Device().compute_capability)
     except Exception as error:
         return f"the GPU does not start ({one_line(error)}); run `gpu-overcomm doctor`"
+    if architecture < _OLDEST:
+        return f"{name} is too old: the kernels need sm_{_OLDEST} (Volta, 2017) or later"
     return None
 
 
@@ -91,8 +96,17 @@ def run_trial(name: str) -> Faults:
             record.unlink(missing_ok=True)
         else:
             record.parent.mkdir(parents=True, exist_ok=True)
-            record.touch()
+            record.write_text(json.dumps(measured_delays(CudaRuntime())))
     return faults
+
+
+def delays(trials: Sequence[str]) -> Delays | None:
+    """The least that the self-check measured on the current GPU, if it has passed these trials."""
+    try:
+        found = [json.loads(_record_of(describe(), name).read_text()) for name in trials]
+        return Delays(*map(min, zip(*found, strict=True)))
+    except (OSError, ValueError, TypeError):
+        return None
 
 
 @cache
@@ -112,7 +126,12 @@ def _passed(gpu: str, trial: str) -> bool:
 
 
 def _record_of(gpu: str, trial: str) -> Path:
-    versions = [version("gpu-overcomm"), import_module("cupy").__version__]
-    identity = hashlib.sha256("\n".join([gpu, *versions, cuda_source()]).encode()).hexdigest()
+    identity = _identity(gpu, import_module("cupy").__version__)
     cache_home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
     return cache_home / "gpu-overcomm" / f"passed-{trial}-{identity}"
+
+
+@cache
+def _identity(*device: str) -> str:
+    sources = [version("gpu-overcomm"), cuda_source(), loop_source(())]
+    return hashlib.sha256("\n".join([*device, *sources]).encode()).hexdigest()

@@ -32,7 +32,7 @@ def check_kernels(
         for team in LANES:
             try:
                 runtime = make_runtime(sizes=TeamSizes.always(team))
-                runtime.compile(host.launched)
+                runtime.compile(host.programs)
                 with runtime.pooling():
                     results = TRIALS[name](runtime, graph.on(runtime), groups.on(runtime))
                     found = list(_arrays(results))

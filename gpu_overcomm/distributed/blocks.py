@@ -83,7 +83,7 @@ class Blocks:
         An aggregated graph is one block as soon as it can be.
         """
         graph, workers = cls(cluster, parts, cuts, cuts), cluster.workers()
-        to_fit = graph.count_to_fit(workers.memory // _BLOCKS_IN_MEMORY)
+        to_fit = graph.count_to_fit(cluster.memory() // _BLOCKS_IN_MEMORY)
         to_share = min(len(workers.addresses), graph.n_arcs // _FEWEST_ARCS_TO_SHARE)
         return graph.joined(to_fit if is_aggregated and to_fit == 1 else max(to_fit, to_share))
 

@@ -4,13 +4,17 @@ Every task is a pure function of its arguments, so Dask can redo whatever a lost
 """
 
 import logging
+import os
+import platform
 import signal
 import threading
 import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
 from importlib.util import find_spec
 from operator import getitem
 from typing import Any, NamedTuple, TypeAlias
@@ -19,7 +23,7 @@ from distributed import Client, KilledWorker, LocalCluster
 from distributed.comm import CommClosedError
 
 from gpu_overcomm import devices
-from gpu_overcomm.distributed.residence import spilling
+from gpu_overcomm.distributed.residence import for_this_task, spilling, vacate
 from gpu_overcomm.errors import DeviceError
 from gpu_overcomm.runtime.base import Runtime
 from gpu_overcomm.runtime.cpu import usable_cores
@@ -28,7 +32,8 @@ from gpu_overcomm.runtime.progress import Report
 Future: TypeAlias = Any
 _PATIENCE_SECONDS = 5
 _MOST_STALLS = 12  # of that patience each
-_NO_LIMIT = 1 << 34
+_NO_LIMIT, _NO_GPU = 1 << 34, 1 << 62
+_GPUS = "GPU_OVERCOMM_WORKER_GPUS"  # for local workers to choose from
 
 
 @dataclass(frozen=True)
@@ -40,9 +45,8 @@ class Where:
 
     @property
     def runtime(self) -> Runtime:
-        return devices.runtime_for(
-            self.device, trials=tuple(devices.trials.TRIALS), threads=self.threads
-        )
+        trials = tuple(devices.trials.TRIALS)
+        return for_this_task(devices.runtime_for(self.device, trials=trials, threads=self.threads))
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,18 @@ class Cluster:
             self.client.wait_for_workers(1, timeout=_MOST_STALLS * _PATIENCE_SECONDS)
             return self.workers()
         return found
+
+    def memory(self) -> int:
+        """The least that a worker has, on the host or on its share of a GPU."""
+        return min(self.workers().memory, self._gpu_memory)
+
+    @cached_property
+    def _gpu_memory(self) -> int:
+        if self.where.device == "cpu":
+            return _NO_GPU
+        homes = self.workers().addresses
+        gpus = self.gather([self.submit(_own_gpu, self.where.device, near=each) for each in homes])
+        return min((gpu[-1] // gpus.count(gpu) for gpu in gpus if gpu), default=_NO_GPU)
 
     def each(
         self, function: Callable[..., Any], parts: Sequence[Future], *arguments: Any
@@ -135,7 +151,7 @@ def connected(client: Any, workers: int | None, device: str, folder: str) -> Ite
     """
     with ExitStack() as stack, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")  # that is how `share` works
-        if client is None:
+        if is_local := client is None:
             client = stack.enter_context(local_cluster(workers, device, local_directory=folder))
         if not isinstance(client, Client):
             try:
@@ -146,6 +162,8 @@ def connected(client: Any, workers: int | None, device: str, folder: str) -> Ite
                 raise DeviceError(f"cannot reach a Dask scheduler at {client}: {error}") from error
         try:
             client.wait_for_workers(1, timeout=6 * _PATIENCE_SECONDS)
+            if device != "cpu" and not is_local:
+                stack.callback(_vacate_workers, client)
             yield client
         except TimeoutError as error:
             raise DeviceError(f"the cluster has no worker, or does not answer: {error}") from error
@@ -163,10 +181,14 @@ def local_cluster(workers: int | None, device: str, **more: Any) -> Any:
     quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     options = {"host": "127.0.0.1", "scheduler_kwargs": quiet, "silence_logs": logging.ERROR}
     options["preload"] = [__name__]
-    if devices.resolve(device, ()) == "cuda" and find_spec("dask_cuda"):
-        from dask_cuda import LocalCUDACluster
+    if devices.resolve(device, ()) == "cuda":
+        gpus = _visible_gpus()
+        workers = workers or len(gpus)
+        if workers <= len(gpus) and find_spec("dask_cuda"):
+            from dask_cuda import LocalCUDACluster
 
-        return LocalCUDACluster(n_workers=workers, **options | more)
+            return LocalCUDACluster(n_workers=workers, **options | more)
+        options["env"] = {_GPUS: ",".join(gpus)}
     return LocalCluster(n_workers=workers or usable_cores(), threads_per_worker=1, **options | more)
 
 
@@ -174,6 +196,28 @@ def dask_setup(worker: Any) -> None:
     """Dask calls this in each local worker. Ctrl-C is for the client, which then closes them."""
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if gpus := os.environ.get(_GPUS):  # they are dealt out in turn, before CUDA has started
+        names = gpus.split(",")
+        os.environ["CUDA_VISIBLE_DEVICES"] = names[int(worker.name) % len(names)]
+
+
+def _visible_gpus() -> list[str]:
+    count = import_module("cupy").cuda.runtime.getDeviceCount()
+    named = os.environ.get("CUDA_VISIBLE_DEVICES")
+    return named.split(",")[:count] if named else list(map(str, range(count)))
+
+
+def _own_gpu(device: str) -> tuple[str, str, int] | None:
+    """The worker's machine, its GPU's name there, and that GPU's bytes."""
+    if devices.resolve(device, ()) == "cpu":
+        return None
+    cuda = import_module("cupy").cuda.runtime
+    return platform.node(), _visible_gpus()[cuda.getDevice()], cuda.memGetInfo()[1]
+
+
+def _vacate_workers(client: Any) -> None:
+    with suppress(OSError):  # the error that ended the run says more
+        client.run(vacate, on_error="ignore")
 
 
 def _workers(dask_scheduler: Any) -> tuple[list[str], int, bool]:

@@ -49,7 +49,7 @@ def _edges_among_neighbors(graph: Blocks, degrees: Array) -> list[list[Future]]:
     """For each partition, blocks that between them have the edges of its ego-nets, once each."""
     cluster = graph.cluster
     later = graph.mapped(_later_arcs, cluster.share(degrees))
-    later = later.joined(later.count_to_fit(cluster.workers().memory // _VISITS_IN_MEMORY))
+    later = later.joined(later.count_to_fit(cluster.memory() // _VISITS_IN_MEMORY))
     if len(later.parts) == 1:
         return [later.parts] * (len(graph.cuts) - 1)
     # They are too many for a worker, so a share at a time visits, and each keeps what it needs.

@@ -33,7 +33,9 @@ def label_propagation(
     methods do.
     """
     alpha, seed = checks.potts_penalty("alpha", alpha), checked_seed(seed)
-    with running(graph, device, threads, progress, memory_limit, weight) as run:
+    with running(
+        graph, device, threads, progress, memory_limit, weight, method="label-propagation"
+    ) as run:
         labels = propagate_labels(run.runtime, run.rows, alpha, seed)
         cover = run.cover(sets_from_labels(run.runtime, labels)[0])
     if library_of(graph) != "cugraph":
@@ -52,6 +54,6 @@ def connected_components(
     memory_limit: int | str | None = None,
 ) -> Cover:
     """The connected components, isolated nodes included. The options are as in `ego_splitting`."""
-    with running(graph, device, threads, progress, memory_limit) as run:
+    with running(graph, device, threads, progress, memory_limit, method="components") as run:
         labels = component_labels(run.runtime, run.rows)
         return run.cover(sets_from_labels(run.runtime, labels)[0])

@@ -1,5 +1,6 @@
 """What every method does first and last: take any graph, pick a device, hand back a cover."""
 
+import os
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -73,11 +74,14 @@ def running(
     memory_limit: int | str | None,
     weight: Hashable | None = False,
     trials: Sequence[str] = tuple(TRIALS),
+    method: str | None = None,
 ) -> Iterator[Run]:
     """Starts a method. `weight` None uses a Graph's own weights, and False ignores them."""
     _checked_limit(device, threads, memory_limit)  # before a long read
+    is_file = isinstance(graph, str | os.PathLike)  # wherever it is read, it was not put there
     graph = as_graph(graph, weight=weight, device=devices.for_reading(device))
-    device = devices.for_edges(device, graph.n_edges, graph.device)
+    home = "cpu" if is_file else graph.device
+    device = devices.for_edges(device, graph.n_edges, home, method, threads)
     with on_device(device, threads, progress, memory_limit, trials) as runtime:
         rows = graph.record.rows.unweighted() if weight is False else graph.record.rows
         yield Run(graph, runtime, rows.on(runtime))

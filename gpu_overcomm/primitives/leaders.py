@@ -22,7 +22,8 @@ def seed_communities(
     while n_open := runtime.count(tags == _OPEN):
         runtime.report("leaders", graph.n_rows - n_open, graph.n_rows)
         runtime.launch("find_seeds", plan, graph, seed, tags, only=(tags, _OPEN))
-        runtime.launch("claim_followers", plan, graph, tags, only=(tags, _NEW_SEED))
+        # The launch reads a copy, since the kernel changes the tags of other items.
+        runtime.launch("claim_followers", plan, graph, tags, only=(tags.copy(), _NEW_SEED))
     seeds = xp.flatnonzero(tags == _SEED).astype(xp.int32)
     return _followings(runtime, graph, seeds, None), seeds
 

@@ -81,7 +81,11 @@ class Runtime(ABC):
     def __init__(self, *, memory_limit: int | None = None, report: Report = silent) -> None:
         self.memory_limit = memory_limit
         self.report = report
-        self.launched: set[str] = set()
+        self.programs: set[tuple[str, ...]] = set()  # each kernel that has run, or loop's kernels
+
+    @property
+    def launched(self) -> set[str]:
+        return {kernel for program in self.programs for kernel in program}
 
     @property
     @abstractmethod
@@ -136,11 +140,12 @@ class Runtime(ABC):
     def repeat(self, loop: Loop) -> None:
         """Runs a loop. Each launch is checked and packed once, for any number of rounds."""
         self._report_on(loop, len(loop.flags))
+        self.programs.add(tuple(dict.fromkeys(step.kernel for step, _ in loop.steps)))
         self._repeat(loop)
         self._report_on(loop, 0)
 
-    def compile(self, kernels: Iterable[str]) -> None:  # noqa: B027
-        """Readies these kernels all at once, which is quicker than each at its first launch."""
+    def compile(self, programs: Iterable[tuple[str, ...]]) -> None:  # noqa: B027
+        """Readies these programs all at once, which is quicker than each at its first launch."""
 
     def synchronize(self) -> None:  # noqa: B027
         """Waits for the device to finish what it was given."""
@@ -181,7 +186,7 @@ class Runtime(ABC):
 
     @contextmanager
     def explaining_failures(self) -> Iterator[None]:
-        """Rewords the device library's errors as DeviceError."""
+        """Work on the device, in order with other libraries'. Its errors become DeviceError."""
         yield
 
     def _launch(
@@ -190,7 +195,7 @@ class Runtime(ABC):
         if stage:
             self.report(stage, 0, sum(batch.count for batch in plan))
         for batch in plan:
-            self.launched.add(kernel)
+            self.programs.add((kernel,))
             self._run(kernel, batch, self._work(batch, only), arguments, stage)
 
     def _repeat(self, loop: Loop) -> None:
@@ -210,7 +215,6 @@ class Runtime(ABC):
         for step, tag in loop.steps:
             if id(step) not in arguments:
                 arguments[id(step)] = self._pack(KERNELS[step.kernel], step.arguments)
-                self.launched.add(step.kernel)
             if (id(step), tag) not in packed:
                 packed[id(step), tag] = [
                     (step.kernel, batch, self._work(batch, (step.tags, tag)), arguments[id(step)])

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from math import prod
 from typing import Any
@@ -17,7 +17,7 @@ from gpu_overcomm.runtime.cpu import usable_cores
 from gpu_overcomm.runtime.crews import BLOCK_LANES, TeamSizes, grid_of
 from gpu_overcomm.runtime.gpu_base import GpuRuntime
 from gpu_overcomm.runtime.loops import whole_loop
-from gpu_overcomm.runtime.pool import Pool
+from gpu_overcomm.runtime.pool import Pool, Watched, allocate_with, unwatched
 from gpu_overcomm.runtime.signatures import KERNELS
 from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, SPREAD, cuda_source, loop_source
 
@@ -47,6 +47,8 @@ class CudaRuntime(GpuRuntime):
         self.xp = import_module("cupy")
         self._pool: Pool | None = None
         self._zeroed, self._n_zeroed = None, 0
+        self._slab_bytes = 0
+        self._shortages: list[str] = []
         gpu = self.xp.cuda.Device().attributes
         super().__init__(
             gpu["MultiProcessorCount"], gpu["MaxThreadsPerMultiProcessor"], sizes, **options
@@ -69,31 +71,47 @@ class CudaRuntime(GpuRuntime):
         if not self._pool or not 0 < size <= _ZEROED_BYTES // 4 or self._sizes != TeamSizes():
             return self.xp.zeros(shape, dtype)
         if size > self._n_zeroed:
-            self._zeroed, self._n_zeroed = self.xp.zeros(_ZEROED_BYTES, "uint8").data, _ZEROED_BYTES
+            self._slab_bytes = min(max(4 * size, 2 * self._slab_bytes), _ZEROED_BYTES)
+            try:
+                slab = self._pool.allocate(self._slab_bytes)
+            except MemoryError:
+                return self.xp.zeros(shape, dtype)
+            slab.memset_async(0, self._slab_bytes)
+            self._zeroed, self._n_zeroed = slab, self._slab_bytes
         self._n_zeroed -= size
         return self.xp.ndarray(shape, dtype, self._zeroed + self._n_zeroed)
 
-    def compile(self, kernels: Iterable[str]) -> None:
-        def compile_one(kernel: str) -> None:
+    def compile(self, programs: Iterable[tuple[str, ...]]) -> None:
+        def compile_one(kernels: tuple[str, ...]) -> None:
             self.xp.cuda.runtime.setDevice(gpu)  # each thread has its own current GPU
-            _entry(self.xp, kernel).compile()
+            is_loop = len(kernels) > 1
+            (_loop_entry(self.xp, kernels) if is_loop else _entry(self.xp, *kernels)).compile()
 
         gpu = self.xp.cuda.runtime.getDevice()
         with ThreadPoolExecutor(usable_cores()) as threads:
-            list(threads.map(compile_one, kernels))
+            list(threads.map(compile_one, programs))
 
     def synchronize(self) -> None:
         self.xp.cuda.runtime.deviceSynchronize()
 
     def free_bytes(self) -> int:
-        """What the driver reports. A memory pool may hold more."""
-        return int(self.xp.cuda.runtime.memGetInfo()[0])
+        """What the driver has, and what CuPy's pools hold idle."""
+        pools = [self._pool, getattr(self._source, "__self__", None)]
+        idle = sum(getattr(pool, "free_bytes", int)() for pool in pools)
+        return int(self.xp.cuda.runtime.memGetInfo()[0] + idle)
+
+    def spare_bytes(self) -> int:
+        """RMM does not say how much of its pool is idle, so half of it is worth a try."""
+        rmm = sys.modules.get("rmm")
+        pool_size = getattr(rmm and rmm.mr.get_current_device_resource(), "pool_size", int)
+        return self.free_bytes() + int(pool_size()) // 2
 
     @contextmanager
     def explaining_failures(self) -> Iterator[None]:
         cuda = self.xp.cuda
         try:
-            yield
+            with self._on_the_default_stream(), self._watching(cuda.get_allocator()):
+                yield
         except MemoryError as error:
             raise DeviceError(
                 f"the GPU ran out of memory with {self.free_bytes():,} bytes free ({error}). "
@@ -109,15 +127,51 @@ class CudaRuntime(GpuRuntime):
             ) from error
 
     @contextmanager
-    def pooling(self) -> Iterator[None]:
-        self._pool = pool = Pool(self.xp)
+    def pooling(self, kept: Pool | None = None) -> Iterator[None]:
+        """A pool that is `kept` serves one run after another."""
+        self._pool = pool = kept or self.new_pool()
         try:
-            with self.xp.cuda.using_allocator(pool.allocate):
+            with self._watching(pool.allocate):
                 yield
         finally:
             self._pool, self._scratch, self._row_plans = None, (), []
             self._zeroed, self._n_zeroed = None, 0
-            pool.close()
+            if not kept:
+                pool.close()
+
+    def new_pool(self) -> Pool:
+        return Pool(self.xp, self._source)
+
+    @contextmanager
+    def _on_the_default_stream(self) -> Iterator[None]:
+        """cuDF and cuGraph keep order with that one, and a user's own stream may not."""
+        own, default = self.xp.cuda.get_current_stream(), self.xp.cuda.Stream.null
+        if own.ptr == default.ptr:
+            yield
+            return
+        own.synchronize()
+        with default:
+            yield
+        default.synchronize()
+
+    @contextmanager
+    def _watching(self, allocator: Any) -> Iterator[None]:
+        """Before CuPy 14.1, a sort that is refused its memory goes on, and is silently wrong."""
+        try:
+            with self.xp.cuda.using_allocator(Watched(allocator, self._shortages)):
+                yield
+            self._refuse_shortages()
+        finally:
+            self._shortages.clear()
+
+    def _refuse_shortages(self) -> None:
+        if self._shortages:
+            raise MemoryError(self._shortages.pop())
+
+    @property
+    def _source(self) -> Any:
+        """The user's own allocator."""
+        return self._pool.source if self._pool else unwatched(self.xp.cuda.get_allocator())
 
     def lasting(self, array: Array) -> Array:
         if not isinstance(array, self.xp.ndarray):
@@ -128,12 +182,11 @@ class CudaRuntime(GpuRuntime):
     @contextmanager
     def _unpooled(self) -> Iterator[None]:
         """Arrays come from the user's allocator."""
-        source = self._pool.source if self._pool else self.xp.cuda.get_allocator()
-        with self.xp.cuda.using_allocator(source):
+        with self.xp.cuda.using_allocator(partial(allocate_with, self.xp.cuda, self._source)):
             yield
 
     def release_memory(self) -> None:
-        self._scratch = ()
+        self._scratch, self._row_plans, self._zeroed, self._n_zeroed = (), [], None, 0
         if self._pool:
             self._pool.release()
 
@@ -158,6 +211,7 @@ class CudaRuntime(GpuRuntime):
     def _run(
         self, kernel: str, batch: Batch, work: bytes, arguments: bytes, stage: str | None
     ) -> None:
+        self._refuse_shortages()
         grid = grid_of(batch.crews)
         values = tuple(map(_by_value, (work, grid.crews, arguments)))
         entry = _entry(self.xp, kernel).kernel
@@ -207,7 +261,6 @@ class CudaRuntime(GpuRuntime):
         )
         blocks = max(min(whole.blocks, each * self._multiprocessors, len(cells) - 1), 1)
         values = (_by_value(whole.program), _by_value(whole.stages))
-        self.launched.update(whole.kernels)
         return self._cooperate(entry, blocks, values, whole.shared_bytes)
 
 

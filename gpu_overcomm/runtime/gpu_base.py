@@ -41,6 +41,10 @@ class GpuRuntime(Runtime):
     @abstractmethod
     def free_bytes(self) -> int: ...
 
+    def spare_bytes(self) -> int:
+        """What it is worth asking for, which may be more than is known to be free."""
+        return self.free_bytes()
+
     @abstractmethod
     def _new_scratch(self, size: int) -> Array: ...
 
@@ -144,7 +148,7 @@ class GpuRuntime(Runtime):
         most = self.memory_limit or max(_USUAL_SCRATCH, room(self._multiprocessors))
         wanted = min(room(self._resident_lanes), most)
         if wanted > len(self._scratch):
-            ample = min(2 * wanted, most, self.memory_limit or self.free_bytes() // 2)
+            ample = min(2 * wanted, most, self.memory_limit or self.spare_bytes() // 2)
             self._grow_scratch(max(ample, needed), needed)
         return min(wanted, len(self._scratch))
 

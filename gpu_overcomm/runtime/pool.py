@@ -4,19 +4,19 @@ A method makes hundreds of short-lived arrays, and asking the driver for each on
 The pool draws on the user's own allocator, and gives everything back when the run ends.
 """
 
+import sys
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 _SMALLEST_SLAB = 4 << 20
 _OUT_OF_MEMORY = 2  # cudaErrorMemoryAllocation
 
 
 class Pool:
-    def __init__(self, cupy: Any) -> None:
-        self._cuda, self.is_closed = cupy.cuda, False
-        self.source = partial(_allocate_with, cupy.cuda, cupy.cuda.get_allocator())
-        self._pool = cupy.cuda.MemoryPool(self.source)
+    def __init__(self, cupy: Any, source: Any) -> None:
+        self._cuda, self.source, self.is_closed = cupy.cuda, source, False
+        self._pool = cupy.cuda.MemoryPool(partial(allocate_with, cupy.cuda, source))
 
     def allocate(self, size: int) -> Any:
         held = self._pool.total_bytes()
@@ -29,6 +29,9 @@ class Pool:
             self._stock_up(max(held // 2, _SMALLEST_SLAB))
         lent = self._cuda.UnownedMemory(memory.ptr, size, _Loan(self, memory), memory.device_id)
         return self._cuda.MemoryPointer(lent, 0)
+
+    def free_bytes(self) -> int:
+        return int(self._pool.free_bytes())
 
     def close(self) -> None:
         """From now on, memory is given back as soon as its last array goes."""
@@ -46,6 +49,24 @@ class Pool:
                 self._pool.malloc(size)
 
 
+class Watched(NamedTuple):
+    """An allocator that lists its refusals, since not every caller passes them on."""
+
+    allocator: Any
+    shortages: list[str]
+
+    def __call__(self, size: int) -> Any:
+        try:
+            return allocate_with(sys.modules["cupy"].cuda, self.allocator, size)
+        except MemoryError as error:
+            self.shortages.append(str(error))
+            raise
+
+
+def unwatched(allocator: Any) -> Any:
+    return unwatched(allocator.allocator) if isinstance(allocator, Watched) else allocator
+
+
 class _Loan:
     """An array's hold on the pool. Some arrays outlive the run."""
 
@@ -58,7 +79,7 @@ class _Loan:
             self._pool.release()
 
 
-def _allocate_with(cuda: Any, allocator: Any, size: int) -> Any:
+def allocate_with(cuda: Any, allocator: Any, size: int) -> Any:
     """Pools and RMM raise MemoryError when there is no room, and so must the others."""
     try:
         return allocator(size)

@@ -30,8 +30,8 @@ class Counter {
   }
   template <class Team>
   KERNEL_FN void add(Team team, Node key, Count amount) {
-    Count* sum = sums_.insert(team, key);
-    if (team.add(sum, amount) == 0) slots_[team.add(size_, 1)] = int(sum - &sums_.value(0));
+    team.gather(sums_.insert(team, key, [&](int slot) { slots_[team.add(size_, 1)] = slot; }),
+                amount);
   }
   template <class Team>
   KERNEL_FN void add_once(Team team, Node key, Count amount) {
@@ -39,7 +39,7 @@ class Counter {
   }
   template <class Team>
   KERNEL_FN void take_back(Team team, Node key, Count amount) {
-    team.add(sums_.insert(team, key), -amount);
+    team.gather(sums_.insert(team, key), -amount);
   }
   KERNEL_FN int size() const { return *size_; }
   KERNEL_FN Count operator[](Node key) const { return sums_.find(key, 0); }

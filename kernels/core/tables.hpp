@@ -31,13 +31,18 @@ class NodeTable {
     team.sync();
   }
 
-  // The key's value, which starts at zero.
-  template <class Team>
-  KERNEL_FN Value* insert(Team team, Node key) const {
+  // The key's value, which starts at zero. The lane that first inserts a key calls is_new(slot).
+  template <class Team, class IsNew>
+  KERNEL_FN Value* insert(Team team, Node key, IsNew is_new) const {
     for (unsigned slot = home(key);; slot = after(slot)) {
       const Node found = team.swap_if(&keys_[slot], kNone, key);
+      if (found == kNone) is_new(int(slot));
       if (found == kNone || found == key) return &values_[slot];
     }
+  }
+  template <class Team>
+  KERNEL_FN Value* insert(Team team, Node key) const {
+    return insert(team, key, [](int) {});
   }
 
   KERNEL_FN Value find(Node key, Value missing) const {

@@ -1,8 +1,9 @@
 // A team is the lanes that work on one item: a thread, a warp or a block.
 //
 // Every lane must reach each collective (`sync`, `sum`, `min`, `max`, `scan`). Only `sync` orders
-// memory. `add`, `set_bits` and `swap_if` update cells that belong to this team alone, so a team of
-// one lane needs no atomics for them. A block splits into groups (its warps) for nested loops.
+// memory. `add`, `gather`, `load`, `set_bits` and `swap_if` use cells that belong to this team
+// alone, so a team of one lane needs no atomics for them. A block splits into groups (its warps)
+// for nested loops.
 #pragma once
 
 #include "core/portability.hpp"
@@ -45,6 +46,8 @@ struct ThreadTeam {
     *cell += value;
     return *cell - value;
   }
+  KERNEL_FN void gather(Count* cell, Count value) const { *cell += value; }
+  KERNEL_FN Word load(const Word* cell) const { return *cell; }
   KERNEL_FN void set_bits(Word* cell, Word bits) const { *cell |= bits; }
   KERNEL_FN int swap_if(int* cell, int expected, int value) const {
     const int found = *cell;
@@ -99,6 +102,13 @@ struct ManyLanes {
   KERNEL_FN T add(T* cell, T value) const {
     return shared_add(cell, value);
   }
+  // As `add`, in halves: in shared memory, many GPUs add 64 bits only by trying again and again.
+  KERNEL_FN void gather(Count* cell, Count value) const {
+    unsigned *halves = reinterpret_cast<unsigned*>(cell), low = unsigned(value);
+    const unsigned high = unsigned(Word(value) >> 32) + (atomicAdd(halves, low) + low < low);
+    if (high) atomicAdd(halves + 1, high);
+  }
+  KERNEL_FN Word load(const Word* cell) const { return shared_load(cell); }
   KERNEL_FN void set_bits(Word* cell, Word bits) const {
     if (bits) atomicOr(cell, bits);
   }

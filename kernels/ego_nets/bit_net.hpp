@@ -131,7 +131,8 @@ class BitNet {
   KERNEL_FN void mirror_each_edge(Team team) const {
     for (int i = team.lane(); i < size_; i += team.size()) {
       for (int w = 0; w < words(); ++w)
-        for_each_bit(row(i)[w], w, [&](int j) { team.set_bits(&row(j)[word(i)], bit_of(i)); });
+        for_each_bit(team.load(&row(i)[w]), w,
+                     [&](int j) { team.set_bits(&row(j)[word(i)], bit_of(i)); });
     }
   }
 
@@ -142,7 +143,7 @@ class BitNet {
       const int down = number / words(), across = number % words();
       Word* square = holders_ + Count(team.lane()) * 64;
       for (int k = 0; k < 64; ++k)
-        square[k] = down * 64 + k < size_ ? row(down * 64 + k)[across] : 0;
+        square[k] = down * 64 + k < size_ ? team.load(&row(down * 64 + k)[across]) : 0;
       transpose_square(square);
       for (int k = 0; k < lesser(64, size_ - across * 64); ++k)
         team.set_bits(&row(across * 64 + k)[down], square[k]);

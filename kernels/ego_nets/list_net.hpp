@@ -51,8 +51,8 @@ class ListNet {
       const auto [i, j, weight] = edges_[e];
       links_[team.add(&offsets_[i + 1], Arc(1))] = {j, weight};
       links_[team.add(&offsets_[j + 1], Arc(1))] = {i, weight};
-      team.add(&foreign_[i], Count(weight));
-      team.add(&foreign_[j], Count(weight));
+      team.gather(&foreign_[i], Count(weight));
+      team.gather(&foreign_[j], Count(weight));
     }
     team.sync();
     return n_edges;

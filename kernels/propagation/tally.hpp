@@ -19,7 +19,6 @@ struct Labelling {
 };
 
 using Tally = NodeTable<Count>;
-constexpr int kShortRow = 6;  // counting it again for each label is quicker than a table
 
 // `arena` must have room for a Tally of the node's degree.
 template <class Team>
@@ -45,6 +44,7 @@ KERNEL_FN Node best_label_in_row(Team team, Arena arena, Csr graph, Node node, N
   LabelChoice choice(alpha, salt, current, team.sum(own), state.holders[current] - 1);
   if (!choice.open_to(foreign, graph.weights ? 1 : foreigners)) return current;
 
+  constexpr int kShortRow = 6;  // counting it again for each label is quicker than a table
   if (graph.degree(node) <= kShortRow) {
     KEEP_LOOP
     for (Arc arc = first; arc < end; arc += team.size()) {
@@ -65,7 +65,7 @@ KERNEL_FN Node best_label_in_row(Team team, Arena arena, Csr graph, Node node, N
   KEEP_LOOP
   for (Arc arc = first; arc < end; arc += team.size()) {
     const Node label = state.labels[graph.target(arc)];
-    if (label != current) team.add(tally.insert(team, label), graph.weight(arc));
+    if (label != current) team.gather(tally.insert(team, label), graph.weight(arc));
   }
   team.sync();
   KEEP_LOOP

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 import gpu_overcomm as oc
 from gpu_overcomm.cli.app import app
-from gpu_overcomm.devices import choice, gpu, trials
+from gpu_overcomm.devices import choice, costs, gpu, trials
 from gpu_overcomm.devices.self_check import check_kernels
 from gpu_overcomm.runtime.cuda import CudaRuntime
 from tests.graphs import as_sets, cliques, overlapping
@@ -29,7 +29,7 @@ def unchecked(simulated, tmp_path, monkeypatch):
 
 @pytest.fixture
 def nothing_is_small(monkeypatch):
-    monkeypatch.setattr(choice, "_FEWEST_EDGES_FOR_A_GPU", 0)
+    monkeypatch.setattr(costs.Demand, "on_cpu", lambda *_: float("inf"))
     monkeypatch.setattr(choice, "_FEWEST_BYTES_FOR_A_GPU", 0)
 
 
@@ -59,12 +59,42 @@ def test_auto_keeps_a_small_host_graph_on_the_cpu(unchecked, edge_file):
     assert unchecked.events == []
 
 
-def test_auto_runs_a_graph_on_the_gpu_if_it_is_large_or_there_already(simulated):
-    pairs = np.arange(200_000).reshape(-1, 2)
-    for graph in (pairs, import_module("cupy").asarray(pairs[:5])):
-        simulated.reset()
-        assert len(oc.connected_components(graph)) == len(graph)
-        assert "run_fingerprint_sets" in simulated.entries()
+def test_auto_runs_a_graph_on_the_gpu_if_it_is_there_already(simulated):
+    assert len(oc.connected_components(import_module("cupy").arange(10).reshape(-1, 2))) == 5
+    assert "run_fingerprint_sets" in simulated.entries()
+
+
+def fewest_edges(method="communities", threads=4):
+    sizes = (int(1.5**power) for power in range(70))
+    return next(n for n in sizes if choice.for_edges("auto", n, "cpu", method, threads) == "auto")
+
+
+def test_auto_weighs_the_method_the_threads_the_delays_and_compiling(unchecked, monkeypatch):
+    before = fewest_edges()
+    monkeypatch.setattr(gpu, "measured_delays", lambda _: costs.Delays(2e-5, 1e-5))
+    choice.resolve("cuda", trials.GROUPING)
+    assert gpu.delays(trials.GROUPING) == (2e-5, 1e-5)
+    assert 50_000 < fewest_edges() < before / 100
+    assert fewest_edges(threads=1) < fewest_edges() < fewest_edges(threads=64)
+    assert fewest_edges("components") > before  # which is cheap, and still has to compile
+    usual = fewest_edges()
+    monkeypatch.setattr(gpu, "delays", lambda _: costs.Delays(2e-4, 1e-3))
+    assert fewest_edges() > 5 * usual
+
+
+def test_a_file_that_was_read_onto_the_gpu_may_still_run_on_the_cpu(
+    simulated, edge_file, monkeypatch
+):
+    monkeypatch.setattr(choice, "_FEWEST_BYTES_FOR_A_GPU", 0)
+    assert oc.communities(edge_file).record.graph.device == "cuda"
+    assert "; cpu, " in CliRunner().invoke(app, ["communities", str(edge_file)]).stderr
+    assert "run_climb_ladder" not in simulated.entries()
+
+
+def test_a_gpu_that_is_too_old_says_so(simulated, monkeypatch):
+    monkeypatch.setattr(gpu, "_OLDEST", 90)
+    with pytest.raises(oc.DeviceError, match=r"sm_80.* is too old: the kernels need sm_90"):
+        oc.communities([(0, 1)], device="cuda")
 
 
 def test_the_self_check_runs_once_and_shows_its_progress(unchecked):
@@ -88,7 +118,7 @@ def test_the_self_check_runs_once_and_shows_its_progress(unchecked):
     ],
 )
 def test_a_method_launches_only_kernels_that_its_trials_check(simulated, method, names):
-    checked = {f"run_{kernel}" for kernel in check_kernels(CudaRuntime, names)}
+    checked = {f"run_{kernel}" for kernel in (*check_kernels(CudaRuntime, names), "loop")}
     method(overlapping(), device="cuda")
     oc.ego_splitting(cliques(range(90), range(80, 150)), max_neighbors=100, device="cuda")
     assert {entry for entry in simulated.entries() if entry.startswith("run_")} <= checked
@@ -111,7 +141,7 @@ def test_a_gpu_that_fails_the_self_check_is_not_used(unchecked, monkeypatch):
     ("broken", "error"),
     [
         ("RawKernel.__call__", RuntimeError("Failed to find CUDA headers")),
-        ("cumsum", NotImplementedError("cumsum is not supported")),
+        ("ascontiguousarray", NotImplementedError("that is not supported")),
         ("cuda.Device", OSError("libnvrtc.so.13: cannot open")),
     ],
 )
@@ -172,11 +202,13 @@ def test_without_cudf_a_graph_lives_on_the_host(cupy_alone, edge_file):
     assert re.search("cudf +not installed, so not checked", result.stdout)
 
 
-def test_doctor_checks_kernels_and_libraries_and_writes_a_report(gpu, tmp_path):
+def test_doctor_checks_kernels_and_libraries_and_writes_a_report(gpu, tmp_path, monkeypatch):
+    monkeypatch.setattr("gpu_overcomm.checkup.timings.NODES", (120,))
     result = CliRunner().invoke(app, ["doctor", "--report", str(tmp_path / "report.txt")])
     assert result.exit_code == 0, result.stdout
     for name in ("link_personas", "communities", "CSV", "Parquet", "string ids", "Leiden"):
         assert re.search(rf"{name} +equals the CPU", result.stdout)
+    assert re.search(r"edges +[\d.]+ s on cpu, [\d.]+ s on cuda", result.stdout)
     assert (tmp_path / "report.txt").read_text() == result.stdout
 
 

@@ -1,17 +1,22 @@
 """A worker whose tasks run on the GPU. It is a thread of this process, to share the simulator."""
 
+import os
+import sys
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
 import gpu_overcomm as oc
 from gpu_overcomm import devices
-from gpu_overcomm.distributed import blocks, residence
+from gpu_overcomm.distributed import blocks, cluster, residence
 from gpu_overcomm.distributed.blocks import Block
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import to_host
 from tests.distributed.test_cluster import as_if_large, assert_same
 from tests.graphs import overlapping
+from tests.simulator.machine import Allocation
 
 pytestmark = pytest.mark.slow
 
@@ -31,6 +36,7 @@ def test_the_cover_is_the_cpus(gpu, monkeypatch):
         Client(local, set_as_default=False) as client,
     ):
         found = oc.distributed.communities(graph, client, partitions=3, device="cuda", **options)
+        assert not residence._POOLS + list(residence._HELD)
     assert_same(found, oc.communities(graph, device="cpu", **options))
 
 
@@ -58,3 +64,47 @@ def test_a_task_that_fills_the_device_runs_again_with_it_empty(gpu):
         return "done"
 
     assert residence.spilling(task) == "done"
+
+
+def test_a_workers_tasks_share_one_pool(simulated):
+    def task():
+        xp = cluster.Where("cuda", None).runtime.xp
+        return sum(xp.zeros(1000).size for _ in range(5))
+
+    assert [residence.spilling(task) for _ in range(20)] == [5000] * 20
+    assert len(simulated.happened(Allocation)) <= 2
+    residence.vacate()
+
+
+def test_blocks_are_sized_by_a_workers_share_of_its_gpu(simulated):
+    simulated.total_bytes = 1 << 30
+    place = {"host": "127.0.0.1", "protocol": "tcp://", "memory_limit": "8GB"}
+    place["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **place) as local,
+        Client(local, set_as_default=False) as client,
+    ):
+        assert cluster.Cluster(client, cluster.Where("cuda", 1), print).memory() == 1 << 29
+
+
+@pytest.mark.parametrize(
+    ("has_dask_cuda", "workers", "expected"),
+    [(True, 2, None), (True, 3, ["4", "7", "4"]), (False, None, ["4", "7"])],
+)
+def test_local_workers_are_dealt_the_gpus(simulated, monkeypatch, has_dask_cuda, workers, expected):
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "4,7")
+    monkeypatch.setattr(cluster, "find_spec", lambda _: has_dask_cuda)
+    monkeypatch.setitem(
+        sys.modules, "dask_cuda", SimpleNamespace(LocalCUDACluster=lambda **_: None)
+    )
+    monkeypatch.setattr(cluster, "LocalCluster", dict)
+    monkeypatch.setattr(cluster.signal, "signal", lambda *_: None)
+    options, dealt = cluster.local_cluster(workers, "cuda"), None
+    if options:
+        dealt = []
+        for name, value in options["env"].items():
+            monkeypatch.setenv(name, value)
+        for number in range(options["n_workers"]):
+            cluster.dask_setup(SimpleNamespace(name=number))
+            dealt.append(os.environ["CUDA_VISIBLE_DEVICES"])
+    assert dealt == expected

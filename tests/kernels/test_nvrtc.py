@@ -5,7 +5,7 @@ import re
 import pytest
 
 from gpu_overcomm.runtime.signatures import KERNELS
-from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, cuda_source
+from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, cuda_source, loop_source
 
 pytestmark = pytest.mark.slow
 
@@ -14,9 +14,18 @@ nvrtc = pytest.importorskip("cuda.bindings.nvrtc")
 ADDED_BY_CUPY = ("-ftz=true", "--device-as-default-execution-space")
 
 
-def compile_log(architecture):
+LOOPS = [
+    ("begin_round", "deal_turns", "choose_labels", "move_labels"),
+    ("begin_round", "deal_turns", "choose_groups", "move_to_groups"),
+    ("choose_nearest_groups", "settle_wave"),
+]
+
+
+def compile_log(architecture, source=None):
     options = [*NVRTC_OPTIONS, *ADDED_BY_CUPY, f"-arch={architecture}", "--ptxas-options=-v"]
-    _, program = nvrtc.nvrtcCreateProgram(cuda_source().encode(), b"entry.cu", 0, [], [])
+    _, program = nvrtc.nvrtcCreateProgram(
+        (source or cuda_source()).encode(), b"entry.cu", 0, [], []
+    )
     (status,) = nvrtc.nvrtcCompileProgram(program, len(options), [*map(str.encode, options)])
     log = b" " * nvrtc.nvrtcGetProgramLogSize(program)[1]
     nvrtc.nvrtcGetProgramLog(program, log)
@@ -30,4 +39,12 @@ def test_every_entry_point_compiles_without_spills(architecture):
     pattern = r"Function properties for (\w+)\n.* (\d+) bytes spill stores, (\d+) bytes spill loads"
     spills = {name: int(stores) + int(loads) for name, stores, loads in re.findall(pattern, log)}
     assert spills == {f"run_{name}": 0 for name in KERNELS}
+    assert "warning" not in log
+
+
+@pytest.mark.parametrize("architecture", ["sm_75", "sm_120"])
+@pytest.mark.parametrize("kernels", LOOPS)
+def test_every_loop_compiles_without_spills(architecture, kernels):
+    log = compile_log(architecture, loop_source(kernels))
+    assert " 0 bytes spill stores, 0 bytes spill loads" in log
     assert "warning" not in log

@@ -49,6 +49,30 @@ def test_a_sync_removed_from_a_kernel_is_caught(edited):
     assert "differs from the CPU with warp teams" in found
 
 
+def test_the_race_detector_catches_a_removed_sync_that_a_shuffle_hides(simulated, edited):
+    counted = "graph.weight(arc));\n  team.sync();\n  const Word salt"
+    edit = ("choose_groups_for_rows", counted, counted.replace("team.sync();", ""))
+    simulated.finds_races = True
+    assert "run_choose_groups_for_rows: a race" in edited("work_in_blocks", *edit)
+
+
+def test_the_race_detector_catches_a_removed_fence_between_blocks(simulated, edited):
+    simulated.finds_races = True
+    fence = "__threadfence();  // and this block what they did"
+    assert "run_optimise_groups: a race" in edited("group", "optimise_groups", fence, "")
+
+
+def test_blocks_that_wait_for_each_other_need_a_cooperative_launch(simulated, monkeypatch):
+    def plainly(_, entry, blocks, values, shared):
+        entry((blocks,), (256,), values, shared)
+        return True
+
+    monkeypatch.setattr(cuda.CudaRuntime, "_cooperate", plainly)
+    simulated.most_steps = 10**6
+    assert "spins for ever" in check_kernels(cuda.CudaRuntime, ["group"])["group"]
+    simulated.faults.clear()
+
+
 def test_an_overrun_of_one_cell_is_caught(edited):
     length = "offsets[row + 1] - offsets[row], row"
     found = edited("find_pieces", "number_arcs", length, "1 + " + length)

@@ -106,6 +106,7 @@ def _launcher(is_cooperative):
         stream,
         parameters,
     ):
+        machine.note_stream("launch", stream)
         shape = (grid_x, grid_y, grid_z, block_x, block_y, block_z)
         return _launch(_handles[handle], shape, shared_bytes, parameters, is_cooperative)
 
@@ -127,5 +128,5 @@ def _launch(kernel, shape, shared_bytes, parameters, is_cooperative):
     kind = (kernel.needs_fibers, not kernel.name.startswith("run"), machine.finds_races)
     grid = _Grid(shape, shared_bytes, machine.most_steps, machine.schedule, *kind, is_cooperative)
     fault = native.device().simulate(kernel.run, c_size_t(parameters), ctypes.byref(grid))
-    machine.events.append(Launch(kernel.name, *grid.counts))
+    machine.events.append(Launch(kernel.name, *grid.counts, is_cooperative))
     return fault and _fail(LAUNCH_FAILED, f"{kernel.name}: {fault.decode()}")

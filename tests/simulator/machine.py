@@ -11,6 +11,7 @@ class Launch(NamedTuple):
     lane_steps: int = 0
     warp_steps: int = 0
     longest_warp: int = 0
+    is_cooperative: bool = False
 
 
 class Copy(NamedTuple):
@@ -24,8 +25,8 @@ class Fill(NamedTuple):
     size: int
 
 
-class Synchronization(NamedTuple):
-    stream: int = 0
+class Synchronization:
+    """A wait for the whole device."""
 
 
 class Allocation(NamedTuple):
@@ -47,6 +48,7 @@ class Machine:
         self.finds_races = False  # which is several times slower
         self.blocks_per_multiprocessor = 2  # of a cooperative launch, or 0 to refuse those
         self.architecture = (8, 0)
+        self.streams = []  # ("launch" or "wait", the stream), if it differs from the last entry
         self.events = []
         self.faults = []  # CuPy's caller may swallow an error, so tests look here too
 
@@ -55,6 +57,10 @@ class Machine:
         before = len(self.events)
         yield
         del self.events[before:]
+
+    def note_stream(self, what, stream):
+        if self.streams[-1:] != [(what, stream)]:
+            self.streams.append((what, stream))
 
     def happened(self, kind):
         return [event for event in self.events if isinstance(event, kind)]

@@ -32,13 +32,18 @@ def _serves(*names):
 
 
 @_serves(
-    "cudaStreamSynchronize",  # CuPy's copy to the host ends with this, and is counted itself
     "cudaStreamDestroy",
     "cudaGetLastError",
     *(f"cudaEvent{step}" for step in ("Record", "Query", "Synchronize", "Destroy")),
 )
 def _succeed():
     """Each launch has finished by the time that it returns."""
+
+
+@_serves("cudaStreamSynchronize")
+def _wait_for(stream):
+    """CuPy's copy to the host ends with this, and is counted itself."""
+    machine.note_stream("wait", stream)
 
 
 @_serves("cudaDeviceSynchronize")

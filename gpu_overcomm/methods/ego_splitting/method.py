@@ -77,7 +77,9 @@ def ego_splitting(
     weight = chosen.weight(weight)
     is_usual = local_clustering == global_clustering == "label-propagation" and preset != "thorough"
     trials = SPLITTING if is_usual else tuple(TRIALS)
-    with running(graph, device, threads, progress, memory_limit, weight, trials) as run:
+    with running(
+        graph, device, threads, progress, memory_limit, weight, trials, "ego-splitting"
+    ) as run:
         local = clusterers.local_method(local_clustering, run.graph.nodes)
         overall = clusterers.global_method(global_clustering)
         settings = Settings(chosen, local, overall, min_size, max_neighbors, seed)

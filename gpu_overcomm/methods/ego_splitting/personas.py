@@ -48,7 +48,9 @@ def persona_graph(
     clusterers.checked("local_clustering", local_clustering, clusterers.LOCAL)
     checks.counts_or_none(max_neighbors=max_neighbors)
     seed = checked_seed(seed)
-    with running(graph, device, threads, progress, memory_limit, settings.weight(weight)) as run:
+    with running(
+        graph, device, threads, progress, memory_limit, settings.weight(weight), method="personas"
+    ) as run:
         alpha = settings.at_density(run.edges.density).local_alpha
         local = Clustering(clusterers.local_method(local_clustering, run.graph.nodes), alpha)
         personas = split_nodes(run.runtime, run.edges.capped(max_neighbors, seed).rows, local, seed)

@@ -95,7 +95,7 @@ def intersection_communities(
         checks.number_between("tolerance", tolerance, 0, 1)
     graph = as_graph(multigraph, weight=weight, device="cpu", multigraph=True)
     adjacency = _multiplicities(graph, k, d)
-    device = devices.for_edges(device, graph.n_edges, graph.device)
+    device = devices.for_edges(device, graph.n_edges, graph.device, threads=threads)
     with on_device(device, threads, progress, None) as runtime, threadpool_limits(threads):
         if solver == "sdp":
             model, residuals = _by_sdp(runtime, adjacency, k, d, tolerance, max_steps)

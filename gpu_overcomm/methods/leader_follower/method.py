@@ -28,7 +28,7 @@ def fast_leader_follower(
     in `ego_splitting`.
     """
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
-    with running(graph, device, threads, progress, memory_limit) as run:
+    with running(graph, device, threads, progress, memory_limit, method="leader-follower") as run:
         communities, seeds = seed_communities(run.runtime, run.rows, seed)
         return run.cover(communities, min_size, leader=seeds)
 
@@ -51,7 +51,7 @@ def leader_follower(
     FLFA covers them. The other options are as in `fast_leader_follower`.
     """
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
-    with running(graph, device, threads, progress, memory_limit) as run:
+    with running(graph, device, threads, progress, memory_limit, method="leader-follower") as run:
         runtime, xp = run.runtime, run.runtime.xp
         communities, leaders = peeled_cliques(runtime, run.rows, seed)
         uncovered = xp.ones(run.rows.n_rows, bool)

@@ -98,8 +98,10 @@ def with_loose_regions(
     homes = to_host(parts.of_groups(Partition(regions.labels, len(regions))))
     cores, *partitions = levels
     # Judging the regions' cores takes a sample of their own, which pays only if the part has cores.
-    is_skipped = _is_sampled(cores) and CORES not in choice.verdict.chosen[homes[:-1]]
-    first = [Evidence.of_no_cores(len(regions))] if is_skipped else cores.evidence([cores], examiner)
+    is_skipped = _is_sampled(cores) and selection.CORES not in choice.verdict.chosen[homes[:-1]]
+    first = (
+        [Evidence.of_no_cores(len(regions))] if is_skipped else cores.evidence([cores], examiner)
+    )
     table = Evidence.table(first + partitions[0].evidence(partitions, examiner))
     verdict = selection.judge_first(table, regions, len(rows))
     leaves = selection.prefers_own_level(

@@ -89,7 +89,9 @@ def communities(
     """
     asked = asked_scale(n_communities, resolution)
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
-    with running(graph, device, threads, progress, memory_limit, weight, GROUPING) as run:
+    with running(
+        graph, device, threads, progress, memory_limit, weight, GROUPING, "communities"
+    ) as run:
         job = _job(run, complete, min_size, seed)
         if previous is None:
             return Cover.from_record(record_of(run, job, communities_at(job, asked or STEADIEST)))
@@ -115,7 +117,9 @@ def hierarchy(
     Its `best` level is what `communities` returns, and the options are as there.
     """
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
-    with running(graph, device, threads, progress, memory_limit, weight, GROUPING) as run:
+    with running(
+        graph, device, threads, progress, memory_limit, weight, GROUPING, "hierarchy"
+    ) as run:
         job = _job(run, complete, min_size, seed)
         levels = all_levels(job)
         return Hierarchy(

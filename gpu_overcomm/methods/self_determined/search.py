@@ -88,7 +88,7 @@ def self_determined_communities(
         affordable = 0 if subset_size or sample_size or samples else budget
     is_complete = len(sizes) < 64 and sum(comb(n_members, size) for size in sizes) <= affordable
 
-    device = devices.for_edges(device, len(system.record.ballots.rows.targets))
+    device = devices.for_edges(device, len(system.record.ballots.rows.targets), threads=threads)
     with on_device(device, threads, progress, memory_limit) as runtime:
         verifier = Verifier(system.record.ballots_on(runtime), runtime, terms)
         guesser = Guesser(verifier, np.random.default_rng(checked_seed(seed)))
@@ -140,7 +140,7 @@ def local_community(
     checks.one_of("search", search, _SEARCHES)
     checks.counts_or_none(sample_size=sample_size, samples=samples, budget=budget)
     (place,) = _checked(system).record.places([member]).tolist()
-    device = devices.for_edges(device, len(system.record.ballots.rows.targets))
+    device = devices.for_edges(device, len(system.record.ballots.rows.targets), threads=threads)
     with on_device(device, threads, progress, memory_limit) as runtime:
         verifier = Verifier(system.record.ballots_on(runtime), runtime, terms)
         guesser = Guesser(verifier, np.random.default_rng(checked_seed(seed)))

@@ -1,0 +1,73 @@
+"""What a method costs on either device, for `device="auto"` to compare.
+
+However small the graph, a GPU costs the host some time for each launch and each wait.
+"""
+
+import time
+from typing import NamedTuple
+
+from gpu_overcomm.devices.trials import GROUPING, SPLITTING, TRIALS
+from gpu_overcomm.runtime.base import Runtime
+
+# The device's own work and the copies are not known, and are taken to cost as much as the host's.
+_MARGIN = 2
+_SERIAL_SHARE = 0.05
+_PROBES = 40
+
+
+class Delays(NamedTuple):
+    """The host's seconds for a launch, with the Python around it, and for a wait."""
+
+    launch: float
+    wait: float
+
+
+LEAST_DELAYS, USUAL_DELAYS = Delays(1e-5, 1e-5), Delays(4e-5, 3e-5)
+STARTING_SECONDS = 1.0  # to import CuPy and start CUDA
+
+
+class Demand(NamedTuple):
+    """Of one run. The counts are simulated, and the seconds are those of one CPU thread."""
+
+    launches: int
+    waits: int
+    seconds_per_million_edges: float
+    compiling_seconds: float = 45
+    trials: tuple[str, ...] = tuple(TRIALS)  # those that a first call compiles
+
+    def on_cpu(self, n_edges: int, threads: int) -> float:
+        shared = _SERIAL_SHARE + (1 - _SERIAL_SHARE) / threads
+        return self.seconds_per_million_edges * n_edges / 1e6 * shared
+
+    def on_gpu(self, delays: Delays) -> float:
+        return _MARGIN * (self.launches * delays.launch + self.waits * delays.wait)
+
+
+# From `python -m benchmarks.cuda_budget`, on an LFR graph of a million edges.
+DEMANDS = {
+    "communities": Demand(1200, 240, 1.2, 30, GROUPING),
+    "hierarchy": Demand(2700, 510, 1.6, 30, GROUPING),
+    "ego-splitting": Demand(380, 70, 0.4, 15, SPLITTING),
+    "personas": Demand(30, 10, 0.2),
+    "label-propagation": Demand(70, 10, 0.1),
+    "components": Demand(60, 10, 0.01),
+    **dict.fromkeys(("leader-follower", "fast-leader-follower"), Demand(110, 20, 0.02)),
+}
+USUAL_DEMAND = Demand(400, 80, 0.4)  # for the methods whose rounds depend on the graph
+
+
+def measured_delays(runtime: Runtime) -> Delays:
+    """From launches that do next to nothing, first in a queue and then with a wait after each."""
+    flags, total = runtime.xp.zeros(1, "uint8"), runtime.xp.zeros(1, "int64")
+
+    def seconds_each(waits: bool) -> float:
+        started = time.perf_counter()
+        for _ in range(_PROBES):
+            runtime.launch("count_flags", runtime.teams(1), flags, 1, total)
+            if waits:
+                int(total[0])
+        runtime.synchronize()
+        return (time.perf_counter() - started) / _PROBES
+
+    _, queued, awaited = map(seconds_each, (True, False, True))
+    return Delays(queued, max(awaited - queued, 0))
