@@ -104,7 +104,6 @@
   THREAD(sum_by_label)                \
   THREAD(max_by_label)                \
   THREAD(measure_tower)               \
-  TEAM(optimise_groups)               \
   TEAM(climb_ladder)                  \
   TEAM(sum_by_set)                    \
   TEAM(weigh_groups)                  \

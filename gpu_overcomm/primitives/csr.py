@@ -201,8 +201,8 @@ def row_sums(runtime: Runtime, rows: Csr) -> Array:
     return through[1:] - through[:-1]
 
 
-def total_weight(rows: Csr) -> int:
-    return len(rows.targets) * UNIT if rows.weights is None else int(rows.weights.sum())
+def total_weight(runtime: Runtime, rows: Csr) -> int:
+    return len(rows.targets) * UNIT if rows.weights is None else runtime.total(rows.weights)
 
 
 def squared_row_sums(runtime: Runtime, rows: Csr) -> Array:

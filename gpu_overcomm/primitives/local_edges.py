@@ -65,6 +65,10 @@ class LocalEdges(Edges):
         return personas.cluster_personas(self.runtime, split, overall, seed, min_size)
 
     def totals(self) -> Totals:
+        return self._totals
+
+    @cached_property
+    def _totals(self) -> Totals:
         strengths = None if self.rows.weights is None else self.chance.strengths
         return Totals.of(self.rows.degrees, strengths, self.n_graphs)
 

@@ -22,11 +22,10 @@ STEPS_PER_MERGE = 3
 def optimised(
     runtime: Runtime, rows: Csr, chance: Chance, start: Array | None, resolution: float, seed: int
 ) -> Partition | None:
-    plan, towers = _towers(runtime, rows, chance.strengths, chance, 1, len(rows.targets))
-    labels, count = runtime.xp.empty(rows.n_rows, "int32"), runtime.zeros(1, "int32")
-    rule = (start, chance.rate(resolution), seed % 2**64)
-    runtime.launch("optimise_groups", plan, towers, rule, labels, count)
-    return None if (n_groups := int(count[0])) < 0 else Partition(labels, n_groups)
+    """It is a ladder of one step, whose pieces are the nodes."""
+    groups = None if start is None else Partition(runtime.xp.ascontiguousarray(start), 0)
+    found = climbed_on(runtime, rows, chance, groups, [resolution], 0, seed - 1)
+    return found[0] if found else None
 
 
 def climbed(

@@ -162,6 +162,10 @@ class Runtime(ABC):
         """Writes the sum up to each value, itself included, as 64-bit integers."""
         self.xp.cumsum(values, dtype=self.xp.int64, out=sums)
 
+    def total(self, values: Array) -> int:
+        """The sum of whole numbers or flags."""
+        return int(values.sum())
+
     def count(self, flags: Array) -> int:
         """How many of these booleans or bytes are set."""
         return int(self.xp.count_nonzero(flags))

@@ -107,6 +107,10 @@ class GpuRuntime(Runtime):
         self.launch("count_flags", plan, flags.view(xp.uint8), _FLAGS_PER_TEAM, total)
         return int(total[0])
 
+    def total(self, values: Array) -> int:
+        """CuPy takes seconds to compile a sum that widens its values."""
+        return int(values.astype("int64", copy=False).sum())
+
     def running_sums(self, values: Array, sums: Array) -> None:
         """The array library takes three launches. Its scan is the quicker for very many values."""
         if len(values) > _MOST_CHAINED_SUMS or values.dtype.str[1:] not in ("b1", "u1", "i4", "i8"):

@@ -42,7 +42,7 @@ KERNEL_FN void optimise(Team team, Tower& tower, int base, double rate, Word see
     if (!is_settled || !is_rising || at > base)
       tower.move_nodes(team, at, rate, seed + (at - base) + 2 * !is_rising);
     if (is_rising && tower[at].n_groups < tower[at].n_nodes && tower.has_room_above(at)) {
-      tower.contract(team, at, at + 1);
+      tower.contract(team, at, at + 1, false);
       ++at;
       continue;
     }
@@ -53,18 +53,6 @@ KERNEL_FN void optimise(Team team, Tower& tower, int base, double rate, Word see
     const Floor upper = tower[at], lower = tower[--at];
     for_each(team, lower.n_nodes, [&](Node u) { lower.labels[u] = upper.labels[lower.labels[u]]; });
   }
-}
-
-template <class Team>
-KERNEL_FN void optimise_groups(Team team, Node item, SmallGraphs graphs, Rooms rooms,
-                               Optional<const Node> start, double rate, Word seed,
-                               Results results) {
-  Tower tower = rooms.tower(item, graphs);
-  tower.load(team, graphs, item);
-  Node* labels = tower[0].labels;
-  if (start) for_each(team, graphs.n_nodes, [&](Node u) { labels[u] = start[u]; });
-  optimise(team, tower, 0, rate, seed, false);
-  results.put(team, tower, item, tower[0].n_groups, [&](Node u) { return labels[u]; });
 }
 
 struct Ladder {
@@ -94,7 +82,7 @@ KERNEL_FN void label_merges(Team team, Tower& tower, Node* finer, Node* groups, 
   for_each(team, floor.n_nodes, [&](Node p) { shared_store(&finer[floor.labels[p]], groups[p]); });
 }
 
-// A partition for each step, which starts from the one before, or from `n_started` groups. It moves
+// A partition for each step, which starts from the one before, or from `start`. It moves
 // pieces, which are groups far smaller than the step's own. At a step that is wanted, single nodes
 // then move too. Step -1 makes the pieces. `spare` has four cells for each node.
 template <class Team>
@@ -124,7 +112,7 @@ KERNEL_FN void climb_ladder(Team team, Node item, SmallGraphs graphs, Rooms room
     const int n_groups = is_start ? n_started : tower[1].n_groups;
     if (!is_start) label_merges(team, tower, finer, finer + n, finer + 2 * n);
     for_each(team, n, [&](Node u) { pieces[u] = is_start ? labels[u] : groups[pieces[u]]; });
-    tower.contract(team, !is_start, 1);
+    tower.contract(team, !is_start, 1, is_start && ladder.are_pieces);
     if (is_start && !start) continue;
     const Floor floor = tower[1];
     for_each(team, floor.n_nodes, [&](Node p) {

@@ -164,13 +164,15 @@ class Tower {
 
   // Makes the graph of a floor's groups, as the floor above it or in its own place.
   template <class Team>
-  KERNEL_FN void contract(Team team, int from, int to) {
+  KERNEL_FN void contract(Team team, int from, int to, bool keeps_weights) {
     const Floor floor = floors_[from];
     const Node n_groups = floor.n_groups;
     const TwoSteps walk = list_members(team, floor);
     Count heaviest = 1;
     for_each(team, n_groups, [&](Node group) { heaviest = greater(heaviest, volumes_[group]); });
-    const int shift = greater(highest_bit(team.max(heaviest)) - 29, floor.shift);
+    heaviest = team.max(heaviest);
+    const int shift =
+        keeps_weights ? floor.shift : greater(highest_bit(heaviest) - 29, floor.shift);
 
     int* lengths = numbers_;
     running_sums(team, n_groups, padded_.offsets, [&](Node group) { return int(steps_[group]); });

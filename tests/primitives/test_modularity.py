@@ -165,9 +165,21 @@ def test_a_team_can_take_over_a_climb_at_any_size(monkeypatch, seed):
     edges = network_of(nx.powerlaw_cluster_graph(1500, 3, 0.5, seed=seed))
     edges, steps = edges.zoomed(1 + np.arange(1500) % 2 * seed / 4), (2.0 ** np.arange(7, -4, -1))
     firsts, climbed_on, found = [], louvain.climbed_on, []
-    monkeypatch.setattr(louvain, "climbed_on", lambda *x: firsts.append(x[5]) or climbed_on(*x))
+
+    def noted(*arguments):
+        firsts.extend([arguments[5]] * (arguments[4] is steps))
+        return climbed_on(*arguments)
+
+    monkeypatch.setattr(louvain, "climbed_on", noted)
     for size in (0, 5000, 1 << 20):
         monkeypatch.setattr(RUNTIME, "arcs_for_one_team", size)
         found.append([(each.labels.tolist(), each.n_groups) for each in climb(edges, steps, seed)])
     assert found[0] == found[1] == found[2]
     assert firsts[0] > firsts[1] == 0
+
+
+def test_a_search_that_outgrows_its_team_is_done_again_as_launches(monkeypatch):
+    edges = network_of(nx.powerlaw_cluster_graph(300, 3, 0.5, seed=0))
+    expected = optimised(edges, None, 1, seed=0).labels.tolist()
+    monkeypatch.setattr(louvain, "climbed_on", lambda *_: None)
+    assert optimised(edges, None, 1, seed=0).labels.tolist() == expected

@@ -95,7 +95,7 @@ class Parts:
 def sum_by_part(runtime: Runtime, labels: Array, values: Array, n_parts: int) -> Array:
     """For whole numbers or flags. The sums are on the host."""
     if n_parts == 1:
-        return np.array([int(values.sum())])
+        return np.array([runtime.total(values)])
     return to_host(sum_by_label(runtime, labels, values.astype("int64", copy=False), n_parts))
 
 

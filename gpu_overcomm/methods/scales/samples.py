@@ -25,13 +25,13 @@ class Sample(NamedTuple):
         """None if the nodes of the mask are too much of the graph for that to pay."""
         runtime, xp = edges.runtime, edges.runtime.xp
         nodes = xp.flatnonzero(is_kept).astype(xp.int32)
-        n_arcs = int(edges.totals().degrees[nodes].sum())
+        n_arcs = runtime.total(edges.totals().degrees[nodes])
         if not 0 < n_arcs <= min(edges.n_arcs // 2, tuning.MOST_GATHERED_ARCS):
             return None
         rows = edges.filtered(csr.emptied_but_for, is_kept).rows_at_hand()
         rows = rows._replace(offsets=xp.concatenate([rows.offsets[nodes], rows.offsets[-1:]]))
         rows = csr.renumbered(runtime, rows, numbers_of(runtime, is_kept)[0])
-        share = max(csr.total_weight(rows), 1) / edges.chance.volume
+        share = max(csr.total_weight(runtime, rows), 1) / edges.chance.volume
         return cls(nodes, LocalEdges(runtime, rows, n_graphs=share))
 
     def in_graph(self, sets: Csr) -> Csr:

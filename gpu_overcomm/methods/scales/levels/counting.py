@@ -30,10 +30,10 @@ class Counting:
         edges, seed, min_size = job.edges, job.seed, job.min_size
         self._edges, self._wanted, self._seed, self._min_size = edges, wanted, seed, min_size
         sizes = job.components.sizes(job.runtime)[job.components.labels]
-        n_linked = int((sizes > 1).sum())
+        n_linked = job.runtime.count(sizes > 1)
         largest = int(sizes.max()) if len(sizes) else 0
         self._is_scrap = sizes < min(n_linked / wanted / tuning.SCRAP, largest)
-        self.n_scraps = int((self._is_scrap & (sizes >= min_size)).sum())
+        self.n_scraps = job.runtime.count(self._is_scrap & (sizes >= min_size))
         """The nodes that `from_ladder` leaves out, though they could have a community."""
 
     def from_ladder(self, rungs: list[Rung]) -> tuple[Partition, float]:
