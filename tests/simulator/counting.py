@@ -48,7 +48,7 @@ def through_the_cpu():
                 _on_the_cpu(kernel, work, arguments)
         return True
 
-    with patch.multiple(CudaRuntime, create=True, _run=run, _run_whole=run_whole):
+    with patch.multiple(CudaRuntime, _run=run, _run_whole=run_whole):
         yield
 
 
@@ -64,10 +64,7 @@ def _on_the_cpu(kernel, work, arguments):
     flags = mmap.MAP_PRIVATE | getattr(mmap, "MAP_NORESERVE", 0x4000)
     scratch = mmap.mmap(-1, _ANY_SCRATCH, flags=flags)
     work = _WORK.pack(0, count, tags, tag, _native.address_of(scratch), 0, 1)
-    try:
-        _native.run((kernel, work, arguments, count), lambda done: None)
-    except TypeError:  # as released in 053b4d5, which the benchmark compares with
-        _native.run(kernel, work, arguments, count, lambda done: None)
+    _native.run((kernel, work, arguments, count), lambda done: None)
 
 
 def recorded(run):
