@@ -65,7 +65,7 @@ def spread(folder, name, address, partitions):
     totals = {}
 
     def note(stage, done, total):
-        totals.setdefault(stage, total)
+        totals[stage] = max(totals.get(stage, 0), total or 0)  # a sample's are fewer
 
     with Client(address) as client:
         method = partial(method_of(oc.distributed, name), client=client, device="cpu")
