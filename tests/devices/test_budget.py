@@ -27,7 +27,7 @@ def an_a100(simulated):
         yield simulated
 
 
-@pytest.mark.parametrize(("is_large", "launches", "waits"), [(False, 800, 150), (True, 1100, 250)])
+@pytest.mark.parametrize(("is_large", "launches", "waits"), [(False, 800, 160), (True, 1100, 230)])
 def test_the_main_method_keeps_its_budget(an_a100, monkeypatch, is_large, launches, waits):
     if is_large:
         for name in ("SMALL_ARCS", "ARCS_IN_ALL_COPIES", "SAMPLED_ARCS"):
