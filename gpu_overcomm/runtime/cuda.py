@@ -21,7 +21,6 @@ from gpu_overcomm.runtime.pool import Pool, Watched, allocate_with, unwatched
 from gpu_overcomm.runtime.signatures import KERNELS
 from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, SPREAD, cuda_source, loop_source
 
-_ZEROED_BYTES, _ALIGNMENT = 4 << 20, 256
 # A cooperative launch is too large, or not permitted or supported. None spoils later launches.
 _REFUSALS = (720, 800, 801)
 
@@ -46,8 +45,6 @@ class CudaRuntime(GpuRuntime):
         cudf_absence()
         self.xp = import_module("cupy")
         self._pool: Pool | None = None
-        self._zeroed, self._n_zeroed = None, 0
-        self._slab_bytes = 0
         self._shortages: list[str] = []
         gpu = self.xp.cuda.Device().attributes
         super().__init__(
@@ -64,22 +61,11 @@ class CudaRuntime(GpuRuntime):
         return values.to_cupy() if hasattr(values, "to_cupy") else self.xp.asarray(values)
 
     def zeros(self, shape: int | tuple[int, ...], dtype: Any) -> Array:
-        """Many small arrays are cut from one, which takes one launch to clear."""
         size = (shape if isinstance(shape, int) else prod(shape)) * np.dtype(dtype).itemsize
-        size += -size % _ALIGNMENT
         # The self-check's arrays stay apart, so that a stray access can show.
-        if not self._pool or not 0 < size <= _ZEROED_BYTES // 4 or self._sizes != TeamSizes():
-            return self.xp.zeros(shape, dtype)
-        if size > self._n_zeroed:
-            self._slab_bytes = min(max(4 * size, 2 * self._slab_bytes), _ZEROED_BYTES)
-            try:
-                slab = self._pool.allocate(self._slab_bytes)
-            except MemoryError:
-                return self.xp.zeros(shape, dtype)
-            slab.memset_async(0, self._slab_bytes)
-            self._zeroed, self._n_zeroed = slab, self._slab_bytes
-        self._n_zeroed -= size
-        return self.xp.ndarray(shape, dtype, self._zeroed + self._n_zeroed)
+        if self._pool and self._sizes == TeamSizes() and (memory := self._pool.zeroed(size)):
+            return self.xp.ndarray(shape, dtype, memory)
+        return self.xp.zeros(shape, dtype)
 
     def compile(self, programs: Iterable[tuple[str, ...]]) -> None:
         def compile_one(kernels: tuple[str, ...]) -> None:
@@ -135,7 +121,6 @@ class CudaRuntime(GpuRuntime):
                 yield
         finally:
             self._pool, self._scratch, self._row_plans = None, (), []
-            self._zeroed, self._n_zeroed = None, 0
             if not kept:
                 pool.close()
 
@@ -186,7 +171,7 @@ class CudaRuntime(GpuRuntime):
             yield
 
     def release_memory(self) -> None:
-        self._scratch, self._row_plans, self._zeroed, self._n_zeroed = (), [], None, 0
+        self._scratch, self._row_plans = (), []
         if self._pool:
             self._pool.release()
 
@@ -248,10 +233,8 @@ class CudaRuntime(GpuRuntime):
             )
             for step in steps
         ]
-        places, cells = (
-            list(map(id, steps)),
-            self.zeros(1 + self._resident_lanes // BLOCK_LANES, "int64"),
-        )
+        places = list(map(id, steps))
+        cells = self.zeros(1 + self._resident_lanes // BLOCK_LANES, "int64")
         order = [places.index(id(step)) for step, _ in loop.steps]
         whole = whole_loop(loop, stages, order, *map(self._address, (loop.flags, cells)))
         entry = _loop_entry(self.xp, whole.kernels).kernel

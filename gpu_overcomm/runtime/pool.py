@@ -5,11 +5,13 @@ The pool draws on the user's own allocator, and gives everything back when the r
 """
 
 import sys
+import threading
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
-_SMALLEST_SLAB = 4 << 20
+_SMALLEST_SLAB = _MOST_ZEROED = 4 << 20
+_ALIGNMENT = 256
 _OUT_OF_MEMORY = 2  # cudaErrorMemoryAllocation
 
 
@@ -17,6 +19,9 @@ class Pool:
     def __init__(self, cupy: Any, source: Any) -> None:
         self._cuda, self.source, self.is_closed = cupy.cuda, source, False
         self._pool = cupy.cuda.MemoryPool(partial(allocate_with, cupy.cuda, source))
+        self._zeroed: Any = None
+        self._zeroed_bytes = self._n_zeroed = 0
+        self._cutting = threading.Lock()  # a worker's tasks share a pool
 
     def allocate(self, size: int) -> Any:
         held = self._pool.total_bytes()
@@ -30,12 +35,29 @@ class Pool:
         lent = self._cuda.UnownedMemory(memory.ptr, size, _Loan(self, memory), memory.device_id)
         return self._cuda.MemoryPointer(lent, 0)
 
+    def zeroed(self, size: int) -> Any:
+        """Cut from a block that took one launch to clear, or None if that does not suit."""
+        size += -size % _ALIGNMENT
+        if not 0 < size <= _MOST_ZEROED // 4:
+            return None
+        with self._cutting:
+            if size > self._n_zeroed:
+                self._zeroed_bytes = min(max(4 * size, 2 * self._zeroed_bytes), _MOST_ZEROED)
+                try:
+                    self._zeroed = self.allocate(self._zeroed_bytes)
+                except MemoryError:
+                    return None
+                self._zeroed.memset_async(0, self._zeroed_bytes)
+                self._n_zeroed = self._zeroed_bytes
+            self._n_zeroed -= size
+            return self._zeroed + self._n_zeroed
+
     def free_bytes(self) -> int:
         return int(self._pool.free_bytes())
 
     def close(self) -> None:
         """From now on, memory is given back as soon as its last array goes."""
-        self.is_closed = True
+        self.is_closed, self._zeroed, self._n_zeroed = True, None, 0
         self.release()
 
     def release(self) -> None:

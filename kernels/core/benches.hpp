@@ -15,9 +15,10 @@ class Benches {
  public:
   KERNEL_FN Benches(Arena& arena, Node n_keys, int n_lanes)
       : n_keys_(n_keys),
+        n_few_(int(greater(lesser(kBytesOfFew / bytes_for(n_keys), Count(kFew)), Count(1)))),
         of_lanes_(arena.take<Byte>(n_lanes * bytes_for(kLight))),
         of_groups_(arena.take<Byte>(n_lanes / kWarpSize * bytes_for(lesser(kMiddling, n_keys)))),
-        of_few_(arena.take<Byte>(lesser(n_lanes / kWarpSize, kFew) * bytes_for(n_keys))) {}
+        of_few_(arena.take<Byte>(lesser(n_lanes / kWarpSize, n_few_) * bytes_for(n_keys))) {}
 
   // Calls run(worker, i) for each task, which may count keys_of(i) keys. Ends with a sync.
   template <class Team, class KeysOf, class Run>
@@ -30,8 +31,8 @@ class Benches {
     auto group = team.group();
     const Count own = team.group_index();
     KEEP_LOOP
-    for (int is_heavy = 0; is_heavy <= (own < kFew); ++is_heavy) {
-      const int n_groups = is_heavy ? lesser(team.groups(), kFew) : team.groups();
+    for (int is_heavy = 0; is_heavy <= (own < n_few_); ++is_heavy) {
+      const int n_groups = is_heavy ? lesser(team.groups(), n_few_) : team.groups();
       group.scratch = is_heavy ? of_few_ + own * bytes_for(n_keys_)
                                : of_groups_ + own * bytes_for(lesser(kMiddling, n_keys_));
       const auto suits = [&](Count i) {
@@ -49,6 +50,7 @@ class Benches {
 
  private:
   static constexpr int kLight = 16, kMiddling = 1024, kFew = 32;
+  static constexpr Count kBytesOfFew = 128 << 20;
 
   static KERNEL_FN Count bytes_for(int most_keys) {
     Arena arena;
@@ -57,6 +59,7 @@ class Benches {
   }
 
   Node n_keys_;
+  int n_few_;
   Byte *of_lanes_, *of_groups_, *of_few_;
 };
 

@@ -234,3 +234,8 @@ def test_the_seed_does_not_flip_the_scale(data, name):
     covers = [oc.communities(graph, seed=seed) for seed in range(5)]
     assert max(map(len, covers)) < 2 * min(map(len, covers))
     assert all((cover.membership_counts > 0).mean() > 0.9 for cover in covers)
+
+
+def test_the_resolutions_of_a_hierarchy_never_rise(data):
+    summary = oc.hierarchy(data / "real/enron/edges.txt.gz").summary
+    assert summary["resolution"].dropna().is_monotonic_decreasing

@@ -58,9 +58,9 @@ def candidates(job: Job) -> list[FoundLevel]:
 
 
 def _in_one_order(levels: list[FoundLevel]) -> list[FoundLevel]:
-    """No two have one count, and none is finer than the cores, which may lose nodes on the way up.
+    """No two have one count, and none has more communities at a lower resolution.
 
-    Where two levels clash, the earlier stays.
+    So none is finer than the cores, which may lose nodes. Where two clash, the earlier stays.
     """
     kept = levels[:1]
     for level in levels[1:]:
@@ -72,6 +72,7 @@ def _in_one_order(levels: list[FoundLevel]) -> list[FoundLevel]:
 
 
 def _clash(finer: FoundLevel, coarser: FoundLevel) -> bool:
-    return finer.n_communities == coarser.n_communities or (
-        finer.n_communities > coarser.n_communities and coarser.resolution is None
-    )
+    """The cores count as the highest resolution."""
+    is_lower = (finer.resolution or np.inf) < (coarser.resolution or np.inf)
+    surplus = finer.n_communities - coarser.n_communities
+    return surplus == 0 or (surplus > 0 and is_lower)
