@@ -172,7 +172,7 @@ def test_nothing_much_to_show(opened, n_nodes, cover):
 def test_it_works_inline_in_a_notebook(opened):
     frame = opened(oc.report(LES_MISERABLES)._repr_html_(), is_framed=True)
     frame.locator(ROWS).first.click()
-    assert "Valjean" in frame.locator(".chip").all_inner_texts()
+    assert oc.communities(LES_MISERABLES)[0] <= set(frame.locator(".chip").all_inner_texts())
 
 
 def test_an_update_shows_its_names_and_changes(opened):
