@@ -1,8 +1,8 @@
 // Finds accesses to one cell, by two lanes, that nothing puts in order.
 //
-// Within a block, only a barrier orders memory: a shuffle does not. Between blocks it takes a barrier
-// and a fence, then an atomic that the other block sees, and there a fence and a barrier. Two reads
-// never race, and nor do two atomics.
+// Within a block, only a barrier orders memory: a shuffle does not. Between blocks it takes a
+// barrier and a fence, then an atomic that the other block sees, and there a fence and a barrier.
+// Two reads never race, and nor do two atomics.
 #pragma once
 
 #include <array>
