@@ -43,7 +43,7 @@ class Demand(NamedTuple):
         return _MARGIN * (self.launches * delays.launch + self.waits * delays.wait)
 
 
-# From `python -m benchmarks.cuda_budget`, on an LFR graph of a million edges.
+# The counts are simulated, on an LFR graph of a million edges. The seconds are rough estimates.
 DEMANDS = {
     "communities": Demand(1200, 240, 1.2, 30, GROUPING),
     "hierarchy": Demand(2700, 510, 1.6, 30, GROUPING),

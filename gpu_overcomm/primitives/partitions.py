@@ -95,8 +95,8 @@ def _kept(runtime: Runtime, labels: Array | None, kept: Array) -> Partition:
     return Partition(numbers, int(before[-1]))
 
 
-def intersection(runtime: Runtime, first: Partition, second: Partition) -> tuple[Partition, Array]:
-    """The nodes that are together in both, and for each such group its label in the first."""
+def intersection(runtime: Runtime, first: Partition, second: Partition) -> Partition:
+    """The nodes that are together in both."""
     xp = runtime.xp
     # One piece of each group keeps its label, so only the nodes of the others need sorting.
     keeping = max_by_label(runtime, first.labels, second.labels.astype(xp.int64), first.n_groups)
@@ -105,8 +105,7 @@ def intersection(runtime: Runtime, first: Partition, second: Partition) -> tuple
     distinct, numbers = xp.unique(keys, return_inverse=True)
     labels = first.labels.copy()
     labels[others] = (numbers + first.n_groups).astype(xp.int32)
-    origins = xp.concatenate([xp.arange(first.n_groups), distinct >> 32]).astype(xp.int32)
-    return Partition(labels, len(origins)), origins
+    return Partition(labels, first.n_groups + len(distinct))
 
 
 def membership_keys(runtime: Runtime, labels: Array) -> Array:

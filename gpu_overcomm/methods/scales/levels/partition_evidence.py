@@ -86,7 +86,7 @@ class _Stack:
         if nodes is not None:
             by_node, groups = numbers[groups.labels], numbered_any(runtime, *groups)
             borders = Partition(runtime.xp.tile(parts.labels, shape[0] * shape[1]), len(parts))
-            groups = intersection(runtime, groups, borders)[0]
+            groups = intersection(runtime, groups, borders)
             numbers = runtime.xp.empty(groups.n_groups, "int32")
             numbers[groups.labels] = by_node
         return cls(runtime, groups, numbers * len(parts) + parts.of_groups(groups), shape)

@@ -85,9 +85,7 @@ class PartitionLevel(Level):
             Partitions(each.resolutions, each.groups, each.copied[-1], each.finer)
             for each in levels
         ]
-        at_once = max(
-            examiner.copies.runtime.labels_at_once // max(examiner.copies.edges.n_nodes, 1), 1
-        )
+        at_once = _levels_at_once(examiner.copies)
         rule = (examiner, levels[0].job.least_size, examiner.parts is not levels[0].parts)
         batches = (found[first : first + at_once] for first in range(0, len(found), at_once))
         return [row for batch in batches for row in examined(batch, *rule).rows()]
@@ -174,6 +172,10 @@ class PartitionLevel(Level):
         return (runs if count is None else runs[xp.arange(count) % len(runs)]).T
 
 
+def _levels_at_once(copies: Copies) -> int:
+    return max(copies.runtime.labels_at_once // max(copies.edges.n_nodes, 1), 1)
+
+
 def _climbs(
     job: Job, copies: Copies, zoom: Array | float, steps: list[float]
 ) -> Iterator[list[tuple[Partition, Runs]]]:
@@ -183,7 +185,7 @@ def _climbs(
         runs = ((zoomed, job.seed), (copies.edges.zoomed(zoom), copies.seed))
         climbs = (ladder.climb(edges, steps, seed) for edges, seed in runs)
         pairs = ((own, Runs.of(copied)) for own, copied in zip(*climbs, strict=True))
-        at_once = max(runtime.labels_at_once // max(copies.n_nodes, 1), 1)
+        at_once = _levels_at_once(copies)
         return iter(lambda: list(islice(pairs, at_once)), [])
     graphs = [each.rows_at_hand() for each in (job.edges, copies.edges)]
     rows, seeds = csr.side_by_side(runtime, graphs, copies.n_nodes), [job.seed, *copies.seeds]
