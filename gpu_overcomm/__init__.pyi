@@ -21,9 +21,11 @@ from .methods.leader_follower.method import leader_follower as leader_follower
 from .methods.partitions import connected_components as connected_components
 from .methods.partitions import label_propagation as label_propagation
 from .methods.scales.hierarchy import Hierarchy as Hierarchy
+from .methods.scales.hierarchy import Tree as Tree
 from .methods.scales.hierarchy import read_hierarchy as read_hierarchy
 from .methods.scales.method import communities as communities
 from .methods.scales.method import hierarchy as hierarchy
+from .methods.scales.method import tree as tree
 from .methods.self_determined.lifting import lift as lift
 from .methods.self_determined.search import local_community as local_community
 from .methods.self_determined.search import (

@@ -1,7 +1,7 @@
 """The communities that every method returns."""
 
 import os
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, Self, overload
 
@@ -13,6 +13,7 @@ from gpu_overcomm.compatibility import old_pickles
 from gpu_overcomm.data.changes import changes_frame
 from gpu_overcomm.data.cover import CoverRecord, Per
 from gpu_overcomm.data.groups import Communities, numbered_sets
+from gpu_overcomm.data.labels import labels_of, shares_of
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers.writing import write_cover
 from gpu_overcomm.io.objects import exports
@@ -22,7 +23,7 @@ from gpu_overcomm.runtime.base import Array, Frame, to_host
 from gpu_overcomm.wording import counted, shown
 
 
-class Cover:
+class Cover(Sequence[set[Any]]):
     """Communities that may overlap, largest first and without duplicates.
 
     It reads like a list of sets of the user's ids, and `Cover(sets)` makes one from such a list.
@@ -124,7 +125,8 @@ class Cover:
     def details(self) -> Frame:
         """A pandas frame of `community`, `size` and what else the method knows of each one.
 
-        That is its `name`, its `leader`, or its certificate: `inside`, `outside` and `gap`.
+        That is its `name`, `stability` or `leader`, or its certificate's `inside`, `outside` and
+        `gap`.
         """
         ids, rows = self.record.on_host
         columns = {"community": np.arange(len(self)), "size": rows.degrees}
@@ -158,7 +160,7 @@ class Cover:
         Strength is the share of the node's edges that lead into the community, by weight if the
         method used weights. Communities of a system with facets have each member's `facet`.
         After `communities`, `core` says whether the node is in a dense core of the community, and
-        `name` is the community's.
+        `name` is the community's. `confidence=True` adds `confidence`.
         The frame is cuDF if the graph lives on a GPU, and pandas otherwise.
         """
         runtime = self.record.runtime
@@ -172,6 +174,24 @@ class Cover:
             if self.record.has_names:
                 columns["name"] = runtime.array(self.record.names)[columns["community"]]
             return runtime.frames.DataFrame(columns)
+
+    def labels(self) -> Frame:
+        """A pandas Series with one community's name for each node, or -1 for none.
+
+        A node in several gets the one that it is most tied to. The nodes are in the order of the
+        input's rows, where those were nodes: a matrix, points, a node table, or another library's
+        graph. Otherwise they are sorted.
+        """
+        return labels_of(self.record)
+
+    def shares(self) -> Any:
+        """How each node's edges divide among the communities, whether it is a member or not.
+
+        It is a SciPy CSR array with the rows of `labels()` and a column for each community. An edge
+        to a node in k communities counts 1/k for each. A row sums to 1, less the share of the edges
+        that lead to no community.
+        """
+        return shares_of(self.record)
 
     def edge_communities(self) -> Frame:
         """The graph's edges as `source`, `target` and `community`, which is null for none.

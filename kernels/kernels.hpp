@@ -28,7 +28,9 @@
 #include "sampling/folds.hpp"
 #include "sampling/neighbors.hpp"
 #include "sampling/subsets.hpp"
+#include "sets/chopping.hpp"
 #include "sets/duplicates.hpp"
+#include "sets/inside.hpp"
 #include "sets/labels.hpp"
 #include "sets/matching.hpp"
 #include "sets/membership.hpp"
@@ -114,6 +116,8 @@
   TEAM(settle_wave)                   \
   TEAM(join_further_groups)           \
   TEAM(match_sets)                    \
+  TEAM(link_memberships)              \
+  THREAD(chop_components)             \
   TEAM(keep_fold)                     \
   TEAM(join_members)                  \
   THREAD(join_pairs)                  \

@@ -17,10 +17,12 @@ from gpu_overcomm.cli.personas import personas
 from gpu_overcomm.cli.plot import plot
 from gpu_overcomm.cli.report import report
 from gpu_overcomm.cli.score import score
+from gpu_overcomm.cli.tree import tree
 
 app = new_app("Overlapping communities in large graphs, on CUDA or on CPU threads.")
 _COMMANDS = (
     communities,
+    tree,
     describe,
     bridges,
     report,

@@ -41,10 +41,17 @@ def cover_argument(
 
 
 def cover_or_levels(
-    path: str, format: str | None, group: str | None, graph: Any, quiet: bool = False
+    path: str,
+    format: str | None,
+    group: str | None,
+    graph: Any,
+    quiet: bool = False,
+    kind: type = object,
+    role: str = "cover",
 ) -> "oc.Cover | oc.Hierarchy":
-    """The hierarchy, if the file is one that `communities --levels` wrote."""
+    """The levels, if the file holds that kind of Hierarchy."""
     if format is None and group is None and path.endswith((".json", ".parquet")):
         with suppress(InputError):  # the reader of covers says what is wrong
-            return oc.read_hierarchy(path)
-    return cover_argument(path, "cover", format, group, graph, quiet)
+            if isinstance(levels := oc.read_hierarchy(path), kind):
+                return levels
+    return cover_argument(path, role, format, group, graph, quiet)

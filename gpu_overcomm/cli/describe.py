@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import gpu_overcomm as oc
 from gpu_overcomm import checks, io, runtime, summaries
-from gpu_overcomm.cli.covers import cover_argument
+from gpu_overcomm.cli.covers import cover_or_levels
 from gpu_overcomm.cli.options import (
     By,
     CoverFormat,
@@ -20,6 +20,7 @@ from gpu_overcomm.cli.options import (
     text_option,
 )
 from gpu_overcomm.cli.summary import fit_line
+from gpu_overcomm.errors import InputError
 from gpu_overcomm.wording import counted, part_of, significant
 
 _Cover = Annotated[str, Argument(metavar="COVER", help="Communities from any method or tool.")]
@@ -28,7 +29,18 @@ _Output = Annotated[
     str | None,
     Option("--output", "-o", metavar="FILE", help="Write every row, as CSV, Parquet or JSON."),
 ]
-_SORTS = ("size", "edges", "density", "conductance", "above_chance", "modularity", "shared")
+_SORTS = (
+    "size",
+    "edges",
+    "density",
+    "conductance",
+    "above_chance",
+    "modularity",
+    "shared",
+    "confidence",
+    "stability",
+)
+_FRACTIONS = ("density", "conductance", "confidence", "stability")
 _BEST_IS_LOWEST = ("conductance", "p_value", "community")
 
 
@@ -56,6 +68,8 @@ def describe(
         graph, cover, output, cover_format, cover_group, running, reading
     )
     frame = oc.describe(loaded, found, by, **options)
+    if sort not in frame:
+        raise InputError(f"the cover has no {sort}, which `communities --confidence` finds")
     frame = frame.sort_values(sort, ascending=sort in _BEST_IS_LOWEST, kind="stable")
     notes = () if output is None else io.write_findings(frame, output, guard_formulas)
 
@@ -64,8 +78,9 @@ def describe(
         has_names = "name" in frame and (frame["name"] != frame["community"]).any()
         columns = {
             **({"name": _cells(shown["name"], str)} if has_names else {}),
+            **{name: _cells(shown[name], str) for name in ("parent", "level") if name in frame},
             **{name: _cells(shown[name], "{:,}".format) for name in ("size", "edges")},
-            **{name: _cells(shown[name], "{:.2f}".format) for name in ("density", "conductance")},
+            **{name: _cells(shown[name], "{:.2f}".format) for name in _FRACTIONS if name in frame},
             "above chance": _cells(shown["above_chance"], lambda each: f"{significant(each)}x"),
             "shared": _cells(shown["shared"], "{:,}".format),
             "closest": _cells(shown["closest"], str),
@@ -76,7 +91,7 @@ def describe(
             columns["rich in"] = _cells(shown["rich_in"], summaries.cell)
             columns["share"] = _cells(shown["share"], "{:.0%}".format)
             columns["p"] = _cells(shown["p_value"], lambda p: f"{p:.0e}" if p else "<1e-300")
-        names = _namer(loaded)
+        names = namer(loaded)
         central = [", ".join(names(each)) for each in shown["central"]]
         _print_table({"#": _cells(shown["community"], str), **columns, "most central": central})
     count = part_of(len(shown), len(frame), "community", "communities")
@@ -106,11 +121,16 @@ def bridges(
     shown = frame.head(top or len(frame))
     if output != "-":
         divisions = map(zip, shown["communities"], shown["shares"])
+        sureness = {
+            name: _cells(shown[name], lambda each: " ".join(map("{:.1f}".format, each)))
+            for name in ["confidence"] * ("confidence" in frame)
+        }
         _print_table(
             {
-                "node": _namer(loaded)(shown["node"]),
+                "node": namer(loaded)(shown["node"]),
                 "spread": _cells(shown["spread"], "{:.2f}".format),
                 "degree": _cells(shown["degree"], "{:,}".format),
+                **sureness,
                 "how its ties divide": [
                     ", ".join(f"#{number} {share:.0%}" for number, share in each)
                     for each in divisions
@@ -129,17 +149,18 @@ def _start(
     group: str | None,
     running: Running,
     reading: Reading,
-) -> tuple["oc.Graph", "oc.Cover", dict[str, Any]]:
+) -> tuple["oc.Graph", "oc.Cover | oc.Hierarchy", dict[str, Any]]:
     if output is not None:
         io.findings_format(output)
         io.outputs.check_writable(output, graph, cover, *filter(None, [reading.nodes]))
     options = running.start()
     options.pop("memory_limit", None)  # these kernels need next to no scratch
     loaded = reading.graph(graph, running.device)
-    return loaded, cover_argument(cover, "cover", format, group, loaded, running.quiet), options
+    found = cover_or_levels(cover, format, group, loaded, running.quiet, kind=oc.Tree)
+    return loaded, found, options
 
 
-def _namer(graph: "oc.Graph") -> Callable[[Iterable[Any]], list[str]]:
+def namer(graph: "oc.Graph") -> Callable[[Iterable[Any]], list[str]]:
     ids = runtime.ids.on_host(graph.nodes)
     labels = io.labels_of(ids, graph.record.attributes)
     return lambda nodes: [summaries.cell(labels.iloc[ids.get_loc(node)]) for node in nodes]

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import gpu_overcomm as oc
 from gpu_overcomm import io
-from gpu_overcomm.cli.covers import cover_argument, cover_or_levels
+from gpu_overcomm.cli.covers import cover_or_levels
 from gpu_overcomm.cli.options import (
     By,
     CoverFormat,
@@ -25,7 +25,7 @@ from gpu_overcomm.cli.options import (
 from gpu_overcomm.cli.summary import size_of
 from gpu_overcomm.errors import InputError
 
-_COVER = "Its communities, or the file of `communities --levels`. By default they are found."
+_COVER = "Its communities, or a file of levels. By default its tree is found."
 
 
 def report(
@@ -57,14 +57,17 @@ def report(
     started = time.perf_counter()
     loaded = reading.graph(graph, running.device)
     if previous is not None:
-        earlier = cover_argument(
-            previous, "previous", previous_format, previous_group, quiet=running.quiet
+        earlier = cover_or_levels(
+            previous, previous_format, previous_group, None, running.quiet, oc.Tree, "previous"
         )
-        found: oc.Cover | oc.Hierarchy = oc.communities(loaded, previous=earlier, **options)
+        follow = oc.tree if isinstance(earlier, oc.Tree) else oc.communities
+        found: oc.Cover | oc.Hierarchy = follow(loaded, previous=earlier, **options)
     elif cover is None:
-        found = oc.hierarchy(loaded, **options) if levels else oc.communities(loaded, **options)
+        found = (oc.hierarchy if levels else oc.tree)(loaded, **options)
     else:
-        found = cover_or_levels(cover, cover_format, cover_group, loaded, running.quiet)
+        found = cover_or_levels(
+            cover, cover_format, cover_group, loaded, running.quiet, oc.Hierarchy
+        )
     options.pop("memory_limit", None)
     title = title or (None if graph == "-" else Path(graph).name)
     page = oc.report(loaded, found, output, by=by, title=title, **options)

@@ -1,10 +1,14 @@
-"""Hands a command's options to a method that runs on a cluster."""
+"""Hands a command's options to a method, which runs here or on a cluster."""
 
-from typing import Any
+import time
+from typing import Any, NamedTuple, Self
 
+import gpu_overcomm as oc
 from gpu_overcomm.cli.method_options import Spreading
-from gpu_overcomm.cli.options import Reading, given
+from gpu_overcomm.cli.options import Reading, Running, given
+from gpu_overcomm.cli.summary import size_of
 from gpu_overcomm.errors import InputError
+from gpu_overcomm.wording import counted
 
 _NOT_ON_A_CLUSTER = {
     "member",
@@ -32,3 +36,40 @@ def cluster_options(
     options.pop("weighted", None)
     options["client"] = options.pop("scheduler", None)
     return options
+
+
+class Started(NamedTuple):
+    """`methods` is the package or its `distributed`, and `graph` what those take."""
+
+    methods: Any
+    graph: Any
+    options: dict[str, Any]
+    running: Running
+    since: float
+
+    @classmethod
+    def of(
+        cls,
+        path: str,
+        method: str,
+        options: dict[str, Any],
+        output_format: str,
+        spreading: Spreading,
+        running: Running,
+        reading: Reading,
+    ) -> Self:
+        since = time.perf_counter()
+        if given(spreading):
+            options = cluster_options(options, reading, spreading, output_format)
+            return cls(oc.distributed, path, options, running, since)
+        graph = reading.graph(path, running.device)
+        return cls(oc, graph, options | {"device": running.chosen(graph, method)}, running, since)
+
+    def tell(self, cover: "oc.Cover", counts: str, *more: str) -> None:
+        if self.methods is oc:
+            size, notes = size_of(self.graph), self.graph.notes
+            where = self.running.place(self.options["device"])
+        else:
+            size, where, notes = counted(len(cover.nodes), "node"), "Dask", ()
+        took = f"{time.perf_counter() - self.since:.2f} s"
+        self.running.say(f"{size}: {counts}; {where}, {took}", (*notes, *cover.notes, *more))

@@ -69,6 +69,13 @@ class CoverRecord:
     def adding(self, *columns: Column, notes: tuple[str, ...] = ()) -> "CoverRecord":
         return replace(self, columns=(*self.columns, *columns), notes=(*self.notes, *notes))
 
+    def named(self, names: Array, next_name: int) -> "CoverRecord":
+        """For a cover that has a lineage."""
+        assert self.lineage is not None
+        name = Column("name", Per.COMMUNITY, names)
+        columns = tuple(name if each.name == "name" else each for each in self.columns)
+        return replace(self, columns=columns, lineage=replace(self.lineage, next_name=next_name))
+
     def columns_per(self, per: Per) -> dict[str, Column]:
         return {column.name: column for column in self.columns if column.per is per}
 
@@ -94,6 +101,21 @@ class CoverRecord:
             return lineage.fingerprints
         said = lineage.is_weighted
         return fingerprints_of(self.graph, is_weighted if said is None else said)
+
+    @property
+    def uses_weights(self) -> bool:
+        """Whether its strengths go by the graph's weights."""
+        source = getattr(self.columns_per(Per.MEMBERSHIP).get("strength"), "source", None)
+        return (
+            isinstance(source, partial)
+            and source.args[-1]
+            and source.args[0].rows.weights is not None
+        )
+
+    @property
+    def order(self) -> Array:
+        """As `GraphRecord.order`."""
+        return np.arange(len(self.ids)) if self.graph is None else self.graph.order
 
     @property
     def runtime(self) -> Runtime:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from gpu_overcomm import devices
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.adjacency import Adjacency
@@ -17,6 +19,7 @@ class GraphRecord:
     device: str
     notes: tuple[str, ...] = ()
     attributes: Frame | None = None  # a pandas frame with a row for each of `ids`
+    listed: Array | None = None  # on the host: the nodes in the input's order, if it had one
 
     @property
     def rows(self) -> Csr:
@@ -25,6 +28,11 @@ class GraphRecord:
     @property
     def runtime(self) -> Runtime:
         return devices.runtime_for(self.device)
+
+    @property
+    def order(self) -> Array:
+        """The nodes in the order of the input's rows, or else in their own."""
+        return np.arange(len(self.ids)) if self.listed is None else self.listed
 
     def to(self, device: str) -> "GraphRecord":
         runtime = devices.home_for(device)

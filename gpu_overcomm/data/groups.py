@@ -1,13 +1,16 @@
 """Groups of the user's ids as rows of node numbers, which is how the kernels take them."""
 
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from gpu_overcomm.data.cover import CoverRecord
+from gpu_overcomm.data.cover import CoverRecord, Per
 from gpu_overcomm.data.graph import GraphRecord
+from gpu_overcomm.data.labels import Rows, labelled_nodes, numbered_labels
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
@@ -16,13 +19,20 @@ from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import comparable, id_column, number_ids, on_host
 from gpu_overcomm.wording import counted, shown
 
-Communities = Iterable[Iterable[Hashable]]
+Communities = Iterable[Any]
+"""Sets of nodes, or a label for each node."""
 
 
-def numbered_sets(communities: Communities) -> tuple[Frame, Csr]:
-    """Any communities as a host index of ids and rows of places in it, in the order given."""
+def numbered_sets(communities: Communities, rows: Rows | None = None) -> tuple[Frame, Csr]:
+    """Any communities as a host index of ids and rows of places in it, in the order given.
+
+    They may be a label for each node, and then go in the labels' order.
+    """
     if record := _record_of(communities):
         return record.on_host
+    if (labelled := labelled_nodes(communities, rows)) is not None:
+        nodes, (numbers, names) = labelled[0], numbered_labels(labelled[1])
+        return sets_from_columns(nodes[numbers >= 0], numbers[numbers >= 0], len(names), nodes)
     communities = getattr(communities, "communities", communities)  # CDlib's clusterings
     try:
         groups = list(communities)
@@ -56,7 +66,7 @@ def sets_in(graph: GraphRecord, communities: Communities, lenient: bool = False)
     if (record := _record_of(communities)) and record.ids is graph.ids:
         return record.sets
     runtime = CpuRuntime()
-    ids, rows = numbered_sets(communities)
+    ids, rows = numbered_sets(communities, rows_of(graph))
     known, wanted = comparable(on_host(graph.ids), ids)
     places = to_host(known.get_indexer(wanted))[rows.targets]
     keys = csr.pair_keys(runtime, csr.row_numbers(runtime, rows), places)
@@ -75,13 +85,44 @@ def cover_in(graph: GraphRecord, cover: Communities) -> CoverRecord:
     return CoverRecord.in_graph(graph, sets_in(graph, cover))
 
 
-def names_of(communities: Communities) -> Array | None:
-    """The names of a Cover that has its own."""
+def names_of(graph: GraphRecord, communities: Communities) -> Array | None:
+    """The names of a Cover that has its own, or the labels that the communities were given as."""
+    if record := _record_of(communities):
+        return record.names if record.has_names else None
+    labelled = labelled_nodes(communities, rows_of(graph))
+    return labelled and numbered_labels(labelled[1])[1]
+
+
+def column_of(communities: Communities, name: str, per: Per) -> Array | None:
+    """One of a Cover's, on the host."""
     record = _record_of(communities)
-    return record.names if record and record.has_names else None
+    column = record and record.columns_per(per).get(name)
+    return column and to_host(column.values)
+
+
+def rows_of(graph: GraphRecord) -> Rows:
+    return Rows(on_host(graph.ids).take(graph.order), are_all=True)
+
+
+def numbered_pair(first: Communities, second: Communities) -> list[tuple[Frame, Csr]]:
+    """Labels in a list or an array go by the order of the other one's nodes."""
+    pair = [list(each) if isinstance(each, Iterator) else each for each in (first, second)]
+    rows = list(map(_rows_in, pair))
+    return [numbered_sets(each, other) for each, other in zip(pair, reversed(rows), strict=True)]
+
+
+def _rows_in(communities: Communities) -> Rows:
+    if record := _record_of(communities):
+        return Rows(record.on_host[0].take(record.order), are_all=record.graph is not None)
+    if (labelled := labelled_nodes(communities, Rows(pd.Index([]), are_all=False))) is not None:
+        is_bare = not isinstance(on_host(communities), pd.DataFrame | pd.Series | Mapping)
+        return Rows(pd.Index(labelled[0].infer_objects().unique()), are_all=is_bare)
+    return Rows(numbered_sets(communities)[0], are_all=False)
 
 
 def _record_of(communities: Communities) -> CoverRecord | None:
-    """A Cover's sets are numbered already."""
-    record = getattr(communities, "record", None)
+    """A Cover's sets are numbered already. A Hierarchy stands for its best level."""
+    if isinstance(communities, pd.DataFrame | pd.Series):  # whose labels are attributes
+        return None
+    record = getattr(getattr(communities, "best", communities), "record", None)
     return record if isinstance(record, CoverRecord) else None

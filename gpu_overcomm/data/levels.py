@@ -12,3 +12,4 @@ class LevelRecord(NamedTuple):
     stability: float
     is_best: bool
     parents: Array  # on the host: for each community, its number one level up, or -1
+    is_nested: bool = False  # whether it is a level of a tree

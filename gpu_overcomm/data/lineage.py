@@ -53,6 +53,7 @@ class Lineage:
     digest: str | None = None
     # Where parts have their own scales: each community's resolution, or NaN for a core.
     resolutions: Array | None = None
+    max_size: int | None = None
 
 
 def fingerprints_of(graph: GraphRecord, is_weighted: bool, numbers: Array | None = None) -> Array:

@@ -6,7 +6,7 @@ However small the graph, a GPU costs the host some time for each launch and each
 import time
 from typing import NamedTuple
 
-from gpu_overcomm.devices.trials import GROUPING, SPLITTING, TRIALS
+from gpu_overcomm.devices.trials import GROUPING, NESTING, SPLITTING, TRIALS
 from gpu_overcomm.runtime.base import Runtime
 
 # The device's own work and the copies are not known, and are taken to cost as much as the host's.
@@ -47,6 +47,7 @@ class Demand(NamedTuple):
 DEMANDS = {
     "communities": Demand(1200, 240, 1.2, 30, GROUPING),
     "hierarchy": Demand(2700, 510, 1.6, 30, GROUPING),
+    "tree": Demand(2000, 400, 1.6, 35, NESTING),
     "ego-splitting": Demand(380, 70, 0.4, 15, SPLITTING),
     "personas": Demand(30, 10, 0.2),
     "label-propagation": Demand(70, 10, 0.1),

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_overcomm.primitives import csr, louvain, measures, sampling, sets, subsets
+from gpu_overcomm.primitives import csr, insides, louvain, measures, sampling, sets, subsets
 from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
 from gpu_overcomm.primitives.components import component_labels, joined_labels, piece_labels
 from gpu_overcomm.primitives.csr import Csr
@@ -41,6 +41,7 @@ TRIALS: dict[str, Trial] = {}
 BUILDING = ("build",)
 SPLITTING = ("cap", "split", "propagate", "form_sets", "refine", "find_pieces")
 GROUPING = (*SPLITTING, "group")
+NESTING = (*GROUPING, "divide")
 MEASURING = ("measure",)
 
 _HOST = CpuRuntime()
@@ -130,6 +131,16 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
         weight_in_groups(runtime, graph, climbed[0].labels, fine.labels, fine.n_groups),
         edges.chance.volumes_of_sets(runtime, groups),
         sets.shared_sets(runtime, graph, groups),
+    )
+
+
+@_trial
+def _divide(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    memberships = csr.transpose(_HOST, groups.on(_HOST), graph.n_rows).on(runtime)
+    pieces, _ = sets.sets_from_labels(_HOST, component_labels(_HOST, graph.on(_HOST)), min_size=8)
+    return (
+        insides.membership_graph(runtime, graph, memberships),
+        insides.chopped(runtime, graph, pieces.on(runtime), 4, 7),
     )
 
 

@@ -5,6 +5,7 @@ that holds it, and once it is tiny the client takes it over.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -19,6 +20,7 @@ from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.chance import Chance
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges, RowFilter
+from gpu_overcomm.primitives.insides import membership_graph
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered
 from gpu_overcomm.primitives.personas import Clustering, Clusters
@@ -29,6 +31,8 @@ _TINY_ARCS = 1 << 19  # 4 MB, and less work than sending a task takes
 
 class ClusterEdges(BlockTies, Edges):
     """Without `chance`, the null model is that of these blocks."""
+
+    arcs_at_once = 0  # a block has one row for each of its nodes
 
     def __init__(self, runtime: Runtime, graph: Blocks, chance: Chance | None = None) -> None:
         self.runtime, self.graph, self._chance = runtime, graph, chance
@@ -58,6 +62,12 @@ class ClusterEdges(BlockTies, Edges):
 
     def filtered(self, keep: RowFilter, *arguments: Any) -> Edges:
         graph = self.graph.mapped(_filtered, keep, self.graph.cluster.share(arguments))
+        return ClusterEdges(self.runtime, graph).at_home_if_tiny()
+
+    def inside(self, memberships: Csr) -> Edges:
+        graph, places = self.graph, memberships.offsets
+        graph = graph.mapped(_inside, graph.cluster.share(memberships))
+        graph = replace(graph, bounds=places[graph.bounds], cuts=places[graph.cuts])
         return ClusterEdges(self.runtime, graph).at_home_if_tiny()
 
     def summed(self, measure: Callable[..., Any], *arguments: Any) -> Any:
@@ -118,6 +128,12 @@ class ClusterEdges(BlockTies, Edges):
 
 def _filtered(block: Block, keep: RowFilter, arguments: tuple[Any, ...]) -> Block:
     return block.like(keep(HOST, block.whole, *arguments))
+
+
+def _inside(block: Block, memberships: Csr) -> Block:
+    rows = membership_graph(HOST, block.whole, memberships)
+    first, end = memberships.offsets[[block.first, block.span.stop]].tolist()
+    return Block(0, rows.n_rows, rows).between(first, end)
 
 
 def _measured(block: Block, where: Where, measure: Callable[..., Any], arguments: Any) -> Any:

@@ -1,12 +1,11 @@
-"""`communities` and `hierarchy` on a cluster."""
+"""`communities`, `hierarchy` and `tree` on a cluster."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
-from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.cover import CoverRecord
-from gpu_overcomm.data.levels import LevelRecord
 from gpu_overcomm.distributed.edges import ClusterEdges
 from gpu_overcomm.distributed.session import Place, Session, Spread, session_for
 from gpu_overcomm.errors import InputError
@@ -14,14 +13,14 @@ from gpu_overcomm.io.covers.writing import holds_levels
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.tables.columns import Wanted
 from gpu_overcomm.io.text.first_rows import Hints
-from gpu_overcomm.methods.run import checked_seed
 from gpu_overcomm.methods.scales.covers import completed_record
-from gpu_overcomm.methods.scales.hierarchy import Hierarchy
+from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree
 from gpu_overcomm.methods.scales.job import Found, Job
-from gpu_overcomm.methods.scales.method import asked_scale
+from gpu_overcomm.methods.scales.method import Options, asked_scale, finished_record, hierarchy_of
 from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at
 from gpu_overcomm.methods.scales.placing import core_marks
-from gpu_overcomm.methods.scales.stacking import all_levels
+from gpu_overcomm.methods.scales.tree.naming import tree_of
+from gpu_overcomm.methods.scales.tree.outline import grown_tree
 from gpu_overcomm.primitives.csr import positive_edges
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.progress import Report
@@ -39,6 +38,8 @@ def communities(
     resolution: float | None = None,
     complete: bool = False,
     min_size: int = 3,
+    max_size: int | None = None,
+    confidence: bool = False,
     source: Hashable | None = None,
     target: Hashable | None = None,
     weight: Hashable | None = None,
@@ -57,10 +58,11 @@ def communities(
     scale = asked_scale(n_communities, resolution) or STEADIEST
     request = Request(Wanted(source, target, weight), Hints(**text_options), format, sheet)
     spread = Spread(client, workers, partitions, scratch, device, threads, progress)
-    min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
+    options = Options.checked(complete, min_size, seed, max_size)
     with session_for(edges, request, spread, output) as session:
-        job = _job(session, complete, min_size, seed)
-        cover = Cover.from_record(_record_of(session, job, communities_at(job, scale)))
+        job = _job(session, options)
+        found, record_of = communities_at(job, scale), partial(_record_of, session, job)
+        cover = Cover.from_record(finished_record(job, found, confidence, record_of))
     if output is not None:
         cover.write(output)
     return cover
@@ -92,24 +94,50 @@ def hierarchy(
         raise InputError(f"cannot write {output}: a hierarchy goes in one .json or .parquet file")
     request = Request(Wanted(source, target, weight), Hints(**text_options), format, sheet)
     spread = Spread(client, workers, partitions, scratch, device, threads, progress)
-    min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
+    options = Options.checked(complete, min_size, seed)
     with session_for(edges, request, spread, output) as session:
-        job = _job(session, complete, min_size, seed)
-        levels = Hierarchy(
-            [
-                LevelRecord(_record_of(session, job, each.found), *each[1:])
-                for each in all_levels(job)
-            ]
-        )
+        job = _job(session, options)
+        levels = hierarchy_of(job, partial(_record_of, session, job))
     if output is not None:
         levels.write(output)
     return levels
 
 
-def _job(session: Session, complete: bool, min_size: int, seed: int) -> Job:
+def tree(
+    edges: Any,
+    client: Any = None,
+    *,
+    output: Place = None,
+    workers: int | None = None,
+    partitions: int | None = None,
+    scratch: Place = None,
+    max_size: int | None = None,
+    complete: bool = False,
+    min_size: int = 3,
+    seed: int = 0,
+    device: str = "auto",
+    threads: int | None = 1,
+    progress: bool | Report = False,
+    **reading: Any,
+) -> Tree:
+    """The tree that `gpu_overcomm.tree` gives. The options are as in `distributed.communities`."""
+    wanted = Wanted(*(reading.pop(name, None) for name in ("source", "target", "weight")))
+    format, sheet = reading.pop("format", None), reading.pop("sheet", None)
+    request = Request(wanted, Hints(**reading), format, sheet)
+    spread = Spread(client, workers, partitions, scratch, device, threads, progress)
+    options = Options.checked(complete or max_size is not None, min_size, seed, max_size)
+    with session_for(edges, request, spread, output) as session:
+        job = _job(session, options)
+        found = tree_of(grown_tree(job), partial(_record_of, session, job))
+    if output is not None:
+        found.write(output)
+    return found
+
+
+def _job(session: Session, options: Options) -> Job:
     given = ClusterEdges(CpuRuntime(report=session.graph.cluster.report), session.graph)
     edges = given.filtered(positive_edges) if given.is_weighted else given.at_home_if_tiny()
-    return Job(edges, bool(complete), min_size, seed, given.is_weighted)
+    return options.job(edges, given.is_weighted)
 
 
 def _record_of(session: Session, job: Job, found: Found) -> CoverRecord:

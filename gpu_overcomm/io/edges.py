@@ -13,7 +13,7 @@ from gpu_overcomm.io.attributes import aligned
 from gpu_overcomm.io.tables.columns import COUNTS
 from gpu_overcomm.io.text.values import checked_weights
 from gpu_overcomm.primitives.adjacency import build_adjacency
-from gpu_overcomm.runtime.base import Array, Frame, Runtime
+from gpu_overcomm.runtime.base import Array, Frame, Runtime, to_host
 from gpu_overcomm.runtime.ids import number_ids, on_host
 
 VALUES_UNUSED = "values unused, which --weighted (weight=True) takes as weights"
@@ -59,7 +59,7 @@ def graph_from_columns(runtime: Runtime, edges: EdgeColumns, keeping: Keeping) -
                 runtime.frames.from_pandas(column) if isinstance(column, pd.Series) else column
                 for column in columns
             ]
-        ids, (sources, targets, *_) = number_ids(runtime, columns)
+        ids, (sources, targets, *lists) = number_ids(runtime, columns)
         weights = None if edges.weights is None else runtime.array(edges.weights)
         if weights is None and keeping.multigraph:
             weights = runtime.xp.ones(len(sources))
@@ -67,7 +67,19 @@ def graph_from_columns(runtime: Runtime, edges: EdgeColumns, keeping: Keeping) -
         adjacency = build_adjacency(runtime, len(ids), sources, targets, weights, directed)
     notes = edges.notes + ["direction ignored"] * (edges.directed and not adjacency.folded.reversed)
     attributes = None if edges.attributes is None else aligned(edges.attributes, on_host(ids))
-    return GraphRecord(ids, adjacency, runtime.device, tuple(notes), attributes)
+    return GraphRecord(
+        ids, adjacency, runtime.device, tuple(notes), attributes, _order(lists, len(ids))
+    )
+
+
+def _order(lists: list[Array], n_nodes: int) -> Array | None:
+    """That of the last list of nodes that has most of them, which is any that the user gave."""
+    for places in map(to_host, reversed(lists)):
+        if 2 * len(places) > n_nodes:
+            if len(places) == n_nodes and (np.diff(places) > 0).all():
+                return None
+            return pd.unique(np.concatenate([places, np.arange(n_nodes, dtype=places.dtype)]))
+    return None
 
 
 def float_weights(column: Frame) -> Array:

@@ -3,6 +3,9 @@
 Each score against a truth takes covers or plain lists of sets, which need not hold the same nodes,
 and is 1 for a perfect match. Two empty covers match perfectly, and an empty cover scores 0 against
 any other. `modularity` and `coverage` take a graph and a cover.
+
+In place of a cover, each also takes a label for each node, where -1 or a gap means none. A dict, a
+Series or a frame names the nodes. A list or an array goes by the order of `Cover.labels`.
 """
 
 from gpu_overcomm.metrics import comparison as comparison

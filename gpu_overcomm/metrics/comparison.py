@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from gpu_overcomm import checks
-from gpu_overcomm.data.groups import Communities, numbered_sets
+from gpu_overcomm.data.groups import Communities, numbered_pair
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array
@@ -19,7 +19,7 @@ class Comparison:
     """`found` and `truth` have a row for each nonempty community, and a column for each node."""
 
     def __init__(self, found: Communities, truth: Communities, n_nodes: int | None = None) -> None:
-        (found_ids, found_rows), (truth_ids, truth_rows) = map(numbered_sets, (found, truth))
+        (found_ids, found_rows), (truth_ids, truth_rows) = numbered_pair(found, truth)
         columns = [ids.to_series() for ids in comparable(found_ids, truth_ids)]
         ids, (found_places, truth_places) = number_ids(CpuRuntime(), columns)
         self.found = _matrix(found_rows, found_places, len(ids))

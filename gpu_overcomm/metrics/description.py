@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gpu_overcomm.data.groups import Communities, names_of
+from gpu_overcomm.data.cover import Per
+from gpu_overcomm.data.groups import Communities, column_of, names_of, numbered_sets
+from gpu_overcomm.methods.run import Run
+from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree
 from gpu_overcomm.metrics import enrichment
 from gpu_overcomm.metrics.survey import Survey, measuring, survey_of
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Frame
 from gpu_overcomm.runtime.cpu import CpuRuntime
-from gpu_overcomm.runtime.ids import on_host
+from gpu_overcomm.runtime.ids import comparable, on_host
 from gpu_overcomm.runtime.progress import Report
 
 N_CENTRAL = 5
@@ -32,7 +35,8 @@ def describe(
 ) -> Frame:
     """A pandas frame with a row for each community of any cover, in the cover's order.
 
-    It begins with the community's number, and its `name` if the cover has names.
+    It begins with the community's number, and its `name` if the cover has names. Of a Hierarchy it
+    has every `level`, from the top down, and of a tree each distinct community with its `parent`.
 
     `size` and `edges` count its members and the edges among them, and `density` is the share of its
     pairs that are joined. The next three go by weight, if the graph has weights:
@@ -47,6 +51,8 @@ def describe(
 
     `shared` counts its members that are in another community too, and `central` lists the five that
     are most tied to it. `closest` is the other community that most of its edges lead to.
+    After `confidence=True`, `confidence` is its members' mean, and `stability` how much of it comes
+    back. They tell whether it would repeat, and not whether it is true.
 
     Parameters
     ----------
@@ -61,18 +67,52 @@ def describe(
     """
     with measuring(graph, weight, device, threads, progress) as run:
         values = None if by is None else enrichment.values_of(run.graph, by)
-        survey = survey_of(run, cover)
-        columns = measures_of(survey)
-        ranked = Csr(survey.sets.offsets, survey.members[survey.by_centrality])
-        closest = survey.close_sets(1).sets[:, 0]
-    numbers = np.arange(ranked.n_rows)
+        if not isinstance(cover, Hierarchy):
+            return _described(run, cover, values)
+        frames = [_described(run, level, values) for level in cover]
+    for level, frame in enumerate(frames):
+        frame.insert(2, "level", level)
+        if isinstance(cover, Tree):
+            above = cover[level + 1].names if level + 1 < len(cover) else np.full(1, -1)
+            frame.insert(2, "parent", above[cover.parents(level)])
+    joined = pd.concat(reversed(frames), ignore_index=True)
+    return joined.drop_duplicates("name", ignore_index=True) if isinstance(cover, Tree) else joined
+
+
+def _described(run: Run, cover: Communities, values: enrichment.Values | None) -> Frame:
+    survey = survey_of(run, cover)
+    columns = measures_of(survey) | sureness_of(cover)
+    ranked = Csr(survey.sets.offsets, survey.members[survey.by_centrality])
+    closest, numbers = survey.close_sets(1).sets[:, 0], np.arange(ranked.n_rows)
     central = csr.take_rows(CpuRuntime(), ranked, numbers, np.minimum(survey.sizes, N_CENTRAL))
     columns["central"] = _lists(on_host(run.graph.nodes).take(central.targets), central.offsets)
     columns["closest"] = pd.arrays.IntegerArray(closest.astype(np.int64), closest < 0)
     if values is not None:
         columns |= enrichment.columns(survey.sets, values)
-    names = {} if (given := names_of(cover)) is None else {"name": given}
+    names = {} if (given := names_of(run.graph.record, cover)) is None else {"name": given}
     return pd.DataFrame({"community": numbers, **names, **columns})
+
+
+def sureness_of(cover: Communities) -> dict[str, Array]:
+    """Those of `confidence` and `stability` that the cover has, for each community."""
+    columns = {}
+    if (each := column_of(cover, "confidence", Per.MEMBERSHIP)) is not None:
+        sets = numbered_sets(cover)[1]
+        sums = np.bincount(csr.row_numbers(CpuRuntime(), sets), each, sets.n_rows)
+        columns["confidence"] = _ratio(sums, sets.degrees)
+    if (each := column_of(cover, "stability", Per.COMMUNITY)) is not None:
+        columns["stability"] = each
+    return columns
+
+
+def confidences_of(survey: Survey, cover: Communities) -> Array | None:
+    """By membership, in the survey's order, if the cover has them."""
+    if (given := column_of(cover, "confidence", Per.MEMBERSHIP)) is None:
+        return None
+    ids, sets = numbered_sets(cover)
+    known, wanted = comparable(on_host(survey.graph.nodes), ids)
+    nodes = known.get_indexer(wanted)[sets.targets]
+    return given[np.argsort(nodes, kind="stable")[np.count_nonzero(nodes < 0) :]]
 
 
 def measures_of(survey: Survey) -> dict[str, Array]:
@@ -104,7 +144,8 @@ def bridges(
     `communities` lists a node's, from the one that it is most tied to, and `shares` how its ties
     divide among them. `spread` is 1 over the sum of the squared shares: it is k for a node that
     divides equally among k communities, and near 1 for one that all but belongs to one. Nodes of
-    equal spread go by `degree`. The options are as in `communities`.
+    equal spread go by `degree`. After `confidence=True`, `confidence` has that of each membership.
+    The options are as in `communities`.
     """
     with measuring(graph, weight, device, threads, progress) as run:
         survey = survey_of(run, cover)
@@ -118,6 +159,8 @@ def bridges(
         "communities": _lists(survey.memberships.targets[chosen], offsets),
         "shares": _lists(shares[chosen], offsets),
     }
+    if (confidences := confidences_of(survey, cover)) is not None:
+        columns["confidence"] = _lists(confidences[chosen], offsets)
     return pd.DataFrame(columns)
 
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_string_dtype
 from scipy.sparse import csr_array
 
 from gpu_overcomm.errors import InputError
@@ -19,6 +20,8 @@ from gpu_overcomm.wording import option
 
 SIGNIFICANT = 0.05
 _MOST_FRACTIONS = 12  # an attribute with more is a measurement, and goes by its quarters
+_MOST_KINDS = 100
+_LEAST_TOLD = 0.25  # of the members, in communities where most have one value
 
 
 class Values(NamedTuple):
@@ -117,3 +120,21 @@ def columns(sets: Csr, values: Values) -> dict[str, Frame]:
         "p_value": best["p_value"],
         "also_rich_in": pd.Series(further, dtype=object),
     }
+
+
+def telling_attribute(graph: Graph, sets: Csr) -> Hashable | None:
+    """The attribute of a few kinds that says most about the communities, if any says much."""
+    table, gains = graph.record.attributes, dict[Hashable, float]()
+    for name, column in () if table is None else table.items():
+        is_kind = column.dtype.kind != "f" and (
+            column.dtype != object or is_string_dtype(column.dropna())
+        )
+        if not (is_kind and 1 < column.nunique() <= min(_MOST_KINDS, len(column) / 3)):
+            continue
+        values = values_of(graph, column)
+        rich = _rich_values(sets, values).drop_duplicates("community").query("share >= 0.5")
+        sizes = sets.degrees[rich["community"].to_numpy()]
+        if sizes.sum() >= _LEAST_TOLD * len(sets.targets):
+            overall = values.holders.mean(0)[values.names.get_indexer(rich["value"])]
+            gains[name] = float((sizes * rich["share"] * np.log(rich["share"] / overall)).sum())
+    return max(gains, key=gains.__getitem__, default=None)

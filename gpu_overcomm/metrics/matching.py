@@ -3,7 +3,8 @@
 import numpy as np
 
 from gpu_overcomm.cover import Cover
-from gpu_overcomm.data.groups import Communities
+from gpu_overcomm.data.cover import CoverRecord
+from gpu_overcomm.data.groups import Communities, numbered_pair
 from gpu_overcomm.metrics.comparison import Comparison
 
 
@@ -22,7 +23,9 @@ def symmetric_f1(found: Communities, truth: Communities) -> float:
 
 def jaccard(found: Communities, truth: Communities) -> float:
     """Of the distinct communities in either cover, the share that are in both, exactly."""
-    found, truth = (each if isinstance(each, Cover) else Cover(each) for each in (found, truth))
+    found, truth = (
+        Cover.from_record(CoverRecord.of_sets(*each)) for each in numbered_pair(found, truth)
+    )
     pair = Comparison(found, truth)
     if pair.trivial_score is not None:
         return pair.trivial_score

@@ -12,10 +12,12 @@ import pandas as pd
 from gpu_overcomm.metrics.survey import Survey
 from gpu_overcomm.plot.figures import COLOURS, OTHER
 from gpu_overcomm.runtime.base import Array, Frame
+from gpu_overcomm.runtime.ids import TEXT
 
 MOST_CIRCLES = 200
 _LINKS_EACH = 3
 _MOST_LABELS = 28
+_CODE = r"^-?\d+$|[ACGT]{10}|\d{6}|[0-9a-f]{16}"
 _FILLED = 0.25  # the share of the unit square that the circles take
 _SMALLEST_RADIUS, _LARGEST_RADIUS = 0.006, 0.13
 
@@ -24,7 +26,7 @@ _SMALLEST_RADIUS, _LARGEST_RADIUS = 0.006, 0.13
 class Map:
     """Circles lie in the unit square, largest first. Links name circles by their rows."""
 
-    circles: Frame  # community, x, y, radius, colour
+    circles: Frame  # community, x, y, radius, colour, family
     links: Frame  # first, second, shared (members), pull (from 0 to 1), width (in points)
     legend: dict[str, str]  # the colour of each attribute value, if they go by one
 
@@ -50,7 +52,7 @@ def map_of(survey: Survey, most: int, seed: int, values: Frame | None = None) ->
     else:
         colours, legend = _by_value(values.iloc[numbers], sizes)
     columns = {"community": numbers, "x": points[:, 0], "y": points[:, 1], "radius": radii}
-    return Map(pd.DataFrame(columns | {"colour": colours}), links, legend)
+    return Map(pd.DataFrame(columns | {"colour": colours, "family": families}), links, legend)
 
 
 def _links(survey: Survey, numbers: Array) -> Frame:
@@ -124,19 +126,33 @@ def _by_value(values: Frame, sizes: Array) -> tuple[list[str], dict[str, str]]:
     return [legend.get(text, OTHER) for text in texts], legend
 
 
-def labels_for(found: Map, survey: Survey, names: Frame, letter: float) -> dict[int, str]:
+def titles_of(survey: Survey, names: Frame, values: Frame | None = None) -> Array:
+    """What to call each community: its value if that is a word, or its most central member.
+
+    A number or a code, such as a cell's barcode, would tell a reader nothing, and gives "".
+    """
+    titles, is_filled = np.full(len(survey.sizes), "", object), survey.sizes > 0
+    central = survey.members[survey.by_centrality[survey.sets.offsets[:-1][is_filled]]]
+    titles[is_filled] = (
+        names.iloc[central].mask(lambda each: each.str.contains(_CODE), "").to_numpy()
+    )
+    if values is not None:
+        words = values.astype(TEXT).mask(values.isna(), "")
+        is_word = words.str.contains(r"[^\d\s.,+-]").to_numpy() | (titles == "")
+        titles = np.where(is_word & (words != ""), words.to_numpy(object), titles)
+    return titles
+
+
+def labels_for(found: Map, titles: Array, tags: Array, letter: float) -> dict[int, str]:
     """Text for some rows of the circles, largest first. `letter` is a line's height.
 
-    It is the community's number, and if there is room its most central member's name.
+    It is the community's number or name in `tags`, and if there is room its title.
     """
     labels: dict[int, str] = {}
     taken = np.zeros((0, 4))
     for row, (number, x, y) in enumerate(found.circles[["community", "x", "y"]].itertuples(False)):
-        texts = [f"#{number}"]
-        if survey.sizes[number]:
-            name = names.iloc[survey.members[survey.by_centrality[survey.sets.offsets[number]]]]
-            if not name.lstrip("-").isdecimal():
-                texts.insert(0, f"#{number} {name if len(name) < 19 else name[:17] + '…'}")
+        tag, title = f"#{tags[number]}", titles[number]
+        texts = [f"{tag} {title if len(title) < 19 else title[:17] + '…'}".strip(), tag]
         for text in texts:
             across, up = 0.3 * letter * (len(text) + 1), 0.9 * letter
             box = np.array([x - across, y - up, x + across, y + up])

@@ -10,10 +10,10 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.nodes.renaming import labels_of
 from gpu_overcomm.methods.scales.hierarchy import Hierarchy
 from gpu_overcomm.metrics import enrichment
-from gpu_overcomm.metrics.survey import Survey, measuring, survey_of
+from gpu_overcomm.metrics.survey import measuring, survey_of
 from gpu_overcomm.plot import maps
 from gpu_overcomm.plot.figures import COLOURS, OTHER, Axes, axes, literal
-from gpu_overcomm.runtime.base import Frame
+from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.runtime.ids import on_host
 from gpu_overcomm.wording import counted, part_of
 
@@ -46,7 +46,7 @@ def overview(
     _draw(ax, found, has_values=by is not None)
     if labels:
         names = labels_of(on_host(run.graph.nodes), run.graph.record.attributes)
-        _label(ax, found, survey, names)
+        _label(ax, found, maps.titles_of(survey, names, values))
     sizes = survey.sizes[numbers]
     title = part_of(len(numbers), len(survey.sizes), "community", "communities")
     title = "the largest " * (len(numbers) < len(survey.sizes)) + title
@@ -91,13 +91,13 @@ def _draw(ax: Axes, found: maps.Map, has_values: bool) -> None:
     ax.legend(handles=keys, fontsize=_FONT_SIZE, frameon=False, **place)
 
 
-def _label(ax: Axes, found: maps.Map, survey: Survey, names: Frame) -> None:
+def _label(ax: Axes, found: maps.Map, titles: Array) -> None:
     from matplotlib.patheffects import withStroke
 
     letter = _FONT_SIZE / 72 * 1.2 / (min(ax.bbox.size) / ax.figure.dpi)
     style = {"ha": "center", "va": "center", "fontsize": _FONT_SIZE, "zorder": 3}
     outline = [withStroke(linewidth=2, foreground="white")]
-    for row, text in maps.labels_for(found, survey, names, letter).items():
+    for row, text in maps.labels_for(found, titles, np.arange(len(titles)), letter).items():
         x, y = found.circles.loc[row, ["x", "y"]]
         ax.text(x, y, literal(text), path_effects=outline, **style)
 

@@ -25,6 +25,8 @@ class Edges(ABC):
     runtime: Runtime
     n_graphs: float = 1
     """How many graphs lie side by side, or which share of a graph this is. Chance goes by one."""
+    arcs_at_once: int = 1 << 24
+    """Copies of the graph may lie side by side up to this size, which takes about 500 MB."""
 
     @property
     @abstractmethod
@@ -64,6 +66,13 @@ class Edges(ABC):
     @abstractmethod
     def filtered(self, keep: RowFilter, *arguments: Any) -> "Edges":
         """The graph of the rows that `keep` gives. It must treat each row by itself."""
+
+    @abstractmethod
+    def inside(self, memberships: Csr) -> "Edges":
+        """The graphs inside some sets, side by side, with a node for each place in `memberships`.
+
+        That has each node's sets in order.
+        """
 
     @abstractmethod
     def summed(self, measure: Callable[..., Any], *arguments: Any) -> Any:

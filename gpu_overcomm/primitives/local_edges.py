@@ -9,6 +9,7 @@ from gpu_overcomm.primitives.bags import Bag
 from gpu_overcomm.primitives.chance import Chance
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges, RowFilter
+from gpu_overcomm.primitives.insides import membership_graph
 from gpu_overcomm.primitives.partitions import Partition
 from gpu_overcomm.primitives.personas import Clustering, Clusters
 from gpu_overcomm.primitives.sampling import cap_neighbors
@@ -51,6 +52,9 @@ class LocalEdges(Edges):
         return type(self)(
             self.runtime, keep(self.runtime, self.rows, *arguments), n_graphs=self.n_graphs
         )
+
+    def inside(self, memberships: Csr) -> Self:
+        return type(self)(self.runtime, membership_graph(self.runtime, self.rows, memberships))
 
     def summed(self, measure: Callable[..., Any], *arguments: Any) -> Any:
         return measure(self.runtime, self.rows, *arguments)

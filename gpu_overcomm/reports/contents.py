@@ -14,8 +14,14 @@ import pandas as pd
 
 from gpu_overcomm.data.changes import account, changes_frame
 from gpu_overcomm.data.cover import CoverRecord
+from gpu_overcomm.methods.scales.hierarchy import Tree
 from gpu_overcomm.metrics import enrichment
-from gpu_overcomm.metrics.description import measures_of, ranked_bridges
+from gpu_overcomm.metrics.description import (
+    confidences_of,
+    measures_of,
+    ranked_bridges,
+    sureness_of,
+)
 from gpu_overcomm.metrics.structure import fit_of
 from gpu_overcomm.metrics.survey import Survey
 from gpu_overcomm.plot import maps
@@ -28,6 +34,7 @@ MOST_DRAWN = 120  # of a community's members, the most central
 MOST_BYTES = 12_000_000
 _MOST_BRIDGES = 200
 _MOST_CHANGES, _MOST_MOVERS = 2000, 12
+_USUAL_SHARE = 0.4  # of its members have a value that a community is called by
 _LETTER = 0.025  # a label's height, as a share of the map's
 _USUAL_BYTES_EACH = 3  # for a packed edge, id or membership
 _FEWEST_BYTES_EACH = 0.5  # spares packing what cannot fit
@@ -45,6 +52,8 @@ class Level:
     size_ranks: Array
     bridges: tuple[Array, Array]
     rich_in: list[str | None] | None
+    titles: Array
+    confidences: Array | None  # by membership
 
 
 def levels_that_fit(n_edges: int, n_nodes: int, n_levels: int, best: int) -> list[int]:
@@ -57,20 +66,31 @@ def levels_that_fit(n_edges: int, n_nodes: int, n_levels: int, best: int) -> lis
     return list(spaced.tolist())
 
 
-def level_of(survey: Survey, names: Frame, values: enrichment.Values | None, seed: int) -> Level:
-    close, columns = survey.close_sets(3), measures_of(survey)
+def level_of(
+    survey: Survey,
+    cover: Any,
+    names: Frame,
+    values: enrichment.Values | None,
+    seed: int,
+    is_nested: bool,
+) -> Level:
+    close, columns = survey.close_sets(3), measures_of(survey) | sureness_of(cover)
     columns |= {"close": close.sets.ravel(), "closeShared": close.shared.ravel()}
-    rich_in = None
+    rich_in = usual = None
     if values is not None:
         rich = enrichment.columns(survey.sets, values)
         rich_in = rich["rich_in"]
+        usual = rich_in.where(rich["share"] >= _USUAL_SHARE)
         columns |= {name: rich[name].to_numpy(float) for name in ("share", "p_value")}
 
     ranks = np.empty(len(survey.members), np.uint8)
     places = np.arange(len(ranks)) - np.repeat(survey.sets.offsets[:-1], survey.sizes)
     ranks[survey.by_centrality] = np.minimum(places, MOST_DRAWN)
     nodes, spread, _ = ranked_bridges(survey)
-    found = maps.map_of(survey, maps.MOST_CIRCLES, seed, rich_in)
+    has_values = rich_in is not None and rich_in.notna().any()
+    found = maps.map_of(survey, maps.MOST_CIRCLES, seed, rich_in if has_values else None)
+    titles = maps.titles_of(survey, names, usual)
+    tags = cover.names if is_nested else np.arange(len(titles))
     facts = fit_of(survey) | {
         "nCommunities": len(survey.sizes),
         "nShared": len(nodes),
@@ -78,7 +98,8 @@ def level_of(survey: Survey, names: Frame, values: enrichment.Values | None, see
         "circles": found.circles.round(4).to_dict("list"),
         "links": found.links[["first", "second", "shared", "width"]].round(2).to_dict("list"),
         "legend": list(found.legend.items()),
-        "labels": list(maps.labels_for(found, survey, names, _LETTER).items()),
+        "labels": list(maps.labels_for(found, titles, tags, _LETTER).items()),
+        "notes": getattr(cover, "notes", ()),
     }
     return Level(
         facts,
@@ -88,7 +109,26 @@ def level_of(survey: Survey, names: Frame, values: enrichment.Values | None, see
         np.argsort(np.argsort(-survey.sizes, kind="stable")),
         (nodes[:_MOST_BRIDGES], spread[:_MOST_BRIDGES]),
         None if rich_in is None else [None if pd.isna(each) else str(each) for each in rich_in],
+        titles,
+        confidences_of(survey, cover),
     )
+
+
+def add_nesting(levels: list[Level], tree: Tree, kept: list[int]) -> None:
+    """Each community's name, its parent in the next level that is `kept`, and its parts."""
+    n_parts = np.zeros(len(tree[kept[0]]), int)
+    for level, own, above in zip(levels, kept, [*kept[1:], None], strict=True):
+        level.columns.update(name=tree[own].names, parts=n_parts)
+        if above is not None:
+            parents = np.arange(len(tree[own]))
+            for each in range(own, above):
+                parents = tree.parents(each)[parents]
+            level.columns["parent"] = parents
+            # One that does not divide here has the parts that it has further down.
+            counts = np.bincount(parents, minlength=len(tree[above]))
+            n_parts = np.where(
+                counts == 1, np.bincount(parents, n_parts, len(counts)), counts
+            ).astype(int)
 
 
 def add_lineage(level: Level, cover: CoverRecord, ids: Frame, labels: Frame) -> None:
@@ -121,12 +161,15 @@ def add_lineage(level: Level, cover: CoverRecord, ids: Frame, labels: Frame) -> 
 
 
 def packed(graph: Csr, ids: Frame, names: Frame, levels: list[Level]) -> dict[str, Any]:
-    """Everything if it fits, and otherwise the central members of ever fewer communities."""
+    """Everything if it fits. Otherwise only the edges that are drawn, and then only the central
+    members of ever fewer communities.
+    """
     n_memberships = sum(len(level.ranks) for level in levels)
     if (n_memberships + len(levels) * graph.n_rows) * _FEWEST_BYTES_EACH < MOST_BYTES:
-        whole = _packed(graph, ids, names, levels, None)
-        if len(json.dumps(whole)) <= MOST_BYTES:
-            return whole
+        for has_all_edges in [True] * (len(graph.targets) < 2 * MOST_BYTES) + [False]:
+            whole = _packed(graph, ids, names, levels, None, has_all_edges)
+            if len(json.dumps(whole)) <= MOST_BYTES:
+                return whole
     most = min(max(len(level.size_ranks) for level in levels), 20_000)
     while (
         len(json.dumps(part := _packed(graph, ids, names, levels, most))) > MOST_BYTES and most > 1
@@ -136,7 +179,12 @@ def packed(graph: Csr, ids: Frame, names: Frame, levels: list[Level]) -> dict[st
 
 
 def _packed(
-    graph: Csr, ids: Frame, names: Frame, levels: list[Level], most: int | None
+    graph: Csr,
+    ids: Frame,
+    names: Frame,
+    levels: list[Level],
+    most: int | None,
+    has_all_edges: bool = False,
 ) -> dict[str, Any]:
     listed = [
         np.full(len(level.size_ranks), True) if most is None else level.size_ranks < most
@@ -159,9 +207,8 @@ def _packed(
     contents = []
     for level, chosen in zip(levels, listed, strict=True):
         # A node that is in the file has all its communities there, so that a search is complete.
-        rows = csr.take_rows(
-            _HOST, level.memberships._replace(weights=level.ranks.astype(np.int32)), nodes
-        )
+        every = np.arange(len(level.ranks), dtype=np.int32)
+        rows = csr.take_rows(_HOST, level.memberships._replace(weights=every), nodes)
         numbers = np.flatnonzero(chosen)
         columns = {
             name: _numbers(values.reshape(len(chosen), -1)[numbers] if len(chosen) else values)
@@ -172,7 +219,11 @@ def _packed(
             "richIn": level.rich_in and _texts([level.rich_in[each] for each in numbers]),
             "counts": _numbers(rows.degrees),
             "communities": _numbers(rows.targets),
-            "ranks": _numbers(rows.weights),
+            "ranks": _numbers(level.ranks[rows.weights]),
+            "titles": _texts(level.titles[numbers].tolist()),
+            "confidences": None
+            if level.confidences is None
+            else _numbers(level.confidences[rows.weights]),
             "bridges": list(
                 zip(
                     places[level.bridges[0]].tolist(),
@@ -189,21 +240,28 @@ def _packed(
         "names": _texts(names),
         "ids": None if ids == names else _texts(ids),
         "degrees": _numbers(graph.degrees[nodes]),
-        "edges": _edges(graph, drawn, nodes, places),
+        "hasAllEdges": has_all_edges,
+        "edges": _edges(graph, None if has_all_edges else drawn, nodes, places),
         "levels": contents,
     }
 
 
-def _edges(graph: Csr, drawn: list[Csr], nodes: Array, places: Array) -> dict[str, Any]:
-    """Those that some picture shows: both ends are drawn in one community."""
-    later = csr.keep_arcs(_HOST, graph.unweighted(), csr.row_numbers(_HOST, graph) < graph.targets)
-    is_needed = np.zeros(len(later.targets), bool)
-    for memberships in drawn:
-        is_needed |= sets.shared_memberships(_HOST, later, memberships) >= 0
-    rows = csr.take_rows(_HOST, csr.keep_arcs(_HOST, later, is_needed), nodes)
+def _edges(graph: Csr, drawn: list[Csr] | None, nodes: Array, places: Array) -> dict[str, Any]:
+    """All with their weights, or those whose ends are both `drawn` in one community."""
+    rows = csr.keep_arcs(_HOST, graph, csr.row_numbers(_HOST, graph) < graph.targets)
+    if drawn is not None:
+        is_needed = np.zeros(len(rows.targets), bool)
+        for memberships in drawn:
+            is_needed |= sets.shared_memberships(_HOST, rows, memberships) >= 0
+        rows = csr.take_rows(_HOST, csr.keep_arcs(_HOST, rows.unweighted(), is_needed), nodes)
     targets, sources = places[rows.targets], csr.row_numbers(_HOST, rows)
     before = np.where(csr.run_starts(_HOST, sources), sources, np.roll(targets, 1))
-    return {"counts": _numbers(rows.degrees), "steps": _numbers(targets - before)}
+    weights = None if rows.weights is None else _numbers(rows.weights)
+    return {
+        "counts": _numbers(rows.degrees),
+        "steps": _numbers(targets - before),
+        "weights": weights,
+    }
 
 
 def _numbers(values: Array) -> dict[str, str]:

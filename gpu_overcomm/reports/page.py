@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
@@ -12,21 +12,30 @@ from typing import Any
 
 from gpu_overcomm import devices
 from gpu_overcomm.cover import Cover
-from gpu_overcomm.data.groups import Communities
+from gpu_overcomm.data.groups import Communities, sets_in
 from gpu_overcomm.io import outputs
 from gpu_overcomm.io.nodes.renaming import labels_of
 from gpu_overcomm.methods.run import checked_seed
-from gpu_overcomm.methods.scales.hierarchy import Hierarchy
-from gpu_overcomm.methods.scales.method import communities
+from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree
+from gpu_overcomm.methods.scales.method import tree
 from gpu_overcomm.metrics import enrichment
 from gpu_overcomm.metrics.survey import measuring, survey_of
+from gpu_overcomm.plot.figures import COLOURS
 from gpu_overcomm.reading import as_graph
 from gpu_overcomm.reports import contents, figures
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import on_host
 from gpu_overcomm.runtime.progress import Report as Progress
 
-_SCRIPTS = ("data.js", "layout.js", "pictures.js", "tables.js", "page.js")
+_SCRIPTS = (
+    "data.js",
+    "layout.js",
+    "pictures.js",
+    "tables.js",
+    "branches.js",
+    "nodes.js",
+    "page.js",
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,7 +54,9 @@ class Report:
 
     def _repr_html_(self) -> str:
         # A frame keeps the page's styles, and its version of Bokeh, apart from the notebook's.
-        settings = 'style="width:100%;height:900px;border:0" sandbox="allow-scripts"'
+        settings = (
+            'style="width:100%;height:900px;border:0" sandbox="allow-scripts allow-downloads"'
+        )
         return f'<iframe {settings} srcdoc="{escape(self.html)}"></iframe>'
 
 
@@ -67,11 +78,13 @@ def report(
     Parameters
     ----------
     cover_or_levels
-        Anyone's communities, or a Hierarchy, which adds a slider. By default it runs `communities`.
+        Anyone's communities, a Hierarchy, which adds a slider, or a tree, which you can also go
+        down into. By default it runs `tree`.
     path
         An .html file to write it to.
     by
-        An attribute, as in `describe`. The map is coloured by the value that each is rich in.
+        An attribute, as in `describe`. Each circle is named and coloured by the value that it is
+        rich in. By default it is the attribute that says most about the communities, if any does.
     title
         The heading. By default the graph's file name, if it is given as one.
 
@@ -89,9 +102,10 @@ def report(
     weight = False if weight is False else None  # any column has been read
     found = cover_or_levels
     if found is None:
-        found = communities(
+        found = tree(
             graph, weight=weight, seed=seed, device=device, threads=threads, progress=progress
         )
+    found = list(found) if isinstance(found, Iterator) else found
     covers: list[Any] = [found]
     ladder = None
     if isinstance(found, Hierarchy):
@@ -101,18 +115,26 @@ def report(
             "stabilities": found.summary["stability"][kept].tolist(),
             "best": kept.index(found.best_level),
             "nLevels": len(found),
+            "isNested": isinstance(found, Tree),
         }
+    if by is None and graph.record.attributes is not None:
+        known = sets_in(graph.record, covers[0], lenient=True).on(CpuRuntime())
+        if (by := enrichment.telling_attribute(graph, known)) is not None:
+            by, values = str(by), enrichment.values_of(graph, graph.record.attributes[by])
 
     ids = on_host(graph.nodes)
     names, levels = labels_of(ids, graph.record.attributes), list[contents.Level]()
     with measuring(graph, weight, device, threads, progress) as run:
         for cover in covers:
             run.runtime.report("report", len(levels), len(covers))
-            levels.append(contents.level_of(survey_of(run, cover), names, values, seed % 2**32))
-            levels[-1].facts["notes"] = getattr(cover, "notes", ())
+            survey, is_nested = survey_of(run, cover), isinstance(found, Tree)
+            levels.append(contents.level_of(survey, cover, names, values, seed % 2**32, is_nested))
             if isinstance(cover, Cover):
                 contents.add_lineage(levels[-1], cover.record, ids, names)
-    data = contents.packed(graph.record.rows.on(CpuRuntime()), labels_of(ids, None), names, levels)
+    if isinstance(found, Tree):
+        contents.add_nesting(levels, found, kept)
+    rows = graph.record.rows.unweighted() if weight is False else graph.record.rows
+    data = contents.packed(rows.on(CpuRuntime()), labels_of(ids, None), names, levels)
     data |= {
         "title": title,
         "nNodes": graph.n_nodes,
@@ -121,6 +143,7 @@ def report(
         "notes": graph.notes,
         "by": None if by is None else by if isinstance(by, str) else "value",
         "ladder": ladder,
+        "colours": COLOURS,
         "figures": figures.figures(),
     }
     page = Report(_html(title, data))

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 from typer.main import get_command
 
@@ -65,3 +67,16 @@ def test_the_help_is_short_has_an_example_and_names_every_option():
     assert "gpu-overcomm communities edges.csv" in text
     options = get_command(app).commands["communities"].params[1:]
     assert [each.name for each in options if not each.hidden and each.opts[0] not in text] == []
+
+
+def test_a_tree_is_outlined_written_described_and_followed(tmp_path):
+    path, graph = tmp_path / "tree.json", Path(__file__).parents[2] / "examples/les_miserables.csv"
+    outline = run("tree", graph, "--max-size", 6).stdout.splitlines()
+    assert run("tree", graph, "--max-size", 6, "-o", path).returncode == 0
+    frame = oc.read_hierarchy(path).to_frame()
+    assert sorted(int(line.split()[0]) for line in outline) == sorted(frame["name"])
+    assert sum(not line.startswith(" ") for line in outline) == (frame["parent"] == -1).sum()
+    assert len(run("describe", graph, path, "--top", 0).stdout.splitlines()) == len(frame) + 1
+    assert run("tree", graph, "--previous", path).stdout.splitlines() == outline
+    done = run("communities", graph, "--max-size", 6, "--confidence", "--output-format", "csv")
+    assert "confidence" in done.stdout.splitlines()[0]

@@ -16,6 +16,7 @@ METHODS = {
     "communities": partial(oc.communities, complete=True),
     "a count of communities": partial(oc.communities, n_communities=3),
     "one resolution": partial(oc.communities, resolution=2),
+    "confidence within a size": partial(oc.communities, max_size=7, confidence=True),
     "paper": PAPER,
     "default": oc.ego_splitting,
     "thorough": partial(oc.ego_splitting, preset="thorough"),
@@ -94,6 +95,20 @@ def test_the_hierarchy(gpu):
     assert list(map(list, found)) == list(map(list, expected))
     assert found.summary.equals(expected.summary)
     assert found.parents(0).tolist() == expected.parents(0).tolist()
+
+
+def test_the_tree_and_its_update(gpu):
+    graph, trees = nx.les_miserables_graph(), {"cuda": None, "cpu": None}
+    for _ in range(2):
+        for device, before in trees.items():
+            given = oc.Graph.from_edges(graph, device=device)
+            trees[device] = oc.tree(given, max_size=6, previous=before, device=device)
+        found, expected = trees.values()
+        assert list(map(list, found)) == list(map(list, expected))
+        assert found.to_frame().equals(expected.to_frame())
+        assert found.cover().labels().equals(expected.cover().labels())
+        assert (found.best.shares() != expected.best.shares()).nnz == 0
+        graph.add_edge("Napoleon", "Newcomer")
 
 
 def test_certificates_and_shortest_paths(gpu):

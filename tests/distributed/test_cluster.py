@@ -20,6 +20,7 @@ from gpu_overcomm.distributed import blocks, cluster, sources, splitting
 from gpu_overcomm.distributed import edges as cluster_edges
 from gpu_overcomm.distributed.cluster import local_cluster
 from gpu_overcomm.methods.scales import tuning
+from gpu_overcomm.primitives.edges import Edges
 from tests.cli import COMMAND, run
 from tests.graphs import overlapping
 
@@ -126,6 +127,25 @@ def test_hierarchy(client, edges, is_large, monkeypatch, tmp_path):
         assert_same(found[level], cover)
         assert list(found.parents(level)) == list(expected.parents(level))
     assert list(oc.read_hierarchy(tmp_path / "levels.json")) == list(expected)
+
+
+def test_tree_size_and_confidence(client, edges, monkeypatch):
+    as_if_large(monkeypatch)
+    monkeypatch.setattr(tuning, "CONFIDENCE_RUNS", 2)
+    monkeypatch.setattr(Edges, "arcs_at_once", 0)
+    edges = edges[:1500]
+    found, expected = (
+        oc.distributed.tree(edges, client, partitions=3, max_size=12),
+        oc.tree(edges, max_size=12),
+    )
+    assert len(expected) > 1
+    pd.testing.assert_frame_equal(found.to_frame(), expected.to_frame())
+    assert_same(found.cover(), expected.cover())
+    options = {"resolution": 1, "confidence": True}
+    assert_same(
+        oc.distributed.communities(edges, client, partitions=3, **options),
+        oc.communities(edges, **options),
+    )
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,14 @@
 import shutil
 
 import networkx as nx
+import pandas as pd
 import pytest
 
 import gpu_overcomm as oc
 from gpu_overcomm.reports import contents
 from tests.graphs import cliques
 from tests.methods.test_following import EVENTS, GROUPS, chain_of
+from tests.methods.test_tree import two_scales
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
 
@@ -74,7 +76,7 @@ def test_clicking_a_circle_shows_its_members_and_how_they_link(opened):
     assert {tip.partition(",")[0] for tip in tips} == cover[0]
     shared = {node for node in cover[0] if len(cover.communities_of(node)) > 1}
     assert {tip.partition(",")[0] for tip in tips if "also in" in tip} == shared != set()
-    assert set(page.locator(".chip.shared").all_inner_texts()) == shared
+    assert set(page.locator(".chip.shared:visible").all_inner_texts()) == shared
     links = page.evaluate(f"({SOURCE})('members-links').data.x0.length")
     assert links == nx.les_miserables_graph().subgraph(cover[0]).number_of_edges()
     page.mouse.click(*point_at(page, "members", 0))
@@ -171,8 +173,8 @@ def test_nothing_much_to_show(opened, n_nodes, cover):
 
 def test_it_works_inline_in_a_notebook(opened):
     frame = opened(oc.report(LES_MISERABLES)._repr_html_(), is_framed=True)
-    frame.locator(ROWS).first.click()
-    assert oc.communities(LES_MISERABLES)[0] <= set(frame.locator(".chip").all_inner_texts())
+    frame.locator(f"{ROWS} td:first-child").first.click()
+    assert oc.tree(LES_MISERABLES)[-1][0] <= set(frame.locator(".chip").all_inner_texts())
 
 
 def test_an_update_shows_its_names_and_changes(opened):
@@ -183,3 +185,59 @@ def test_an_update_shows_its_names_and_changes(opened):
     assert "24 unchanged, 1 began" in page.inner_text("#pane-changes")
     page.click("#pane-changes tbody tr:has-text('8: 500, 501')")
     assert page.inner_text("#tab-chosen") == "Community #24, named 24"
+
+
+def test_it_opens_on_the_tree_and_goes_down_and_back(opened):
+    graph = two_scales()[0]
+    frame, page = oc.tree(graph).to_frame(), opened(oc.report(graph).html)
+
+    def assert_shown(parent):
+        names = frame["name"][frame["parent"] == parent].astype(str).tolist()
+        page.wait_for_selector(f"{ROWS}:first-child span:text-is('{names[0]}')")
+        assert page.locator(f"{ROWS} td:first-child").all_inner_texts() == names
+        drawn(page, "map-nodes", "x", len(names))
+
+    assert_shown(-1)
+    page.click(f"{ROWS}:nth-child(3) .down")
+    assert_shown(2)
+    assert page.inner_text("#path").split()[::2] == ["All", "#2"]
+    page.click("#path .step")
+    assert_shown(-1)
+
+
+def test_a_nodes_page_has_its_neighbours_shares_and_confidence(opened):
+    cover = oc.communities(LES_MISERABLES, confidence=True)
+    page = opened(oc.report(LES_MISERABLES, cover).html)
+    page.fill("#search", "Marius")
+    page.press("#search", "Enter")
+    chips = page.locator("#pane-node .chip").all_inner_texts()
+    assert set(chips) == set(nx.les_miserables_graph()["Marius"])
+    shares = cover.shares().toarray()[cover.labels().index.get_loc("Marius")]
+    shown = [each.split() for each in page.locator(".shares button").all_inner_texts()]
+    expected = {f"#{at}": f"{each:.0%}" for at, each in enumerate(shares) if each >= 0.005}
+    assert {words[0]: words[-1] for words in shown} == expected
+    column = page.locator("#pane-node th").all_inner_texts().index("confidence")
+    own = cover.to_frame().query("node == 'Marius'")["confidence"].iloc[0]
+    assert page.locator("#pane-node td").nth(column).inner_text() == f"{own:.2f}"
+
+
+def test_circles_take_a_telling_attribute_and_the_table_fits_and_saves(opened):
+    barcodes = [f"ACGTACGTACGT-{at}" for at in range(60)]
+    kinds = ["T cell"] * 20 + ["=B cell"] * 20 + ["T cell", "=B cell"] * 10
+    nodes = pd.DataFrame({"id": barcodes, "batch": ["a", "b", "c"] * 20, "kind": kinds})
+    edges = cliques(barcodes[:20], barcodes[20:40], barcodes[40:])
+    graph = oc.Graph.from_edges(edges, nodes=nodes)
+    page = opened(oc.report(graph, oc.communities(graph, confidence=True)).html)
+    labels = drawn(page, "map-labels", "text", 3)
+    assert sorted(each[3:] for each in labels) == ["", "=B cell", "T cell"]
+    assert len(set(drawn(page, "map-nodes", "colour", 3)) - {"#FFFFFF"}) == 3
+    page.set_viewport_size({"width": 1280, "height": 680})
+    page.wait_for_timeout(300)  # for the pictures to follow
+    for part in ("html", "#pane-communities"):
+        for side in ("Width", "Height"):
+            assert page.eval_on_selector(part, f"it => it.scroll{side} - it.client{side}") == 0
+    with page.expect_download() as saving:
+        page.click("#pane-communities .save")
+    saved = pd.read_csv(saving.value.path())
+    assert saved["members"].tolist() == [20] * 3
+    assert set(saved["rich in (kind)"].dropna()) == {"T cell", "'=B cell"}

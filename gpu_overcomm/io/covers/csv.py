@@ -28,6 +28,7 @@ from gpu_overcomm.runtime.base import Frame
 from gpu_overcomm.wording import option, shown
 
 _ROLES = Wanted(roles=(MEMBER, GROUP))
+_MEASURES = {"strength": Per.MEMBERSHIP, "confidence": Per.MEMBERSHIP, "stability": Per.COMMUNITY}
 _OWN_HEADER = re.compile(rb"node([,\t])community(?:\1|[\r\n])")
 
 
@@ -109,10 +110,10 @@ def _with_names(members: Frame, cells: dict[str, Any]) -> CoverRecord:
     if (names.groupby(numbers).nunique(dropna=False) > 1).any():
         raise InputError("the rows of one community must have one `name`")
     columns = {
-        "strength": (
-            Per.MEMBERSHIP,
-            pd.to_numeric(text["strength"].str.replace(",", "."), errors="coerce"),
-        ),
+        name: (per, pd.to_numeric(text[name].str.replace(",", "."), errors="coerce"))
+        for name, per in _MEASURES.items()
+        if name in text
+    } | {
         "core": (Per.MEMBERSHIP, text["core"].str.lower().isin(["true", "1"])),
         "name": (Per.COMMUNITY, names.astype("int64") if (names % 1 == 0).all() else names),
     }

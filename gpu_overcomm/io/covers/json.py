@@ -55,7 +55,8 @@ def read_levels(file: Input) -> list[LevelRecord]:
     if not isinstance(content, dict) or "levels" not in content:
         raise whole.no_levels(file)
     return [
-        whole.restored_level(_restored(each), each, each["parents"]) for each in content["levels"]
+        whole.restored_level(_restored(content if each["best"] else each), each, each["parents"])
+        for each in content["levels"]
     ]
 
 

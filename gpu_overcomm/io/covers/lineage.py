@@ -38,7 +38,11 @@ def described(cover: CoverRecord, briefly: bool = False) -> dict[str, Any] | Non
         "min_size": lineage.min_size,
         "digest": lineage.digest if fingerprints is None else digest_of(fingerprints),
     }
-    more = {"doubt": doubt, "resolutions": _other_resolutions(lineage, cover.names)}
+    more = {
+        "doubt": doubt,
+        "max_size": lineage.max_size,
+        "resolutions": _other_resolutions(lineage, cover.names),
+    }
     if not briefly:
         packed = None if fingerprints is None else base64.b64encode(fingerprints.tobytes()).decode()
         more |= {"fingerprints": packed, "changes": lineage.changes and _described(lineage.changes)}
@@ -70,6 +74,7 @@ def restored(cover: CoverRecord, description: Mapping[str, Any] | None) -> Cover
         fingerprints=None if packed is None else np.frombuffer(base64.b64decode(packed), "<u2"),
         digest=description["digest"],
         resolutions=_all_resolutions(description.get("resolutions"), scale, names),
+        max_size=description.get("max_size"),
     )
     return replace(cover, lineage=lineage)
 

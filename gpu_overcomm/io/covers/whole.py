@@ -1,6 +1,7 @@
 """What JSON and Parquet share, which keep all of a cover: its version, and putting it together.
 
 Version 1 has no number. Version 2 adds the nodes in no community, the notes, levels and lineage.
+Further columns and keys, such as those of a tree, need no new number.
 """
 
 from collections.abc import Mapping
@@ -20,6 +21,7 @@ from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import number_ids
 
 FORMAT_VERSION = 2
+_NESTED_STABILITY = "tree_level_stability"
 # Another tool's file may have any columns, so without a version only these are taken.
 FIRST_COLUMNS = dict.fromkeys(("strength", "facet"), "membership") | dict.fromkeys(
     ("leader", "inside", "outside", "gap"), "community"
@@ -33,7 +35,9 @@ def described(cover: CoverRecord, briefly: bool = False) -> dict[str, Any]:
 
 
 def described_level(level: LevelRecord) -> dict[str, Any]:
-    return {"resolution": level.resolution, "stability": level.stability, "best": level.is_best}
+    # In JSON these stand beside the columns, and a tree has one called "stability".
+    key = _NESTED_STABILITY if level.is_nested else "stability"
+    return {"resolution": level.resolution, key: level.stability, "best": level.is_best}
 
 
 def kinds_of_columns(description: Mapping[str, Any]) -> dict[str, Per]:
@@ -84,10 +88,10 @@ def restored(
 
 
 def restored_level(cover: CoverRecord, description: Mapping[str, Any], parents: Any) -> LevelRecord:
-    resolution, stability, is_best = (
-        description[name] for name in ("resolution", "stability", "best")
-    )
-    return LevelRecord(cover, resolution, stability, is_best, np.asarray(parents, np.int32))
+    parents, is_nested = np.asarray(parents, np.int32), _NESTED_STABILITY in description
+    names = ("resolution", _NESTED_STABILITY if is_nested else "stability", "best")
+    resolution, stability, is_best = (description[name] for name in names)
+    return LevelRecord(cover, resolution, stability, is_best, parents, is_nested)
 
 
 def no_levels(file: Input) -> InputError:

@@ -83,7 +83,7 @@ def edge_columns(runtime: Runtime, edges: Any, wanted: Wanted) -> EdgeColumns:
         return libraries.READERS[library](edges, wanted.weight)
     if isinstance(graph := getattr(edges, "record", None), GraphRecord):  # a Graph
         columns = _from_frame(runtime, on_host(edges.edges), wanted)
-        columns.nodes.append(on_host(graph.ids).to_series())
+        columns.nodes.append(on_host(graph.ids).take(graph.order).to_series())
         columns.attributes = graph.attributes
         return columns
     if library in ("scipy", "cupyx"):

@@ -1,8 +1,9 @@
 """Makes the Cover that a user gets from what the method found, with its names and core marks."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -33,28 +34,50 @@ def completed_record(
         job.min_size,
         job.is_weighted,
         resolutions=found.resolutions,
+        max_size=job.max_size,
     )
     return replace(bare.adding(*columns), notes=(*found.notes, *bare.notes), lineage=lineage)
 
 
-def record_of(run: Run, job: Job, found: Found) -> CoverRecord:
-    """On one machine, where the marks are found only if they are asked for."""
-    graph, ordered = run.graph.record, run.at_home(found.sets)
-    if found.cores is None:
-        marks = partial(_marks_afresh, graph, ordered, job.is_weighted, job.seed, job.min_size)
-    else:
-        marks = partial(_marks, graph, ordered, run.at_home(found.cores))
-    return completed_record(run.cover_in_order(ordered).record, marks, job, found)
+def records_of(run: Run, job: Job) -> Callable[[Found], CoverRecord]:
+    """On one machine, where the cores are found only if a mark is asked for, and then only once."""
+    graph = run.graph.record
+    later = _LaterCores(graph, job.is_weighted, job.seed, job.min_size)
+
+    def record_of(found: Found) -> CoverRecord:
+        ordered = run.at_home(found.sets)
+        if found.cores is None:
+            marks = partial(later.marks, ordered)
+        else:
+            marks = partial(_marks, graph, ordered, run.at_home(found.cores))
+        return completed_record(run.cover_in_order(ordered).record, marks, job, found)
+
+    return record_of
 
 
-# Pickled covers name the next two functions.
+# Pickled covers name all that follows.
+@dataclass(frozen=True)
+class _LaterCores:
+    graph: GraphRecord
+    is_weighted: bool
+    seed: int
+    min_size: int
+
+    @cached_property
+    def cores(self) -> Csr:
+        runtime, rows = self.graph.runtime, self.graph.rows
+        rows = positive_edges(runtime, rows if self.is_weighted else rows.unweighted())
+        return Job(
+            LocalEdges(runtime, rows), False, self.min_size, self.seed, self.is_weighted
+        ).cores
+
+    def marks(self, communities: Csr) -> Array:
+        return _marks(self.graph, communities, self.cores)
+
+
 def _marks(graph: GraphRecord, communities: Csr, cores: Csr) -> Array:
     return placing.core_marks(graph.runtime, communities, cores, len(graph.ids))
 
 
-def _marks_afresh(
-    graph: GraphRecord, communities: Csr, is_weighted: bool, seed: int, min_size: int
-) -> Array:
-    rows = positive_edges(graph.runtime, graph.rows if is_weighted else graph.rows.unweighted())
-    job = Job(LocalEdges(graph.runtime, rows), False, min_size, seed, is_weighted)
-    return _marks(graph, communities, job.cores)
+def _marks_afresh(graph: GraphRecord, communities: Csr, *options: Any) -> Array:
+    return _LaterCores(graph, *options).marks(communities)

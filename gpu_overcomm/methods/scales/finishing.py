@@ -30,10 +30,11 @@ def finished(
     ordered, places = sets.canonical(runtime, found, job.min_size)
     if ordered.n_rows == 0 and not are_cores:
         return Found(ordered, scale, None, cores, notes.on_nothing(job.min_size))
-    resolutions = _own_resolutions(batches, to_host(places), ordered.n_rows, scale)
-    return Found(
-        ordered, scale, resolutions, cores, (*said, *(_on_weights(job) or notes.on_doubt(scale)))
-    )
+    resolutions = np.empty(ordered.n_rows + 1)  # the last is for the sets that were dropped
+    resolutions[to_host(places)] = np.concatenate([to_host(each.resolutions) for each in batches])
+    said += _on_weights(job) or notes.on_doubt(scale)
+    own = None if scale and scale.equals_cores else own_resolutions(resolutions[:-1], scale)
+    return Found(ordered, scale, own, cores, said)
 
 
 def placed(
@@ -45,15 +46,12 @@ def placed(
     return cores._replace(sets=placing.completed(job.edges_among(nodes), cores.sets))
 
 
-def _own_resolutions(
-    batches: Sequence[Communities], places: Array, n_sets: int, scale: Scale | None
-) -> Array | None:
-    if scale is None or scale.equals_cores:
+def own_resolutions(resolutions: Array, scale: Scale | None) -> Array | None:
+    """None if they are all the scale's."""
+    if scale is None:
         return None
-    resolutions = np.empty(n_sets + 1)  # the last is for the sets that were dropped
-    resolutions[places] = np.concatenate([to_host(each.resolutions) for each in batches])
-    is_usual = np.isclose(resolutions[:-1], scale.resolution or np.nan, atol=0, equal_nan=True)
-    return None if is_usual.all() else resolutions[:-1]
+    is_usual = np.isclose(resolutions, scale.resolution or np.nan, atol=0, equal_nan=True)
+    return None if is_usual.all() else resolutions
 
 
 def _on_weights(job: Job) -> notes.Notes:

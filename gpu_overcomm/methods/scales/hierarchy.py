@@ -1,7 +1,8 @@
-"""The sequence of covers that `hierarchy` returns."""
+"""The sequences of covers that `hierarchy` and `tree` return."""
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import overload
 
 import numpy as np
@@ -9,11 +10,14 @@ import pandas as pd
 
 from gpu_overcomm import checks, summaries
 from gpu_overcomm.cover import Cover
+from gpu_overcomm.data import trees
 from gpu_overcomm.data.levels import LevelRecord
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers.reading import levels_at
-from gpu_overcomm.io.covers.writing import write_levels
-from gpu_overcomm.io.inputs import Location
+from gpu_overcomm.io.covers.writing import holds_levels, write_levels
+from gpu_overcomm.io.inputs import Location, format_suffix
+from gpu_overcomm.methods.scales import tuning
+from gpu_overcomm.reading import read_cover
 from gpu_overcomm.runtime.base import Array, Frame, to_host
 from gpu_overcomm.wording import counted
 
@@ -37,6 +41,11 @@ class Hierarchy(Sequence[Cover]):
     def __getitem__(self, level: slice) -> Sequence[Cover]: ...
     def __getitem__(self, level: int | slice) -> Cover | Sequence[Cover]:
         return self._covers[level]
+
+    @property
+    def levels(self) -> tuple[LevelRecord, ...]:
+        """For the package's own use."""
+        return self._levels
 
     @property
     def best(self) -> Cover:
@@ -83,7 +92,7 @@ class Hierarchy(Sequence[Cover]):
     def __repr__(self) -> str:
         counts = f"{len(self[0]):,} to {counted(len(self[-1]), 'community', 'communities')}"
         best = f"the steadiest has {len(self.best):,}"
-        return f"<Hierarchy: {counted(len(self), 'level')} of {counts}, {best}>"
+        return f"<{type(self).__name__}: {counted(len(self), 'level')} of {counts}, {best}>"
 
     def __str__(self) -> str:
         rows = [list(self.summary.columns), *self._rows()]
@@ -106,6 +115,64 @@ class Hierarchy(Sequence[Cover]):
         ]
 
 
+class Tree(Hierarchy):
+    """A Hierarchy whose levels nest: each community lies wholly inside its parent.
+
+    A community that does not divide is in the next level too, under the same name. No other two
+    share a name.
+    """
+
+    def to_frame(self) -> Frame:
+        """A pandas frame with a row for each distinct community, from the top down.
+
+        `parent` is the name of the community that it is a part of, or -1 at the top. `level` is the
+        highest that has it, where 0 is the finest. `stability` is how much of it comes back in
+        perturbed runs, from 0 to 1.
+        """
+        return trees.communities_frame(self._levels).drop(columns="community")
+
+    @property
+    def changes(self) -> Frame:
+        """As `Cover.changes`, for the communities of all the levels."""
+        frames = pd.concat([level.changes for level in reversed(self)])
+        return frames.drop_duplicates(["before", "after"], ignore_index=True)
+
+    def cover(self) -> Cover:
+        """The best level, together with the communities of other levels that persist.
+
+        Real circles often overlap in this way, with small ones inside large ones. It adds half as
+        many communities again, the large and stable first, and any that all but always come back.
+        """
+        frame = trees.communities_frame(self._levels)
+        is_best, stability = frame["name"].isin(self.best.names), frame["stability"]
+        merits = (frame["size"] * stability**3).where(~is_best & (stability >= tuning.PERSISTS))
+        is_added = merits.rank(method="first", ascending=False) <= np.ceil(
+            tuning.MORE_IN_A_COVER * len(self.best)
+        )
+        chosen = frame[is_best | is_added | (stability >= tuning.SURELY_PERSISTS)]
+        return Cover.from_record(trees.flattened(self._levels, chosen))
+
+    def flattened(self) -> Cover:
+        """All the distinct communities as one Cover. Its `details` have `parent` and `level`."""
+        frame = trees.communities_frame(self._levels)
+        return Cover.from_record(trees.flattened(self._levels, frame))
+
+    def write(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+        """Writes JSON or Parquet for `read_hierarchy`. Any other format gets `flattened()`."""
+        if holds_levels(path, format):
+            super().write(path, format=format)
+        else:
+            self.flattened().write(path, format=format)
+
+
 def read_hierarchy(path: Location) -> Hierarchy:
-    """Reads what `Hierarchy.write` or `communities --levels` wrote."""
-    return Hierarchy(levels_at(path))
+    """Reads what `Hierarchy.write`, `tree` or `communities --levels` wrote."""
+    levels = levels_at(path)
+    return (Tree if levels[0].is_nested else Hierarchy)(levels)
+
+
+def read_levels_or_cover(path: str | os.PathLike[str]) -> Hierarchy | Cover:
+    if format_suffix(path) in (".json", ".parquet"):
+        with suppress(InputError):  # the reader of covers says what is wrong
+            return read_hierarchy(path)
+    return read_cover(path)

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
+import numpy as np
+
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
@@ -24,6 +26,22 @@ class Communities(NamedTuple):
     sets: Csr
     resolutions: Array
 
+    def where(self, runtime: Runtime, is_kept: Array) -> "Communities":
+        return Communities(csr.keep_rows(runtime, self.sets, is_kept), self.resolutions[is_kept])
+
+    def beside(self, runtime: Runtime, more: "Communities") -> "Communities":
+        resolutions = runtime.xp.concatenate([self.resolutions, more.resolutions])
+        return Communities(csr.stack(runtime, self.sets, more.sets), resolutions)
+
+    @classmethod
+    def at(
+        cls, runtime: Runtime, sets: Csr, scale: Scale | None, resolutions: Array | None
+    ) -> Self:
+        """From the `resolutions` of a `Found` or of a `Lineage`."""
+        if resolutions is None:
+            resolutions = np.full(sets.n_rows, (scale and scale.resolution) or np.nan)
+        return cls(sets, runtime.array(resolutions))
+
 
 @dataclass(frozen=True)
 class Found:
@@ -34,6 +52,9 @@ class Found:
     resolutions: Array | None  # on the host, where some communities are at another scale
     cores: Csr | None
     notes: tuple[str, ...]
+
+    def communities(self, runtime: Runtime) -> Communities:
+        return Communities.at(runtime, self.sets, self.scale, self.resolutions)
 
     def noting(self, *notes: str) -> Self:
         return replace(self, notes=(*self.notes, *notes))
@@ -48,6 +69,7 @@ class Job:
     min_size: int
     seed: int
     is_weighted: bool
+    max_size: int | None = None
 
     @property
     def runtime(self) -> Runtime:

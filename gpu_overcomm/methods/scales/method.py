@@ -1,39 +1,53 @@
-"""`communities` and `hierarchy`: the front door."""
+"""`communities`, `hierarchy` and `tree`: the front door."""
 
 from collections.abc import Callable, Hashable
 from functools import wraps
-from typing import Any, ParamSpec
+from typing import Any, NamedTuple, ParamSpec, Self, TypeVar
 
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
+from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.data.levels import LevelRecord
 from gpu_overcomm.data.lineage import Scale
-from gpu_overcomm.devices.trials import GROUPING
+from gpu_overcomm.devices.trials import GROUPING, NESTING
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.methods.run import Run, checked_seed, running
-from gpu_overcomm.methods.scales.covers import record_of
-from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
+from gpu_overcomm.methods.scales import notes, tuning
+from gpu_overcomm.methods.scales.confidence import recurrence
+from gpu_overcomm.methods.scales.covers import records_of
+from gpu_overcomm.methods.scales.dividing import capped
+from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier, opened
+from gpu_overcomm.methods.scales.following.naming import name_communities
 from gpu_overcomm.methods.scales.following.update import renamed, updated
-from gpu_overcomm.methods.scales.hierarchy import Hierarchy
-from gpu_overcomm.methods.scales.job import Job
+from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree
+from gpu_overcomm.methods.scales.job import Found, Job
 from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at
 from gpu_overcomm.methods.scales.stacking import all_levels
+from gpu_overcomm.methods.scales.tree.following import updated_tree
+from gpu_overcomm.methods.scales.tree.naming import tree_of
+from gpu_overcomm.methods.scales.tree.outline import grown_tree
 from gpu_overcomm.primitives.csr import positive_edges
+from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.runtime.progress import Report
 from gpu_overcomm.wording import option
 
 _Options = ParamSpec("_Options")
+_Result = TypeVar("_Result")
 
 
-def _with_earlier_options(method: Callable[_Options, Cover]) -> Callable[_Options, Cover]:
+def _with_earlier_options(method: Callable[_Options, _Result]) -> Callable[_Options, _Result]:
     """Takes from `previous` the options that were left out. A default cannot tell which were."""
 
     @wraps(method)
-    def call(*graph: _Options.args, **options: _Options.kwargs) -> Cover:
-        if options.get("previous") is not None:
-            earlier = options["previous"] = Earlier.of(options["previous"])
-            options.setdefault("complete", earlier.lineage.complete)
-            options.setdefault("min_size", earlier.lineage.min_size)
+    def call(*graph: _Options.args, **options: _Options.kwargs) -> _Result:
+        if (previous := options.get("previous")) is not None:
+            previous = options["previous"] = opened(previous)
+            lineage = Earlier.of(previous).lineage
+            options.setdefault("complete", lineage.complete)
+            options.setdefault("min_size", lineage.min_size)
+            # A tree's greatest size is that of its finest level, and not of its best.
+            if method.__name__ == "tree" or not isinstance(previous, Tree):
+                options.setdefault("max_size", lineage.max_size)
         return method(*graph, **options)
 
     return call
@@ -48,6 +62,8 @@ def communities(
     complete: bool = False,
     previous: Any = None,
     min_size: int = 3,
+    max_size: int | None = None,
+    confidence: bool = False,
     weight: Hashable | None = None,
     seed: int = 0,
     device: str = "auto",
@@ -76,9 +92,16 @@ def communities(
     previous
         The communities of an earlier state of the graph: a Cover, a file, or any sets of nodes.
         They are repaired at their own scale, around what has changed, and keep their `names`.
-        `changes` says what happened. Their `complete` and `min_size` hold unless you give others.
+        `changes` says what happened. Their `complete` and sizes hold unless you give others.
     min_size
         No community is smaller.
+    max_size
+        No community is larger. Those that would be are divided, and lose no node. Where nothing
+        else holds the parts of a star together, its hub joins each.
+    confidence
+        Repeats the run on perturbed copies of the graph. Each membership gets a `confidence`, the
+        share of the runs that keep it, and each community a `stability`, how much of it comes back.
+        They tell whether a result would repeat, and not whether it is true.
     weight
         The column or attribute with the weights, True for the usual one, or False for none. By
         default a weighted Graph's or file's own are used.
@@ -87,17 +110,63 @@ def communities(
 
     The other options are as in `ego_splitting`.
     """
-    asked = asked_scale(n_communities, resolution)
-    min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
+    asked, options = (
+        asked_scale(n_communities, resolution),
+        Options.checked(complete, min_size, seed, max_size),
+    )
+    trials = GROUPING if max_size is None else NESTING
     with running(
-        graph, device, threads, progress, memory_limit, weight, GROUPING, "communities"
+        graph, device, threads, progress, memory_limit, weight, trials, "communities"
     ) as run:
-        job = _job(run, complete, min_size, seed)
+        job = _job(run, options)
         if previous is None:
-            return Cover.from_record(record_of(run, job, communities_at(job, asked or STEADIEST)))
-        comparison = Comparison(previous, run.graph.record, job.is_weighted)
-        record = record_of(run, job, updated(job, comparison, asked))
-        return Cover.from_record(renamed(record, comparison))
+            model = communities_at(job, asked or STEADIEST)
+            return Cover.from_record(finished_record(job, model, confidence, records_of(run, job)))
+        comparison = Comparison(Earlier.of(previous), run.graph.record, job.is_weighted)
+        model = updated(job, comparison, asked)
+        record = finished_record(job, model, confidence, records_of(run, job))
+        return Cover.from_record(renamed(record, name_communities(comparison, record.on_host[1])))
+
+
+@_with_earlier_options
+def tree(
+    graph: Any,
+    *,
+    max_size: int | None = None,
+    previous: Any = None,
+    complete: bool = False,
+    min_size: int = 3,
+    weight: Hashable | None = None,
+    seed: int = 0,
+    device: str = "auto",
+    threads: int | None = None,
+    progress: bool | Report = False,
+    memory_limit: int | str | None = None,
+) -> Tree:
+    """Finds the few scales that are really distinct, as communities within communities.
+
+    Every community lies wholly inside its parent. Siblings may overlap, so a node that bridges two
+    small groups also bridges their parents. The `best` level is what `communities` returns.
+
+    Parameters
+    ----------
+    max_size
+        No community of the finest level is larger. It implies `complete`, so that each node that a
+        path leads to is in one of those.
+    previous
+        The tree of an earlier state of the graph, or its file. It is repaired around what has
+        changed, and the communities of every level keep their names.
+
+    The other options are as in `communities`.
+    """
+    options = Options.checked(complete or max_size is not None, min_size, seed, max_size)
+    with running(graph, device, threads, progress, memory_limit, weight, NESTING, "tree") as run:
+        job = _job(run, options)
+        if previous is None:
+            return tree_of(grown_tree(job), records_of(run, job))
+        best = Comparison(Earlier.of(previous), run.graph.record, job.is_weighted)
+        earlier = previous if isinstance(previous, Tree) else None
+        return tree_of(updated_tree(job, best, earlier), records_of(run, job), best, earlier)
 
 
 def hierarchy(
@@ -116,15 +185,55 @@ def hierarchy(
 
     Its `best` level is what `communities` returns, and the options are as there.
     """
-    min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
+    options = Options.checked(complete, min_size, seed)
     with running(
         graph, device, threads, progress, memory_limit, weight, GROUPING, "hierarchy"
     ) as run:
-        job = _job(run, complete, min_size, seed)
-        levels = all_levels(job)
-        return Hierarchy(
-            [LevelRecord(record_of(run, job, each.found), *each[1:]) for each in levels]
-        )
+        job = _job(run, options)
+        return hierarchy_of(job, records_of(run, job))
+
+
+def finished_record(
+    job: Job, model: Found, confidence: bool, record_of: Callable[[Found], CoverRecord]
+) -> CoverRecord:
+    """What the search or a repair found, within the greatest size and with any confidence."""
+    record = record_of(found := capped(job, model))
+    if not confidence:
+        return record
+    confidences, stabilities = recurrence(job, found, model, tuning.CONFIDENCE_RUNS)
+    return record.adding(
+        Column("confidence", Per.MEMBERSHIP, record.runtime.array(confidences)),
+        Column("stability", Per.COMMUNITY, stabilities),
+        notes=(notes.ON_CONFIDENCE,),
+    )
+
+
+def hierarchy_of(job: Job, record_of: Callable[[Found], CoverRecord]) -> Hierarchy:
+    return Hierarchy([LevelRecord(record_of(each.found), *each[1:]) for each in all_levels(job)])
+
+
+class Options(NamedTuple):
+    """Those of a `Job`, which are checked before a long read."""
+
+    complete: bool
+    min_size: int
+    seed: int
+    max_size: int | None
+
+    @classmethod
+    def checked(cls, complete: bool, min_size: int, seed: int, max_size: int | None = None) -> Self:
+        min_size = checks.whole_number("min_size", min_size, least=1)
+        if (
+            max_size is not None
+            and (max_size := checks.whole_number("max_size", max_size, least=1)) < min_size
+        ):
+            raise InputError(
+                f"{option('max_size')} is {max_size}, below the {min_size} of {option('min_size')}"
+            )
+        return cls(bool(complete), min_size, checked_seed(seed), max_size)
+
+    def job(self, edges: Edges, is_weighted: bool) -> Job:
+        return Job(edges, self.complete, self.min_size, self.seed, is_weighted, self.max_size)
 
 
 def asked_scale(n_communities: int | None, resolution: float | None) -> Scale | None:
@@ -139,6 +248,5 @@ def asked_scale(n_communities: int | None, resolution: float | None) -> Scale | 
     return Scale(resolution, n_communities=n_communities and int(n_communities))
 
 
-def _job(run: Run, complete: bool, min_size: int, seed: int) -> Job:
-    edges, is_weighted = run.edges.filtered(positive_edges), run.rows.weights is not None
-    return Job(edges, bool(complete), min_size, seed, is_weighted)
+def _job(run: Run, options: Options) -> Job:
+    return options.job(run.edges.filtered(positive_edges), run.rows.weights is not None)

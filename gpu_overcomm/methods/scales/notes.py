@@ -96,3 +96,15 @@ def on_weights(n_effective: float, n_edges: int) -> Notes:
         f"{n_effective:,.0f}: take their logarithm, or use --unweighted (weight=False in Python)"
     )
     return (said,) if n_effective < tuning.FEW_EFFECTIVE_EDGES * n_edges else ()
+
+
+def on_division(n_large: int, n_parts: int, max_size: int) -> Notes:
+    large = counted(n_large, "community", "communities")
+    return (f"{large} of more than {max_size:,} nodes divided into {n_parts:,}",)
+
+
+def on_size_level(largest: int) -> Notes:
+    return (f"divided for {option('max_size')}, into no more than {counted(largest, 'node')}",)
+
+
+ON_CONFIDENCE = "confidence tells whether a membership would repeat, and not whether it is true"

@@ -152,7 +152,7 @@ def _equals_cores(job: Job, choice: Choice, found: Communities) -> bool:
 def _so_many(job: Job, wanted: int) -> Found:
     """The steadiest level of about that count supplies them, or else the partitions do."""
     _, levels, choice = search(job, Parts.as_one(job.edges, job.components), goes_on=True)
-    scores, is_listed, counts, _, doubts = (each[..., 0] for each in choice.verdict)
+    scores, is_listed, counts, *_, doubts = (each[..., 0] for each in choice.verdict)
     listed = [at for at in np.flatnonzero(is_listed).tolist() if at != CORES] or [len(counts) - 1]
     listed = [CORES] * bool(counts[CORES]) + listed
     near = [at for at in listed if distance(counts[at], wanted) <= log(tuning.NEAR_COUNT)]

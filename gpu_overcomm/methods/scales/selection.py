@@ -18,11 +18,13 @@ WHOLE = -1  # in place of a level, for a part whose components are left whole
 
 
 class Verdict(NamedTuple):
-    """The first three have a row for each level, and all have a value for each part."""
+    """The first five have a row for each level, and all have a value for each part."""
 
     stability: Array
     is_listed: Array  # whether the level divides the part into communities at all
     n_communities: Array
+    n_effective: Array  # as many equal communities would hold the same share of the edges by chance
+    steadiness: Array  # of a partition, in which a shattered share of the nodes counts as 0
     chosen: Array
     doubt: Array  # why the chosen level should not be trusted, or ""
 
@@ -73,6 +75,8 @@ def judge(table: Evidence, parts: Parts) -> Verdict:
         scores * is_real,
         is_listed,
         table.n_communities,
+        1 / np.maximum(table.by_chance, 1e-12),
+        steady * np.where(np.isfinite(table.resolution), table.placed, 1),
         np.where(is_whole, WHOLE, chosen),
         np.where(is_whole, "", doubt),
     )

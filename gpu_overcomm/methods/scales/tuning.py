@@ -104,6 +104,30 @@ SCRAP = 10  # a component this many times smaller than the mean community is not
 COUNT_STARTS = 2  # levels that are merged down to it on a small graph; measured
 FINER_STEP = 2**0.25  # between the resolutions that are tried above the ladder's top
 
+# A greatest size. A community within this factor of it is first cut at a lower resolution, which
+# gives fewer and larger parts.
+BARELY_TOO_LARGE, GENTLE_RESOLUTION = 3, 0.5
+
+# Perturbed runs, for confidence. They take turns at these multiples of the resolution.
+CONFIDENCE_RUNS = N_FOLDS
+RESOLUTION_SHIFTS = (2**-0.25, 2**0.25)
+
+# A tree. Its levels are LEVELS_APART * k^WIDENING times apart in their effective number k of
+# communities, since 2 and 3 differ more than 200 and 300 do. Each has the least steadiness, and
+# BESIDE_THE_BEST times the square of the best level's. All are measured.
+LEVELS_APART, WIDENING = 1.5, 0.12
+LEAST_STEADINESS, BESIDE_THE_BEST = 0.25, 0.7
+LEAST_OF_THE_BEST = 0.4  # in stability
+LUMP = 1.7  # in effective number: about three quarters of the volume in one community
+MOST_LEVELS = 5
+LEAST_BRANCH_SHARE = 0.1  # of the volume; a lesser part adds no level of its own
+LARGEST_ROOT = 2 / 3  # a separate part with no more of the volume is a community at the top
+SIZE_LEVELS_APART = 4  # in count, for the levels on the way down to max_size
+MORE_IN_A_COVER = 0.5  # from other levels, for each of the best level's; measured
+PERSISTS, SURELY_PERSISTS = 0.5, 0.95  # the stability at which a community may be added, and is
+STEPS_OF_RUNS = (-1, 0, 1)  # from a level to the search's runs that give its stabilities
+RUNS_FOR_A_TREE = 3  # where the search has none; a large graph gets one
+
 # Following a graph. The first three are Jaccard indices.
 ALL_BUT_EQUAL = 0.98  # a partition this like the cores is followed as they are
 NEAR_COPY = 0.7  # a new core this like an earlier one does not compete with it

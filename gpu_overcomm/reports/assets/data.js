@@ -24,12 +24,17 @@ function offsetsOf(counts) {
   return offsets;
 }
 
+const WHITE = "#FFFFFF";
+const paleColour = (place) => `${data.colours[place % data.colours.length]}40`;
+
 // One cover. A community goes by its number, and `row` finds it in the columns.
 class Level {
   constructor(contents) {
     Object.assign(this, contents);
     this.starts = offsetsOf(this.counts);
     this.rows = new Map(Array.from(this.columns.community, (number, row) => [number, row]));
+    // A circle with no value's colour gets a pale one, which cannot be taken for a value's.
+    this.circles.colour = this.circles.colour.map((colour, i) => (colour === WHITE ? paleColour(this.circles.family[i]) : colour));
     this.colours = new Map(this.circles.community.map((number, i) => [number, this.circles.colour[i]]));
 
     // Each community's members, with the drawn ones first and in order of centrality.
@@ -50,6 +55,8 @@ class Level {
   }
 
   value(column, number) { return this.columns[column][this.rows.get(number)]; }
+  // What follows the "#". In a tree that is the name, since each level counts from 0.
+  tag(number) { return isNested && this.rows.has(number) ? this.value("name", number) : number; }
   membersOf(number) { return this.members.subarray(this.firsts[number], this.firsts[number + 1]); }
   communitiesOf(node) { return Array.from(this.communities.subarray(this.starts[node], this.starts[node + 1])); }
 
@@ -73,6 +80,18 @@ function edgesAmong(nodes) {
   return edges;
 }
 
+// A node's neighbours that are in the file, each with the weight of its edge, the heaviest first.
+function neighboursOf(wanted) {
+  const { steps, weights } = data.edges, found = [];
+  for (let node = 0; node <= wanted; node++) {
+    for (let arc = edgeStarts[node], other = node; arc < edgeStarts[node + 1]; arc++) {
+      other += steps[arc];
+      if (node === wanted || other === wanted) found.push({ node: node + other - wanted, weight: weights?.[arc] ?? 1 });
+    }
+  }
+  return found.sort((a, b) => b.weight - a.weight || data.degrees[b.node] - data.degrees[a.node]);
+}
+
 // The nodes whose name or id is the text, then those that begin with it, then those that hold it.
 let foldedTexts;
 function nodesLike(text) {
@@ -91,9 +110,10 @@ function nodesLike(text) {
 const { figures, ...stored } = JSON.parse(document.getElementById("data").textContent);
 const data = await unpacked(stored);
 const edgeStarts = offsetsOf(data.edges.counts);
+const isNested = data.ladder?.isNested ?? false;
 const openedLevels = new Map();
 
 async function levelAt(number) {
-  if (!openedLevels.has(number)) openedLevels.set(number, new Level(await unpacked(data.levels[number])));
+  if (!openedLevels.has(number)) openedLevels.set(number, new Level({ ...(await unpacked(data.levels[number])), number }));
   return openedLevels.get(number);
 }

@@ -20,7 +20,7 @@ function laidOut(count, edges) {
       points[i] = [x / total, y / total];
     });
   }
-  for (let step = 0; step < 30; step++) pushApart(fitted(points), 0.62 / Math.sqrt(count));
+  for (let step = 0; step < 30; step++) pushApart(fitted(points), () => 0.62 / Math.sqrt(count));
   return fitted(points);
 }
 
@@ -45,12 +45,21 @@ function pathLengths(count, edges) {
 
 function pushApart(points, room) {
   points.forEach((point, i) => {
-    for (const other of points.slice(0, i)) {
+    for (const [j, other] of points.slice(0, i).entries()) {
       const dx = point[0] - other[0], dy = point[1] - other[1], gap = Math.hypot(dx, dy) || 1e-9;
-      const push = Math.max(room - gap, 0) / gap / 3;
+      const push = Math.max(room(i, j) - gap, 0) / gap / 3;
       point[0] += dx * push, point[1] += dy * push, other[0] -= dx * push, other[1] -= dy * push;
     }
   });
+}
+
+// Moves circles with these radii until they are clear of each other, inside the square.
+function spaced(points, radii) {
+  for (let step = 0; step < 120; step++) {
+    pushApart(points, (i, j) => radii[i] + radii[j] + 0.02);
+    points.forEach((point, i) => point.forEach((each, axis) => (point[axis] = Math.min(Math.max(each, radii[i]), 1 - radii[i]))));
+  }
+  return points;
 }
 
 function fitted(points) {

@@ -1,7 +1,8 @@
 // Fills the two figures that figures.py made.
 
-const INK = "#1f2933", OWN = "#0072B2", SHARED = "#E69F00", WHITE = "#FFFFFF";
+const INK = "#1f2933", OWN = "#0072B2", SHARED = "#E69F00";
 const OVERLAP = "#444444", EDGES_ONLY = "#A9B4C2";
+const BARCODE = /[ACGT]{10}|[0-9a-f]{16}/;
 const MEMBERS_WIDTH = 1.4;  // its figure is wider than it is tall
 
 class Picture {
@@ -35,8 +36,8 @@ function linkBetween(first, second, style) {
 }
 
 // `marked` are the numbers of the communities that stand out, with their links.
-function mapParts(level, marked) {
-  const { circles, links } = level;
+function mapParts(level, view, marked) {
+  const { circles, links } = view;
   const isMarked = (row) => marked.includes(circles.community[row]);
   const anyMarked = circles.community.some((_, row) => isMarked(row));
   const near = new Set(links.first.flatMap((first, i) =>
@@ -44,16 +45,16 @@ function mapParts(level, marked) {
   const nodes = circles.community.map((number, row) => ({
     key: number, x: circles.x[row], y: circles.y[row], radius: circles.radius[row],
     colour: circles.colour[row],
-    outline: isMarked(row) || circles.colour[row] === WHITE ? INK : WHITE,
+    outline: isMarked(row) ? INK : circles.colour[row].length > 7 ? EDGES_ONLY : WHITE,
     width: isMarked(row) ? 3 : 1,
     alpha: !anyMarked || isMarked(row) || near.has(row) ? 1 : 0.3,
     tip: level.rows.has(number)
-      ? `#${number}, ${counted(level.value("size", number), "member")}: ${centralNames(level, number, 3)}`
+      ? `${caption(level, number)}, ${counted(level.value("size", number), "member")}: ${centralNames(level, number, 3)}`
       : `#${number}`,
   }));
   // Beside a marked community there is room only for the others' numbers.
-  const labels = !anyMarked ? level.labels : nodes
-    .map((node, row) => [row, `#${node.key}`])
+  const labels = !anyMarked ? view.labels : nodes
+    .map((node, row) => [row, isMarked(row) ? caption(level, node.key) : `#${level.tag(node.key)}`])
     .filter(([row]) => isMarked(row) || (near.has(row) && nodes[row].radius > 0.017));
   return {
     nodes,
@@ -62,7 +63,10 @@ function mapParts(level, marked) {
       width: links.width[i],
       alpha: !anyMarked ? 0.6 : isMarked(first) || isMarked(links.second[i]) ? 0.9 : 0.1,
     })),
-    labels: labels.map(([row, text]) => ({ x: nodes[row].x, y: nodes[row].y, text })),
+    labels: labels.map(([row, text]) => {
+      const { x, y, radius } = nodes[row];  // a label would hide a small circle
+      return { x, y: radius < 0.03 && nodes.length < 40 ? y - radius - 0.025 : y, text };
+    }),
   };
 }
 
@@ -76,7 +80,7 @@ function memberParts(level, number, markedNode) {
       key: node, x: 0.5 + MEMBERS_WIDTH * (points[place][0] - 0.5), y: points[place][1], radius,
       colour: others.length ? SHARED : OWN,
       outline: node === markedNode ? INK : WHITE, width: node === markedNode ? 3 : 1, alpha: 1,
-      tip: fullName(node) + (others.length ? `, also in ${numbersText(others)}` : ""),
+      tip: fullName(node) + (others.length ? `, also in ${numbersText(level, others)}` : ""),
     };
   });
   const labels = [];
@@ -84,7 +88,7 @@ function memberParts(level, number, markedNode) {
     const text = shortened(data.names[node.key], 20), half = 0.009 * (text.length + 2);
     const label = { x: node.x, y: node.y - radius - 0.022, text, half };
     const touches = (other) => Math.abs(other.x - label.x) < other.half + half && Math.abs(other.y - label.y) < 0.055;
-    if (labels.length < 30 && !labels.some(touches)) labels.push(label);
+    if (labels.length < 30 && (node.key === markedNode || !BARCODE.test(text)) && !labels.some(touches)) labels.push(label);
   }
   const style = { colour: "#707070", width: 1, alpha: Math.max(0.04, Math.min(0.5, 160 / (edges.length + 1))) };
   return { nodes, labels, links: edges.map(([i, j]) => linkBetween(nodes[i], nodes[j], style)) };

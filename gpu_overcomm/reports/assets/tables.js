@@ -7,10 +7,9 @@ const times = (ratio) => `${Number(ratio.toPrecision(2)).toLocaleString("en-US")
 const pValue = (p) => (p < 1e-30 ? "p < 1e-30" : `p = ${p < 0.001 ? p.toExponential(0) : p.toFixed(3)}`);
 const counted = (count, noun, plural = `${noun}s`) => `${whole(count)} ${count === 1 ? noun : plural}`;
 const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
-const numbersText = (numbers) => numbers.slice(0, 12).map((number) => `#${number}`).join(", ") + (numbers.length > 12 ? ", …" : "");
+const numbersText = (level, numbers) => numbers.slice(0, 12).map((number) => `#${level.tag(number)}`).join(", ") + (numbers.length > 12 ? ", …" : "");
 const centralNames = (level, number, most) => Array.from(level.membersOf(number).subarray(0, most), (node) => data.names[node]).join(", ");
-// A community's number, with its most central member's name unless that is a number too.
-const caption = (level, number) => `#${number} ${level.rows.has(number) ? shortened(centralNames(level, number, 1), 24).replace(/^-?\d+$/, "") : ""}`.trim();
+const caption = (level, number) => `#${level.tag(number)} ${shortened(level.titles[level.rows.get(number)] ?? "", 24)}`.trim();
 const fullName = (node) => data.names[node] + (data.ids && data.ids[node] !== data.names[node] ? ` (${data.ids[node]})` : "");
 
 function element(tag, properties, ...children) {
@@ -23,24 +22,35 @@ const swatch = (className, colour) => element("i", { className, style: `backgrou
 const fact = (value, name, title = "") => element("div", { title }, element("b", {}, value), element("span", { className: "quiet" }, name));
 
 // A column has a `name`, a `value` of each item to sort by, and perhaps a way to `show` that.
+const REPEATS = "That tells whether it would repeat, and not whether it is true";
 const MEASURES = [
   ["size", "members", whole, "The nodes in the community"],
   ["density", "density", fraction, "The share of its pairs of members that are joined"],
   ["conductance", "conductance", fraction, "The share of its members' edges that leave it. Lower is better"],
   ["above_chance", "above chance", times, "Its edges, as a multiple of what a random graph with these degrees would give it"],
   ["shared", "shared", whole, "Its members that are in another community too"],
+  ["confidence", "confidence", fraction, `The mean share of perturbed runs that keep a member. ${REPEATS}`],
+  ["stability", "stability", fraction, `How much of it comes back in perturbed runs. ${REPEATS}`],
 ];
+const FOR_WIDE_WINDOWS = ["density", "above_chance"];
+const measuresOf = (level) => MEASURES.filter(([key]) => key in level.columns);
 
-function communityColumns(level) {
+function communityColumns(level, colours = level.colours) {
   const listed = (value) => (number) => (level.rows.has(number) ? value(number) : null);
   const richIn = listed((number) => level.richIn[level.rows.get(number)]);
   return [
     {
-      name: "#", isText: true, value: (number) => number,
-      show: (number) => element("span", {}, level.colours.has(number) ? swatch("dot", level.colours.get(number)) : "", number),
+      name: "#", isText: true, value: (number) => level.tag(number),
+      show: (tag, number) => element("span", {}, colours.has(number) ? swatch("dot", colours.get(number)) : "", tag),
     },
-    ...(level.columns.name ? [{ name: "name", value: listed((number) => level.value("name", number)), help: "It stays the same from one update to the next" }] : []),
-    ...MEASURES.map(([key, name, show, help]) => ({ name, show, help, value: listed((number) => level.value(key, number)) })),
+    ...(level.columns.name && !isNested ? [{ name: "name", value: listed((number) => level.value("name", number)), help: "It stays the same from one update to the next" }] : []),
+    ...(isNested && level.number > 0 ? [{
+      name: "parts", value: listed((number) => level.value("parts", number) || null), help: "The communities inside it",
+      show: (count, number) => element("button", { className: "down", onclick: (event) => { event.stopPropagation(); goDown(level, number); } }, `${whole(count)} ›`),
+    }] : []),
+    ...measuresOf(level).map(([key, name, show, help]) => ({
+      name, show, help, isSpare: FOR_WIDE_WINDOWS.includes(key), value: listed((number) => level.value(key, number)),
+    })),
     ...(data.by === null ? [] : [{
       name: `rich in (${shortened(data.by, 16)})`, isText: true, value: richIn,
       help: "The value that is most surprisingly common in it, if any is, and the share of members that have it",
@@ -56,7 +66,7 @@ function bridgeColumns(level) {
     { name: "spread", value: ([, spread]) => spread, show: fraction, help: "It is k for a node whose edges divide equally among k communities" },
     { name: "degree", value: ([node]) => data.degrees[node], show: whole },
     { name: "in", value: ([node]) => level.counts[node], show: whole, help: "The number of its communities" },
-    { name: "communities", isText: true, value: ([node]) => numbersText(level.communitiesOf(node)) },
+    { name: "communities", isText: true, value: ([node]) => numbersText(level, level.communitiesOf(node)) },
   ];
 }
 
@@ -89,9 +99,21 @@ function paged(items, perPage, container, made) {
   return more;
 }
 
-function sortableTable(columns, items, onChoose) {
+// As `Cover.write` does, it puts an apostrophe before text that a spreadsheet would run.
+function saveAsCsv(name, columns, items) {
+  const field = (value) => (typeof value === "string" ? `"${value.replace(/^(?=[=+\-@\t\r])(?!-?\d+$)/, "'").replaceAll('"', '""')}"`
+    : value === null ? "" : Number.isInteger(value) ? value : Number(value.toPrecision(6)));
+  const rows = [columns.map((column) => (column.name === "#" ? "community" : column.name)), ...items.map((item) => columns.map((column) => column.value(item)))];
+  const text = rows.map((row) => `${row.map(field).join(",")}\r\n`).join("");
+  const href = URL.createObjectURL(new Blob(["\ufeff", text], { type: "text/csv" }));
+  element("a", { href, download: `${name}.csv` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+// With a `name` it can be saved.
+function sortableTable(columns, items, onChoose, name) {
   const holder = element("div");
-  const cell = (tag, column, content) => element(tag, { className: column.isText ? "text" : "" }, content);
+  const cell = (tag, column, content) => element(tag, { className: column.isText ? "text" : column.isSpare ? "spare" : "" }, content);
   const row = (item) => element(
     "tr",
     { tabIndex: 0, onclick: () => onChoose(item), onkeydown: (event) => event.key === "Enter" && onChoose(item) },
@@ -114,7 +136,9 @@ function sortableTable(columns, items, onChoose) {
       return cell("th", column, element("button", { title: column.help ?? "", onclick: () => draw(column, next) }, column.name + arrow));
     });
     const body = element("tbody"), more = paged(ordered, 200, body, row);
-    holder.replaceChildren(element("table", {}, element("thead", {}, element("tr", {}, ...headings)), body), more);
+    const save = name ? element("button", { className: "save", onclick: () => saveAsCsv(name, columns, ordered) }, "Save as CSV") : "";
+    const table = element("table", {}, element("thead", {}, element("tr", {}, ...headings)), body);
+    holder.replaceChildren(table, element("div", { className: "foot" }, more, save));
   }
   draw();
   return holder;

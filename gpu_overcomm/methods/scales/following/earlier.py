@@ -1,6 +1,7 @@
 """The cover that a user gave as `previous`, and what it tells of how the graph has changed."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -11,11 +12,10 @@ from gpu_overcomm.data.cover import CoverRecord, Per, strength_column
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.groups import numbered_sets
 from gpu_overcomm.data.lineage import Lineage, digest_of, fingerprints_of
-from gpu_overcomm.methods.scales.hierarchy import Hierarchy
+from gpu_overcomm.methods.scales.hierarchy import Hierarchy, read_levels_or_cover
 from gpu_overcomm.methods.scales.notes import DOUBTS
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.reading import read_cover
 from gpu_overcomm.runtime.base import Array, Frame, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import TEXT, comparable, is_text, on_host
@@ -23,6 +23,13 @@ from gpu_overcomm.runtime.ids import TEXT, comparable, is_text, on_host
 _HOST = CpuRuntime()
 # A file rounds a strength to six decimals, and weights are rounded anew when their mean changes.
 _ROUNDING = {False: 1e-6, True: 1e-3}
+
+
+def opened(previous: Any) -> Any:
+    """A file as the cover or the levels that it holds, and a stream of sets as a list."""
+    if isinstance(previous, str | os.PathLike):
+        return read_levels_or_cover(previous)
+    return list(previous) if isinstance(previous, Iterator) else previous
 
 
 @dataclass(frozen=True)
@@ -37,8 +44,7 @@ class Earlier:
 
     @classmethod
     def of(cls, previous: Any) -> Self:
-        if isinstance(previous, str | os.PathLike):
-            previous = read_cover(previous)
+        """From what `opened` gave."""
         if isinstance(previous, Hierarchy):
             previous = previous.best
         ids, sets = numbered_sets(previous)

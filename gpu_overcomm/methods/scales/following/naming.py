@@ -28,7 +28,7 @@ class Naming(NamedTuple):
     changes: Changes
 
 
-class _Pairs(NamedTuple):
+class Pairs(NamedTuple):
     """Sets of two batches that have nodes in common, and how many."""
 
     firsts: Array
@@ -74,10 +74,10 @@ def name_communities(comparison: Comparison, found: Csr) -> Naming:
 
 def _steps(old: Csr, new: Csr) -> tuple[Array, Array, Array, Array]:
     """Each step's kind, old set and new set; and the old set that each new one continues."""
-    pairs = _overlaps(old, new)
+    pairs = overlaps(old, new)
     heirs, forebears = _continuations(old, new, pairs)
     merged, hosts = _moved_into(old, new, pairs, heirs, forebears)
-    split, sources = _moved_into(new, old, _Pairs(pairs[1], pairs[0], pairs[2]), forebears, heirs)
+    split, sources = _moved_into(new, old, Pairs(pairs[1], pairs[0], pairs[2]), forebears, heirs)
     lasting = np.flatnonzero(heirs != _NONE)
     has_merged, has_split = np.isin(heirs[lasting], hosts), np.isin(lasting, sources)
     plain = lasting[~has_merged & ~has_split]
@@ -96,15 +96,15 @@ def _steps(old: Csr, new: Csr) -> tuple[Array, Array, Array, Array]:
     return kinds, befores, afters, forebears
 
 
-def _overlaps(firsts: Csr, seconds: Csr) -> _Pairs:
+def overlaps(firsts: Csr, seconds: Csr) -> Pairs:
     n_nodes = max(firsts.targets.max(initial=0), seconds.targets.max(initial=0)) + 1
     reached = csr.take_rows(_HOST, csr.transpose_unsorted(_HOST, seconds, n_nodes), firsts.targets)
     owners = csr.row_numbers(_HOST, firsts)[csr.row_numbers(_HOST, reached)]
     keys, shared = np.unique(csr.pair_keys(_HOST, owners, reached.targets), return_counts=True)
-    return _Pairs(keys >> 32, csr.targets_of(keys), shared)
+    return Pairs(keys >> 32, csr.targets_of(keys), shared)
 
 
-def _continuations(old: Csr, new: Csr, pairs: _Pairs) -> tuple[Array, Array]:
+def _continuations(old: Csr, new: Csr, pairs: Pairs) -> tuple[Array, Array]:
     """Each old set's heir and each new set's forebear, with the most alike paired first."""
     sizes = old.degrees[pairs.firsts], new.degrees[pairs.seconds]
     jaccards = pairs.shared / (sum(sizes) - pairs.shared)
@@ -121,7 +121,7 @@ def _continuations(old: Csr, new: Csr, pairs: _Pairs) -> tuple[Array, Array]:
 
 
 def _moved_into(
-    parts: Csr, wholes: Csr, pairs: _Pairs, partners: Array, partners_of_wholes: Array
+    parts: Csr, wholes: Csr, pairs: Pairs, partners: Array, partners_of_wholes: Array
 ) -> tuple[Array, Array]:
     """The parts with no partner that lie mostly in a whole, and those wholes.
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_overcomm.data.changes import account
-from gpu_overcomm.data.cover import Column, CoverRecord, Per
+from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.data.lineage import Lineage, Scale
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.methods.scales import notes, placing, tuning
 from gpu_overcomm.methods.scales.finishing import finished, placed
 from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
-from gpu_overcomm.methods.scales.following.naming import name_communities
+from gpu_overcomm.methods.scales.following.naming import Naming, name_communities
 from gpu_overcomm.methods.scales.gathering import KINDS
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
 from gpu_overcomm.methods.scales.levels.cores import CoreLevel
@@ -30,21 +30,36 @@ from gpu_overcomm.wording import counted, shown
 _HOST = CpuRuntime()
 
 
-def renamed(record: CoverRecord, comparison: Comparison) -> CoverRecord:
+class CannotRepairError(Exception):
+    """Its text is the reason."""
+
+    @property
+    def note(self) -> str:
+        return f"ran afresh, since {self}"
+
+
+def renamed(record: CoverRecord, naming: Naming) -> CoverRecord:
     """The new cover with the earlier one's names, and an account of what changed."""
-    names, next_name, changes = name_communities(comparison, record.sets.on(_HOST))
-    columns = [each for each in record.columns if each.name != "name"]
+    names, next_name, changes = naming
+    record = record.named(names, next_name)
     assert record.lineage is not None
     return replace(
         record,
-        columns=(*columns, Column("name", Per.COMMUNITY, names)),
         notes=(account(changes, len(names)), *record.notes),
-        lineage=replace(record.lineage, next_name=next_name, changes=changes),
+        lineage=replace(record.lineage, changes=changes),
     )
 
 
 def updated(job: Job, comparison: Comparison, asked: Scale | None) -> Found:
     """`asked` is the scale that the user gave this time."""
+    try:
+        return repaired(job, comparison, asked)
+    except CannotRepairError as reason:
+        scale = asked or comparison.earlier.lineage.scale or STEADIEST
+        return communities_at(job, scale).noting(reason.note)
+
+
+def repaired(job: Job, comparison: Comparison, asked: Scale | None) -> Found:
     edges, lineage = job.edges, comparison.earlier.lineage
     remains, scale, resolutions = (
         comparison.remains.on(edges.runtime),
@@ -54,34 +69,31 @@ def updated(job: Job, comparison: Comparison, asked: Scale | None) -> Found:
     is_changed = comparison.changed_nodes()
     is_slight = is_changed is not None and 2 * is_changed.sum() < len(is_changed)
 
-    def afresh(reason: str) -> Found:
-        return communities_at(job, asked or scale or STEADIEST).noting(
-            f"ran afresh, since {reason}"
-        )
-
     is_same_graph = is_changed is not None and len(is_changed) > 0 and not is_changed.any()
     if not is_slight and _fit(edges, remains) < tuning.LEAST_FIT and remains.n_rows > 1:
         _refuse_strangers(comparison, least_shared=0.5)
-        return afresh("the earlier communities fit this graph no better than chance")
+        raise CannotRepairError("the earlier communities fit this graph no better than chance")
     _refuse_strangers(comparison, tuning.LEAST_KNOWN_IDS, of_both=False)
     if asked and scale and not _is_met(asked, scale):
-        return afresh("another scale was asked for")
+        raise CannotRepairError("another scale was asked for")
     if job.min_size < lineage.min_size:
-        return afresh("smaller communities were asked for")
+        raise CannotRepairError("smaller communities were asked for")
+    if (job.max_size or np.inf) > (lineage.max_size or np.inf):
+        raise CannotRepairError("larger communities were asked for")
     if lineage.complete and not job.complete and scale and kind_of(scale).leaves_nodes_out:
-        return afresh("the cores alone were asked for")
+        raise CannotRepairError("the cores alone were asked for")
     if is_same_graph and (scale or not asked):
-        return _same(job, _at_scales(job, remains, scale, resolutions), scale)
+        return _same(job, Communities.at(job.runtime, remains, scale, resolutions), scale)
     if remains.n_rows == 0:
-        return afresh("there were no communities")
+        raise CannotRepairError("there were no communities")
     if scale and scale.doubt and scale.is_steadiest:
         # The changes may have brought out communities, which a repair at the old scale would miss.
         choice = search(job, job.parts).choice
         if not (doubt := str(choice.verdict.doubt[choice.main])):
-            return afresh("the graph now has a level that can be trusted")
+            raise CannotRepairError("the graph now has a level that can be trusted")
         scale = scale._replace(doubt=doubt)
     if is_changed is not None and _is_too_much(edges, is_changed):
-        return afresh(f"{is_changed.mean():.0%} of the nodes have other edges")
+        raise CannotRepairError(f"{is_changed.mean():.0%} of the nodes have other edges")
 
     said = []
     if is_changed is None or scale is None:
@@ -99,21 +111,23 @@ def updated(job: Job, comparison: Comparison, asked: Scale | None) -> Found:
             )
     assert scale is not None
     if not is_changed.any():
-        return _same(job, _at_scales(job, remains, scale, resolutions), scale)
+        return _same(job, Communities.at(job.runtime, remains, scale, resolutions), scale)
     said.insert(0, f"repaired around {counted(int(is_changed.sum()), 'node')}")
-    cover = _repaired(
+    cover = repaired_around(
         job,
-        _at_scales(job, remains, scale, resolutions),
+        Communities.at(job.runtime, remains, scale, resolutions),
         job.runtime.array(is_changed),
         scale,
         said,
     )
-    if asked and asked.n_communities not in (None, cover.sets.n_rows):
-        return afresh(f"a repair gave {counted(cover.sets.n_rows, 'community', 'communities')}")
+    if asked and asked.n_communities not in (None, cover.sets.n_rows) and not lineage.max_size:
+        raise CannotRepairError(
+            f"a repair gave {counted(cover.sets.n_rows, 'community', 'communities')}"
+        )
     return cover
 
 
-def _repaired(
+def repaired_around(
     job: Job, earlier: Communities, is_changed: Array, scale: Scale, said: list[str]
 ) -> Found:
     """Each kind of community is repaired among its own nodes."""
@@ -132,9 +146,7 @@ def _repaired(
         own, nodes = earlier, None
         if in_cores is not None:
             is_own, nodes = is_core == kind.leaves_nodes_out, in_cores == kind.leaves_nodes_out
-            own = Communities(
-                csr.keep_rows(runtime, earlier.sets, is_own), earlier.resolutions[is_own]
-            )
+            own = earlier.where(runtime, is_own)
         found = kind.repair(
             job, own, nodes, is_changed if nodes is None else is_changed & nodes, scale
         )
@@ -171,14 +183,6 @@ def _among_cores(job: Job, earlier: Csr, is_core: Array, by_default: bool) -> Ar
     homes = placing.homes(job.edges, earlier)
     kinds = job.edges.spread(xp.where(homes == NO_GROUP, NO_GROUP, is_core[homes]).astype(xp.int32))
     return xp.where(kinds == NO_GROUP, by_default, kinds == 1)
-
-
-def _at_scales(
-    job: Job, remains: Csr, scale: Scale | None, resolutions: Array | None
-) -> Communities:
-    if resolutions is None:
-        resolutions = np.full(remains.n_rows, (scale and scale.resolution) or np.nan)
-    return Communities(remains, job.runtime.array(resolutions))
 
 
 def _borrowed_resolutions(job: Job, remains: Csr, model: Found) -> Array | None:

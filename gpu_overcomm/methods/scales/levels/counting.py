@@ -61,6 +61,11 @@ class Counting:
         assert most is not None
         return most
 
+    def from_resolution(self, resolution: float) -> tuple[Partition, float]:
+        """The same with no ladder, from a resolution that is known to give enough groups."""
+        labels = ladder.optimised(self._edges, None, resolution, self._seed).labels
+        return self.from_ladder([Rung(resolution, labels[:, None], self._wanted, 1)])
+
     def _merit(self, groups: Partition) -> tuple[int, float]:
         return -abs(groups.n_groups - self._wanted), ladder.modularity(self._edges, groups)
 

@@ -117,7 +117,7 @@ class PartitionLevel(Level):
             groups = zoomed.moved(numbered_any(runtime, runs[:, 0], n_labels).labels, 1, job.seed)
         groups = placing.mended_groups(zoomed, groups, job.seed)
         groups = placing.large_groups(edges, groups, job.min_size, nodes)
-        return _overlapping(edges, groups, resolution)
+        return with_overlaps(edges, groups, resolution)
 
     @classmethod
     def at_scale(cls, job: Job, scale: Scale) -> tuple[Communities, tuple[str, ...]]:
@@ -130,7 +130,7 @@ class PartitionLevel(Level):
         n_merged, n_placed = (
             job.runtime.count(each & (large.labels >= 0)) for each in (was_small, True)
         )
-        return _overlapping(job.edges, large, resolution), notes.on_shattering(
+        return with_overlaps(job.edges, large, resolution), notes.on_shattering(
             n_merged, n_placed, job.least_size
         )
 
@@ -144,7 +144,7 @@ class PartitionLevel(Level):
             if isinstance(level, PartitionLevel)
         ]
         groups, resolution = counting.from_ladder(rungs)
-        found = _overlapping(self.job.edges, groups, resolution)
+        found = with_overlaps(self.job.edges, groups, resolution)
         found = found._replace(sets=placing.kept_distinct(self.job.runtime, found.sets, groups))
         return found, Scale(resolution), notes.on_scraps(counting.n_scraps)
 
@@ -198,7 +198,7 @@ def _climbs(
     return iter([[(runs.first, runs.after(1)) for runs in levels[:n_levels]]])
 
 
-def _overlapping(edges: Edges, groups: Partition, resolution: Array | float) -> Communities:
+def with_overlaps(edges: Edges, groups: Partition, resolution: Array | float) -> Communities:
     """`resolution` is on top of the edges' own zoom."""
     runtime = edges.runtime
     in_all = runtime.xp.ones(edges.n_nodes) * (edges.chance.zoom * resolution)

@@ -1,0 +1,125 @@
+"""Results with a row for each node, and a label for each node as communities."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gpu_overcomm.data.cover import CoverRecord, Per
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.runtime.base import Array, Frame, to_host
+from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.runtime.ids import id_column, number_ids, on_host
+from gpu_overcomm.wording import counted, shown
+
+NO_LABEL = -1
+# Our own frames, and cuGraph's.
+_COLUMNS = (
+    ("node", "community"),
+    ("vertex", "partition"),
+    ("vertex", "cluster"),
+    ("vertex", "labels"),
+)
+
+
+class Rows(NamedTuple):
+    """The nodes that labels without ids stand for, in order."""
+
+    ids: Frame
+    are_all: bool  # a list of sets, or a file of them, need not have every node
+
+
+def labels_of(cover: CoverRecord) -> Frame:
+    """See `Cover.labels`."""
+    ids, sets = cover.on_host
+    numbers, labels = csr.row_numbers(CpuRuntime(), sets), np.full(len(ids), NO_LABEL)
+    column = cover.columns_per(Per.MEMBERSHIP).get("strength")
+    strengths = np.zeros(len(numbers)) if column is None else to_host(column.values).round(6)
+    ranked = np.lexsort((-strengths, sets.targets))
+    homes = ranked[csr.run_starts(CpuRuntime(), sets.targets[ranked])]
+    labels[sets.targets[homes]] = cover.names[numbers[homes]]
+    return pd.Series(labels[cover.order], ids.take(cover.order), name="community")
+
+
+def shares_of(cover: CoverRecord) -> Any:
+    """See `Cover.shares`."""
+    from scipy.sparse import csr_array
+
+    graph, (offsets, numbers, _) = cover.graph_for("shares"), cover.memberships
+    rows, counts = graph.rows.on(CpuRuntime()), np.diff(offsets)
+    weights = to_host(graph.adjacency.weights) if cover.uses_weights else np.ones(len(rows.targets))
+    edges = csr_array((weights, rows.targets, rows.offsets), (rows.n_rows,) * 2)[cover.order]
+    parts = csr_array(
+        (1 / np.repeat(counts, counts), numbers, offsets), (len(counts), len(cover.names))
+    )
+    shares = edges @ parts
+    shares.data /= np.repeat(edges.sum(axis=1), np.diff(shares.indptr))
+    shares.sort_indices()
+    return shares
+
+
+def labelled_nodes(given: Any, rows: Rows | None) -> tuple[Frame, Frame] | None:
+    """A column of nodes and one of their labels, or None if what is given is no labelling."""
+    given = on_host(given)
+    given = to_host(given) if hasattr(given, "__cuda_array_interface__") else given
+    if isinstance(given, pd.DataFrame):
+        if pair := next((pair for pair in _COLUMNS if set(pair) <= set(given)), None):
+            return given[pair[0]], given[pair[1]]
+        if given.shape[1] not in (1, 2):
+            raise InputError(
+                "a frame of labels needs `node` and `community`, or only those two columns, or "
+                f"one beside its index. This has {shown(list(given))}"
+            )
+        if given.shape[1] == 2:
+            return given.iloc[:, 0], given.iloc[:, 1]
+        given = given.iloc[:, 0]
+    if isinstance(given, Mapping):
+        if not _are_labels(labels := id_column(given.values())):
+            raise InputError(
+                "a mapping must give each node one label. For named sets, pass its values()"
+            )
+        return id_column(given), labels
+    if isinstance(given, pd.Series) and rows and _are_among(rows.ids, given.index):
+        return (given.index.to_series(), given) if _are_labels(given) else None
+    if isinstance(given, np.ndarray) and rows and given.shape[1:] in ((), (1,)):
+        given = pd.Series(given.ravel())
+    elif isinstance(given, list | tuple | range | pd.Index | pd.api.extensions.ExtensionArray):
+        given = id_column(given) if len(given) and rows is not None else None
+    if not isinstance(given, pd.Series) or not _are_labels(given):
+        return None
+    is_unnamed = isinstance(given.index, pd.RangeIndex) and given.index.equals(
+        pd.RangeIndex(len(given))
+    )
+    return (_in_order(rows, len(given)) if is_unnamed and rows else given.index).to_series(), given
+
+
+def numbered_labels(labels: Frame) -> tuple[Array, Frame]:
+    """Each label's place among the sorted ones, or -1 if it is missing or -1; and those."""
+    labels = labels.infer_objects()
+    is_known = ~(labels.isna() | labels.isin([NO_LABEL, str(NO_LABEL)])).to_numpy()
+    numbers = np.full(len(labels), NO_LABEL)
+    names, (numbers[is_known],) = number_ids(CpuRuntime(), [labels[is_known]])
+    return numbers, names
+
+
+def _are_labels(values: Frame) -> bool:
+    return values.dtype != object or all(map(pd.api.types.is_scalar, values))
+
+
+def _are_among(ids: Frame, index: Frame) -> bool:
+    """Whether a Series' index names the nodes, even if it is a plain count."""
+    return bool(ids.isin(index).all() or (len(ids) > len(index) and index.isin(ids).all()))
+
+
+def _in_order(rows: Rows, count: int) -> Frame:
+    ids, numbers = rows.ids, pd.RangeIndex(count)
+    if len(ids) == count:
+        return ids
+    if not rows.are_all and ids.isin(numbers).all():
+        return numbers
+    raise InputError(
+        f"there are {counted(count, 'label')} for {counted(len(ids), 'node')}. Pass a Series or a "
+        "dict, which says which node each is of"
+    )
