@@ -20,6 +20,7 @@ class GraphRecord:
     notes: tuple[str, ...] = ()
     attributes: Frame | None = None  # a pandas frame with a row for each of `ids`
     listed: Array | None = None  # on the host: the nodes in the input's order, if it had one
+    of_points: bool = False  # whether it joins points to their nearest neighbours
 
     @property
     def rows(self) -> Csr:

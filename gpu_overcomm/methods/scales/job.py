@@ -70,6 +70,7 @@ class Job:
     seed: int
     is_weighted: bool
     max_size: int | None = None
+    of_points: bool = False
 
     @property
     def runtime(self) -> Runtime:
@@ -101,7 +102,7 @@ class Job:
 
     @cached_property
     def parts(self) -> Parts:
-        return Parts.of(self.edges, self.components)
+        return replace(Parts.of(self.edges, self.components), of_points=self.of_points)
 
     def edges_among(self, is_kept: Array | None) -> Edges:
         """Those between the nodes of a mask, or all. They keep the whole graph's null model."""

@@ -1,6 +1,7 @@
 """`communities`, `hierarchy` and `tree`: the front door."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import wraps
 from typing import Any, NamedTuple, ParamSpec, Self, TypeVar
 
@@ -249,4 +250,5 @@ def asked_scale(n_communities: int | None, resolution: float | None) -> Scale | 
 
 
 def _job(run: Run, options: Options) -> Job:
-    return options.job(run.edges.filtered(positive_edges), run.rows.weights is not None)
+    job = options.job(run.edges.filtered(positive_edges), run.rows.weights is not None)
+    return replace(job, of_points=run.graph.record.of_points)

@@ -5,7 +5,7 @@ components of like size is one part: being so many, they are a level of communit
 each has too few edges to be judged alone.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -30,6 +30,7 @@ class Parts:
     sizes: Array  # its nodes that have edges
     n_arcs: Array
     n_sparse: Array  # those with under half the mean degree
+    of_points: bool = False  # whether the graph is known to join nearest neighbours
 
     @classmethod
     def of(cls, edges: Edges, pieces: Partition, is_used: Array | None = None) -> Self:
@@ -109,7 +110,9 @@ def loose_regions(edges: Edges, groups: Partition, parts: Parts) -> Parts | None
     is_loose = is_alone & (cuts > 0) & (cuts <= tuning.LOOSE_CUT * volumes)
     # Judging them is a pass over all the nodes for each level, which on a large graph must pay.
     least = 0 if ladder.is_small(edges) else tuning.LEAST_LOOSE_SHARE * volumes.sum()
-    return Parts.of(edges, groups, is_loose) if volumes[is_loose].sum() > least else None
+    if volumes[is_loose].sum() <= least:
+        return None
+    return replace(Parts.of(edges, groups, is_loose), of_points=parts.of_points)
 
 
 def _cuts(runtime: Runtime, rows: Csr, groups: Partition) -> Array:

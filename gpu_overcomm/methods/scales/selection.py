@@ -49,8 +49,12 @@ def judge(table: Evidence, parts: Parts) -> Verdict:
     )
     # A cloud needs one sharp border to have communities at all. Then coarse, softer ones count too.
     is_sharp = is_listed & (steady >= tuning.SHARP_BORDER)
-    is_soft = (steady >= tuning.SOFT_BORDER) & (table.resolution <= 1) & is_sharp[1:].any(axis=0)
-    contends = is_listed & (~is_cloud | (is_sharp | is_soft) & np.isfinite(table.resolution))
+    is_narrow = 1 - table.inside <= tuning.NARROW_BORDER * (1 - table.by_chance)
+    is_soft = (steady >= tuning.SOFT_BORDER) & (table.resolution <= 1)
+    has_border = (is_sharp & is_narrow)[1:].any(axis=0)
+    contends = is_listed & (
+        ~is_cloud | has_border & (is_sharp | is_soft) & np.isfinite(table.resolution)
+    )
     is_predicted = beats_chance(table, contends)
     # Nothing can predict a tree's edges, so there a level must convince by coming back.
     is_tree = ~is_predicted & (parts.n_arcs < tuning.TREE_DEGREE * parts.sizes)
@@ -188,7 +192,7 @@ def looks_like_a_cloud(table: Evidence, parts: Parts) -> Array:
     Communities that overlap heavily look the same, except that no partition predicts them.
     """
     predicted = prediction(table)
-    return (
+    return parts.of_points | (
         may_be_a_cloud(Evidence(*(column[CORES] for column in table)), parts, tuning.CLOUD_PLACED)
         & (table.inside[CORES] >= tuning.CLOUD_INSIDE)
         & (predicted[1:].max(axis=0) >= tuning.CLOUD_PREDICTION * predicted[CORES])

@@ -90,6 +90,7 @@ CLOUD_INSIDE = 0.5
 CLOUD_AGREEMENT = 0.9
 CLOUD_PREDICTION = 0.4
 SHARP_BORDER = 0.8  # a steadiness that cuts through one cloud seldom reach, and real borders do
+NARROW_BORDER = 0.15  # of the edges that chance would cut; a small cloud has no border as narrow
 SOFT_BORDER = 0.6  # and one that coarse cuts through a large cloud do not
 
 # Groups below min_size merge in pairs that choose each other. A chain could make that take a round
@@ -109,7 +110,7 @@ FINER_STEP = 2**0.25  # between the resolutions that are tried above the ladder'
 BARELY_TOO_LARGE, GENTLE_RESOLUTION = 3, 0.5
 
 # Perturbed runs, for confidence. They take turns at these multiples of the resolution.
-CONFIDENCE_RUNS = N_FOLDS
+CONFIDENCE_RUNS = 8
 RESOLUTION_SHIFTS = (2**-0.25, 2**0.25)
 
 # A tree. Its levels are LEVELS_APART * k^WIDENING times apart in their effective number k of
@@ -117,8 +118,8 @@ RESOLUTION_SHIFTS = (2**-0.25, 2**0.25)
 # BESIDE_THE_BEST times the square of the best level's. All are measured.
 LEVELS_APART, WIDENING = 1.5, 0.12
 LEAST_STEADINESS, BESIDE_THE_BEST = 0.25, 0.7
-LEAST_OF_THE_BEST = 0.4  # in stability
-LUMP = 1.7  # in effective number: about three quarters of the volume in one community
+LEAST_OF_THE_BEST = 0.25  # in stability
+LUMP = 1.3  # in effective number: about seven eighths of the volume in one community
 MOST_LEVELS = 5
 LEAST_BRANCH_SHARE = 0.1  # of the volume; a lesser part adds no level of its own
 LARGEST_ROOT = 2 / 3  # a separate part with no more of the volume is a community at the top

@@ -1,6 +1,6 @@
 """Makes a level that nests with a given one, by joining its communities or by cutting them."""
 
-from gpu_overcomm.methods.scales import placing
+from gpu_overcomm.methods.scales import ladder, placing
 from gpu_overcomm.methods.scales.insides import Children, Inside
 from gpu_overcomm.methods.scales.job import Communities, Job
 from gpu_overcomm.methods.scales.levels.partitions import with_overlaps
@@ -67,7 +67,9 @@ def cut(
         job.runtime, groups._replace(labels=groups.labels[inside.nodes]), inside.holders
     )
     groups = placing.mended_groups(
-        zoomed, zoomed.moved(numbered_any(job.runtime, *start).labels, 1, job.seed), job.seed
+        zoomed,
+        ladder.optimised(zoomed, numbered_any(job.runtime, *start).labels, 1, job.seed),
+        job.seed,
     )
     groups = placing.large_groups(edges, groups, job.min_size)
     return inside.children(with_overlaps(edges, groups, resolutions))
