@@ -18,7 +18,8 @@ import lazy_loader as _lazy_loader
 from gpu_overcomm.compatibility import moved_names as _moved_names
 
 _load, _, __all__ = _lazy_loader.attach_stub(__name__, __file__)
-__all__.remove("distributed")  # which needs Dask, so `import *` leaves it out
+# These need Dask and scikit-learn, so `import *` leaves them out.
+__all__ = [name for name in __all__ if name not in ("distributed", "Communities")]
 _moved_names.keep_old_modules_importable()
 
 

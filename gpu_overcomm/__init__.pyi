@@ -2,6 +2,8 @@ from . import distributed as distributed
 from . import generators as generators
 from . import metrics as metrics
 from . import plot as plot
+from .adapters.scanpy import annotate as annotate
+from .adapters.sklearn import Communities as Communities
 from .cover import Cover as Cover
 from .errors import DeviceError as DeviceError
 from .errors import InputError as InputError

@@ -56,9 +56,9 @@ def byte_count(name: str, value: int | str) -> int:
     return whole_number(name, int(float(match[1]) * (1024 if match[3] else 1000) ** power), least=1)
 
 
-def optional_library(name: str, purpose: str) -> Any:
+def optional_library(name: str, purpose: str, package: str | None = None) -> Any:
     """A library that the core install leaves out."""
     try:
         return import_module(name)
     except ImportError as error:
-        raise InputError(f"{purpose} needs {name}: run `pip install {name}`") from error
+        raise InputError(f"{purpose} needs {name}: run `pip install {package or name}`") from error

@@ -6,22 +6,28 @@ from typing import Any, Self
 
 import pandas as pd
 
-from gpu_overcomm import summaries
+from gpu_overcomm import checks, devices, summaries
 from gpu_overcomm.compatibility import old_pickles
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.io.edges import Keeping
 from gpu_overcomm.io.objects.affiliations import project
+from gpu_overcomm.io.objects.cells import is_h5ad, opened_cells, points_of_cells
 from gpu_overcomm.io.objects.graphs import graph_from_object
+from gpu_overcomm.io.points.neighbors import METRICS, Search, graph_of_points
+from gpu_overcomm.io.points.tables import Points, points_of
+from gpu_overcomm.io.tables.frames import ON_GPU, library_of
 from gpu_overcomm.primitives.adjacency import Adjacency
 from gpu_overcomm.runtime.base import Frame
 from gpu_overcomm.runtime.ids import on_host
+from gpu_overcomm.runtime.progress import Report, reporting
 from gpu_overcomm.wording import counted
 
 
 class Graph:
     """An undirected graph without loops or repeated edges, on the CPU or on a GPU.
 
-    Make one with `from_edges`, `from_affiliations` or `read_graph`. It never changes.
+    Make one with `from_edges`, `from_points`, `from_affiliations` or `read_graph`. It never
+    changes.
     """
 
     def __init__(
@@ -49,7 +55,7 @@ class Graph:
         multigraph: bool = False,
         device: str | None = None,
     ) -> "Graph":
-        """A graph from a frame, pairs, an adjacency matrix or another library's graph.
+        """A graph from a frame, pairs, an adjacency matrix, an AnnData or another library's graph.
 
         Parameters
         ----------
@@ -72,6 +78,50 @@ class Graph:
             edges, keeping, source=source, target=target, weight=weight, nodes=nodes
         )
         return Graph.from_record(record if device is None else record.to(device))
+
+    @classmethod
+    def from_points(
+        cls,
+        points: Any,
+        n_neighbors: int = 15,
+        metric: str = "euclidean",
+        *,
+        exact: bool | None = None,
+        device: str = "auto",
+        threads: int | None = None,
+        progress: bool | Report = False,
+    ) -> "Graph":
+        """The graph that joins each point to its nearest others.
+
+        Parameters
+        ----------
+        points
+            A row for each point: a NumPy, CuPy or SciPy matrix, a frame, an AnnData, or a file of
+            one of those. A frame's index gives the ids, and its columns of words are attributes.
+        n_neighbors
+            How many each point chooses. Two points are joined if either chooses the other.
+        metric
+            "euclidean", or "cosine", which suits most embeddings of text.
+        exact
+            By default, more than 200,000 distinct dense points go to an approximate index, with a
+            note: Faiss on a CPU, and cuVS on a GPU. An exact search is the same on either device.
+        device
+            Where to search. The graph lives on a GPU if that is "cuda" or the points were there,
+            provided that cuDF is installed.
+        """
+        checks.one_of("device", device, devices.DEVICES)
+        checks.counts_or_none(threads=threads)
+        count = checks.whole_number("n_neighbors", n_neighbors, least=1)
+        metric = checks.one_of("metric", metric, METRICS)
+        device = "cuda" if device == "auto" and library_of(points) in ON_GPU else device
+        points = opened_cells(points) if is_h5ad(points) else points
+        if not isinstance(points, Points):
+            points = (points_of_cells if library_of(points) == "anndata" else points_of)(points)
+        with reporting(progress) as report:
+            record = graph_of_points(points, Search(count, metric, exact, device, threads, report))
+        return Graph.from_record(
+            record if device != "cuda" else record.to(devices.for_reading(device))
+        )
 
     @classmethod
     def from_affiliations(

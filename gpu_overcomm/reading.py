@@ -14,9 +14,11 @@ from gpu_overcomm.io.edges import Keeping
 from gpu_overcomm.io.graphs import reading as graphs
 from gpu_overcomm.io.inputs import Location, load
 from gpu_overcomm.io.objects.affiliations import membership_columns
-from gpu_overcomm.io.objects.graphs import as_frame
+from gpu_overcomm.io.objects.cells import graph_of_cells, is_h5ad, opened_cells
+from gpu_overcomm.io.points.neighbors import Search
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.tables.columns import Wanted
+from gpu_overcomm.io.tables.frames import as_frame, library_of
 from gpu_overcomm.io.text.first_rows import Hints
 from gpu_overcomm.runtime.ids import on_host
 
@@ -100,6 +102,14 @@ def read_graph(
         nodes = load(nodes) if (frame := as_frame(nodes)) is None else on_host(frame)
     options = graphs.NodeOptions(nodes, names, bool(merge_spellings), project)
     checks.one_of("device", device, devices.DEVICES)
+    if is_h5ad(path):
+        if (source, target, format, project, names, nodes is None) != (None,) * 5 + (True,):
+            raise InputError(f"{path} has its own nodes and edges, so only weight applies to it")
+        return Graph.from_record(
+            graph_of_cells(opened_cells(path), weight is not False).to(
+                "cpu" if device == "auto" else device
+            )
+        )
     file = load(path)
     request = Request(
         wanted, hints, format, sheet, runtime=devices.home_for(device, len(file.data))
@@ -141,6 +151,8 @@ def as_graph(graph: Any, *, weight: Hashable | None, device: str, **keeping: Any
     """What a method was given. A file loads on `device`, and an object stays where it is."""
     if isinstance(graph, str | os.PathLike):
         return read_graph(graph, weight=weight, device=device, **keeping)
+    if library_of(graph) == "anndata":
+        return Graph.from_record(graph_of_cells(graph, weight is not False, Search(device=device)))
     if not isinstance(graph, Graph):
         return Graph.from_edges(graph, weight=weight, **keeping)
     if weight is not None and weight is not False and not graph.weighted:

@@ -17,6 +17,7 @@
 #include "modularity/placing.hpp"
 #include "paths/nearest.hpp"
 #include "personas/link.hpp"
+#include "points/nearest.hpp"
 #include "propagation/rounds.hpp"
 #include "refinement/grow.hpp"
 #include "refinement/select.hpp"
@@ -92,6 +93,7 @@
   THREAD(list_core_nodes)             \
   THREAD(list_subsets)                \
   TEAM(pick_ballots)                  \
+  THREAD(keep_nearest)                \
   THREAD(find_nearest)                \
   TEAM(find_far_personas)             \
   TEAM(mark_used_arcs)                \

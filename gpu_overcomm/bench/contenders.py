@@ -10,6 +10,7 @@ OURS: dict[str, tuple[str, dict[str, object]]] = {
     "leader-follower": ("leader_follower", {}),
     "clique": ("clique_communities", {}),
     "dense": ("dense_communities", {}),
+    "neighbors-communities": ("communities", {}),
 }
 """A public function and its options."""
 
@@ -25,10 +26,16 @@ PEERS = {
     "bigclam": "cdlib",
     "plm": "networkit",
     "infomap": "infomap",
+    "neighbors-leiden": "sklearn",
+    "hdbscan": "sklearn",
 }
 """The package that each function in `peers` needs."""
 
-_ONLY_IF_ASKED = ("bigclam", "leading-eigenvector")  # they take minutes past a few thousand nodes
+ON_POINTS = ("neighbors-communities", "neighbors-leiden", "hdbscan")
+"""These start from the points, so their time includes the search for neighbours."""
+
+# The first two take minutes past a few thousand nodes.
+_ONLY_IF_ASKED = ("bigclam", "leading-eigenvector", *ON_POINTS)
 USUAL = (
     "paper",
     "default",

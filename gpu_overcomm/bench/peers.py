@@ -3,11 +3,14 @@
 It returns what is timed, which in turn returns a function that lists the communities, untimed.
 """
 
+import pickle
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
@@ -124,6 +127,43 @@ def infomap(graph: Graph, threads: int, folder: Path) -> Timed:
         return lambda: _grouped(result.modules().items())
 
     return run
+
+
+def neighbors_leiden(graph: Graph, threads: int, folder: Path) -> Timed:
+    """scikit-learn's nearest neighbours, and igraph's Leiden on them."""
+    import igraph
+    from sklearn.neighbors import kneighbors_graph
+
+    points, count, metric = stored_points(folder)
+
+    def run() -> Listing:
+        joined = kneighbors_graph(points, count, metric=metric, n_jobs=threads)
+        theirs = igraph.Graph(n=graph.n_nodes, edges=np.column_stack(joined.nonzero())).simplify()
+        found = theirs.community_leiden("modularity", n_iterations=2)
+        return lambda: list(found)
+
+    return run
+
+
+def hdbscan(graph: Graph, threads: int, folder: Path) -> Timed:
+    """scikit-learn's, where a cluster has at least as many points as each has neighbours."""
+    from sklearn.cluster import HDBSCAN
+
+    points, count, metric = stored_points(folder)
+
+    def run() -> Listing:
+        labels = HDBSCAN(max(count, 2), metric=metric, n_jobs=threads, copy=True).fit_predict(
+            points
+        )
+        return lambda: _grouped(each for each in enumerate(labels.tolist()) if each[1] >= 0)
+
+    return run
+
+
+def stored_points(folder: Path) -> tuple[Any, int, str]:
+    """A row for each node, the number of neighbours, and the metric."""
+    points, count, metric = pickle.loads((folder / "points.pickle").read_bytes())
+    return points, count, metric
 
 
 def _grouped(memberships: Iterable[tuple[int, int]]) -> Iterable[list[int]]:

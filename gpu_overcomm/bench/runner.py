@@ -20,6 +20,7 @@ import pandas as pd
 from gpu_overcomm.bench.contenders import OURS, PEERS
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.cover import CoverRecord
+from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.groups import sets_in
 from gpu_overcomm.devices import gpu
 from gpu_overcomm.devices.trials import TRIALS
@@ -27,7 +28,7 @@ from gpu_overcomm.graph import Graph
 from gpu_overcomm.runtime.memory import physical_memory
 
 Result = dict[str, Any]
-_PACKAGES = ("gpu-overcomm", "numpy", *sorted(set(PEERS.values())))
+_PACKAGES = ("gpu-overcomm", "numpy", "scikit-learn", *sorted(set(PEERS.values()) - {"sklearn"}))
 
 
 @dataclass(frozen=True)
@@ -64,11 +65,16 @@ def contest(
     names: Sequence[str],
     rules: Rules,
     announce: Callable[[str], None],
+    points: tuple[Any, int, str] | None = None,
 ) -> list[Result]:
-    """A result for each contender and device, with `speedup` over each peer that finished."""
+    """A result for each contender and device, with `speedup` over each peer that finished.
+
+    `points` are those that the graph came from, as `peers.stored_points` gives them.
+    """
     results = []
     with tempfile.TemporaryDirectory() as folder:
         write_input(Path(folder), graph, truth)
+        (Path(folder) / "points.pickle").write_bytes(pickle.dumps(points))
         for name in names:
             for device in ("cpu", "cuda") if name in OURS else ("cpu",):
                 announce(f"{name} on {device}")
@@ -88,7 +94,9 @@ def write_input(folder: Path, graph: Graph, truth: Cover | None) -> None:
     numbers = pd.RangeIndex(graph.n_nodes)
     if truth is not None:
         truth = Cover.from_record(CoverRecord(numbers, sets_in(graph.record, truth)))
-    numbered = Graph(numbers, graph.record.adjacency, "cpu")
+    numbered = Graph.from_record(
+        GraphRecord(numbers, graph.record.adjacency, "cpu", of_points=graph.record.of_points)
+    )
     (folder / "input.pickle").write_bytes(pickle.dumps((numbered, truth)))
 
 

@@ -18,7 +18,7 @@ from typing import Any
 import gpu_overcomm
 from gpu_overcomm import devices, metrics
 from gpu_overcomm.bench import peers
-from gpu_overcomm.bench.contenders import OURS
+from gpu_overcomm.bench.contenders import ON_POINTS, OURS
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.io.outputs import write_bytes
 from gpu_overcomm.runtime.cuda import cudf_absence
@@ -88,10 +88,12 @@ def _timed(
         timed: peers.Timed = getattr(peers, name.replace("-", "_"))(graph, threads, folder)
         return timed
     function, options = OURS[name]
+    points = peers.stored_points(folder) if name in ON_POINTS else None
+    where: dict[str, Any] = {"device": device, "threads": threads, "progress": watch}
 
     def run() -> peers.Listing:
-        method = getattr(gpu_overcomm, function)
-        cover = method(graph, device=device, threads=threads, progress=watch, **options)
+        given = graph if points is None else Graph.from_points(*points, **where)
+        cover = getattr(gpu_overcomm, function)(given, **where, **options)
         return lambda: cover
 
     return run

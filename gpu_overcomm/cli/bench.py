@@ -11,7 +11,7 @@ from typer import Argument, Option
 import gpu_overcomm as oc
 from gpu_overcomm import bench as benchmarking
 from gpu_overcomm import checks, io, runtime
-from gpu_overcomm.bench.contenders import OURS, PEERS, USUAL
+from gpu_overcomm.bench.contenders import ON_POINTS, OURS, PEERS, USUAL
 from gpu_overcomm.cli.covers import cover_argument
 from gpu_overcomm.cli.options import CoverFormat, CoverGroup, Reading, text_option
 from gpu_overcomm.errors import InputError
@@ -45,6 +45,10 @@ def bench(
     names = [
         checks.one_of("--contenders", name.strip(), OURS | PEERS) for name in contenders.split(",")
     ]
+    if reading.points and contenders == ",".join(USUAL):
+        names = list(ON_POINTS)
+    if not (reading.points and graphs) and (some := set(names) & set(ON_POINTS)):
+        raise InputError(f"{min(some)} starts from points, so it needs a file and --points")
     graphs = graphs or ["lfr:5000"]
     if truth and len(truth) != len(graphs):
         raise InputError("give --truth once for each graph, or not at all")
@@ -60,8 +64,8 @@ def bench(
     results: dict[str, Any] = {"machine": benchmarking.runner.machine(rules), "graphs": []}
     tables = sys.stderr if as_json == "-" else sys.stdout
     print(benchmarking.report.machine_line(results["machine"]), file=tables)
-    for name, graph, cover in _loaded(graphs, truth, reading, truth_format, truth_group):
-        found = benchmarking.runner.contest(graph, cover, names, rules, _announce)
+    for name, graph, cover, points in _loaded(graphs, truth, reading, truth_format, truth_group):
+        found = benchmarking.runner.contest(graph, cover, names, rules, _announce, points)
         _announce("")
         results["graphs"].append(
             {"name": name, "nodes": graph.n_nodes, "edges": graph.n_edges, "results": found}
@@ -79,7 +83,7 @@ def _loaded(
     reading: Reading,
     format: str | None,
     group: str | None,
-) -> Iterator[tuple[str, Any, Any]]:
+) -> Iterator[tuple[str, Any, Any, Any]]:
 
     for number, name in enumerate(graphs):
         if name.startswith("lfr:"):
@@ -88,16 +92,25 @@ def _loaded(
             yield (
                 name,
                 *oc.generators.lfr(n_nodes, 20, 200, minc=10, maxc=200, on=n_nodes // 5, om=3),
+                None,
             )
             continue
         path = Path(name)
         beside = (
-            sorted(path.parent.glob("truth.*")) if path.name.startswith(("edges", "truth")) else []
+            sorted(path.parent.glob("truth.*"))
+            if path.name.startswith(("edges", "points", "truth"))
+            else []
         )
         truth = truths[number] if truths else next(iter(beside), None)
         label = path.resolve().parent.name if beside else path.name
-        graph = reading.graph(name, "cpu", uses_weights=False)
-        yield label, graph, truth and cover_argument(str(truth), "truth", format, group, graph)
+        if reading.points:
+            graph = reading.graph_of(rows := reading.rows_of_points(name), "cpu")
+            values = rows.values[graph.record.order.argsort()]
+            points = (values, reading.n_neighbors or 15, reading.metric or "euclidean")
+        else:
+            graph, points = reading.graph(name, "cpu", uses_weights=False), None
+        cover = truth and cover_argument(str(truth), "truth", format, group, graph)
+        yield label, graph, cover, points
 
 
 def _announce(text: str) -> None:

@@ -1,7 +1,8 @@
 """`gpu-overcomm communities`."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Context, Option
 
@@ -19,6 +20,7 @@ from gpu_overcomm.cli.options import (
     Reading,
     Running,
     Seed,
+    given,
     text_option,
     typed,
 )
@@ -39,6 +41,24 @@ Complete = Annotated[
 MinSize = Annotated[int, Option(help="No community is smaller.")]
 MaxSize = Annotated[int | None, Option(metavar="N", help="Divide any community that is larger.")]
 Changes = Annotated[str | None, text_option("FILE", "Write what became of each of those.")]
+
+
+@dataclass
+class Features:
+    """The options that let alike nodes attract."""
+
+    features: Annotated[
+        str | None, text_option("FILE", "A matrix or a table of the nodes, or names of attributes.")
+    ] = None
+    feature_weight: Annotated[
+        float | None, Option(metavar="SHARE", help="Their share, from 0 to 1.  [default: found]")
+    ] = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        if self.features is None or "," not in self.features or Path(self.features).exists():
+            return given(self)
+        return given(self) | {"features": self.features.split(",")}
 
 
 def communities(
@@ -64,6 +84,7 @@ def communities(
     seed: Seed = None,
     output_format: OutputFormat = None,
     guard_formulas: GuardFormulas = True,
+    alike: Features,
     spreading: Spreading,
     running: Running,
     reading: Reading,
@@ -80,7 +101,7 @@ def communities(
     check_changes(changes, graph, previous, output)
     output_format = io.cover_format_for(output, output_format)
     io.check_cover_path(output, graph)
-    options = running.start()
+    options = running.start() | alike.options
     options.update(
         typed(context, complete=complete, min_size=min_size, max_size=max_size), seed=seed or 0
     )

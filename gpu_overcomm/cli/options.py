@@ -13,9 +13,11 @@ import typer
 from typer import Argument, Option
 
 import gpu_overcomm as oc
-from gpu_overcomm import checks, devices
+from gpu_overcomm import checks, devices, io
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import formats
+
+_FOR_POINTS = ("points", "n_neighbors", "metric")
 
 GraphPath = Annotated[
     str, Argument(metavar="GRAPH", help="An edge list or a graph file, or - for standard input.")
@@ -117,6 +119,11 @@ class Reading:
         int | None,
         Option(metavar="SIDE", help="Join the nodes of side 1 or 2 that share a neighbour."),
     ] = None
+    points: Annotated[
+        bool | None, Option("--points", help="Each row is a point: join it to its nearest.")
+    ] = None
+    n_neighbors: Annotated[int | None, Option(metavar="K", help="How many.  [default: 15]")] = None
+    metric: Annotated[str | None, text_option("NAME", "euclidean, the default, or cosine.")] = None
 
     @property
     def asked_weight(self) -> str | bool | None:
@@ -128,12 +135,30 @@ class Reading:
         self, path: str, device: str, *, uses_weights: bool = True, **keeping: Any
     ) -> "oc.Graph":
         """Weights that would go unused are not read, so they cannot be at fault."""
-
-        options = asdict(self)
+        if self.points:
+            return self.graph_of(self.rows_of_points(path), device)
+        if self.n_neighbors is not None or self.metric is not None:
+            raise InputError("--n-neighbors and --metric go with --points")
+        options = {name: each for name, each in asdict(self).items() if name not in _FOR_POINTS}
         options["weight"] = self.asked_weight or (uses_weights and self.weighted)
         options["names"] = options.pop("name_column") or self.names
         del options["weighted"]
         return oc.read_graph(path, device=devices.for_reading(device), **options, **keeping)
+
+    def rows_of_points(self, path: str) -> Any:
+        options = {name: each for name, each in given(self).items() if name not in _FOR_POINTS}
+        hints = io.Hints(**accepted(io.Hints, options, "--points"))
+        return (
+            io.points_of_cells(io.opened_cells(path))
+            if io.is_h5ad(path)
+            else io.points_of(path, hints)
+        )
+
+    def graph_of(self, points: Any, device: str) -> "oc.Graph":
+        count = 15 if self.n_neighbors is None else self.n_neighbors
+        return oc.Graph.from_points(
+            points, count, self.metric or "euclidean", device=device, progress=sys.stderr.isatty()
+        )
 
     def affinities(self, path: str) -> "oc.AffinitySystem":
 

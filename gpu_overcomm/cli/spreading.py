@@ -20,6 +20,11 @@ _NOT_ON_A_CLUSTER = {
     "merge_spellings",
     "project",
     "previous",
+    "points",
+    "n_neighbors",
+    "metric",
+    "features",
+    "feature_weight",
 }
 
 

@@ -7,7 +7,7 @@ from typer import Context, Option
 
 import gpu_overcomm as oc
 from gpu_overcomm import io
-from gpu_overcomm.cli.communities import Changes, Complete, MinSize, check_changes
+from gpu_overcomm.cli.communities import Changes, Complete, Features, MinSize, check_changes
 from gpu_overcomm.cli.describe import namer
 from gpu_overcomm.cli.method_options import Spreading
 from gpu_overcomm.cli.options import (
@@ -40,6 +40,7 @@ def tree(
     min_size: MinSize = 3,
     seed: Seed = None,
     output_format: OutputFormat = None,
+    alike: Features,
     spreading: Spreading,
     running: Running,
     reading: Reading,
@@ -49,7 +50,7 @@ def tree(
     check_changes(changes, graph, previous, output)
     output_format = io.cover_format_for(output, output_format)
     io.check_cover_path(output, graph)
-    options = running.start() | {"seed": seed or 0}
+    options = running.start() | alike.options | {"seed": seed or 0}
     options.update(
         typed(context, complete=complete, min_size=min_size, max_size=max_size, previous=previous)
     )

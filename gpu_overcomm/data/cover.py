@@ -97,7 +97,7 @@ class CoverRecord:
     def fingerprints(self, is_weighted: bool) -> Array | None:
         """Those of its graph, if known. `is_weighted` is for a cover that does not say."""
         lineage = self.lineage or Lineage(0)
-        if self.graph is None:
+        if self.graph is None or lineage.fingerprints is not None:
             return lineage.fingerprints
         said = lineage.is_weighted
         return fingerprints_of(self.graph, is_weighted if said is None else said)

@@ -28,6 +28,7 @@ from gpu_overcomm.primitives.modularity import (
 )
 from gpu_overcomm.primitives.paths import nearest_nodes
 from gpu_overcomm.primitives.personas import link_personas
+from gpu_overcomm.primitives.points import nearest_points
 from gpu_overcomm.primitives.propagation import best_labels, propagate_labels, relabel
 from gpu_overcomm.primitives.refinement import Refiner
 from gpu_overcomm.primitives.votes import Electorate
@@ -42,6 +43,7 @@ BUILDING = ("build",)
 SPLITTING = ("cap", "split", "propagate", "form_sets", "refine", "find_pieces")
 GROUPING = (*SPLITTING, "group")
 NESTING = (*GROUPING, "divide")
+NEIGHBORS = ("find_neighbors",)
 MEASURING = ("measure",)
 
 _HOST = CpuRuntime()
@@ -142,6 +144,12 @@ def _divide(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
         insides.membership_graph(runtime, graph, memberships),
         insides.chopped(runtime, graph, pieces.on(runtime), 4, 7),
     )
+
+
+@_trial
+def _find_neighbors(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    points = np.random.default_rng(1).integers(0, 8, (150, 3)) / 8
+    return nearest_points(runtime, points, 4)
 
 
 @_trial

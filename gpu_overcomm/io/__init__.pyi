@@ -3,7 +3,12 @@ from .covers.writing import check_cover_path as check_cover_path
 from .covers.writing import cover_format_for as cover_format_for
 from .covers.writing import holds_levels as holds_levels
 from .nodes.renaming import labels_of as labels_of
+from .objects.cells import is_h5ad as is_h5ad
+from .objects.cells import opened_cells as opened_cells
+from .objects.cells import points_of_cells as points_of_cells
+from .points.tables import points_of as points_of
 from .tables.findings import findings_format as findings_format
 from .tables.findings import write_findings as write_findings
 from .tables.writing import table_format as table_format
 from .tables.writing import write_frame as write_frame
+from .text.first_rows import Hints as Hints

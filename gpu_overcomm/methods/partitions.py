@@ -5,7 +5,7 @@ from typing import Any
 
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
-from gpu_overcomm.io.objects.graphs import library_of
+from gpu_overcomm.io.tables.frames import library_of
 from gpu_overcomm.methods.run import checked_seed, running
 from gpu_overcomm.primitives.components import component_labels
 from gpu_overcomm.primitives.propagation import propagate_labels

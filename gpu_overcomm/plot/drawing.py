@@ -57,12 +57,19 @@ def draw(
     groups: Mapping[Hashable, Sequence[int]],
     names: Mapping[Hashable, object] | None,
     seed: int,
+    places: Array | None = None,
 ) -> list[str]:
     """`groups` numbers each node's colours. Returns phrases for whatever had to be left out."""
     from matplotlib.collections import LineCollection, PatchCollection
     from matplotlib.patches import Circle, Wedge
 
-    points = dict(zip(net, laid_out(net, groups, seed), strict=True))
+    if places is None or len(places) == 0:
+        places = laid_out(net, groups, seed)
+    else:  # into the unit square, with their shape kept
+        places = 0.5 + (places - (places.min(0) + places.max(0)) / 2) / (
+            np.ptp(places, 0).max() or 1
+        )
+    points = dict(zip(net, places, strict=True))
     radius = min(0.028, 0.17 / np.sqrt(max(len(net), 1)))
     stride = -(-max(net.number_of_edges(), 1) // _MOST_EDGES)
     lines = [(points[u], points[v]) for u, v in list(net.edges)[::stride]]

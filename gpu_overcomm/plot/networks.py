@@ -13,6 +13,7 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.io.nodes.renaming import labels_of
 from gpu_overcomm.methods.ego_splitting.personas import persona_graph
+from gpu_overcomm.plot import scatter
 from gpu_overcomm.plot.drawing import N_LOOKS, draw, look
 from gpu_overcomm.plot.figures import COLOURS, Axes, axes, literal
 from gpu_overcomm.plot.overviews import overview
@@ -33,6 +34,7 @@ def communities(
     *,
     only: Iterable[int] | None = None,
     around: Hashable | None = None,
+    pos: Any = None,
     max_nodes: int = 400,
     labels: bool = True,
     seed: int = 0,
@@ -43,10 +45,16 @@ def communities(
     `only` picks communities by number, and `around` picks a node and its neighbours. Without them,
     a graph of more than `max_nodes` is drawn as its `overview`. After ten communities the colours
     come again with a ring, and after twenty the rest are white. The title says what was left out.
+
+    `pos` places the nodes: a mapping or a frame by node, an array with the rows of `Cover.labels`,
+    or a key of an AnnData's `obsm`. Then a graph of more than `max_nodes` is drawn as dots.
     """
+    if isinstance(pos, str):
+        pos = scatter.embedding(graph, pos)
     graph, max_nodes = _on_host(graph), checks.whole_number("max_nodes", max_nodes, least=1)
     groups = sets_in(graph.record, cover).on(_HOST)
     numbers = np.arange(groups.n_rows)
+    places = None if pos is None else scatter.places_of(graph.record, pos)
     if only is not None:
         numbers = np.array(
             list(dict.fromkeys(checks.whole_number("only", each) for each in only)), int
@@ -55,7 +63,9 @@ def communities(
             raise InputError(
                 f"there is no community {absent[0]}: the {groups.n_rows:,} count from 0"
             )
-    elif around is None and graph.n_nodes > max_nodes and groups.n_rows:
+    if places is not None and around is None and graph.n_nodes > max_nodes:
+        return _as_dots(axes(ax, (8, 7)), groups, numbers, places)
+    if only is None and around is None and graph.n_nodes > max_nodes and groups.n_rows:
         found = Cover.from_record(CoverRecord(graph.nodes, groups))
         return overview(graph, found, labels=labels, seed=seed, ax=ax)
     if around is not None:
@@ -76,9 +86,8 @@ def communities(
     by_node = {node: _row(colours, node).tolist() for node in nodes.tolist()}
     for node in np.intersect1d(nodes, groups.targets).tolist():  # in none of `only`
         by_node[node] = by_node[node] or [N_LOOKS]
-    omitted = draw(
-        ax, _net(graph.record.rows, nodes), by_node, _names(graph, nodes) if labels else None, seed
-    )
+    net, names = _net(graph.record.rows, nodes), _names(graph, nodes) if labels else None
+    omitted = draw(ax, net, by_node, names, seed, None if places is None else places[nodes])
     _legend(
         ax,
         "community",
@@ -90,6 +99,22 @@ def communities(
         part_of(len(numbers), groups.n_rows, "community", "communities"),
     ]
     ax.set_title("; ".join([", ".join(shares), *omitted]), fontsize=10)
+    return ax
+
+
+def _as_dots(ax: Axes, groups: Csr, numbers: Array, places: Array) -> Axes:
+    colours = csr.transpose(_HOST, csr.take_rows(_HOST, groups, numbers), len(places))
+    first = np.where(np.isin(np.arange(len(places)), groups.targets), N_LOOKS, -1)
+    first[colours.degrees > 0] = colours.targets[colours.offsets[:-1][colours.degrees > 0]]
+    scatter.draw_dots(ax, places, first, colours.degrees > 1)
+    looks = {each: [each] * (each >= 0) for each in np.unique(first).tolist()}
+    _legend(ax, "community", [f"{each} ({groups.degrees[each]:,})" for each in numbers], looks)
+    some = part_of(len(numbers), groups.n_rows, "community", "communities")
+    shared = f"; the {int((colours.degrees > 1).sum()):,} in several are crossed"
+    ax.set_title(
+        f"{counted(len(places), 'node')}, {some}{shared * (colours.degrees > 1).any().item()}",
+        fontsize=10,
+    )
     return ax
 
 

@@ -1,7 +1,7 @@
 """What primitives may ask of a device."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
@@ -74,9 +74,10 @@ class Runtime(ABC):
 
     device: str
     xp: Any
-    # Neither of these changes a result.
+    # None of these changes a result.
     arcs_for_one_team: int  # up to here, a search is quicker whole than as many launches
     labels_at_once: int  # of partitions that are worth examining together
+    tile_shape = (1 << 15, 1 << 11)  # the points that are compared at once, with how many others
 
     def __init__(self, *, memory_limit: int | None = None, report: Report = silent) -> None:
         self.memory_limit = memory_limit
@@ -143,6 +144,14 @@ class Runtime(ABC):
         self.programs.add(tuple(dict.fromkeys(step.kernel for step, _ in loop.steps)))
         self._repeat(loop)
         self._report_on(loop, 0)
+
+    def run_apart(
+        self, task: Callable[["Runtime", Any], None], items: Sequence[Any], stage: str
+    ) -> None:
+        """Runs a task for each item, in any order. Each gets a runtime for its own launches."""
+        for done, item in enumerate(items):
+            self.report(stage, done, len(items))
+            task(self, item)
 
     def compile(self, programs: Iterable[tuple[str, ...]]) -> None:  # noqa: B027
         """Readies these programs all at once, which is quicker than each at its first launch."""

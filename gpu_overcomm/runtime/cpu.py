@@ -2,7 +2,9 @@
 
 import mmap
 import os
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,6 +37,7 @@ class CpuRuntime(Runtime):
     device = "cpu"
     xp = np
     arcs_for_one_team, labels_at_once = 1 << 16, 1 << 18
+    tile_shape = (256, 1024)  # which stays in a core's cache
 
     def __init__(self, *, threads: int | None = None, **options: Any) -> None:
         super().__init__(**options)
@@ -64,6 +67,16 @@ class CpuRuntime(Runtime):
 
     def array(self, values: Any) -> Array:
         return to_host(values)
+
+    def run_apart(
+        self, task: Callable[[Runtime, Any], None], items: Sequence[Any], stage: str
+    ) -> None:
+        """A thread for each task, since BLAS's threads and ours would wait for each other."""
+        from threadpoolctl import threadpool_limits
+
+        with threadpool_limits(1, "blas"), ThreadPoolExecutor(self.threads) as pool:
+            for done, _ in enumerate(pool.map(partial(task, CpuRuntime(threads=1)), items)):
+                self.report(stage, done + 1, len(items))
 
     def sort(self, keys: Array) -> None:
         _sort_on_threads(keys, self.threads)

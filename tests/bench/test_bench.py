@@ -1,6 +1,8 @@
 import json
 
+import numpy as np
 import pytest
+from sklearn.datasets import make_blobs
 
 import gpu_overcomm as oc
 from gpu_overcomm.bench import contenders, peers, report, runner, worker
@@ -38,7 +40,7 @@ def test_what_cannot_run_shows_as_not_run(monkeypatch):
     assert "- lfm: no_such_package is not installed\n- slpa: over the limit of 0.01 s" in table
 
 
-@pytest.mark.parametrize("name", contenders.PEERS)
+@pytest.mark.parametrize("name", sorted(contenders.PEERS.keys() - contenders.ON_POINTS))
 def test_each_peer_is_called_rightly(tmp_path, name):
     pytest.importorskip(contenders.PEERS[name])
     groups = [range(start, start + 10) for start in range(0, 50, 10)]
@@ -55,3 +57,16 @@ def test_a_gpu_run_keeps_compilation_and_transfer_apart(gpu, tmp_path):
     result = json.loads((tmp_path / "result.json").read_text())
     assert {"seconds", "compile_seconds", "transfer_seconds"} <= result.keys()
     assert result["nmi"] == 1
+
+
+@pytest.mark.slow
+def test_points_are_timed_from_the_start_beside_leiden_and_hdbscan(tmp_path):
+    points, truth = make_blobs(300, 8, random_state=0)
+    np.save(tmp_path / "points.npy", points)
+    oc.Cover(dict(enumerate(truth))).write(tmp_path / "truth.txt")
+    done = run("bench", tmp_path / "points.npy", "--points", "--repeats", 1, "--json", "-")
+    results = json.loads(done.stdout)["graphs"][0]["results"]
+    results = {each["contender"]: each for each in results if each["device"] == "cpu"}
+    assert list(results) == ["neighbors-communities", "neighbors-leiden", "hdbscan"]
+    assert min(each["nmi"] for each in results.values()) > 0.9
+    assert "neighbours" in results["neighbors-communities"]["phases"]

@@ -8,8 +8,8 @@ import pandas as pd
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.groups import numbered_sets, sets_from_columns
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.io.objects.graphs import as_frame, library_of
 from gpu_overcomm.io.tables.columns import GROUP, MEMBER, Wanted
+from gpu_overcomm.io.tables.frames import as_frame, library_of
 from gpu_overcomm.primitives.adjacency import (
     Folded,
     build_adjacency,

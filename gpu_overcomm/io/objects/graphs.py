@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from gpu_overcomm import devices
 from gpu_overcomm.data.graph import GraphRecord
@@ -22,31 +21,14 @@ from gpu_overcomm.io.edges import (
 )
 from gpu_overcomm.io.nodes.table import add_node_table
 from gpu_overcomm.io.objects import libraries
+from gpu_overcomm.io.objects.cells import graph_of_cells
 from gpu_overcomm.io.objects.matrices import from_matrix, from_named_matrix
 from gpu_overcomm.io.tables.columns import COUNTS, Wanted
+from gpu_overcomm.io.tables.frames import ON_GPU, as_frame, fetched, library_of
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
 from gpu_overcomm.runtime.cuda import cudf_absence
 from gpu_overcomm.runtime.ids import id_column, on_host
 from gpu_overcomm.wording import shown
-
-_ON_GPU = ("cudf", "cugraph", "cupy", "cupyx")
-_KNOWN = (
-    *_ON_GPU,
-    "igraph",
-    "networkit",
-    "networkx",
-    "numpy",
-    "pandas",
-    "polars",
-    "pyarrow",
-    "scipy",
-)
-
-
-def library_of(value: Any) -> str | None:
-    """The library whose class this is or derives from, told without importing any."""
-    homes = (kind.__module__.partition(".")[0] for kind in type(value).__mro__)
-    return next((home for home in homes if home in _KNOWN), None)
 
 
 def graph_from_object(
@@ -59,10 +41,16 @@ def graph_from_object(
     nodes: Iterable[Hashable] | None = None,
 ) -> GraphRecord:
     """See `Graph.from_edges`."""
+    if library_of(edges) == "anndata":
+        if any(each is not None for each in (source, target, nodes)):
+            raise InputError(
+                "an AnnData has its own nodes and edges: drop source, target and nodes"
+            )
+        return graph_of_cells(edges, weighted=weight is not False)
     if any(library_of(each) in ("cupy", "cupyx") for each in (edges, nodes)) and cudf_absence():
         # A graph cannot live on the GPU then, though methods still run there.
-        edges, nodes = _fetched(edges), _fetched(nodes)
-    runtime = devices.runtime_for("cuda" if library_of(edges) in _ON_GPU else "cpu")
+        edges, nodes = fetched(edges), fetched(nodes)
+    runtime = devices.runtime_for("cuda" if library_of(edges) in ON_GPU else "cpu")
     weight = keeping.weight(weight)
     wanted = Wanted(source, target, False if weight is None else weight)
     with runtime.explaining_failures():
@@ -100,15 +88,6 @@ def edge_columns(runtime: Runtime, edges: Any, wanted: Wanted) -> EdgeColumns:
     if isinstance(edges, Mapping):
         return _from_mapping(runtime, edges, wanted)
     return _from_pairs(list(edges), wanted.weight)
-
-
-def as_frame(value: Any) -> Frame | None:
-    """A pandas or cuDF frame as it is, a Polars or Arrow one as pandas, and otherwise None."""
-    if library_of(value) == "polars":
-        value = (value.collect() if hasattr(value, "collect") else value).to_arrow()
-    if isinstance(value, pa.Table | pa.RecordBatch):
-        return value.to_pandas(ignore_metadata=True)
-    return value if library_of(value) in ("pandas", "cudf") and hasattr(value, "columns") else None
 
 
 def _from_frame(runtime: Runtime, frame: Frame, wanted: Wanted) -> EdgeColumns:
@@ -151,10 +130,6 @@ def _from_array(runtime: Runtime, array: Array, wanted: Wanted) -> EdgeColumns:
     weights = float_weights(columns[2]) if len(places) > 2 else None
     edges = EdgeColumns([whole_numbers(column) for column in columns[:2]], weights)
     return edges.pass_over(array[:, 2]) if width == 3 and places == [0, 1] else edges
-
-
-def _fetched(value: Any) -> Any:
-    return value.get() if library_of(value) in _ON_GPU else value
 
 
 def _no_edges(runtime: Runtime) -> EdgeColumns:

@@ -54,6 +54,8 @@ def _from_networkx(graph: Any, weight: Hashable) -> EdgeColumns:
     edges.nodes = [id_column(graph)]
     known = attributes.from_records(list(graph.nodes.values()))
     edges.attributes = attributes.by_id(edges.nodes[0], known)
+    if pd.api.types.infer_dtype(edges.nodes[0]) == "integer":  # which number the rows themselves
+        edges.nodes = [edges.nodes[0].sort_values()]
     edges.directed = graph.is_directed()
     return edges
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.edges import blame_row, float_weights
-from gpu_overcomm.io.objects.graphs import as_frame
 from gpu_overcomm.io.tables.columns import CHOICE, MEMBER, SOURCE, WEIGHT, Role, Wanted
+from gpu_overcomm.io.tables.frames import as_frame
 from gpu_overcomm.runtime.base import Array, Frame
 from gpu_overcomm.runtime.ids import id_column, on_host
 from gpu_overcomm.wording import shown

@@ -12,7 +12,7 @@ import numpy as np
 
 from gpu_overcomm.methods.scales import dividing, ladder, placing, tuning
 from gpu_overcomm.methods.scales.evidence import Copies
-from gpu_overcomm.methods.scales.job import Communities, Found, Job, dense_cores
+from gpu_overcomm.methods.scales.job import Communities, Found, Job
 from gpu_overcomm.methods.scales.levels.counting import Counting
 from gpu_overcomm.methods.scales.levels.partitions import with_overlaps
 from gpu_overcomm.primitives import csr
@@ -55,7 +55,7 @@ def _batches(job: Job, model: Found, n_runs: int) -> Iterator[Copies]:
 
 
 def _cores(own: Job, copies: Copies, job: Job, model: Found) -> Communities:
-    cores = dense_cores(own.edges, own.seed, job.least_size)
+    cores = own.cores
     if job.complete or (model.scale and model.scale.resolution):
         cores = placing.completed(own.edges, cores)
     return Communities(cores, job.runtime.xp.full(cores.n_rows, np.nan))

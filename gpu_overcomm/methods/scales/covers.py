@@ -9,9 +9,10 @@ import numpy as np
 
 from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.data.graph import GraphRecord
-from gpu_overcomm.data.lineage import Lineage
+from gpu_overcomm.data.lineage import Lineage, fingerprints_of
 from gpu_overcomm.methods.run import Run
 from gpu_overcomm.methods.scales import placing
+from gpu_overcomm.methods.scales.features import Blend
 from gpu_overcomm.methods.scales.job import Found, Job
 from gpu_overcomm.primitives.csr import Csr, positive_edges
 from gpu_overcomm.primitives.local_edges import LocalEdges
@@ -39,10 +40,10 @@ def completed_record(
     return replace(bare.adding(*columns), notes=(*found.notes, *bare.notes), lineage=lineage)
 
 
-def records_of(run: Run, job: Job) -> Callable[[Found], CoverRecord]:
+def records_of(run: Run, job: Job, blend: Blend) -> Callable[[Found], CoverRecord]:
     """On one machine, where the cores are found only if a mark is asked for, and then only once."""
     graph = run.graph.record
-    later = _LaterCores(graph, job.is_weighted, job.seed, job.min_size)
+    later = _LaterCores(graph, run.rows.weights is not None, job.seed, job.min_size)
 
     def record_of(found: Found) -> CoverRecord:
         ordered = run.at_home(found.sets)
@@ -50,7 +51,13 @@ def records_of(run: Run, job: Job) -> Callable[[Found], CoverRecord]:
             marks = partial(later.marks, ordered)
         else:
             marks = partial(_marks, graph, ordered, run.at_home(found.cores))
-        return completed_record(run.cover_in_order(ordered).record, marks, job, found)
+        bare = run.cover_in_order(ordered, notes=blend.notes).record
+        record = completed_record(bare, marks, job, found)
+        if blend.graph is None or record.lineage is None:
+            return record
+        # An update must see what has changed in the features too.
+        lineage = replace(record.lineage, fingerprints=fingerprints_of(blend.graph, True))
+        return replace(record, lineage=lineage)
 
     return record_of
 

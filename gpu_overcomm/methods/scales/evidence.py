@@ -51,7 +51,7 @@ class Evidence(NamedTuple):
     @classmethod
     def of_no_cores(cls, n_parts: int) -> Self:
         nothing = cls(*np.zeros((len(cls._fields), n_parts), int))
-        return nothing._replace(resolution=np.full(n_parts, np.inf))
+        return nothing._replace(resolution=np.full(n_parts, np.inf), n_copies=np.ones(n_parts))
 
     def rows(self) -> list[Self]:
         """Of a table, in which a column may also have one value for all."""
@@ -97,14 +97,17 @@ def heats(graph: Edges) -> list[range]:
 class Copies:
     """Thinned copies of a graph. Side by side they are one graph, so they share each launch."""
 
-    def __init__(self, graph: Edges, seed: int, folds: range) -> None:
+    def __init__(
+        self, graph: Edges, seed: int, folds: range, vouching: Edges | None = None
+    ) -> None:
+        """With `vouching`, only those of the missing edges are to be foretold."""
         self.runtime, self.n_nodes, self.count = graph.runtime, graph.n_nodes, len(folds)
         self.folds = folds
         # Copies draw other numbers, or they would repeat the original's accidents.
         self.seed, degrees = seed + tuning.COPY_SEED * (1 + folds.start), graph.totals().degrees
         self.edges, self.missing = (
-            graph.filtered(fold_of_edges, degrees, folds, tuning.N_FOLDS, seed, is_missing)
-            for is_missing in (False, True)
+            edges.filtered(fold_of_edges, degrees, folds, tuning.N_FOLDS, seed, is_missing)
+            for edges, is_missing in ((graph, False), (vouching or graph, True))
         )
         self.edges.n_graphs = self.missing.n_graphs = graph.n_graphs * self.count
 

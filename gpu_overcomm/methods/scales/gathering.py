@@ -25,6 +25,8 @@ def proposed(job: Job, examiner: Examiner) -> Iterator[tuple[Level, Evidence]]:
     """The cores, and then the partitions. One of those may give the cores their sample."""
     copies, parts = examiner.copies, examiner.parts
     partitions = _examined(PartitionLevel.propose(job, copies, parts), examiner)
+    if not job.has_cores:
+        return chain([(CoreLevel(job), Evidence.of_no_cores(len(parts)))], partitions)
     if not isfinite(resolution := samples.resolution_of_regions(job.edges)):
         return chain([whole_cores(job, examiner)], partitions)
     finest = []
@@ -70,7 +72,7 @@ def raced(
     for folds in later_heats:
         if not (racing := selection.still_racing(Evidence.table(rows[:n_contending]), parts)):
             break
-        examiner = Examiner(Copies(job.edges, job.seed, folds), parts)
+        examiner = Examiner(Copies(job.edges, job.seed, folds, job.vouching), parts)
         for kind in KINDS:
             if not (own := [at for at in racing if isinstance(levels[at], kind)]):
                 continue

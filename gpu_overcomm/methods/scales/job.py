@@ -71,6 +71,8 @@ class Job:
     is_weighted: bool
     max_size: int | None = None
     of_points: bool = False
+    has_cores: bool = True  # whether the dense cores are worth looking for
+    vouching: Edges | None = None  # the edges that a level must foretell, if not all
 
     @property
     def runtime(self) -> Runtime:
@@ -83,16 +85,23 @@ class Job:
 
     @cached_property
     def cores(self) -> Csr:
-        return dense_cores(self.edges, self.seed, self.least_size)
+        return self.cores_in(self.edges, self.seed)
+
+    def cores_in(self, edges: Edges, seed: int) -> Csr:
+        """What `ego_splitting` finds in these edges or in a copy of them."""
+        if not self.has_cores:
+            return csr.no_rows(self.runtime)
+        settings = Settings(PRESETS["default"], min_size=self.least_size, seed=seed % 2**64)
+        return find_communities(edges, settings).communities
 
     @property
     def cores_if_found(self) -> Csr | None:
-        return vars(self).get("cores")
+        return vars(self).get("cores") if self.has_cores else self.cores
 
     def cores_among(self, is_kept: Array) -> Csr:
         """Those that lie mostly in a mask. A lesser part does not pay for the whole graph's."""
         if sample := Sample.of(self.edges, is_kept):
-            return sample.in_graph(dense_cores(sample.edges, self.seed, self.least_size))
+            return sample.in_graph(self.cores_in(sample.edges, self.seed))
         n_kept = sets.count_marked(self.runtime, self.cores, is_kept)
         return csr.keep_rows(self.runtime, self.cores, 2 * n_kept > self.cores.degrees)
 
@@ -110,9 +119,3 @@ class Job:
             return self.edges
         labels = self.runtime.xp.where(is_kept, 0, NO_GROUP).astype("int32")
         return self.edges.filtered(arcs_in_groups, labels).under(self.edges.chance)
-
-
-def dense_cores(edges: Edges, seed: int, min_size: int) -> Csr:
-    """What `ego_splitting` finds."""
-    settings = Settings(PRESETS["default"], min_size=min_size, seed=seed % 2**64)
-    return find_communities(edges, settings).communities

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, ParamSpec, Self, TypeVar
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.cover import Column, CoverRecord, Per
+from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.levels import LevelRecord
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.devices.trials import GROUPING, NESTING
@@ -17,6 +18,7 @@ from gpu_overcomm.methods.scales import notes, tuning
 from gpu_overcomm.methods.scales.confidence import recurrence
 from gpu_overcomm.methods.scales.covers import records_of
 from gpu_overcomm.methods.scales.dividing import capped
+from gpu_overcomm.methods.scales.features import Blend, blended
 from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier, opened
 from gpu_overcomm.methods.scales.following.naming import name_communities
 from gpu_overcomm.methods.scales.following.update import renamed, updated
@@ -29,6 +31,7 @@ from gpu_overcomm.methods.scales.tree.naming import tree_of
 from gpu_overcomm.methods.scales.tree.outline import grown_tree
 from gpu_overcomm.primitives.csr import positive_edges
 from gpu_overcomm.primitives.edges import Edges
+from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.runtime.progress import Report
 from gpu_overcomm.wording import option
 
@@ -65,6 +68,8 @@ def communities(
     min_size: int = 3,
     max_size: int | None = None,
     confidence: bool = False,
+    features: Any = None,
+    feature_weight: float | None = None,
     weight: Hashable | None = None,
     seed: int = 0,
     device: str = "auto",
@@ -103,6 +108,13 @@ def communities(
         Repeats the run on perturbed copies of the graph. Each membership gets a `confidence`, the
         share of the runs that keep it, and each community a `stability`, how much of it comes back.
         They tell whether a result would repeat, and not whether it is true.
+    features
+        What is known of each node, so that alike nodes attract as linked ones do: a matrix with
+        the rows of `Cover.labels`, a frame indexed by node, a file of either, or the names of
+        attributes. Communities are then connected through either kind of link.
+    feature_weight
+        The features' share of the pull, from 0 to 1. By default it is the larger, the better that
+        they agree with the edges. A note gives it, and says if the two disagree.
     weight
         The column or attribute with the weights, True for the usual one, or False for none. By
         default a weighted Graph's or file's own are used.
@@ -119,13 +131,13 @@ def communities(
     with running(
         graph, device, threads, progress, memory_limit, weight, trials, "communities"
     ) as run:
-        job = _job(run, options)
+        job, seen, record_of = _started(run, options, features, feature_weight)
         if previous is None:
             model = communities_at(job, asked or STEADIEST)
-            return Cover.from_record(finished_record(job, model, confidence, records_of(run, job)))
-        comparison = Comparison(Earlier.of(previous), run.graph.record, job.is_weighted)
+            return Cover.from_record(finished_record(job, model, confidence, record_of))
+        comparison = Comparison(Earlier.of(previous), seen, job.is_weighted)
         model = updated(job, comparison, asked)
-        record = finished_record(job, model, confidence, records_of(run, job))
+        record = finished_record(job, model, confidence, record_of)
         return Cover.from_record(renamed(record, name_communities(comparison, record.on_host[1])))
 
 
@@ -137,6 +149,8 @@ def tree(
     previous: Any = None,
     complete: bool = False,
     min_size: int = 3,
+    features: Any = None,
+    feature_weight: float | None = None,
     weight: Hashable | None = None,
     seed: int = 0,
     device: str = "auto",
@@ -162,12 +176,12 @@ def tree(
     """
     options = Options.checked(complete or max_size is not None, min_size, seed, max_size)
     with running(graph, device, threads, progress, memory_limit, weight, NESTING, "tree") as run:
-        job = _job(run, options)
+        job, seen, record_of = _started(run, options, features, feature_weight)
         if previous is None:
-            return tree_of(grown_tree(job), records_of(run, job))
-        best = Comparison(Earlier.of(previous), run.graph.record, job.is_weighted)
+            return tree_of(grown_tree(job), record_of)
+        best = Comparison(Earlier.of(previous), seen, job.is_weighted)
         earlier = previous if isinstance(previous, Tree) else None
-        return tree_of(updated_tree(job, best, earlier), records_of(run, job), best, earlier)
+        return tree_of(updated_tree(job, best, earlier), record_of, best, earlier)
 
 
 def hierarchy(
@@ -175,6 +189,8 @@ def hierarchy(
     *,
     complete: bool = False,
     min_size: int = 3,
+    features: Any = None,
+    feature_weight: float | None = None,
     weight: Hashable | None = None,
     seed: int = 0,
     device: str = "auto",
@@ -190,8 +206,8 @@ def hierarchy(
     with running(
         graph, device, threads, progress, memory_limit, weight, GROUPING, "hierarchy"
     ) as run:
-        job = _job(run, options)
-        return hierarchy_of(job, records_of(run, job))
+        job, _, record_of = _started(run, options, features, feature_weight)
+        return hierarchy_of(job, record_of)
 
 
 def finished_record(
@@ -249,6 +265,24 @@ def asked_scale(n_communities: int | None, resolution: float | None) -> Scale | 
     return Scale(resolution, n_communities=n_communities and int(n_communities))
 
 
-def _job(run: Run, options: Options) -> Job:
-    job = options.job(run.edges.filtered(positive_edges), run.rows.weights is not None)
-    return replace(job, of_points=run.graph.record.of_points)
+def _started(
+    run: Run, options: Options, features: Any, feature_weight: float | None
+) -> tuple[Job, GraphRecord, Callable[[Found], CoverRecord]]:
+    """The job, the graph that it sees, and what makes a cover of what it finds."""
+    seen, rows, blend = run.graph.record, run.rows, Blend(None, ())
+    if feature_weight is not None:
+        feature_weight = checks.number_between("feature_weight", feature_weight, 0, 1)
+        if features is None:
+            raise InputError(f"{option('feature_weight')} needs {option('features')}")
+    if (
+        features is not None
+        and (blend := blended(run, features, feature_weight, options.seed)).graph
+    ):
+        seen, rows = blend.graph, blend.graph.rows.on(run.runtime)
+    job = options.job(
+        LocalEdges(run.runtime, rows).filtered(positive_edges), rows.weights is not None
+    )
+    job = replace(job, of_points=seen.of_points)
+    if blend.share >= tuning.FEW_FEATURES:
+        job = replace(job, has_cores=False, vouching=blend.vouching)
+    return job, seen, records_of(run, job, blend)

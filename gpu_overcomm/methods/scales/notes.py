@@ -4,7 +4,7 @@ import numpy as np
 
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.methods.scales import tuning
-from gpu_overcomm.wording import counted, option
+from gpu_overcomm.wording import counted, option, shown
 
 Notes = tuple[str, ...]
 
@@ -105,6 +105,26 @@ def on_division(n_large: int, n_parts: int, max_size: int) -> Notes:
 
 def on_size_level(largest: int) -> Notes:
     return (f"divided for {option('max_size')}, into no more than {counted(largest, 'node')}",)
+
+
+def on_features(share: float, agreement: float, is_formless: bool, n_without: int) -> Notes:
+    said = [f"the features count for {share:.0%} and the edges for {1 - share:.0%}"]
+    if is_formless:
+        said.append(
+            "the edges show no communities of their own, so they cannot vouch for the features"
+        )
+    elif agreement < tuning.DISAGREEING:
+        said.append(
+            f"the features and the edges disagree: groups of alike nodes foretell the edges "
+            f"{agreement:.0%} as well as the edges' own do, and {option('feature_weight')} sets "
+            "the balance"
+        )
+    return (*said, *[f"{counted(n_without, 'node')} without features"] * (n_without > 0))
+
+
+def on_unused(names: tuple[object, ...]) -> Notes:
+    said = f"{shown(list(names))} unused, since linked nodes are no more alike in them than others"
+    return (said,) * bool(names)
 
 
 ON_CONFIDENCE = "confidence tells whether a membership would repeat, and not whether it is true"

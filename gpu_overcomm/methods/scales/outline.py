@@ -58,7 +58,7 @@ def kind_of(scale: Scale) -> type[Level]:
 def search(job: Job, parts: Parts, goes_on: bool = False) -> Search:
     """With `goes_on`, it also finds the levels that are too coarse to win."""
     first, *later = heats(job.edges)
-    copies = Copies(job.edges, job.seed, first)
+    copies = Copies(job.edges, job.seed, first, job.vouching)
     examiner, levels, rows, n_contending = Examiner(copies, parts), [], [], None
     for level, row in gathering.proposed(job, examiner):
         levels.append(level)

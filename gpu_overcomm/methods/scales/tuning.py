@@ -129,6 +129,16 @@ PERSISTS, SURELY_PERSISTS = 0.5, 0.95  # the stability at which a community may 
 STEPS_OF_RUNS = (-1, 0, 1)  # from a level to the search's runs that give its stabilities
 RUNS_FOR_A_TREE = 3  # where the search has none; a large graph gets one
 
+# Features. Their agreement is how well their groups foretell the edges, as a share of how well the
+# edges' own groups do. At AGREEING they get half of the most weight. Both are measured.
+ALIKE_NEIGHBORS = 10
+AGREEING, MOST_FEATURE_SHARE = 0.2, 0.65
+DISAGREEING = 0.15  # below it, a note says so
+LEAST_FEATURE_SHARE = 0.03  # with less, they would only join parts that should stay apart
+FEW_FEATURES = 0.15  # with a greater share, the dense cores would be mere knots of alike nodes
+FORMLESS = 0.04  # edges whose own groups foretell less cannot judge the features
+SHARE_BESIDE_FORMLESS = 0.9
+
 # Following a graph. The first three are Jaccard indices.
 ALL_BUT_EQUAL = 0.98  # a partition this like the cores is followed as they are
 NEAR_COPY = 0.7  # a new core this like an earlier one does not compete with it

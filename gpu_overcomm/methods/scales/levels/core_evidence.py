@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_overcomm.methods.scales import tuning
 from gpu_overcomm.methods.scales.evidence import Copies, Evidence, Examiner, Versions
-from gpu_overcomm.methods.scales.job import Job, dense_cores
+from gpu_overcomm.methods.scales.job import Job
 from gpu_overcomm.methods.scales.parts import sum_by_part
 from gpu_overcomm.methods.scales.samples import Sample, has_hubs
 from gpu_overcomm.primitives import csr, sets
@@ -15,7 +15,7 @@ from gpu_overcomm.runtime.base import Array, Runtime
 
 
 def cores_of(job: Job, copies: Copies) -> Csr:
-    return dense_cores(copies.edges, copies.seed, job.least_size)
+    return job.cores_in(copies.edges, copies.seed)
 
 
 def on_copies(job: Job, copied: Csr, examiner: Examiner) -> Evidence:

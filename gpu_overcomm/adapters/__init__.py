@@ -1,0 +1,1 @@
+"""The main method in the manner of other libraries."""

@@ -1,0 +1,183 @@
+"""`annotate`: communities written into an AnnData, as `scanpy.tl.leiden` writes its clusters."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gpu_overcomm.cover import Cover
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.graph import Graph
+from gpu_overcomm.io.objects.cells import embedding_of, graph_of_matrix
+from gpu_overcomm.io.tables.frames import fetched, library_of
+from gpu_overcomm.methods.scales.method import communities
+from gpu_overcomm.runtime.base import Array
+from gpu_overcomm.wording import shown
+
+_LEIDENS_OWN = ("flavor", "n_iterations", "directed")
+
+
+def annotate(
+    adata: Any,
+    resolution: float | None = None,
+    *,
+    key_added: str = "community",
+    restrict_to: tuple[str, Sequence[str]] | None = None,
+    random_state: int = 0,
+    adjacency: Any = None,
+    use_weights: bool = True,
+    neighbors_key: str | None = None,
+    obsp: str | None = None,
+    copy: bool = False,
+    **options: Any,
+) -> Any:
+    """Finds the cells' communities and writes them into the AnnData, in place of `sc.tl.leiden`.
+
+    `obs[key_added]` gets each cell's main community as a categorical, from "0" for the largest.
+    `obsm[key_added + "_shares"]` gets `Cover.shares`, with a column for each category, and
+    `uns[key_added]` the settings and the notes. With `confidence=True`, that of each cell's main
+    community goes in `obs[key_added + "_confidence"]`.
+
+    Parameters
+    ----------
+    adata
+        Its graph is `obsp["connectivities"]`, or else that of the 15 nearest in an embedding.
+    resolution
+        As in Leiden. By default the steadiest scale is found.
+    key_added
+        The name under which to write.
+    restrict_to
+        A column of `obs` and some of its categories, whose cells alone are divided further.
+    random_state
+        The seed.
+    adjacency, neighbors_key, obsp
+        Another graph: a matrix, a key that `sc.pp.neighbors` was given, or a key of `obsp`.
+    use_weights
+        Whether the graph's weights count.
+    copy
+        Whether to write into a copy.
+    **options
+        Those of `communities`. Leiden's `flavor`, `n_iterations` and `directed` have no effect.
+
+    Returns
+    -------
+    AnnData or None
+        The copy, if one was asked for.
+
+    Examples
+    --------
+    >>> from anndata import AnnData
+    >>> from sklearn.datasets import make_blobs
+    >>> adata = AnnData(make_blobs(300, 10, centers=3, random_state=0)[0])
+    >>> oc.annotate(adata)
+    >>> adata.obs["community"].value_counts().to_dict()
+    {'0': 100, '1': 100, '2': 100}
+    """
+    from scipy.sparse import csr_matrix
+
+    if library_of(adata) != "anndata":
+        raise InputError(f"annotate writes into an AnnData, and not {shown(adata)}")
+    options = {name: each for name, each in options.items() if name not in _LEIDENS_OWN}
+    options = {"complete": True, "seed": random_state, "resolution": resolution} | options
+    rows = _restricted(adata, restrict_to)
+    graph = _graph(
+        adata, rows, _matrix(adata, adjacency, neighbors_key, obsp), use_weights, options
+    )
+    cover = communities(
+        graph, features=_features(adata, rows, options.pop("features", None)), **options
+    )
+
+    adata = adata.copy() if copy else adata
+    main = cover.labels().to_numpy()
+    names, counts = np.unique(main[main >= 0], return_counts=True)
+    names = names[np.argsort(-counts, kind="stable")]
+    codes = pd.Index(names).get_indexer(main)
+    labels = pd.Categorical.from_codes(codes, list(map(str, range(len(names)))))
+    adata.obs[key_added] = (
+        labels if restrict_to is None else _within(adata, restrict_to, rows, labels)
+    )
+    found = cover.shares()[:, pd.Index(cover.names).get_indexer(names)].tocoo()
+    entries = (found.data.astype(np.float32), (rows[found.row], found.col))
+    adata.obsm[f"{key_added}_shares"] = csr_matrix(entries, (adata.n_obs, len(names)))
+    if options.get("confidence"):
+        adata.obs[f"{key_added}_confidence"] = _confidences(cover, main, rows, adata.n_obs)
+    settings = {name: each for name, each in options.items() if isinstance(each, str | int | float)}
+    settings |= {"random_state": settings.pop("seed"), "use_weights": use_weights}
+    if cover.record.lineage and (scale := cover.record.lineage.scale) and scale.resolution:
+        settings.setdefault("resolution", scale.resolution)
+    adata.uns[key_added] = {"params": settings, "notes": list(cover.notes)}
+    adata.uns.pop(f"{key_added}_colors", None)  # which were for other categories
+    return adata if copy else None
+
+
+def _matrix(adata: Any, adjacency: Any, neighbors_key: str | None, obsp: str | None) -> Any:
+    if neighbors_key is not None and obsp is not None:
+        raise InputError("neighbors_key and obsp each name the graph, so give only one of them")
+    if neighbors_key is not None:
+        if neighbors_key not in adata.uns:
+            raise InputError(f"there is no uns[{neighbors_key!r}]. Run scanpy.pp.neighbors first")
+        obsp = adata.uns[neighbors_key].get("connectivities_key", "connectivities")
+    if obsp is not None and obsp not in adata.obsp:
+        raise InputError(f"there is no obsp[{obsp!r}], only {shown(list(adata.obsp))}")
+    return adata.obsp.get(obsp or "connectivities") if adjacency is None else adjacency
+
+
+def _graph(
+    adata: Any, rows: Array, matrix: Any, use_weights: bool, options: dict[str, Any]
+) -> Graph:
+    """Its nodes are places in `rows`, since the cells' names may repeat."""
+    from scipy.sparse import csr_array
+
+    if matrix is None:
+        points = embedding_of(adata)
+        where = {
+            name: options[name] for name in ("device", "threads", "progress") if name in options
+        }
+        return Graph.from_points(points._replace(values=points.values[rows]), **where).to("cpu")
+    if tuple(matrix.shape) != (adata.n_obs,) * 2:
+        raise InputError(f"{adata.n_obs:,} cells need a square matrix, not {tuple(matrix.shape)}")
+    matrix = csr_array(fetched(matrix))[rows][:, rows]
+    return Graph.from_record(graph_of_matrix(matrix, pd.RangeIndex(len(rows)), use_weights))
+
+
+def _features(adata: Any, rows: Array, features: Any) -> Any:
+    """Columns of `obs` by name, or a matrix or a frame with a row for each cell."""
+    features = adata.obs[features] if isinstance(features, str | list) else features
+    if isinstance(features, pd.Series | pd.DataFrame):
+        if features.index.is_unique and adata.obs_names.isin(features.index).all():
+            features = features.loc[adata.obs_names]
+        return features.iloc[rows].reset_index(drop=True)
+    return None if features is None else features[rows]
+
+
+def _restricted(adata: Any, restrict_to: tuple[str, Sequence[str]] | None) -> Array:
+    if restrict_to is None:
+        return np.arange(adata.n_obs)
+    key, kinds = restrict_to
+    if key not in adata.obs:
+        raise InputError(f"restrict_to names obs[{key!r}], which is not there")
+    if absent := set(kinds) - set(adata.obs[key].astype(str)):
+        raise InputError(f"restrict_to names {shown(sorted(absent))}, which obs[{key!r}] lacks")
+    return np.flatnonzero(adata.obs[key].astype(str).isin(kinds))
+
+
+def _within(adata: Any, restrict_to: tuple[str, Sequence[str]], rows: Array, labels: Any) -> Any:
+    """The other cells keep their category, and those of "3" become "3,0", "3,1" and so on."""
+    key, kinds = restrict_to
+    labels = labels.rename_categories(lambda name: f"{'-'.join(kinds)},{name}")
+    values = adata.obs[key].astype(str).to_numpy(object, copy=True)
+    kept = [
+        each
+        for each in adata.obs[key].astype("category").cat.categories.astype(str)
+        if each not in kinds
+    ]
+    values[rows] = np.asarray(labels)
+    return pd.Categorical(values, [*kept, *labels.categories])
+
+
+def _confidences(cover: Cover, main: Array, rows: Array, n_cells: int) -> Array:
+    frame, values = cover.to_frame(), np.full(n_cells, np.nan)
+    frame = frame[frame["name"] == main[frame["node"]]]
+    values[rows[frame["node"]]] = frame["confidence"]
+    return values

@@ -1,0 +1,1 @@
+"""Points, and the graph that joins each to its nearest neighbours."""

@@ -1,0 +1,189 @@
+"""Node features of any kind as points, in which alike nodes lie near each other."""
+
+import os
+from collections.abc import Hashable
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gpu_overcomm.data.graph import GraphRecord
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.io import attributes
+from gpu_overcomm.io.inputs import load, parsing
+from gpu_overcomm.io.points.tables import checked_matrix, indexed, table_in
+from gpu_overcomm.io.tables.columns import place_of
+from gpu_overcomm.io.tables.frames import as_frame
+from gpu_overcomm.io.text.first_rows import Hints
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.runtime.base import Array, Frame
+from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.runtime.ids import on_host
+from gpu_overcomm.wording import counted, option, shown
+
+_SURE = 3  # standard errors
+_TOPICS = 64  # the directions to which counts of many words are reduced
+
+
+class Features(NamedTuple):
+    nodes: Array  # those that have any
+    values: Any  # a row for each of them
+    metric: str
+    unused: tuple[Hashable, ...] = ()  # a table's columns
+
+
+def features_of(graph: GraphRecord, given: Any, sifts: bool) -> Features:
+    """From a matrix, a frame, a file of either, or the names of attributes.
+
+    With `sifts`, a table's columns in which linked nodes are no more alike than any others are
+    left out, provided that some column is better.
+    """
+    edges = graph.rows.on(CpuRuntime()) if sifts else None
+    if (
+        isinstance(given, str | os.PathLike)
+        and not _is_attribute(graph, given)
+        and (isinstance(given, os.PathLike) or "." in given)
+    ):
+        with parsing(file := load(given), "features"):
+            return features_of(graph, table_in(file, Hints()), sifts)
+    if isinstance(given, str) or (
+        isinstance(given, list | tuple) and all(isinstance(each, str) for each in given)
+    ):
+        return _of_table(
+            _attributes(graph, [given] if isinstance(given, str) else list(given)), edges
+        )
+    given = on_host(given) if as_frame(given) is None else on_host(as_frame(given))
+    if isinstance(given, pd.Series | pd.DataFrame):
+        return _of_table(table_by_node(graph, indexed(pd.DataFrame(given))), edges)
+    matrix = checked_matrix(given.reshape(-1, 1) if getattr(given, "ndim", 2) == 1 else given)
+    return _of_matrix(matrix[rows_by_node(graph, matrix.shape[0])])
+
+
+def _is_attribute(graph: GraphRecord, name: Any) -> bool:
+    return graph.attributes is not None and name in graph.attributes
+
+
+def _attributes(graph: GraphRecord, names: list[str]) -> Frame:
+    if graph.attributes is None:
+        raise InputError(f"the nodes have no attributes. {option('nodes')} adds a table of them")
+    known = list(graph.attributes)
+    return graph.attributes.iloc[:, [place_of(name, known, None) for name in names]]
+
+
+def rows_by_node(graph: GraphRecord, n_rows: int, name: str = "features") -> Array:
+    """Each node's row: in the order of `Cover.labels`, or else by its id if that is a number."""
+    ids = on_host(graph.ids)
+    if n_rows == len(ids):
+        return np.argsort(graph.order)
+    if ids.dtype.kind in "iu" and len(ids) and ids[0] >= 0 and ids[-1] < n_rows:
+        return ids.to_numpy()
+    raise InputError(
+        f"{name} has {counted(n_rows, 'row')}, and the graph {counted(len(ids), 'node')}. "
+        "Pass a frame whose index has the nodes' ids"
+    )
+
+
+def table_by_node(graph: GraphRecord, table: Frame) -> Frame:
+    ids = on_host(graph.ids)
+    if isinstance(table.index, pd.RangeIndex) and not ids.isin(table.index).all():
+        return table.iloc[rows_by_node(graph, len(table))]
+    if not table.index.is_unique:
+        twice = shown(table.index[table.index.duplicated()].tolist()[0])
+        raise InputError(f"the frame has two rows for {twice}")
+    found: Frame = attributes.aligned(table, ids)
+    if len(ids) and found.isna().all(axis=None):
+        raise InputError(
+            f"no row of the frame is a node's. It has {shown(table.index[:3].tolist())}, and "
+            f"the graph {shown(ids[:3].tolist())}"
+        )
+    return found
+
+
+def _of_matrix(matrix: Any) -> Features:
+    """Mostly zeros are counts, as of words. Anything else is an embedding, and is left as it is."""
+    from scipy.sparse import csr_array
+
+    cells = matrix if isinstance(matrix, np.ndarray) else matrix.data
+    if (
+        cells.min(initial=0) < 0
+        or 2 * np.count_nonzero(cells) > matrix.shape[0] * matrix.shape[1]
+        or matrix.shape[1] == 1
+    ):
+        return Features(np.arange(matrix.shape[0]), matrix, "euclidean")
+    counts = csr_array(matrix)
+    nodes, n_holders = (
+        np.flatnonzero(np.diff(counts.indptr)),
+        np.bincount(counts.indices, minlength=counts.shape[1]),
+    )
+    counts = counts[nodes]
+    # A rare word says more, and a long text no more than a short one.
+    counts.data *= 1 + np.log((1 + len(nodes)) / (1 + n_holders))[counts.indices]
+    counts.data /= np.repeat(np.sqrt((counts * counts).sum(axis=1)), np.diff(counts.indptr))
+    return Features(nodes, _topics(counts), "cosine")
+
+
+def _topics(counts: Any) -> Any:
+    """Two texts on one topic may share no word, but they lie alike along the main directions."""
+    from scipy.sparse.linalg import svds
+    from threadpoolctl import threadpool_limits
+
+    if min(counts.shape) <= 2 * _TOPICS:
+        return counts
+    with threadpool_limits(1):  # or the number of threads would change the last digits
+        start = np.random.default_rng(0).normal(size=min(counts.shape))
+        return counts @ svds(counts, _TOPICS, tol=1e-4, v0=start)[2].T
+
+
+def _of_table(table: Frame, edges: Csr | None) -> Features:
+    """Each column counts alike, whatever its unit. A missing value lies in the middle."""
+    from scipy.sparse import csr_array, hstack
+
+    nodes = np.flatnonzero(table.notna().any(axis=1))
+    table = table.iloc[nodes].infer_objects()
+    is_number = np.array([each.kind in "biuf" for each in table.dtypes], bool)
+    numbers = table.loc[:, is_number].to_numpy(float, na_value=np.nan)
+    if np.isinf(numbers).any():
+        row = table.index[np.isinf(numbers).any(axis=1)].tolist()[0]
+        raise InputError(f"the features of {shown(row)} hold infinity")
+    if is_number.all() and numbers.shape[1] > _TOPICS:
+        found = _of_matrix(np.where(np.isnan(numbers), np.nanmean(numbers, axis=0), numbers))
+        return found._replace(nodes=nodes[found.nodes])
+    frame = pd.DataFrame(numbers)
+    scaled = ((frame - frame.mean()) / frame.std()).fillna(0).to_numpy()
+    parts = [csr_array(column[:, None]) for column in scaled.T]
+    parts += [_kinds(name, column) for name, column in table.loc[:, ~is_number].items()]
+    names, is_used = (
+        [*table.columns[is_number], *table.columns[~is_number]],
+        np.ones(len(parts), bool),
+    )
+    if edges is not None and len(parts) > 1:
+        linked = csr_array(
+            (np.ones(len(edges.targets)), edges.targets, edges.offsets), (edges.n_rows,) * 2
+        )
+        is_telling = np.array([_is_shared_along(linked[nodes][:, nodes], each) for each in parts])
+        is_used = is_telling if is_telling.any() else is_used
+    values = checked_matrix(hstack(list(compress(parts, is_used))))
+    return Features(nodes, values, "euclidean", tuple(compress(names, ~is_used)))
+
+
+def _is_shared_along(linked: Any, values: Any) -> bool:
+    """Whether the values at an edge's two ends go together, beyond what chance would give."""
+    if linked.nnz == 0:
+        return False
+    degrees = np.diff(linked.indptr) / linked.nnz
+    by_chance = ((values.T @ degrees) ** 2).sum()
+    spread = (values * values).sum(axis=1) @ degrees - by_chance
+    together = ((linked @ values) * values).sum() / linked.nnz - by_chance
+    return bool(together > _SURE * spread / np.sqrt(linked.nnz / 2) > 0)
+
+
+def _kinds(name: Hashable, column: Frame) -> Any:
+    """A column for each value. A node may have a list of them."""
+    from scipy.sparse import csr_array
+
+    values = column.reset_index(drop=True).explode().dropna()
+    codes, kinds = values.astype(str).factorize(sort=True)
+    if len(kinds) == len(values) > 1:
+        raise InputError(f"no two nodes have the same {shown(name)}, so it cannot be a feature")
+    return csr_array((np.ones(len(codes)), (values.index, codes)), (len(column), len(kinds)))
