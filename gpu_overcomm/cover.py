@@ -20,6 +20,7 @@ from gpu_overcomm.io.objects import exports
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.partitions import sum_by_label
 from gpu_overcomm.runtime.base import Array, Frame, to_host
+from gpu_overcomm.runtime.ids import ids_on
 from gpu_overcomm.wording import counted, shown
 
 
@@ -142,9 +143,11 @@ class Cover(Sequence[set[Any]]):
             raise AttributeError("only the leader-follower methods name leaders")
         return list(self.details["leader"].tolist())
 
-    def communities_of(self, node: Hashable) -> list[int]:
-        """The numbers of the communities that hold a node."""
+    def communities_of(self, node: Hashable, side: int = 1) -> list[int]:
+        """The numbers of the communities that hold a node. `side` is for an id that both have."""
         ids, _ = self.record.on_host
+        if (sides := self.record.sides) and sides.prefix:
+            node = f"{sides.prefix * (side == 2)}{node}"
         try:
             place = ids.get_loc(node)
         except (KeyError, TypeError):
@@ -160,7 +163,8 @@ class Cover(Sequence[set[Any]]):
         Strength is the share of the node's edges that lead into the community, by weight if the
         method used weights. Communities of a system with facets have each member's `facet`.
         After `communities`, `core` says whether the node is in a dense core of the community, and
-        `name` is the community's. `confidence=True` adds `confidence`.
+        `name` is the community's. `confidence=True` adds `confidence`. In a two-mode graph, `node`
+        is each node's own id, and `side` is 1 or 2.
         The frame is cuDF if the graph lives on a GPU, and pandas otherwise.
         """
         runtime = self.record.runtime
@@ -169,6 +173,10 @@ class Cover(Sequence[set[Any]]):
                 "node": self.record.ids.take(self.record.sets.targets),
                 "community": csr.row_numbers(runtime, self.record.sets),
             }
+            if sides := self.record.sides:
+                own = ids_on(runtime, self.record.own_ids)
+                columns["node"] = own.take(self.record.sets.targets)
+                columns["side"] = runtime.array(sides.numbers)[self.record.sets.targets]
             for name, column in self.record.columns_per(Per.MEMBERSHIP).items():
                 columns[name] = column.values
             if self.record.has_names:
@@ -180,7 +188,7 @@ class Cover(Sequence[set[Any]]):
 
         A node in several gets the one that it is most tied to. The nodes are in the order of the
         input's rows, where those were nodes: a matrix, points, a node table, or another library's
-        graph. Otherwise they are sorted.
+        graph. Otherwise they are sorted. A two-mode graph's are indexed by `side` and `node`.
         """
         return labels_of(self.record)
 

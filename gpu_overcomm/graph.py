@@ -53,6 +53,9 @@ class Graph:
         nodes: Iterable[Hashable] | None = None,
         directed: bool = False,
         multigraph: bool = False,
+        two_mode: bool | None = None,
+        distances: bool = False,
+        drop_missing: bool = False,
         device: str | None = None,
     ) -> "Graph":
         """A graph from a frame, pairs, an adjacency matrix, an AnnData or another library's graph.
@@ -60,22 +63,36 @@ class Graph:
         Parameters
         ----------
         source, target
-            A frame's id columns. By default the usual names, or else the first two columns.
+            A frame's id columns. By default their names or their values show which they are.
         weight
             The column or attribute with the weights, or True for the usual one. Rows that join the
             same two nodes add their weights.
         nodes
             More nodes, which need have no edges. A frame of them also gives their `attributes`.
+            With a square matrix, as many as it has rows are the names of those.
         directed
             Keeps the rows' direction for `lift`, even if no edge is listed both ways.
         multigraph
             Makes each weight the number of edges: the values if there are any, or else the rows.
+        two_mode
+            Whether the two ends are different kinds of node, as users and films are, or a matrix's
+            rows and columns. By default the columns' names decide, with a note.
+        distances
+            Takes the values as distances, so that a smaller one gives a greater weight.
+        drop_missing
+            Leaves out the rows that lack an end, with a note, and does not refuse them.
         device
             Where the graph lives. By default, where the data is.
         """
-        keeping = Keeping(directed, multigraph)
+        keeping = Keeping(directed, multigraph, two_mode, distances)
         record = graph_from_object(
-            edges, keeping, source=source, target=target, weight=weight, nodes=nodes
+            edges,
+            keeping,
+            source=source,
+            target=target,
+            weight=weight,
+            nodes=nodes,
+            drop_missing=drop_missing,
         )
         return Graph.from_record(record if device is None else record.to(device))
 

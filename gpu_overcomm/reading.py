@@ -31,6 +31,9 @@ def read_graph(
     weight: Hashable | None = None,
     directed: bool = False,
     multigraph: bool = False,
+    two_mode: bool | None = None,
+    distances: bool = False,
+    drop_missing: bool = False,
     format: str | None = None,
     device: str = "auto",
     separator: str | None = None,
@@ -58,7 +61,7 @@ def read_graph(
     weight
         The column or attribute with the weights. By default one with a usual name, if there is
         one. True also takes an unnamed third column or a matrix's values, and False takes none.
-    directed, multigraph
+    directed, multigraph, two_mode, distances, drop_missing
         As in `Graph.from_edges`.
     format
         One of those that the manual and `--help` list, such as "edges", "matrix" or "adjlist".
@@ -88,12 +91,12 @@ def read_graph(
     if format is not None:
         checks.one_of("format", format, graphs.FORMATS)
     hints = Hints(separator, header, skip_rows, comments, decimal, encoding)
-    keeping = Keeping(directed, multigraph)
-    wanted = Wanted(source, target, keeping.weight(weight))
+    keeping = Keeping(directed, multigraph, two_mode, distances)
+    wanted = Wanted(source, target, keeping.weight(weight), drops_blanks=drop_missing)
     if format == "affiliations" or member is not None or group is not None:
         format, wanted = "affiliations", membership_columns(member, group)
     if format == "affiliations" or project is not None:
-        if weight not in (None, False):
+        if weight not in (None, False) or distances:
             raise InputError("affiliations have no weights")
         wanted = replace(wanted, weight=False)
     if project is not None and checks.whole_number("project", project) not in (1, 2):

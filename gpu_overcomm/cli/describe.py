@@ -1,7 +1,8 @@
 """`gpu-overcomm describe` and `gpu-overcomm bridges`."""
 
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from itertools import repeat
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -40,6 +41,7 @@ _SORTS = (
     "confidence",
     "stability",
 )
+_COUNTS = ("size", "size_1", "size_2", "edges")
 _FRACTIONS = ("density", "conductance", "confidence", "stability")
 _BEST_IS_LOWEST = ("conductance", "p_value", "community")
 
@@ -79,20 +81,21 @@ def describe(
         columns = {
             **({"name": _cells(shown["name"], str)} if has_names else {}),
             **{name: _cells(shown[name], str) for name in ("parent", "level") if name in frame},
-            **{name: _cells(shown[name], "{:,}".format) for name in ("size", "edges")},
+            **{name: _cells(shown[name], "{:,}".format) for name in _COUNTS if name in frame},
             **{name: _cells(shown[name], "{:.2f}".format) for name in _FRACTIONS if name in frame},
             "above chance": _cells(shown["above_chance"], lambda each: f"{significant(each)}x"),
             "shared": _cells(shown["shared"], "{:,}".format),
             "closest": _cells(shown["closest"], str),
         }
+        if "size_1" in frame:  # the members of two sides need the room
+            del columns["size"], columns["edges"], columns["density"], columns["closest"]
         if sort == "modularity":
             columns["modularity"] = _cells(shown["modularity"], significant)
         if by is not None:
             columns["rich in"] = _cells(shown["rich_in"], summaries.cell)
             columns["share"] = _cells(shown["share"], "{:.0%}".format)
             columns["p"] = _cells(shown["p_value"], lambda p: f"{p:.0e}" if p else "<1e-300")
-        names = namer(loaded)
-        central = [", ".join(names(each)) for each in shown["central"]]
+        central = central_members(loaded, shown)
         _print_table({"#": _cells(shown["community"], str), **columns, "most central": central})
     count = part_of(len(shown), len(frame), "community", "communities")
     fit = oc.metrics.structure.fit(loaded, found, running.threads)
@@ -127,7 +130,8 @@ def bridges(
         }
         _print_table(
             {
-                "node": namer(loaded)(shown["node"]),
+                "node": list(map(_namer(loaded), shown["node"], shown.get("side", repeat(1)))),
+                **({"side": _cells(shown["side"], str)} if "side" in shown else {}),
                 "spread": _cells(shown["spread"], "{:.2f}".format),
                 "degree": _cells(shown["degree"], "{:,}".format),
                 **sureness,
@@ -160,10 +164,30 @@ def _start(
     return loaded, found, options
 
 
-def namer(graph: "oc.Graph") -> Callable[[Iterable[Any]], list[str]]:
-    ids = runtime.ids.on_host(graph.nodes)
-    labels = io.labels_of(ids, graph.record.attributes)
-    return lambda nodes: [summaries.cell(labels.iloc[ids.get_loc(node)]) for node in nodes]
+def central_members(graph: "oc.Graph", frame: Any) -> list[str]:
+    """Text for each row of `describe`, with the sides of a two-mode graph apart."""
+    name, sides = _namer(graph), graph.record.sides
+    if sides is None:
+        return [", ".join(name(node, 1) for node in nodes) for nodes in frame["central"]]
+    return [
+        "; ".join(
+            f"{sides.names[side - 1]}: {', '.join(name(node, side) for node in nodes[:3])}"
+            for side, nodes in enumerate(both, 1)
+        )
+        for both in zip(frame["central_1"], frame["central_2"], strict=True)
+    ]
+
+
+def _namer(graph: "oc.Graph") -> Callable[[Any, int], str]:
+    """Takes a node's own id and its side."""
+    ids, sides = runtime.ids.on_host(graph.nodes), graph.record.sides
+    labels = io.labels_of(sides.own_ids(ids) if sides else ids, graph.record.attributes)
+
+    def name(node: Any, side: int) -> str:
+        key = f"{sides.prefix * (side == 2)}{node}" if sides and sides.prefix else node
+        return summaries.cell(labels.iloc[ids.get_loc(key)])
+
+    return name
 
 
 def _cells(column: Any, show: Callable[[Any], str]) -> list[str]:

@@ -1,5 +1,6 @@
 """Options that several commands share, each group declared once as a dataclass."""
 
+import errno
 import inspect
 import os
 import sys
@@ -17,6 +18,7 @@ from gpu_overcomm import checks, devices, io
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import formats
 
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _FOR_POINTS = ("points", "n_neighbors", "metric")
 
 GraphPath = Annotated[
@@ -119,6 +121,15 @@ class Reading:
         int | None,
         Option(metavar="SIDE", help="Join the nodes of side 1 or 2 that share a neighbour."),
     ] = None
+    two_mode: Annotated[
+        bool | None, Option(help="Whether the ends are two kinds of node, as users and films are.")
+    ] = None
+    distances: Annotated[
+        bool | None, Option("--distances", help="The values are distances: less is closer.")
+    ] = None
+    drop_missing: Annotated[
+        bool | None, Option("--drop-missing", help="Leave out the rows that lack an end.")
+    ] = None
     points: Annotated[
         bool | None, Option("--points", help="Each row is a point: join it to its nearest.")
     ] = None
@@ -140,7 +151,9 @@ class Reading:
         if self.n_neighbors is not None or self.metric is not None:
             raise InputError("--n-neighbors and --metric go with --points")
         options = {name: each for name, each in asdict(self).items() if name not in _FOR_POINTS}
-        options["weight"] = self.asked_weight or (uses_weights and self.weighted)
+        options["weight"] = self.asked_weight or (
+            self.weighted if uses_weights or self.distances else False
+        )
         options["names"] = options.pop("name_column") or self.names
         del options["weighted"]
         return oc.read_graph(path, device=devices.for_reading(device), **options, **keeping)
@@ -230,9 +243,15 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         try:
             function(**given)
             sys.stdout.flush()
-        except BrokenPipeError:
+        except OSError as error:
+            if not isinstance(error, BrokenPipeError) and (
+                error.errno not in _FULL or error.filename
+            ):
+                raise
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit
-            raise typer.Exit from None
+            if isinstance(error, BrokenPipeError):
+                raise typer.Exit from None
+            raise InputError(f"cannot write to standard output: {error.strerror}") from None
 
     run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in flat}

@@ -20,6 +20,7 @@ _NOT_ON_A_CLUSTER = {
     "merge_spellings",
     "project",
     "previous",
+    "distances",
     "points",
     "n_neighbors",
     "metric",

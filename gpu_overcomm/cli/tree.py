@@ -8,7 +8,7 @@ from typer import Context, Option
 import gpu_overcomm as oc
 from gpu_overcomm import io
 from gpu_overcomm.cli.communities import Changes, Complete, Features, MinSize, check_changes
-from gpu_overcomm.cli.describe import namer
+from gpu_overcomm.cli.describe import central_members
 from gpu_overcomm.cli.method_options import Spreading
 from gpu_overcomm.cli.options import (
     GraphPath,
@@ -74,20 +74,15 @@ def tree(
 def _outline(found: "oc.Tree", graph: "oc.Graph | None") -> Iterator[str]:
     """Each community under its parent, with its most central members if the graph is at hand."""
     frame = found.to_frame() if graph is None else oc.describe(graph, found)
-    names = graph and namer(graph)
+    members = [""] * len(frame) if graph is None else central_members(graph, frame)
     children: dict[int, list[Any]] = {}
     for row in frame.itertuples():
         children.setdefault(row.parent, []).append(row)
 
     def branch(parent: int, indent: str) -> Iterator[str]:
         for row in children.get(parent, ()):
-            members = ""
-            if names:
-                members = (
-                    ": " + ", ".join(names(row.central)) + ", …" * (len(row.central) < row.size)
-                )
             about = f"{counted(row.size, 'node')}, stability {row.stability:.2f}"
-            yield f"{indent}{row.name} ({about}){members}\n"
+            yield f"{indent}{row.name} ({about}): {members[row.Index]}".removesuffix(": ") + "\n"
             yield from branch(row.name, indent + "  ")
 
     return branch(-1, "")

@@ -9,6 +9,7 @@ import numpy as np
 
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.lineage import Lineage, fingerprints_of
+from gpu_overcomm.data.sides import Sides
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.primitives import csr, set_passes
 from gpu_overcomm.primitives.csr import Csr
@@ -54,6 +55,7 @@ class CoverRecord:
     columns: tuple[Column, ...] = ()
     notes: tuple[str, ...] = ()
     lineage: Lineage | None = None
+    stored_sides: Sides | None = None  # in place of the graph's, in a cover from a file
 
     @classmethod
     def of_sets(cls, ids: Frame, sets: Csr) -> "CoverRecord":
@@ -111,6 +113,20 @@ class CoverRecord:
             and source.args[-1]
             and source.args[0].rows.weights is not None
         )
+
+    @property
+    def sides(self) -> Sides | None:
+        return self.stored_sides if self.graph is None else self.graph.sides
+
+    @cached_property
+    def own_ids(self) -> Frame:
+        """On the host, as tables and files give them."""
+        return self.on_host[0] if self.sides is None else self.sides.own_ids(self.on_host[0])
+
+    def ids_in(self, graph: GraphRecord) -> Frame:
+        """On the host, as that graph knows them."""
+        ids = self.on_host[0]
+        return self.sides.ids_with(graph.sides.prefix, ids) if self.sides and graph.sides else ids
 
     @property
     def order(self) -> Array:

@@ -16,7 +16,7 @@ from gpu_overcomm.wording import counted, shown
 
 def fitted_to(graph: GraphRecord, cover: CoverRecord) -> tuple[CoverRecord, list[str]]:
     """The cover and any notes. One tool may know the nodes by number, and another by name."""
-    nodes, (ids, sets) = on_host(graph.ids), cover.on_host
+    nodes, ids, sets = on_host(graph.ids), cover.ids_in(graph), cover.on_host[1]
     members = np.unique(sets.targets)
     strangers = ids[members][_places(nodes, ids[members]) < 0]
     if 2 * len(strangers) <= len(members):

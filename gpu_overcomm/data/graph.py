@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpu_overcomm import devices
+from gpu_overcomm.data.sides import Sides
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.adjacency import Adjacency
 from gpu_overcomm.primitives.csr import Csr
@@ -21,6 +22,7 @@ class GraphRecord:
     attributes: Frame | None = None  # a pandas frame with a row for each of `ids`
     listed: Array | None = None  # on the host: the nodes in the input's order, if it had one
     of_points: bool = False  # whether it joins points to their nearest neighbours
+    sides: Sides | None = None
 
     @property
     def rows(self) -> Csr:

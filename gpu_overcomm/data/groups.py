@@ -28,7 +28,7 @@ def numbered_sets(communities: Communities, rows: Rows | None = None) -> tuple[F
 
     They may be a label for each node, and then go in the labels' order.
     """
-    if record := _record_of(communities):
+    if record := record_of(communities):
         return record.on_host
     if (labelled := labelled_nodes(communities, rows)) is not None:
         nodes, (numbers, names) = labelled[0], numbered_labels(labelled[1])
@@ -63,10 +63,11 @@ def sets_in(graph: GraphRecord, communities: Communities, lenient: bool = False)
     `lenient` leaves out other ids with a warning, unless they are most. Known groups often have
     members with no edges, which an edge list cannot hold.
     """
-    if (record := _record_of(communities)) and record.ids is graph.ids:
+    if (record := record_of(communities)) and record.ids is graph.ids:
         return record.sets
     runtime = CpuRuntime()
     ids, rows = numbered_sets(communities, rows_of(graph))
+    ids = record.ids_in(graph) if record else ids
     known, wanted = comparable(on_host(graph.ids), ids)
     places = to_host(known.get_indexer(wanted))[rows.targets]
     keys = csr.pair_keys(runtime, csr.row_numbers(runtime, rows), places)
@@ -87,7 +88,7 @@ def cover_in(graph: GraphRecord, cover: Communities) -> CoverRecord:
 
 def names_of(graph: GraphRecord, communities: Communities) -> Array | None:
     """The names of a Cover that has its own, or the labels that the communities were given as."""
-    if record := _record_of(communities):
+    if record := record_of(communities):
         return record.names if record.has_names else None
     labelled = labelled_nodes(communities, rows_of(graph))
     return labelled and numbered_labels(labelled[1])[1]
@@ -95,32 +96,42 @@ def names_of(graph: GraphRecord, communities: Communities) -> Array | None:
 
 def column_of(communities: Communities, name: str, per: Per) -> Array | None:
     """One of a Cover's, on the host."""
-    record = _record_of(communities)
+    record = record_of(communities)
     column = record and record.columns_per(per).get(name)
     return column and to_host(column.values)
 
 
 def rows_of(graph: GraphRecord) -> Rows:
-    return Rows(on_host(graph.ids).take(graph.order), are_all=True)
+    return Rows(on_host(graph.ids).take(graph.order), True, graph.sides and graph.sides.prefix)
 
 
 def numbered_pair(first: Communities, second: Communities) -> list[tuple[Frame, Csr]]:
     """Labels in a list or an array go by the order of the other one's nodes."""
     pair = [list(each) if isinstance(each, Iterator) else each for each in (first, second)]
-    rows = list(map(_rows_in, pair))
-    return [numbered_sets(each, other) for each, other in zip(pair, reversed(rows), strict=True)]
+    rows, (one, other) = list(map(_rows_in, pair)), map(record_of, pair)
+    if one and other and one.sides and other.sides:
+        prefix = max(one.sides.prefix, other.sides.prefix, key=len)
+        return [
+            (sides.ids_with(prefix, ids), sets)
+            for sides, (ids, sets) in ((one.sides, one.on_host), (other.sides, other.on_host))
+        ]
+    return [numbered_sets(each, own) for each, own in zip(pair, reversed(rows), strict=True)]
 
 
 def _rows_in(communities: Communities) -> Rows:
-    if record := _record_of(communities):
-        return Rows(record.on_host[0].take(record.order), are_all=record.graph is not None)
+    if record := record_of(communities):
+        return Rows(
+            record.on_host[0].take(record.order),
+            record.graph is not None,
+            record.sides and record.sides.prefix,
+        )
     if (labelled := labelled_nodes(communities, Rows(pd.Index([]), are_all=False))) is not None:
         is_bare = not isinstance(on_host(communities), pd.DataFrame | pd.Series | Mapping)
         return Rows(pd.Index(labelled[0].infer_objects().unique()), are_all=is_bare)
     return Rows(numbered_sets(communities)[0], are_all=False)
 
 
-def _record_of(communities: Communities) -> CoverRecord | None:
+def record_of(communities: Communities) -> CoverRecord | None:
     """A Cover's sets are numbered already. A Hierarchy stands for its best level."""
     if isinstance(communities, pd.DataFrame | pd.Series):  # whose labels are attributes
         return None

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from gpu_overcomm.data import sides
 from gpu_overcomm.data.cover import CoverRecord, Per
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.primitives import csr
@@ -29,6 +30,7 @@ class Rows(NamedTuple):
 
     ids: Frame
     are_all: bool  # a list of sets, or a file of them, need not have every node
+    prefix: str | None = None  # see `Sides`
 
 
 def labels_of(cover: CoverRecord) -> Frame:
@@ -40,7 +42,10 @@ def labels_of(cover: CoverRecord) -> Frame:
     ranked = np.lexsort((-strengths, sets.targets))
     homes = ranked[csr.run_starts(CpuRuntime(), sets.targets[ranked])]
     labels[sets.targets[homes]] = cover.names[numbers[homes]]
-    return pd.Series(labels[cover.order], ids.take(cover.order), name="community")
+    index = cover.own_ids
+    if cover.sides:
+        index = pd.MultiIndex.from_arrays([cover.sides.numbers, index], names=["side", "node"])
+    return pd.Series(labels, index, name="community").iloc[cover.order]
 
 
 def shares_of(cover: CoverRecord) -> Any:
@@ -64,7 +69,14 @@ def labelled_nodes(given: Any, rows: Rows | None) -> tuple[Frame, Frame] | None:
     """A column of nodes and one of their labels, or None if what is given is no labelling."""
     given = on_host(given)
     given = to_host(given) if hasattr(given, "__cuda_array_interface__") else given
+    if isinstance(given, pd.Series) and given.index.names == ["side", "node"]:
+        given = given.rename("community").reset_index()
     if isinstance(given, pd.DataFrame):
+        if {"node", "side", "community"} <= set(given):
+            nodes, is_second, prefix = sides.from_table(given["node"], given["side"])
+            if rows and rows.prefix and rows.prefix != prefix:
+                nodes = sides.prefixed(given["node"], is_second, rows.prefix)
+            return nodes, given["community"]
         if pair := next((pair for pair in _COLUMNS if set(pair) <= set(given)), None):
             return given[pair[0]], given[pair[1]]
         if given.shape[1] not in (1, 2):

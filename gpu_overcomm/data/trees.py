@@ -58,5 +58,9 @@ def flattened(levels: Sequence[LevelRecord], chosen: Frame) -> CoverRecord:
     arcs = Csr(every.offsets, np.arange(len(strengths), dtype=np.int32))
     strengths = strengths[csr.take_rows(_HOST, arcs, rows[order]).targets]
     return CoverRecord(
-        best.ids, ordered, None, (Column("strength", Per.MEMBERSHIP, strengths), *columns)
+        best.ids,
+        ordered,
+        None,
+        (Column("strength", Per.MEMBERSHIP, strengths), *columns),
+        stored_sides=best.sides,
     )

@@ -12,6 +12,7 @@ import numpy as np
 
 from gpu_overcomm.primitives import csr, insides, louvain, measures, sampling, sets, subsets
 from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
+from gpu_overcomm.primitives.chance import ONE_SIDE
 from gpu_overcomm.primitives.components import component_labels, joined_labels, piece_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.ego_nets import EgoNets
@@ -188,7 +189,7 @@ def _work_in_blocks(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     ends = (graph.targets[:20].copy(), graph.targets[-20:].copy())
     used = EgoNets(runtime, graph.unweighted()).used_arcs()
     strengths = csr.row_sums(runtime, graph)
-    grouping = (labels // 2, strengths.copy(), strengths, 1e-6, None)
+    grouping = (labels // 2, strengths.copy(), strengths, 1e-6, None, ONE_SIDE)
     groups_chosen = best_groups(runtime, graph, nodes, grouping, seed=1)
     regroup(runtime, grouping, nodes, groups_chosen)
     return labels, holders, grouping[:2], joined_labels(runtime, graph.n_rows, [ends]), used

@@ -7,10 +7,7 @@ from typing import Any
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.distributed.edges import ClusterEdges
-from gpu_overcomm.distributed.session import Spread, session_for
-from gpu_overcomm.io.recognition import Request
-from gpu_overcomm.io.tables.columns import Wanted
-from gpu_overcomm.io.text.first_rows import Hints
+from gpu_overcomm.distributed.session import Spread, request_of, session_for
 from gpu_overcomm.methods.ego_splitting.clusterers import LOCAL
 from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
 from gpu_overcomm.methods.ego_splitting.presets import preset_named
@@ -77,8 +74,8 @@ def ego_splitting(
         checked_seed(seed),
     )
     checks.counts_or_none(max_neighbors=max_neighbors)
-    wanted = Wanted(source, target, settings.preset.weight(weight))
-    request = Request(wanted, Hints(**text_options), format, sheet)
+    weight = settings.preset.weight(weight)
+    request = request_of(source, target, weight, format, sheet, **text_options)
     spread = Spread(client, workers, partitions, scratch, device, threads, progress)
     with session_for(edges, request, spread, output) as session:
         found = find_communities(ClusterEdges(CpuRuntime(), session.graph), settings)

@@ -7,12 +7,9 @@ from typing import Any
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.distributed.edges import ClusterEdges
-from gpu_overcomm.distributed.session import Place, Session, Spread, session_for
+from gpu_overcomm.distributed.session import Place, Session, Spread, request_of, session_for
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers.writing import holds_levels
-from gpu_overcomm.io.recognition import Request
-from gpu_overcomm.io.tables.columns import Wanted
-from gpu_overcomm.io.text.first_rows import Hints
 from gpu_overcomm.methods.scales.covers import completed_record
 from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree
 from gpu_overcomm.methods.scales.job import Found, Job
@@ -56,7 +53,7 @@ def communities(
     The options are that function's, and those of `distributed.ego_splitting`.
     """
     scale = asked_scale(n_communities, resolution) or STEADIEST
-    request = Request(Wanted(source, target, weight), Hints(**text_options), format, sheet)
+    request = request_of(source, target, weight, format, sheet, **text_options)
     spread = Spread(client, workers, partitions, scratch, device, threads, progress)
     options = Options.checked(complete, min_size, seed, max_size)
     with session_for(edges, request, spread, output) as session:
@@ -92,7 +89,7 @@ def hierarchy(
     """The levels that `gpu_overcomm.hierarchy` gives. `output` is one JSON or Parquet file."""
     if output is not None and not holds_levels(output, None):
         raise InputError(f"cannot write {output}: a hierarchy goes in one .json or .parquet file")
-    request = Request(Wanted(source, target, weight), Hints(**text_options), format, sheet)
+    request = request_of(source, target, weight, format, sheet, **text_options)
     spread = Spread(client, workers, partitions, scratch, device, threads, progress)
     options = Options.checked(complete, min_size, seed)
     with session_for(edges, request, spread, output) as session:
@@ -121,9 +118,7 @@ def tree(
     **reading: Any,
 ) -> Tree:
     """The tree that `gpu_overcomm.tree` gives. The options are as in `distributed.communities`."""
-    wanted = Wanted(*(reading.pop(name, None) for name in ("source", "target", "weight")))
-    format, sheet = reading.pop("format", None), reading.pop("sheet", None)
-    request = Request(wanted, Hints(**reading), format, sheet)
+    request = request_of(**reading)
     spread = Spread(client, workers, partitions, scratch, device, threads, progress)
     options = Options.checked(complete or max_size is not None, min_size, seed, max_size)
     with session_for(edges, request, spread, output) as session:

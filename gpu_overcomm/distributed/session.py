@@ -19,12 +19,33 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers.writing import check_cover_path, cover_format_for
 from gpu_overcomm.io.graphs.reading import FORMATS
 from gpu_overcomm.io.recognition import Request
+from gpu_overcomm.io.tables.columns import Wanted
+from gpu_overcomm.io.text.first_rows import Hints
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Frame
 from gpu_overcomm.runtime.progress import Report, reporting
-from gpu_overcomm.wording import counted
+from gpu_overcomm.wording import counted, option
 
 Place = str | os.PathLike[str] | None
+
+
+def request_of(
+    source: Any = None,
+    target: Any = None,
+    weight: Any = None,
+    format: str | None = None,
+    sheet: str | None = None,
+    two_mode: bool | None = None,
+    drop_missing: bool = False,
+    **text_options: Any,
+) -> Request:
+    """From the options of `read_graph` that a cluster has."""
+    if two_mode:
+        raise InputError(f"a cluster knows no sides, so {option('two_mode')} needs one machine")
+    wanted = Wanted(
+        source, target, weight, drops_blanks=drop_missing, is_one_kind=two_mode is False
+    )
+    return Request(wanted, Hints(**text_options), format, sheet)
 
 
 class Spread(NamedTuple):

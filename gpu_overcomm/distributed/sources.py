@@ -24,10 +24,11 @@ from gpu_overcomm.io.formats import GRAPH_FORMATS
 from gpu_overcomm.io.graphs.edge_list import edge_list_table
 from gpu_overcomm.io.graphs.reading import edges_in, format_of_text
 from gpu_overcomm.io.inputs import Input, parsing
-from gpu_overcomm.io.nodes.sides import kept_apart
-from gpu_overcomm.io.objects.graphs import edge_columns
+from gpu_overcomm.io.nodes.sides import names_two_kinds, settled
+from gpu_overcomm.io.objects.graphs import edge_columns, with_ends
 from gpu_overcomm.io.recognition import Request, binary_format
 from gpu_overcomm.io.tables.columns import Wanted
+from gpu_overcomm.io.text.ends import SAMPLE_ROWS
 from gpu_overcomm.io.text.first_rows import LONGEST_LINE, Hints
 from gpu_overcomm.io.text.table import TextTable
 from gpu_overcomm.runtime.cpu import CpuRuntime
@@ -51,6 +52,11 @@ class Reader:
         # In memory, weights are used only on request.
         wanted = replace(self.request.wanted, weight=self.request.wanted.weight or False)
         if hasattr(edges, "to_delayed"):
+            wanted = (
+                with_ends(edges.partitions[0].compute(), wanted)
+                if len(edges.columns) > 2
+                else wanted
+            )
             return [delayed(_from_frame)(part, wanted) for part in edges.to_delayed()]
         if not isinstance(edges, str | os.PathLike):
             if isinstance(edges, Graph) and self.request.wanted.weight is None:
@@ -83,11 +89,12 @@ class Reader:
             with parsing(file, self.request.format or "edges"):
                 if name != "-" and raw.peek(4).startswith(b"PAR1"):
                     path = Path(name).expanduser().resolve()
-                    groups = range(pyarrow.parquet.ParquetFile(path).num_row_groups)
-                    return [
-                        delayed(_from_parquet)(file, path, each, self.request.wanted)
-                        for each in groups
-                    ]
+                    table, wanted = pyarrow.parquet.ParquetFile(path), self.request.wanted
+                    # Every part must take the same columns as its ends.
+                    if first := next(table.iter_batches(SAMPLE_ROWS), None):
+                        wanted = with_ends(first.to_pandas(), wanted, 1)
+                    groups = range(table.num_row_groups)
+                    return [delayed(_from_parquet)(file, path, each, wanted) for each in groups]
                 return self._of_stream(file, inputs.unpacked_stream(file, raw))
 
     def _of_stream(self, file: Input, stream: Any) -> list[Any]:
@@ -172,7 +179,7 @@ def _from_whole(file: Input, path: Path, request: Sealed) -> EdgeColumns:
     file = _loaded(file, path)
     inputs.unpack(file)
     edges = edges_in(file, request.value)
-    return kept_apart(edges) if edges.two_mode else edges
+    return settled(edges, False) if edges.two_mode else _of_one_kind(edges, request.value.wanted)
 
 
 def _from_piece(
@@ -182,7 +189,11 @@ def _from_piece(
     inputs.decode(piece, None)
     piece.data = heading + piece.data
     with parsing(piece, "edges"):
-        return EdgeColumns(*TextTable(piece, hints, wanted).read(CpuRuntime()), notes=file.notes)
+        table = TextTable(piece, hints, wanted)
+        names = [table.dialect.names[place] for place in table.places[:2]]
+        return _of_one_kind(
+            EdgeColumns(*table.read(CpuRuntime()), notes=file.notes, names=names), wanted
+        )
 
 
 def _from_parquet(file: Input, path: Path, group: int, wanted: Wanted) -> EdgeColumns:
@@ -193,4 +204,20 @@ def _from_parquet(file: Input, path: Path, group: int, wanted: Wanted) -> EdgeCo
 
 def _from_frame(frame: Any, wanted: Wanted) -> EdgeColumns:
     is_cudf = type(frame).__module__.startswith("cudf")
-    return edge_columns(CpuRuntime(), on_host(frame) if is_cudf else frame, wanted)
+    return _of_one_kind(
+        edge_columns(CpuRuntime(), on_host(frame) if is_cudf else frame, wanted), wanted
+    )
+
+
+def _of_one_kind(edges: EdgeColumns, wanted: Wanted) -> EdgeColumns:
+    """A cluster knows no sides, and must not make one node of user 1 and film 1."""
+    if edges.matrix == "points":
+        settled(edges, None)
+    first, second = edges.ends
+    if not wanted.is_one_kind and names_two_kinds(edges) and first.isin(second).any():
+        raise InputError(
+            f"{edges.names[0]!r} and {edges.names[1]!r} are two kinds of node that share ids, "
+            "which a cluster cannot keep apart. Run on one machine, give each kind ids of its own, "
+            "or if they are one kind pass --no-two-mode (two_mode=False)"
+        )
+    return edges

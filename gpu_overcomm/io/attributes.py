@@ -16,6 +16,8 @@ from gpu_overcomm.runtime.ids import comparable, id_column
 
 # Other objects may be large, or may keep a graph from being pickled.
 _PLAIN = (str, bytes, Number, np.generic, tuple, list, set, frozenset, np.ndarray, pd.Timestamp)
+_DECIMAL_COMMA = r"^[+-]?\d+(,\d+)?([eE][+-]?\d+)?$"
+_NO_THOUSANDS = r",(\d\d?|\d{4,})([eE]|$)|^[+-]?0,"  # 1,500 could be either
 
 
 def by_id(ids: Frame, columns: Mapping[Any, Any]) -> Frame | None:
@@ -50,6 +52,8 @@ def from_text(text: Any) -> Frame:
         return integers.to_pandas(
             types_mapper={pa.int64(): pd.Int64Dtype()}.get if integers.null_count else None
         )
+    if values.matching(known, _DECIMAL_COMMA).all() and values.matching(known, _NO_THOUSANDS).any():
+        numbers, known = (pc.replace_substring(each, ",", ".") for each in (numbers, known))
     is_code = values.matching(known, r"^[+-]?(0\d|\d{16,}$)")
     if len(known) and values.matching(known, values.PLAIN_NUMBER).all() and not is_code.any():
         return pc.cast(numbers, pa.float64()).to_pandas()

@@ -1,20 +1,23 @@
 """The last step of every reader: from columns of ids to a graph."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field
-from typing import Any, Self
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from gpu_overcomm.data.graph import GraphRecord
+from gpu_overcomm.data.sides import Sides
 from gpu_overcomm.errors import InputError
+from gpu_overcomm.io import distances
 from gpu_overcomm.io.attributes import aligned
-from gpu_overcomm.io.tables.columns import COUNTS
+from gpu_overcomm.io.tables.columns import AS_DISTANCES, COUNTS, DISTANCE
 from gpu_overcomm.io.text.values import checked_weights
 from gpu_overcomm.primitives.adjacency import build_adjacency
 from gpu_overcomm.runtime.base import Array, Frame, Runtime, to_host
 from gpu_overcomm.runtime.ids import number_ids, on_host
+from gpu_overcomm.wording import option
 
 VALUES_UNUSED = "values unused, which --weighted (weight=True) takes as weights"
 
@@ -31,6 +34,9 @@ class EdgeColumns:
     # Whether each end is on a side of its own, as people and their groups are. If there are
     # `nodes`, they are then a column for each side.
     two_mode: bool = False
+    names: Sequence[Hashable] = ()  # of the two columns, if they have any
+    sides: tuple[str, tuple[str, str]] | None = None  # the prefix and the names, once kept apart
+    matrix: Literal["", "square", "symmetric", "oblong", "points"] = ""  # what kind they came from
 
     def pass_over(self, values: Any) -> Self:
         """Notes values that could have been the weights, unless they would change nothing."""
@@ -45,8 +51,16 @@ class Keeping:
 
     directed: bool = False
     multigraph: bool = False
+    two_mode: bool | None = None
+    distances: bool = False
 
     def weight(self, asked: Hashable | None) -> Hashable | None:
+        if self.distances and (asked is False or self.multigraph):
+            raise InputError(
+                f"{option('distances')} cannot go with a multigraph, or without weights"
+            )
+        if self.distances and (asked is None or asked is True):
+            return DISTANCE
         return COUNTS if self.multigraph and asked is None else asked
 
 
@@ -63,13 +77,25 @@ def graph_from_columns(runtime: Runtime, edges: EdgeColumns, keeping: Keeping) -
         weights = None if edges.weights is None else runtime.array(edges.weights)
         if weights is None and keeping.multigraph:
             weights = runtime.xp.ones(len(sources))
+        if keeping.distances:
+            edges = replace(edges, notes=[note for note in edges.notes if AS_DISTANCES not in note])
+            is_square = edges.matrix in ("square", "symmetric") and edges.sides is None
+            near = distances.as_strengths(len(ids), sources, targets, weights, is_square)
+            sources, targets, weights = map(runtime.array, near[:3])
+            edges.notes, edges.directed = edges.notes + near.notes, False
         directed = edges.directed or keeping.directed
         adjacency = build_adjacency(runtime, len(ids), sources, targets, weights, directed)
     notes = edges.notes + ["direction ignored"] * (edges.directed and not adjacency.folded.reversed)
     attributes = None if edges.attributes is None else aligned(edges.attributes, on_host(ids))
-    return GraphRecord(
-        ids, adjacency, runtime.device, tuple(notes), attributes, _order(lists, len(ids))
-    )
+    sides = None
+    if edges.sides is not None and attributes is not None:
+        is_second = attributes["side"].isin([2]).to_numpy(bool)
+        if prefix := edges.sides[0]:  # a node table may have added some
+            is_second = is_second | np.asarray(on_host(ids).astype(str).str.startswith(prefix))
+        sides = Sides(is_second, *edges.sides)
+        attributes = attributes.assign(side=sides.numbers.astype(np.int64))
+    order = _order(lists, len(ids))
+    return GraphRecord(ids, adjacency, runtime.device, tuple(notes), attributes, order, sides=sides)
 
 
 def _order(lists: list[Array], n_nodes: int) -> Array | None:

@@ -43,10 +43,14 @@ class Format:
         return import_module(f"gpu_overcomm.io.{self.home}")
 
 
-_COMMENTS = rb"(?:[ \t]*(?:[%#][^\r\n]*)?[\r\n])*+[ \t]*"
-_XML_ROOT = rb"(?:\xef\xbb\xbf)?\s*(<\?[^>]*>\s*|<![^>]*>\s*)*<"
-_GML = rb"(?i)" + _COMMENTS + rb"((creator|version)\b[^\r\n]*\s*)*graph\s*\["
-_DOT_COMMENTS = rb"(?:\s+|//[^\r\n]*|/\*(?s:.*?)\*/|#[^\r\n]*)*+"
+# In a sign, no run may give back what it has taken where the next could take it too. Then the time
+# to match it grows with the length alone.
+_COMMENTS = rb"(?:[ \t]*+(?:[%#][^\r\n]*+)?[\r\n])*+[ \t]*+"
+_XML_ROOT = rb"(?:\xef\xbb\xbf)?\s*+(?:<[?!][^>]*+>\s*+)*+<"
+_GML = (
+    rb"(?i)" + _COMMENTS + rb'(?:(?:creator|version)\b\s*+(?:"[^"]*+"|[^\r\n]*+)\s*+)*+graph\s*+\['
+)
+_DOT_COMMENTS = rb"(?:\s++|//[^\r\n]*+|/\*(?s:.*?)\*/|#[^\r\n]*+)*+"
 
 # fmt: off
 GRAPH_FORMATS = (
@@ -58,7 +62,7 @@ GRAPH_FORMATS = (
     Format("mtx", "graphs.matrix_market", "Matrix Market", sign=rb"(?i)\s*%+\s*MatrixMarket"),
     Format("pajek", "graphs.pajek", "Pajek's networks and projects, and Infomap's",
            sign=rb"(?i)" + _COMMENTS + rb"\*(vertices|network|edges|arcs|links|multi(layer|plex)|"
-           rb"intra|states|bipartite|nodes)\b|(?:[^\r\n]*[\r\n]+){1,5}\*vertices[ \t]+\d"),
+           rb"intra|states|bipartite|nodes)\b|(?:[^\r\n]*+[\r\n]++){1,5}\*vertices[ \t]+\d"),
     Format("gml", "graphs.gml", "GML", ".gml", sign=_GML),
     Format("graphml", "graphs.graphml", "GraphML", ".graphml",
            sign=_XML_ROOT + rb"graphml\b", encoding="xml"),
@@ -66,15 +70,16 @@ GRAPH_FORMATS = (
            sign=_XML_ROOT + rb"gexf\b", encoding="xml"),
     Format("xgmml", "graphs.xgmml", "Cytoscape's XGMML", ".xgmml",
            sign=_XML_ROOT + rb"graph\s", encoding="xml"),
-    Format("json cyjs", "graphs.json", "node-link data, Cytoscape's JSON and CX, or lists of pairs "
-           "or of neighbours", ".json .cyjs .cx .cx2 .jsonl", sign=rb'\s*(\{\s*"|\[\s*[\[{])'),
+    Format("json cyjs", "graphs.json", "node-link data, the JSON of Cytoscape and of VOSviewer, "
+           "CX, or lists of pairs or of neighbours", ".json .cyjs .cx .cx2 .jsonl",
+           sign=rb'\s*(\{\s*"|\[\s*[\[{])'),
     Format("dot", "graphs.dot", "Graphviz's DOT", ".dot .gv",
-           sign=rb"(?i)" + _DOT_COMMENTS + rb'(strict\s+)?(di)?graph\b\s*("[^"]*"|[^\s{]*)'
+           sign=rb"(?i)" + _DOT_COMMENTS + rb'(strict\s+)?(di)?graph\b\s*+("[^"]*+"|[^\s{]*+)'
            + _DOT_COMMENTS + rb"\{"),
     Format("gdf", "graphs.gdf", "GDF, from GUESS and Gephi",
            sign=rb"(?i)" + _COMMENTS + rb"(node|edge)def\s*>"),
     Format("dl", "graphs.ucinet", "UCINET's DL",
-           sign=rb"(?i)\s*dl[\s,]+(n[rcm]?\s*[=\s,]\s*\d|format\b)"),
+           sign=rb"(?i)\s*dl[\s,]++(n[rcm]?[=\s,]++\d|format\b)"),
     Format("vna", "graphs.vna", "NetDraw's VNA", sign=rb"(?i)\s*\*(node|tie)\s+(data|properties)"),
     Format("tgf", "graphs.tgf", "the Trivial Graph Format, in a file named `.tgf`", probed=True),
     Format("konect", "graphs.konect", "KONECT's two-mode lists, which begin with `% bip`",
@@ -83,7 +88,7 @@ GRAPH_FORMATS = (
            sign=rb'(?:[^\r\n]*+[\r\n]++){0,20}?"?#?BioGRID Interaction ID"?\W"?Entrez',
            probed=True),
     Format("dimacs", "graphs.dimacs", "DIMACS: `e` or `a` before each edge",
-           sign=rb"(?:\s*c(?:[ \t][^\r\n]*)?(?=[\r\n]))*+\s*(p\s+\w+|[ea])[ \t]+\d+[ \t]+\d",
+           sign=rb"(?:\s*+c(?:[ \t][^\r\n]*+)?(?=[\r\n]))*+\s*+(p\s+\w+|[ea])[ \t]+\d+[ \t]+\d",
            probed=True),
     Format("metis", "graphs.metis", "METIS: line n has the neighbours of node n", ".metis",
            probed=True),
@@ -111,11 +116,13 @@ COVER_FORMATS = (
     Format("snap oslom", "covers.snap", "a community a line, as SNAP and OSLOM have it",
            probed=True, writes=True),
     Format("json", "covers.json", "`communities` as a list of lists, and what else is known; or "
-           "each node's communities", ".json", sign=rb'\s*(\{\s*"[^"]*"\s*:|\[\s*\[\s*[^\s\'])',
+           "each node's communities; or VOSviewer's clusters", ".json",
+           sign=rb'\s*(\{\s*"[^"]*"\s*:|\[\s*\[\s*[^\s\'])',
            writes=True),
     Format("infomap tree", "covers.infomap", "Infomap's `.tree`, `.ftree` and `.clu`",
-           sign=rb"(?m)(?:#.*\s*)*?# *'?(node|state|path)\S* .*flow|" + _COMMENTS
-           + rb'\d+(:\d+)+ +[\d.e+-]+ +"'),
+           sign=rb"(?:#[^\r\n]*+\s*+)*?# *+'?(?:node|state|path)\S*+ [^\r\n]*flow"
+           rb"|" + _COMMENTS + rb'(?:path +flow [^\r\n]*+\s++)?\d++(:\d++)++ +[\d.e+-]++ +"',
+           ),
     Format("pajek clu", "covers.pajek", "Pajek's `.clu`",
            sign=rb"(?i)" + _COMMENTS + rb"\*(vertices|partition)\b"),
     Format("gml", "covers.gml", "a graph whose nodes have their community as an attribute",

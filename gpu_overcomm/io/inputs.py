@@ -16,6 +16,7 @@ from functools import partial
 from pathlib import Path, PurePath
 from typing import IO, Any
 
+import numpy as np
 import pyarrow as pa
 from isal import igzip, isal_zlib
 
@@ -28,6 +29,9 @@ Location = str | os.PathLike[str] | IO[Any]
 
 GUESSED_ENCODING = f"not UTF-8, so read as Windows-1252; {option('encoding')} changes that"
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zip")
+DEEPEST = 200
+TOO_DEEP = f"it is nested deeper than the limit of {DEEPEST} levels"
+_NO_BRACKETS = bytes(set(range(256)) - set(b'[]{}"'))
 _ALWAYS_FITS = 1 << 22
 _MORE_MEMORY = "Raise the limit, or spread the graph over a cluster with `detect --scheduler`"
 _UNPACKERS: dict[bytes, Any] = {
@@ -212,6 +216,16 @@ def _is_utf8(data: bytes) -> bool:
         return False
 
 
+def check_nesting(file: Input, data: bytes, has_escapes: bool = True) -> None:
+    """For brackets outside double quotes. The parsers of such formats call themselves."""
+    data = re.sub(rb"\\.", b"", data) if has_escapes and b"\\" in data else data
+    marks = np.frombuffer(data.translate(None, _NO_BRACKETS), np.uint8)
+    marks = marks[np.logical_not(np.logical_xor.accumulate(marks == ord('"')))]
+    steps = np.isin(marks, list(b"[{")).astype(np.int8) - np.isin(marks, list(b"]}"))
+    if steps.cumsum(dtype=np.int32).max(initial=0) > DEEPEST:
+        raise file.error(TOO_DEEP)
+
+
 def check_room(file: Input, n_bytes: int) -> None:
     """Refuses up front, since a container that runs out is killed with no message."""
     if n_bytes > _ALWAYS_FITS and n_bytes > (limit := usable_memory()):
@@ -239,5 +253,7 @@ def parsing(file: Input, format: str) -> Iterator[None]:
         raise
     except InputError as error:
         raise error if str(error).startswith(file.name) else file.error(str(error)) from None
+    except RecursionError:
+        raise file.error(TOO_DEEP) from None
     except Exception as error:
         raise file.error(f"cannot be read as {format}: {error or type(error).__name__}") from error

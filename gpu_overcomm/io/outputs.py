@@ -7,7 +7,9 @@ import lzma
 import os
 import secrets
 import shutil
+import signal
 import sys
+import threading
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -64,7 +66,7 @@ def write_bytes(path: Destination, data: bytes) -> None:
             target.write_bytes(data)
             return
         partial = _beside(target)
-        try:
+        with _removing(partial):
             with partial.open("xb") as file:
                 file.write(data)
                 file.flush()
@@ -72,8 +74,6 @@ def write_bytes(path: Destination, data: bytes) -> None:
             if target.exists():
                 shutil.copymode(target, partial)
             partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
 
 
 def is_folder(path: Destination) -> bool:
@@ -98,15 +98,41 @@ def write_parts(path: Destination, parts: Iterable[bytes]) -> None:
     target = Path(os.path.realpath(Path(path).expanduser()))
     with _explaining(path):
         partial, old = _beside(target, make_folder=True), _beside(target)
-        try:
+        with _removing(partial):
             for number, data in enumerate(parts):
                 write_bytes(partial / _PARTS.replace("*", f"{number:05}"), data)
             if target.exists():
                 target.rename(old)
             partial.rename(target)
-        finally:
-            shutil.rmtree(partial, ignore_errors=True)
         shutil.rmtree(old, ignore_errors=True)
+
+
+class _Terminated(BaseException):
+    """Stands for SIGTERM, until what is half written has been removed."""
+
+
+@contextmanager
+def _removing(partial: Path) -> Iterator[None]:
+    """Whatever happens, it is gone at the end. SIGTERM would skip a plain `finally`."""
+
+    def terminate(*_: object) -> None:
+        raise _Terminated
+
+    is_main = threading.current_thread() is threading.main_thread()
+    is_ours, is_terminated = is_main and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL, False
+    try:
+        if is_ours:
+            signal.signal(signal.SIGTERM, terminate)
+        yield
+    except _Terminated:
+        is_terminated = True
+        raise
+    finally:
+        shutil.rmtree(partial) if partial.is_dir() else partial.unlink(missing_ok=True)
+        if is_ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+            if is_terminated:
+                signal.raise_signal(signal.SIGTERM)
 
 
 @contextmanager

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from gpu_overcomm.data.cover import Per
-from gpu_overcomm.data.groups import Communities, column_of, names_of, numbered_sets
+from gpu_overcomm.data.graph import GraphRecord
+from gpu_overcomm.data.groups import Communities, column_of, names_of, numbered_sets, record_of
+from gpu_overcomm.data.sides import Sides
 from gpu_overcomm.methods.run import Run
 from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree
 from gpu_overcomm.metrics import enrichment
@@ -51,6 +53,8 @@ def describe(
 
     `shared` counts its members that are in another community too, and `central` lists the five that
     are most tied to it. `closest` is the other community that most of its edges lead to.
+    In a two-mode graph `size_1`, `size_2`, `central_1` and `central_2` have each side by itself,
+    and only pairs from opposite sides count.
     After `confidence=True`, `confidence` is its members' mean, and `stability` how much of it comes
     back. They tell whether it would repeat, and not whether it is true.
 
@@ -84,13 +88,30 @@ def _described(run: Run, cover: Communities, values: enrichment.Values | None) -
     columns = measures_of(survey) | sureness_of(cover)
     ranked = Csr(survey.sets.offsets, survey.members[survey.by_centrality])
     closest, numbers = survey.close_sets(1).sets[:, 0], np.arange(ranked.n_rows)
-    central = csr.take_rows(CpuRuntime(), ranked, numbers, np.minimum(survey.sizes, N_CENTRAL))
-    columns["central"] = _lists(on_host(run.graph.nodes).take(central.targets), central.offsets)
+    ids, sides = own_ids(run.graph.record), run.graph.record.sides
+    for suffix, rows in by_side(ranked, sides).items():
+        central = csr.take_rows(CpuRuntime(), rows, numbers, np.minimum(rows.degrees, N_CENTRAL))
+        columns[f"central{suffix}"] = _lists(ids.take(central.targets), central.offsets)
     columns["closest"] = pd.arrays.IntegerArray(closest.astype(np.int64), closest < 0)
     if values is not None:
         columns |= enrichment.columns(survey.sets, values)
     names = {} if (given := names_of(run.graph.record, cover)) is None else {"name": given}
     return pd.DataFrame({"community": numbers, **names, **columns})
+
+
+def own_ids(graph: GraphRecord) -> Frame:
+    ids = on_host(graph.ids)
+    return ids if graph.sides is None else graph.sides.own_ids(ids)
+
+
+def by_side(sets: Csr, sides: Sides | None) -> dict[str, Csr]:
+    """The sets, and in a two-mode graph each side of them, by the end of its column's name."""
+    if sides is None:
+        return {"": sets}
+    numbers = sides.numbers[sets.targets]
+    return {"": sets} | {
+        f"_{at}": csr.keep_arcs(CpuRuntime(), sets, numbers == at) for at in (1, 2)
+    }
 
 
 def sureness_of(cover: Communities) -> dict[str, Array]:
@@ -109,8 +130,10 @@ def confidences_of(survey: Survey, cover: Communities) -> Array | None:
     """By membership, in the survey's order, if the cover has them."""
     if (given := column_of(cover, "confidence", Per.MEMBERSHIP)) is None:
         return None
-    ids, sets = numbered_sets(cover)
-    known, wanted = comparable(on_host(survey.graph.nodes), ids)
+    record = record_of(cover)
+    assert record is not None
+    sets = record.on_host[1]
+    known, wanted = comparable(on_host(survey.graph.nodes), record.ids_in(survey.graph.record))
     nodes = known.get_indexer(wanted)[sets.targets]
     return given[np.argsort(nodes, kind="stable")[np.count_nonzero(nodes < 0) :]]
 
@@ -119,12 +142,17 @@ def measures_of(survey: Survey) -> dict[str, Array]:
     """The columns of `describe` that are plain numbers."""
     sizes, (inside, cut, rest) = survey.sizes, survey.inside_and_cut
     is_shared = survey.counts[survey.members] > 1
+    counts = {
+        f"size{end}": each.degrees
+        for end, each in by_side(survey.sets, survey.graph.record.sides).items()
+    }
+    n_pairs = counts["size_1"] * counts["size_2"] if len(counts) > 1 else sizes * (sizes - 1) / 2
     return {
-        "size": sizes,
+        **counts,
         "edges": survey.edges,
-        "density": _ratio(2 * survey.edges, sizes * (sizes - 1)),
+        "density": _ratio(survey.edges, n_pairs),
         "conductance": _ratio(cut, np.minimum(inside + cut, rest)),
-        "above_chance": _ratio(inside, (inside + cut) ** 2),
+        "above_chance": _ratio(inside, survey.by_chance),
         "modularity": survey.modularities,
         "shared": np.bincount(survey.memberships.targets[is_shared], minlength=len(sizes)),
     }
@@ -153,7 +181,8 @@ def bridges(
     places = Csr(survey.memberships.offsets, np.lexsort((-shares, survey.members)).astype(np.int32))
     offsets, chosen, _ = csr.take_rows(CpuRuntime(), places, nodes)
     columns = {
-        "node": on_host(run.graph.nodes).take(nodes),
+        "node": own_ids(graph := run.graph.record).take(nodes),
+        **({"side": graph.sides.numbers[nodes]} if graph.sides else {}),
         "spread": spread,
         "degree": run.graph.record.rows.on(CpuRuntime()).degrees[nodes],
         "communities": _lists(survey.memberships.targets[chosen], offsets),

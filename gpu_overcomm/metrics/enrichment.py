@@ -129,7 +129,9 @@ def telling_attribute(graph: Graph, sets: Csr) -> Hashable | None:
         is_kind = column.dtype.kind != "f" and (
             column.dtype != object or is_string_dtype(column.dropna())
         )
-        if not (is_kind and 1 < column.nunique() <= min(_MOST_KINDS, len(column) / 3)):
+        if name == "side" or not (
+            is_kind and 1 < column.nunique() <= min(_MOST_KINDS, len(column) / 3)
+        ):
             continue
         values = values_of(graph, column)
         rich = _rich_values(sets, values).drop_duplicates("community").query("share >= 0.5")

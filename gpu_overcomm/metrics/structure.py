@@ -25,7 +25,8 @@ def modularity(
     """The share of the edges inside communities, less the share that chance would put there.
 
     This is the overlapping form of Shen et al. (2009): a node in k communities counts 1/k in each.
-    On a partition it is Newman's. Nodes in no community add nothing. The options are as in
+    On a partition it is Newman's, or in a two-mode graph Barber's, in which chance joins only
+    opposite sides. Nodes in no community add nothing. The options are as in
     `communities`. It warns if the graph was read without something that other tools would count,
     such as loops or weights.
     """

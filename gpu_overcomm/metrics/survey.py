@@ -74,9 +74,12 @@ class Survey:
         """What each community adds to the cover's modularity."""
         members = self._runtime_members
         parts = self._weighed.strengths[members] // self._memberships.degrees[members]
-        volume = self._summed(parts)
-        inside = self._summed(self._weighed.divided) / self._total
-        return inside - share_by_chance(volume, volume, self._total)
+        return self._summed(self._weighed.divided) / self._total - self._by_chance(parts)
+
+    @cached_property
+    def by_chance(self) -> Array:
+        """For each community, the weight that chance would put inside it."""
+        return self._by_chance(self._weighed.strengths[self._runtime_members])
 
     @property
     def node_coverage(self) -> float:
@@ -108,6 +111,13 @@ class Survey:
     @cached_property
     def _runtime_members(self) -> Array:
         return csr.row_numbers(self._run.runtime, self._memberships)
+
+    def _by_chance(self, strengths: Array) -> Array:
+        volume = self._summed(strengths)
+        if (sides := self.graph.record.sides) is None:
+            return share_by_chance(volume, volume, self._total)
+        second = self._summed(strengths * self._run.runtime.array(sides.is_second[self.members]))
+        return 4 * share_by_chance(volume - second, second, self._total)
 
     def _summed(self, by_membership: Array) -> Array:
         labels = self._memberships.targets

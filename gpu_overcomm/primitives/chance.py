@@ -3,19 +3,39 @@
 Every node keeps its strength, the total weight of its edges, and the edges are dealt at random.
 A set's volume is the sum of its members' strengths. Between sets of volumes a and b, chance then
 puts a weight of a * b / V, where V is the volume of the whole graph.
+
+In a two-mode graph chance joins only opposite sides, and V / 2 lies on each (Barber, 2007).
 """
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.partitions import Partition, max_by_label, sum_by_label
-from gpu_overcomm.runtime.base import Array, Runtime
+from gpu_overcomm.runtime.base import Array, Runtime, to_host
+
+ONE_SIDE = -1
 
 
 def share_by_chance(volumes: Array, other_volumes: Array, total: Array | float) -> Array:
     """The share of a graph's weight that leads from one set to another, or stays in one."""
     return (volumes / total) * (other_volumes / total)
+
+
+class SideVolumes(NamedTuple):
+    """Each one's volume on both sides in one number, so that they add as one. See `Sides`."""
+
+    packed: Array
+    shift: int
+
+    @classmethod
+    def of(cls, strengths: Array, is_second: Array, shift: int) -> Self:
+        """Rounded up, since a node with an edge must have some strength."""
+        return cls(-(-strengths >> shift) << 32 * is_second.astype("int64"), shift)
+
+    @property
+    def halves(self) -> tuple[Array, Array]:
+        return (self.packed & 0xFFFFFFFF) << self.shift, (self.packed >> 32) << self.shift
 
 
 @dataclass(frozen=True)
@@ -33,10 +53,22 @@ class Chance:
     volume: float
     shift: int = 0
     zoom: Array | float = 1.0
+    sides: SideVolumes | None = None
 
     @classmethod
-    def of(cls, strengths: Array, n_graphs: float = 1) -> Self:
-        return cls(strengths, max(int(strengths.sum()), 1) / n_graphs)
+    def of(cls, strengths: Array, n_graphs: float = 1, is_second: Array | None = None) -> Self:
+        """`is_second` marks one side of a two-mode graph."""
+        volume = max(int(strengths.sum()), 1) / n_graphs
+        if is_second is None:
+            return cls(strengths, volume)
+        shift = max(int(volume).bit_length() - 30, 0)
+        return cls(strengths, volume, sides=SideVolumes.of(strengths, is_second, shift))
+
+    def at(self, nodes: Array) -> Self:
+        """The same model for these nodes, which may repeat."""
+        zoom = self.zoom if self.zooms is None else self.zooms[nodes]
+        sides = self.sides and self.sides._replace(packed=self.sides.packed[nodes])
+        return replace(self, strengths=self.strengths[nodes], zoom=zoom, sides=sides)
 
     def __sizeof__(self) -> int:
         """Dask places and spills by this."""
@@ -49,27 +81,55 @@ class Chance:
     def contracted(self, runtime: Runtime, partition: Partition) -> Self:
         """The same model for the graph of the groups."""
         strengths = self.volumes(runtime, *partition)
-        heaviest = int(strengths.max()) if len(strengths) else 0
+        sides = self.sides and self._side_volumes(runtime, partition)
+        wholes = strengths if sides is None else sides.halves[0] + sides.halves[1]
+        heaviest = int(wholes.max()) if len(wholes) else 0
         shift, zoom = max(heaviest.bit_length() - 30, self.shift), self.zoom
         if self.zooms is not None:
             zoom = max_by_label(runtime, partition.labels, self.zooms, partition.n_groups)
-        return replace(self, strengths=strengths, shift=shift, zoom=zoom)
+        return replace(self, strengths=strengths, shift=shift, zoom=zoom, sides=sides)
 
     def volumes(self, runtime: Runtime, labels: Array, n_labels: int) -> Array:
         return sum_by_label(runtime, labels, self.strengths, n_labels)
 
     def volumes_of_sets(self, runtime: Runtime, sets: Csr) -> Array:
         """The sets may be of several copies of the nodes, side by side."""
-        volumes = runtime.xp.empty(sets.n_rows, runtime.xp.int64)
-        runtime.launch("sum_by_set", runtime.teams(sets.n_rows), sets, self.strengths, volumes)
-        return volumes
+        return _summed(runtime, sets, self.strengths)
+
+    def inner_volumes(self, runtime: Runtime, sets: Csr) -> Array:
+        """On the host: the volumes that give `share_by_chance` each set's share inside it."""
+        if self.sides is None:
+            return to_host(self.volumes_of_sets(runtime, sets))
+        packed = to_host(_summed(runtime, sets, self.sides.packed))
+        first, second = self.sides._replace(packed=packed).halves
+        return 2 * (first.astype(float) * second) ** 0.5
+
+    def share_between(self, nodes: Array, others: Array) -> Array:
+        """`share_by_chance` from each node to the other at its place."""
+        if self.sides is None:
+            return share_by_chance(self.strengths[nodes], self.strengths[others], self.volume)
+        first, second = self.sides.halves
+        across = share_by_chance(first[nodes], second[others], self.volume)
+        return 2 * (across + share_by_chance(second[nodes], first[others], self.volume))
 
     def grouping(
         self, runtime: Runtime, labels: Array, n_labels: int, resolution: float
     ) -> tuple[Any, ...]:
         """The kernels' `Grouping`."""
-        rate = self.rate(resolution) / 2**self.shift
-        return labels, self.volumes(runtime, labels, n_labels), self.strengths, rate, self.zooms
+        (strengths, sides), rate = self.for_kernels, self.rate(resolution) / 2**self.shift
+        volumes = sum_by_label(runtime, labels, strengths, n_labels)
+        return labels, volumes, strengths, rate, self.zooms, sides
+
+    @property
+    def for_kernels(self) -> tuple[Array, int]:
+        """The strengths as the kernels' `Chance` has them, and its `Sides`."""
+        return self.sides or (self.strengths, ONE_SIDE)
+
+    def _side_volumes(self, runtime: Runtime, partition: Partition) -> SideVolumes:
+        packed, shift = self.for_kernels
+        return SideVolumes(
+            sum_by_label(runtime, partition.labels, packed, partition.n_groups), shift
+        )
 
     def rate(self, resolution: Array | float) -> Array | float:
         """What chance puts between two units of volume, without any `zooms`."""
@@ -79,3 +139,9 @@ class Chance:
     def zooms(self) -> Array | None:
         """The zoom, if each node has its own."""
         return None if isinstance(self.zoom, int | float) else self.zoom
+
+
+def _summed(runtime: Runtime, sets: Csr, strengths: Array) -> Array:
+    volumes = runtime.xp.empty(sets.n_rows, runtime.xp.int64)
+    runtime.launch("sum_by_set", runtime.teams(sets.n_rows), sets, strengths, volumes)
+    return volumes

@@ -18,12 +18,21 @@ from gpu_overcomm.runtime.base import Array, Runtime
 
 
 class LocalEdges(Edges):
-    """Without `chance`, the null model is that of these rows."""
+    """Without `chance`, the null model is that of these rows.
+
+    `is_second` marks one side of a two-mode graph, or of each of its copies.
+    """
 
     def __init__(
-        self, runtime: Runtime, rows: Csr, chance: Chance | None = None, n_graphs: float = 1
+        self,
+        runtime: Runtime,
+        rows: Csr,
+        chance: Chance | None = None,
+        n_graphs: float = 1,
+        is_second: Array | None = None,
     ) -> None:
         self.runtime, self.rows, self._chance, self.n_graphs = runtime, rows, chance, n_graphs
+        self._is_second = is_second
 
     @classmethod
     def of(cls, edges: Edges) -> "LocalEdges":
@@ -40,21 +49,29 @@ class LocalEdges(Edges):
 
     @cached_property
     def chance(self) -> Chance:
-        return self._chance or Chance.of(csr.row_sums(self.runtime, self.rows), self.n_graphs)
+        return self._chance or Chance.of(
+            csr.row_sums(self.runtime, self.rows), self.n_graphs, self._is_second
+        )
 
     def under(self, chance: Chance) -> Self:
-        return type(self)(self.runtime, self.rows, chance, self.n_graphs)
+        return type(self)(self.runtime, self.rows, chance, self.n_graphs, self._is_second)
 
     def rows_at_hand(self) -> Csr:
         return self.rows
 
     def filtered(self, keep: RowFilter, *arguments: Any) -> Self:
-        return type(self)(
-            self.runtime, keep(self.runtime, self.rows, *arguments), n_graphs=self.n_graphs
-        )
+        rows, is_second = keep(self.runtime, self.rows, *arguments), self._is_second
+        if is_second is not None and rows.n_rows > self.n_nodes:
+            is_second = self.runtime.xp.tile(is_second, rows.n_rows // self.n_nodes)
+        return type(self)(self.runtime, rows, None, self.n_graphs, is_second)
 
     def inside(self, memberships: Csr) -> Self:
-        return type(self)(self.runtime, membership_graph(self.runtime, self.rows, memberships))
+        runtime, is_second = self.runtime, self._is_second
+        if is_second is not None:
+            is_second = is_second[csr.row_numbers(runtime, memberships)]
+        return type(self)(
+            runtime, membership_graph(runtime, self.rows, memberships), None, 1, is_second
+        )
 
     def summed(self, measure: Callable[..., Any], *arguments: Any) -> Any:
         return measure(self.runtime, self.rows, *arguments)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpu_overcomm.primitives import csr
-from gpu_overcomm.primitives.chance import Chance
+from gpu_overcomm.primitives.chance import Chance, SideVolumes
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.modularity import MOVE_LIMITS
 from gpu_overcomm.primitives.partitions import Partition, Runs
@@ -48,6 +48,9 @@ def climbed(
     )
     rates = chance.rate(np.array([2 * steps[0], *steps[: max(wanted) + 1]]))
     rates = rates * (chance.volume / np.maximum(volumes, 1))[:, None]
+    if chance.sides is not None:
+        is_second = runtime.xp.tile(chance.sides.halves[1] > 0, len(seeds))
+        strengths = SideVolumes.of(strengths, is_second, chance.sides.shift).packed
     towers = _towers(runtime, rows, strengths, chance, len(seeds), int(n_arcs.max()))
     found = _climb(
         runtime, towers, rates, seeds, wanted, n_nodes, (0, STEPS_PER_MERGE, False, None, 0)
@@ -66,7 +69,7 @@ def climbed_on(
 ) -> list[Partition] | None:
     """The steps from the `first` on, for a graph whose nodes are pieces that have just merged."""
     rates, wanted = chance.rate(np.array([[0, *steps[first:]]])), range(len(steps) - first)
-    towers = _towers(runtime, pieces, chance.strengths, chance, 1, len(pieces.targets))
+    towers = _towers(runtime, pieces, chance.for_kernels[0], chance, 1, len(pieces.targets))
     how = (first, STEPS_PER_MERGE, True, start or (None, 0))
     found = [
         runs.first for runs in _climb(runtime, towers, rates, [seed], wanted, pieces.n_rows, how)
@@ -101,6 +104,7 @@ def _towers(
     plan = runtime.large_teams(count * (rows.n_rows > 0), most_arcs)
     n_lanes = max((crew.lanes for batch in plan for crew in batch.crews), default=1)
     zooms = None if chance.zooms is None else chance.zooms.view("int64")
-    graphs = (rows, strengths, zooms, rows.n_rows // count, most_arcs, chance.shift, MOVE_LIMITS)
+    units = (chance.shift, chance.for_kernels[1])
+    graphs = (rows, strengths, zooms, rows.n_rows // count, most_arcs, units, MOVE_LIMITS)
     each = int(runtime.measure("measure_tower", 1, graphs, n_lanes)[0])
     return plan, (graphs, runtime.zeros(each * count, "uint8"), each, n_lanes)

@@ -14,6 +14,7 @@ import pandas as pd
 
 from gpu_overcomm.data.changes import account, changes_frame
 from gpu_overcomm.data.cover import CoverRecord
+from gpu_overcomm.data.sides import Sides
 from gpu_overcomm.methods.scales.hierarchy import Tree
 from gpu_overcomm.metrics import enrichment
 from gpu_overcomm.metrics.description import (
@@ -85,7 +86,7 @@ def level_of(
 
     ranks = np.empty(len(survey.members), np.uint8)
     places = np.arange(len(ranks)) - np.repeat(survey.sets.offsets[:-1], survey.sizes)
-    ranks[survey.by_centrality] = np.minimum(places, MOST_DRAWN)
+    ranks[_in_turns(survey)] = np.minimum(places, MOST_DRAWN)
     nodes, spread, _ = ranked_bridges(survey)
     has_values = rich_in is not None and rich_in.notna().any()
     found = maps.map_of(survey, maps.MOST_CIRCLES, seed, rich_in if has_values else None)
@@ -112,6 +113,16 @@ def level_of(
         titles,
         confidences_of(survey, cover),
     )
+
+
+def _in_turns(survey: Survey) -> Array:
+    """`by_centrality`, where two sides take turns, or the better linked would be all that shows."""
+    order = survey.by_centrality
+    if (sides := survey.graph.record.sides) is None:
+        return order
+    numbers = survey.memberships.targets[order]
+    kinds = pd.Series(2 * numbers.astype(np.int64) + sides.is_second[survey.members[order]])
+    return order[np.lexsort((kinds.groupby(kinds).cumcount(), numbers))]
 
 
 def add_nesting(levels: list[Level], tree: Tree, kept: list[int]) -> None:
@@ -160,19 +171,22 @@ def add_lineage(level: Level, cover: CoverRecord, ids: Frame, labels: Frame) -> 
     }
 
 
-def packed(graph: Csr, ids: Frame, names: Frame, levels: list[Level]) -> dict[str, Any]:
+def packed(
+    graph: Csr, ids: Frame, names: Frame, levels: list[Level], sides: Sides | None
+) -> dict[str, Any]:
     """Everything if it fits. Otherwise only the edges that are drawn, and then only the central
     members of ever fewer communities.
     """
     n_memberships = sum(len(level.ranks) for level in levels)
     if (n_memberships + len(levels) * graph.n_rows) * _FEWEST_BYTES_EACH < MOST_BYTES:
         for has_all_edges in [True] * (len(graph.targets) < 2 * MOST_BYTES) + [False]:
-            whole = _packed(graph, ids, names, levels, None, has_all_edges)
+            whole = _packed(graph, ids, names, levels, sides, None, has_all_edges)
             if len(json.dumps(whole)) <= MOST_BYTES:
                 return whole
     most = min(max(len(level.size_ranks) for level in levels), 20_000)
     while (
-        len(json.dumps(part := _packed(graph, ids, names, levels, most))) > MOST_BYTES and most > 1
+        len(json.dumps(part := _packed(graph, ids, names, levels, sides, most))) > MOST_BYTES
+        and most > 1
     ):
         most //= 2
     return part
@@ -183,6 +197,7 @@ def _packed(
     ids: Frame,
     names: Frame,
     levels: list[Level],
+    sides: Sides | None,
     most: int | None,
     has_all_edges: bool = False,
 ) -> dict[str, Any]:
@@ -239,6 +254,7 @@ def _packed(
         "mostDrawn": MOST_DRAWN,
         "names": _texts(names),
         "ids": None if ids == names else _texts(ids),
+        "sides": sides and _numbers(sides.numbers[nodes]),
         "degrees": _numbers(graph.degrees[nodes]),
         "hasAllEdges": has_all_edges,
         "edges": _edges(graph, None if has_all_edges else drawn, nodes, places),

@@ -10,6 +10,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gpu_overcomm import devices
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.groups import Communities, sets_in
@@ -19,6 +21,7 @@ from gpu_overcomm.methods.run import checked_seed
 from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree
 from gpu_overcomm.methods.scales.method import tree
 from gpu_overcomm.metrics import enrichment
+from gpu_overcomm.metrics.description import own_ids
 from gpu_overcomm.metrics.survey import measuring, survey_of
 from gpu_overcomm.plot.figures import COLOURS
 from gpu_overcomm.reading import as_graph
@@ -122,8 +125,8 @@ def report(
         if (by := enrichment.telling_attribute(graph, known)) is not None:
             by, values = str(by), enrichment.values_of(graph, graph.record.attributes[by])
 
-    ids = on_host(graph.nodes)
-    names, levels = labels_of(ids, graph.record.attributes), list[contents.Level]()
+    ids, own, sides = on_host(graph.nodes), own_ids(graph.record), graph.record.sides
+    names, levels = labels_of(own, graph.record.attributes), list[contents.Level]()
     with measuring(graph, weight, device, threads, progress) as run:
         for cover in covers:
             run.runtime.report("report", len(levels), len(covers))
@@ -134,7 +137,7 @@ def report(
     if isinstance(found, Tree):
         contents.add_nesting(levels, found, kept)
     rows = graph.record.rows.unweighted() if weight is False else graph.record.rows
-    data = contents.packed(rows.on(CpuRuntime()), labels_of(ids, None), names, levels)
+    data = contents.packed(rows.on(CpuRuntime()), labels_of(own, None), names, levels, sides)
     data |= {
         "title": title,
         "nNodes": graph.n_nodes,
@@ -143,6 +146,8 @@ def report(
         "notes": graph.notes,
         "by": None if by is None else by if isinstance(by, str) else "value",
         "ladder": ladder,
+        "sideNames": sides and sides.names,
+        "sideCounts": sides and np.bincount(sides.is_second, minlength=2).tolist(),
         "colours": COLOURS,
         "figures": figures.figures(),
     }

@@ -71,14 +71,20 @@ def comparable(first: Frame, second: Frame) -> tuple[Frame, Frame]:
     return first, second
 
 
+def refuse_missing(column: Frame) -> None:
+    if (missing := column.isna()).any():
+        row = int(missing.to_numpy().argmax())
+        raise InputError(
+            f"row {row} has a missing id. Drop or fill such rows first, as drop_missing=True does"
+        )
+
+
 def _is_python_objects(column: Frame) -> bool:
     return isinstance(column, pd.Series | pd.Index) and column.dtype == object
 
 
 def _plain(column: Frame) -> Frame:
-    if (missing := column.isna()).any():
-        row = int(missing.to_numpy().argmax())
-        raise InputError(f"row {row} has a missing id. Drop or fill such rows first")
+    refuse_missing(column)
     if hasattr(column.dtype, "categories"):
         column = column.astype(column.dtype.categories.dtype)
     if isinstance(column, pd.Series) and column.dtype != object:

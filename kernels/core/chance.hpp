@@ -12,15 +12,44 @@ KERNEL_FN Real weight_by_chance(Real volume, Real other_volume, Real total) {
   return volume * (other_volume / total);
 }
 
-// The same with the division done once, and multiplied by a resolution. See primitives/chance.py.
+// Where edges join only opposite sides, so do chance's (Barber, 2007). A strength or a volume is
+// then that of side 1 in its low half and that of side 2 in its high half, each divided by 2^shift.
+struct Sides {
+  int shift;  // kNone for a graph of one kind of node
+
+  KERNEL_FN bool are_two() const { return shift != kNone; }
+  static KERNEL_FN Count first(Count volume) { return volume & 0xffffffff; }
+  static KERNEL_FN Count second(Count volume) { return volume >> 32; }
+  KERNEL_FN Count whole(Count volume) const {
+    return are_two() ? (first(volume) + second(volume)) << shift : volume;
+  }
+};
+
+// The weight that chance puts between one node and a group.
+struct Cost {
+  double per_first, per_second;  // for each unit of the group's volume, on either side
+  bool has_sides;
+
+  KERNEL_FN double of(Count volume) const {
+    if (likely(!has_sides)) return per_first * double(volume);
+    return per_first * double(Sides::first(volume)) + per_second * double(Sides::second(volume));
+  }
+};
+
+// The model with the division done once, and multiplied by a resolution. See primitives/chance.py.
 struct Chance {
   const Count* strengths;
   double rate;                   // the resolution over the total volume
   Optional<const double> zooms;  // a further factor for each node, where parts have their own scale
+  Sides sides;
 
   KERNEL_FN double rate_at(Node u) const { return zooms ? rate * zooms[u] : rate; }
-  // Between node u and each unit of a group's volume.
-  KERNEL_FN double per_volume(Node u) const { return rate_at(u) * double(strengths[u]); }
+  KERNEL_FN Cost cost(Node u) const {
+    const Count own = strengths[u];
+    if (!sides.are_two()) return {rate_at(u) * double(own), 0, false};
+    const double rate = rate_at(u) * double(Count(2) << 2 * sides.shift);
+    return {rate * double(Sides::second(own)), rate * double(Sides::first(own)), true};
+  }
 };
 
 }  // namespace overcomm

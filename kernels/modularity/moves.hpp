@@ -32,8 +32,8 @@ struct GroupChoice {
   static constexpr Word kOwn = Word(1) << 63;
   static constexpr double kFineness = 64;  // gains are counted in this part of a weight's unit
 
-  static KERNEL_FN Count gain_of(Count tie, double cost, Count volume) {
-    return Count((double(tie) - cost * double(volume)) * kFineness);
+  static KERNEL_FN Count gain_of(Count tie, Cost cost, Count volume) {
+    return Count((double(tie) - cost.of(volume)) * kFineness);
   }
   KERNEL_FN void consider(Node label, Count offered, Word salt) {
     if (offered < gain) return;
@@ -65,7 +65,7 @@ KERNEL_FN Node best_group(Team team, Csr graph, Node row, Node u, Grouping state
   const Node own = state.labels[u];
   const Arc first = graph.begin(row) + team.lane(), end = graph.end(row);
   const Count others = state.volumes[own] - state.chance.strengths[u];
-  const double cost = state.chance.per_volume(u);
+  const Cost cost = state.chance.cost(u);
   GroupChoice best{0, GroupChoice::kOwn | unsigned(own)};
   if (others > 0) {
     int n_own = 0;

@@ -69,7 +69,8 @@ constexpr int kEdgeBits = 20;  // the low bits of a sum count its edges
 
 // `state.chance` is that of resolution 1. `strictness` multiplies what a central node must beat,
 // since at a high resolution the groups lie within larger ones, whose nodes all beat plain chance.
-// It spares a group to which the node is tied as well as to its own.
+// It spares a group to which the node is tied as well as to its own. A two-mode
+// graph has two `median_ties` for each group, one for either side.
 template <class Team>
 KERNEL_FN void join_further_groups(Team team, Node u, Csr graph, Grouping state,
                                    const Count* median_ties, const float* strictness, Node n_labels,
@@ -84,7 +85,9 @@ KERNEL_FN void join_further_groups(Team team, Node u, Csr graph, Grouping state,
       sums.add(team, label, graph.weight(arc) << kEdgeBits | 1);
   team.sync();
 
-  const double cost = state.chance.per_volume(u);
+  const Cost cost = state.chance.cost(u);
+  const Sides sides = state.chance.sides;
+  const int side = sides.are_two() && Sides::second(state.chance.strengths[u]) > 0;
   const auto pull_of = [&](Node label, Count sum) {
     const Count others = state.volumes[label] - (label == own ? state.chance.strengths[u] : 0);
     return GroupChoice::gain_of(sum >> kEdgeBits, cost, others);
@@ -94,19 +97,24 @@ KERNEL_FN void join_further_groups(Team team, Node u, Csr graph, Grouping state,
     if (const Node label = state.labels[graph.target(arc)]; label != kNone)
       best = greater(best, pull_of(label, sums[label]));
   best = team.max(best);
-  const Count own_tie = sums[own] >> kEdgeBits, leaving = state.chance.strengths[u] - own_tie;
-  const double elsewhere = greater(1 / state.chance.rate_at(u) - double(state.volumes[own]), 1.0);
-  const double chance_per_volume = lesser(cost, kWellOver * double(leaving) / elsewhere);
+  const Count own_tie = sums[own] >> kEdgeBits,
+              leaving = sides.whole(state.chance.strengths[u]) - own_tie;
+  const double elsewhere =
+      greater(1 / state.chance.rate_at(u) - double(sides.whole(state.volumes[own])), 1.0);
+  const double well_over_per_volume = kWellOver * double(leaving) / elsewhere;
   team.sync();
   sums.take_all(
       team, [&](Node label, Count sum) { return (label != own) & (sum % (1 << kEdgeBits) > 1); },
       [&](Node label, Count sum) {
         const Count tie = sum >> kEdgeBits, pull = pull_of(label, sum);
+        const Count volume = state.volumes[label];
         const double by_chance =
-            (tie < own_tie ? strictness[u] : 1) * chance_per_volume * double(state.volumes[label]);
+            (tie < own_tie ? strictness[u] : 1) *
+            lesser(cost.of(volume), well_over_per_volume * double(sides.whole(volume)));
         const bool is_torn = pull > 0 && double(pull) >= kNearlyBestPull * double(best);
-        const bool is_central =
-            sum % (1 << kEdgeBits) > 2 && tie >= median_ties[label] && double(tie) > by_chance;
+        const bool is_central = sum % (1 << kEdgeBits) > 2 &&
+                                tie >= median_ties[(Count(label) << sides.are_two()) + side] &&
+                                double(tie) > by_chance;
         if (is_torn || is_central) joins.put(key_of(label, u));
       });
 }

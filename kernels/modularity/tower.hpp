@@ -38,6 +38,11 @@ struct Floor {
   KERNEL_FN Csr graph() const { return {offsets, {targets, n_arcs}, {weights}}; }
 };
 
+struct Units {
+  int shift;  // the weights are divided by 2^shift
+  Sides sides;
+};
+
 // Graphs of `n_nodes` each, side by side. All have the same zooms.
 struct SmallGraphs {
   Csr rows;
@@ -45,7 +50,7 @@ struct SmallGraphs {
   Optional<const Count> zooms;
   Node n_nodes;
   Count most_arcs;
-  int shift;
+  Units units;
   MoveLimits limits;
 };
 
@@ -57,6 +62,7 @@ class Tower {
   KERNEL_FN Tower(Arena& arena, SmallGraphs graphs, int n_lanes)
       : n_nodes_(graphs.n_nodes),
         is_zoomed_(graphs.zooms),
+        sides_(graphs.units.sides),
         limits_(graphs.limits),
         benches_(arena, n_nodes_, n_lanes),
         volumes_(arena.take<Count>(n_nodes_)),
@@ -86,7 +92,7 @@ class Tower {
     const Node first = number * n_nodes_;
     const Arc first_arc = graphs.rows.begin(first);
     ground.n_arcs = graphs.rows.begin(first + n_nodes_) - first_arc;
-    ground.shift = graphs.shift;
+    ground.shift = graphs.units.shift;
     const Weight* weights = graphs.rows.weights.data;
     ground.weights = weights ? const_cast<Weight*>(weights + first_arc) : nullptr;
     for_each(team, n_nodes_, [&](Node u) {
@@ -116,7 +122,9 @@ class Tower {
     const Csr graph = floor.graph();
     const double* zooms = is_zoomed_ ? reinterpret_cast<const double*>(floor.zooms) : nullptr;
     const Grouping state{
-        floor.labels, volumes_, {floor.strengths, rate / double(Count(1) << floor.shift), {zooms}}};
+        floor.labels,
+        volumes_,
+        {floor.strengths, rate / double(Count(1) << floor.shift), {zooms}, sides_}};
     for_each(team, floor.n_nodes, [&](Node u) {
       volumes_[u] = 0;
       choices_[u] = floor.labels[u];
@@ -169,7 +177,8 @@ class Tower {
     const Node n_groups = floor.n_groups;
     const TwoSteps walk = list_members(team, floor);
     Count heaviest = 1;
-    for_each(team, n_groups, [&](Node group) { heaviest = greater(heaviest, volumes_[group]); });
+    for_each(team, n_groups,
+             [&](Node group) { heaviest = greater(heaviest, sides_.whole(volumes_[group])); });
     heaviest = team.max(heaviest);
     const int shift =
         keeps_weights ? floor.shift : greater(highest_bit(heaviest) - 29, floor.shift);
@@ -245,6 +254,7 @@ class Tower {
 
   Node n_nodes_;
   bool is_zoomed_;
+  Sides sides_;
   MoveLimits limits_;
   Benches benches_;
   Count *volumes_, *steps_, *zooms_;

@@ -300,3 +300,14 @@ def test_an_unreachable_scheduler():
         done = run("detect", "-", "--scheduler", address, stdin="1 2\n")
     assert done.returncode == 2
     assert done.stderr.startswith(f"error: cannot reach a Dask scheduler at {address}")
+
+
+def test_all_parts_take_the_same_ends_and_two_kinds_are_not_merged(client):
+    edges = oc.generators.lfr(300)[0].edges.set_axis(["giver", "taker"], axis=1)
+    edges.insert(0, "when", pd.date_range("2024-01-01", periods=len(edges)).astype(str))
+    found = oc.distributed.communities(dask.dataframe.from_pandas(edges, 40), client, resolution=1)
+    assert found == oc.communities(edges, resolution=1)
+    ratings = edges.iloc[:, 1:].set_axis(["user", "item"], axis=1)
+    with pytest.raises(oc.InputError, match="two kinds of node"):
+        oc.distributed.communities(ratings, client)
+    assert oc.distributed.communities(ratings, client, resolution=1, two_mode=False) == found

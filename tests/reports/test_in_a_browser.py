@@ -11,6 +11,7 @@ from gpu_overcomm.reports import contents
 from tests.graphs import cliques
 from tests.methods.test_following import EVENTS, GROUPS, chain_of
 from tests.methods.test_tree import two_scales
+from tests.methods.test_two_mode import GRAPH as TWO_MODE
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
 
@@ -241,3 +242,15 @@ def test_circles_take_a_telling_attribute_and_the_table_fits_and_saves(opened):
     saved = pd.read_csv(saving.value.path())
     assert saved["members"].tolist() == [20] * 3
     assert set(saved["rich in (kind)"].dropna()) == {"T cell", "'=B cell"}
+
+
+def test_a_two_mode_graph_has_each_side_counted_and_listed(opened):
+    page = opened(oc.report(TWO_MODE, cover := oc.communities(TWO_MODE)).html)
+    assert "userId: 300; movieId: 120" in page.inner_text("#graph")
+    first = oc.describe(TWO_MODE, cover).iloc[0]
+    cells = page.locator(f"{ROWS}:first-child td").all_inner_texts()
+    assert cells[2:4] == [str(first["size_1"]), str(first["size_2"])]
+    assert cells[-2:] == [", ".join(map(str, first[name])) for name in ("central_1", "central_2")]
+    page.click(ROWS)
+    page.wait_for_selector("h3:has-text('movieId')")
+    assert "side2:" not in page.inner_text("body")

@@ -15,7 +15,7 @@ from gpu_overcomm.data.groups import numbered_sets
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers import lineage, whole
 from gpu_overcomm.io.covers.layout import membership_table
-from gpu_overcomm.io.covers.memberships import cover_of_labels
+from gpu_overcomm.io.covers.memberships import cover_of_labels, cover_of_rows, joined_members
 from gpu_overcomm.io.inputs import Input
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.tables.columns import GROUP, MEMBER, Wanted
@@ -49,7 +49,11 @@ def recognises(file: Input, request: Request) -> bool:
     if not any(names) or max(map(len, dialect.sample)) > len(names):
         return False
     is_even = len(set(map(len, dialect.sample))) == 1
-    return _ROLES.usual_pair(names) is not None or (is_even and bool(_with_repeats(dialect)))
+    return (
+        _ROLES.usual_pair(names) is not None
+        or {"path", "flow"} <= set(names)
+        or (is_even and bool(_with_repeats(dialect)))
+    )
 
 
 def read(file: Input, request: Request) -> CoverRecord:
@@ -83,9 +87,21 @@ def read(file: Input, request: Request) -> CoverRecord:
         rows.column(table.places[1], kept),
         [name.casefold() for name in table.dialect.names],
     )
+    if header[table.places[1]] == "path":  # Infomap's, which begins with the top module
+        labels = pc.replace_substring_regex(labels, r"^\(?(\d+).*", r"\1")
     is_ours = [name.casefold() for name in names] == ["node", "community"]
     if is_ours and {"strength", "core", "name"} <= set(header):
         return _with_names(column, {name: rows.column(at, kept) for at, name in enumerate(header)})
+    if (
+        is_ours
+        and header[2:3] == ["side"]
+        and values.matching(sides := rows.column(2, kept), "^[12]$").all()
+    ):
+        numbers = values.text_column(labels).factorize()[0]
+        return whole.restored(column, numbers, column[:0], {}, {}, values.as_integers(sides))
+    if not is_ours and len(pc.unique(labels)) == len(labels) and (apart := joined_members(members)):
+        file.notes.append("each row lists the members of one community")
+        return cover_of_rows(*apart)
     return cover_of_labels(file, column, labels)
 
 
@@ -126,7 +142,8 @@ def _with_names(members: Frame, cells: dict[str, Any]) -> CoverRecord:
             "the cell under `lineage` is damaged. Without that column the file opens, but the "
             "names of communities that have ended may be used again"
         ) from error
-    return whole.restored(members, numbers, members[:0], columns, description)
+    sides = pd.to_numeric(text["side"]) if "side" in text else None
+    return whole.restored(members, numbers, members[:0], columns, description, sides)
 
 
 def _settled(file: Input, request: Request, wanted: Wanted) -> Wanted:
@@ -134,6 +151,10 @@ def _settled(file: Input, request: Request, wanted: Wanted) -> Wanted:
     dialect = sniff(replace(file, notes=[]), request.hints, wanted)
     names, usual = dialect.names, GROUP.find(dialect.names)
     few = _with_repeats(dialect)
+    if wanted.second is None and usual is None and {"path", "flow"} <= set(names):
+        return replace(
+            wanted, first=wanted.first or ("node_id" if "node_id" in names else None), second="path"
+        )
     is_vague = usual is None or (names[usual].casefold() == "label" and usual not in few)
     member, group = wanted.first, wanted.second
     if group is None and is_vague and any(names):

@@ -19,6 +19,7 @@ from gpu_overcomm.io.text.first_rows import check_quotes
 
 def read(file: Input, request: Request) -> CoverRecord:
     nodes_only = re.split(rb"(?m)^\*[Ll]inks", file.data, maxsplit=1)[0]
+    nodes_only = re.sub(rb"(?m)^(?=path +flow )", b"# ", nodes_only, count=1)  # a table's header
     check_quotes(file, rows := Rows(nodes_only, WHITESPACE, ["#", "*"]))
     headers = (text.lstrip("# ").split() for _, text in rows.comments)
     names = next((each for each in headers if "flow" in each and "node_id" in each), [])

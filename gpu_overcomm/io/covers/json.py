@@ -7,16 +7,19 @@ from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from gpu_overcomm.data.cover import CoverRecord, Per
 from gpu_overcomm.data.groups import numbered_sets
 from gpu_overcomm.data.levels import LevelRecord
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers import whole
+from gpu_overcomm.io.covers.annotated_graph import cover_of_attribute
 from gpu_overcomm.io.covers.keyed import of_mapping
 from gpu_overcomm.io.covers.layout import as_lists, column_values
 from gpu_overcomm.io.covers.lines import TwoReadingsError
-from gpu_overcomm.io.inputs import Input
+from gpu_overcomm.io.graphs import json as graphs
+from gpu_overcomm.io.inputs import Input, check_nesting
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.tables.writing import arrow_ids
 from gpu_overcomm.runtime.ids import id_column
@@ -25,7 +28,10 @@ _EXPECTED = 'expected a list of lists of ids, alone or under "communities"'
 
 
 def read(file: Input, request: Request) -> CoverRecord:
+    check_nesting(file, file.data)
     content = json.loads(file.data)
+    if graphs.is_vosviewer(content):
+        return cover_of_attribute(file, request, graphs.read(file, Request()))
     if isinstance(content, dict) and _is_lists(content.get("communities")):
         return _restored(content)
     if isinstance(content, dict):
@@ -77,12 +83,14 @@ def write_levels(levels: Sequence[LevelRecord]) -> bytes:
 
 
 def _content(cover: CoverRecord, briefly: bool = False) -> dict[str, Any]:
-    ids, rows = arrow_ids(cover.on_host[0]), cover.on_host[1]
+    ids, rows = arrow_ids(cover.own_ids), cover.on_host[1]
     lists = {"communities": ids.take(rows.targets)} | column_values(cover, Per.MEMBERSHIP, ids)
     content = {name: as_lists(rows, each) for name, each in lists.items()}
     content |= column_values(cover, Per.COMMUNITY, ids) | {
         "unplaced": ids.take(whole.unplaced(cover))
     }
+    if cover.sides:
+        content["unplaced_side"] = pa.array(cover.sides.numbers[whole.unplaced(cover)])
     return {name: each.to_pylist() for name, each in content.items()} | whole.described(
         cover, briefly
     )
@@ -100,7 +108,11 @@ def _restored(content: dict[str, Any]) -> CoverRecord:
             columns[name] = per, pd.Series(listed).iloc[numbers]
     ours = content if "format_version" in content else {}
     members = id_column(chain.from_iterable(content["communities"]))
-    return whole.restored(members, numbers, id_column(ours.get("unplaced", ())), columns, ours)
+    sides = (
+        [*chain.from_iterable(ours["side"]), *ours["unplaced_side"]] if "sides" in ours else None
+    )
+    others = id_column(ours.get("unplaced", ()))
+    return whole.restored(members, numbers, others, columns, ours, sides)
 
 
 def _is_lists(value: Any) -> TypeGuard[list[list[Any]]]:

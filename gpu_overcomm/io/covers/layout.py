@@ -16,6 +16,8 @@ _DIGITS = 6
 def column_values(cover: CoverRecord, per: Per, ids: Any) -> dict[str, Any]:
     """The columns of one kind by name. `ids` are the cover's, from `arrow_ids`."""
     found = {}
+    if cover.sides and per is Per.MEMBERSHIP:
+        found["side"] = pa.array(cover.sides.numbers[cover.on_host[1].targets])
     for name, column in cover.columns_per(per).items():
         values = to_host(column.values)
         if column.holds == "nodes":
@@ -29,7 +31,7 @@ def column_values(cover: CoverRecord, per: Per, ids: Any) -> dict[str, Any]:
 
 def membership_table(cover: CoverRecord) -> Any:
     """A row for each membership, with all that is known of it and of its community."""
-    ids, rows = arrow_ids(cover.on_host[0]), cover.on_host[1]
+    ids, rows = arrow_ids(cover.own_ids), cover.on_host[1]
     numbers = np.repeat(np.arange(rows.n_rows), rows.degrees)
     columns = {"node": ids.take(rows.targets), "community": numbers}
     columns |= column_values(cover, Per.MEMBERSHIP, ids)

@@ -8,6 +8,7 @@ from gpu_overcomm.io.text.fields import WHITESPACE, Rows
 from gpu_overcomm.io.text.first_rows import Hints, check_quotes
 from gpu_overcomm.wording import option
 
+_FIRST_BYTES = 1 << 16
 _COMMENT_MARKS = ["# ", "#\t", "#\n", "#\r", "% ", "%\n", "%\r"]
 
 
@@ -48,7 +49,16 @@ def separator_of(file: Input) -> str:
         else file.data
     )
     bare = re.sub(rb'"[^"]*"', b"", data) if b'"' in data else data
-    return next((mark for mark in "\t;," if mark.encode() in bare), WHITESPACE)
+    usual = next((mark for mark in "\t;," if mark.encode() in bare), WHITESPACE)
+    return "|" if usual == WHITESPACE and b"|" in bare and _are_joined_by_bars(bare) else usual
+
+
+def _are_joined_by_bars(data: bytes) -> bool:
+    """Ids such as sp|P12345|NAME have bars too, but each has as many, with spaces between them."""
+    lines = [line for line in data[:_FIRST_BYTES].splitlines()[:-1] or [data] if line.strip()]
+    words = [word for line in lines for word in line.split()]
+    are_ids = len(words) > len(lines) and len({word.count(b"|") for word in words}) == 1
+    return all(b"|" in line for line in lines) and not are_ids
 
 
 def _comment_marks(file: Input) -> list[str]:

@@ -32,6 +32,23 @@ def cover_of_labels(file: Input, members: Frame, labels: Any) -> CoverRecord:
     return cover_of_rows(members.iloc[owners[~is_none]], numbers, members)
 
 
+def joined_members(cells: Any) -> tuple[Frame, Array] | None:
+    """Where each row is a community: the members, if the cells list them, and their rows."""
+    for mark in (r"^\[.*\]$", r"\|", ";", ","):
+        if 2 * values.matching(cells, mark).sum() > len(cells):
+            is_list = mark.startswith("^")
+            inner = pc.utf8_trim(cells, "[] ") if is_list else cells
+            lists = pc.split_pattern_regex(
+                inner, r"['\"]?, *['\"]?|['\"] +['\"]" if is_list else f" *{mark} *"
+            )
+            pieces = pc.list_flatten(lists)
+            pieces = pc.utf8_trim(pieces, "'\"") if is_list else pieces
+            owners = np.repeat(np.arange(len(cells)), pc.list_value_length(lists))
+            is_filled = np.asarray(pc.not_equal(pieces, ""))
+            return values.id_columns([pieces.filter(is_filled)])[0], owners[is_filled]
+    return None
+
+
 def _split_lists(cells: Any) -> tuple[Any, Array] | None:
     """A title may hold a comma too, but then its pieces are not labels by themselves."""
     is_bracketed = values.matching(cells, r"^([\[{(].*[\]})])?$").all()

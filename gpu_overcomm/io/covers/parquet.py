@@ -7,6 +7,7 @@ community as a compressed Arrow stream. A hierarchy has the further columns `lev
 import base64
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,13 +18,15 @@ from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.data.levels import LevelRecord
 from gpu_overcomm.io.covers import whole
 from gpu_overcomm.io.covers.layout import membership_table
+from gpu_overcomm.io.covers.memberships import joined_members
 from gpu_overcomm.io.inputs import Input
 from gpu_overcomm.io.objects.affiliations import membership_columns
 from gpu_overcomm.io.recognition import Request
-from gpu_overcomm.io.tables.columns import Wanted
+from gpu_overcomm.io.tables.columns import MEMBER, Wanted
 from gpu_overcomm.io.tables.parquet import is_parquet
 from gpu_overcomm.io.tables.writing import arrow_ids, table_bytes
-from gpu_overcomm.runtime.base import Frame
+from gpu_overcomm.runtime.base import Array, Frame
+from gpu_overcomm.runtime.ids import is_text
 
 _ROWS_PER_PART = 1 << 20
 _DESCRIPTION, _UNPLACED = b"gpu_overcomm", b"gpu_overcomm.unplaced"
@@ -72,7 +75,7 @@ def write_levels(levels: Sequence[LevelRecord]) -> bytes:
     ]
     description = {"format_version": whole.FORMAT_VERSION, "levels": described}
     left_out = np.unique(np.concatenate([whole.unplaced(level.cover) for level in levels]))
-    metadata = _metadata(description, arrow_ids(levels[0].cover.on_host[0]).take(left_out))
+    metadata = _metadata(description, levels[0].cover, left_out)
     return table_bytes(
         pa.concat_tables(tables).replace_schema_metadata(metadata), "parquet", False
     )[0]
@@ -87,14 +90,14 @@ def parts(cover: CoverRecord) -> Iterator[bytes]:
 
 
 def _whole_table(cover: CoverRecord) -> Any:
-    left_out = arrow_ids(cover.on_host[0]).take(whole.unplaced(cover))
-    return membership_table(cover).replace_schema_metadata(
-        _metadata(whole.described(cover), left_out)
-    )
+    metadata = _metadata(whole.described(cover), cover, whole.unplaced(cover))
+    return membership_table(cover).replace_schema_metadata(metadata)
 
 
-def _metadata(description: dict[str, Any], unplaced: Any) -> dict[bytes, Any]:
-    sink, nodes = pa.BufferOutputStream(), pa.table({"node": unplaced})
+def _metadata(description: dict[str, Any], cover: CoverRecord, unplaced: Array) -> dict[bytes, Any]:
+    sides = {"side": cover.sides.numbers[unplaced]} if cover.sides else {}
+    nodes = pa.table({"node": arrow_ids(cover.own_ids).take(unplaced), **sides})
+    sink = pa.BufferOutputStream()
     with pa.ipc.new_stream(
         sink, nodes.schema, options=pa.ipc.IpcWriteOptions(compression="zstd")
     ) as stream:
@@ -124,17 +127,42 @@ def _restored(table: Any, description: dict[str, Any], wanted: Wanted) -> CoverR
     kinds, frame = whole.kinds_of_columns(description), table.to_pandas()
     frame = frame.reset_index() if frame.index.name is not None else frame
     names = list(frame.columns)
+    # With a row for each community, its own `id` is not the column of members.
+    lists = [
+        name
+        for name in names
+        if name in table.column_names and pa.types.is_nested(table[name].type)
+    ]
+    if wanted.first is None and (place := MEMBER.find(lists)) is not None:
+        wanted = replace(wanted, first=lists[place])
     member, group = (names[at] for at in wanted.by_name(names).choose(names))
-    if frame[group].dtype == object:  # a list of communities for each node
-        frame = frame.explode(group)
+    if (
+        not description
+        and is_text(frame[member].convert_dtypes())
+        and frame[group].astype(str).is_unique
+    ):
+        frame = _with_members_apart(frame, member)
+    for name in (member, group):
+        if frame[name].dtype == object:  # it may hold lists
+            frame = frame.explode(name).infer_objects()
+    frame = frame[frame[member].notna() | (member not in lists)]
     is_out = (frame[group].isna() | frame[group].isin([-1])).to_numpy()
     others: Frame = frame[member][is_out]
     if packed := (table.schema.metadata or {}).get(_UNPLACED):
-        others = pa.ipc.open_stream(base64.b64decode(packed)).read_all()["node"].to_pandas()
+        unplaced = pa.ipc.open_stream(base64.b64decode(packed)).read_all()
+        others = unplaced["node"].to_pandas()
     frame = frame[~is_out]
     columns = {
         name: (per, frame[name])
         for name, per in kinds.items()
         if name in frame and name not in (member, group)
     }
-    return whole.restored(frame[member], frame[group].factorize()[0], others, columns, description)
+    sides = np.append(frame["side"], unplaced["side"]) if "sides" in description else None
+    numbers = frame[group].factorize()[0]
+    return whole.restored(frame[member], numbers, others, columns, description, sides)
+
+
+def _with_members_apart(frame: Frame, member: str) -> Frame:
+    if (apart := joined_members(pa.array(frame[member].astype(str)))) is None:
+        return frame
+    return frame.iloc[apart[1]].assign(**{member: apart[0].array})

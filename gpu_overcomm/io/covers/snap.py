@@ -72,7 +72,7 @@ def write(cover: CoverRecord, guard_formulas: bool) -> tuple[bytes, list[str]]:
         members = text.take(np.unique(rows.targets))
         refuse_characters(members, r"\x00", "text")
         # Without a tab in the file a reader looks for another separator.
-        pattern = _NEEDS_QUOTES if rows.degrees.max() > 1 else f"[ ,;]|{_NEEDS_QUOTES}"
+        pattern = _NEEDS_QUOTES if rows.degrees.max() > 1 else f"[ ,;|]|{_NEEDS_QUOTES}"
         pattern = pattern if values.as_integers(members) is None else ""  # quotes keep "7" text
         needs_quotes = values.matching(text, pattern)
         if guard_formulas:

@@ -8,9 +8,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.data.levels import LevelRecord
+from gpu_overcomm.data.sides import Sides, from_table
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers import lineage
 from gpu_overcomm.io.inputs import Input
@@ -31,6 +33,7 @@ FIRST_COLUMNS = dict.fromkeys(("strength", "facet"), "membership") | dict.fromke
 def described(cover: CoverRecord, briefly: bool = False) -> dict[str, Any]:
     columns = {each.name: each.per.value for each in cover.columns if each.per is not Per.ARC}
     description = {"format_version": FORMAT_VERSION, "columns": columns, "notes": list(cover.notes)}
+    description |= {"sides": list(cover.sides.names)} if cover.sides else {}
     return description | ({"lineage": each} if (each := lineage.described(cover, briefly)) else {})
 
 
@@ -62,10 +65,23 @@ def restored(
     others: Frame,
     columns: Mapping[str, tuple[Per, Frame]],
     description: Mapping[str, Any],
+    sides: Any = None,
 ) -> CoverRecord:
-    """From a row for each membership, in any order. Every column has a value for each row."""
-    runtime = CpuRuntime()
-    ids, (places, _) = number_ids(runtime, [members, others])
+    """From a row for each membership, in any order. Every column has a value for each row.
+
+    In a two-mode graph, `sides` has those of the members and then of the others.
+    """
+    runtime, stored = CpuRuntime(), None
+    if sides is None:
+        ids, (places, _) = number_ids(runtime, [members, others])
+    else:
+        nodes, is_second, prefix = from_table(
+            pd.concat([members, others][: 1 + bool(len(others))]), sides
+        )
+        ids, (places,) = number_ids(runtime, [nodes])
+        stored = Sides(np.bincount(places, is_second, len(ids)) > 0, prefix)
+        stored = stored._replace(names=tuple(description.get("sides", stored.names)))
+        places = places[: len(members)]
     keys = csr.pair_keys(runtime, numbers, places)
     sets, renumbered = canonical(
         runtime, csr.from_keys(runtime, keys, int(numbers.max(initial=-1)) + 1)
@@ -83,7 +99,9 @@ def restored(
             kept.append(Column(name, per, values.to_numpy()))
         else:
             kept.append(Column(name, per, values.to_numpy(object), "labels"))
-    cover = CoverRecord(ids, sets, None, tuple(kept), tuple(description.get("notes", ())))
+    cover = CoverRecord(
+        ids, sets, None, tuple(kept), tuple(description.get("notes", ())), None, stored
+    )
     return lineage.restored(cover, description.get("lineage"))
 
 

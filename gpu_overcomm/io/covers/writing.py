@@ -46,6 +46,11 @@ def write_cover(
         guard_formulas &= format_suffix(path) == ".tsv"
     data, notes = _FORMATS[format].module.write(cover, guard_formulas)
     outputs.write_bytes(path, data)
+    if cover.sides and cover.sides.prefix and format == "snap":
+        notes.append(
+            f"the ids of side 2 begin with {cover.sides.prefix!r} here, while CSV, JSON and "
+            "Parquet give each node's own id and its side"
+        )
     return tuple(notes)
 
 

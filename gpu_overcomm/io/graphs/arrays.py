@@ -11,7 +11,7 @@ import pandas as pd
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import attributes
 from gpu_overcomm.io.edges import EdgeColumns
-from gpu_overcomm.io.objects.graphs import edge_columns
+from gpu_overcomm.io.objects.graphs import edge_columns, with_ends
 from gpu_overcomm.io.objects.matrices import from_stored_matrix
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.tables.columns import Wanted
@@ -59,7 +59,7 @@ def edges_of_array(array: Any, request: Request, first_id: int) -> EdgeColumns:
     if isinstance(array, np.ndarray) and (wanted.placed or _lists_pairs(array)):
         is_transposed = not wanted.placed and array.shape[0] == 2 and array.shape[1] > 3
         pairs = pd.DataFrame(array.T if is_transposed else array).rename(columns=lambda _: "")
-        places = wanted.choose(list(pairs), count_from=1)
+        places = with_ends(pairs, wanted, 1).choose(list(pairs), count_from=1)
         edges = edge_columns(
             CpuRuntime(),
             pairs.iloc[:, places].set_axis(range(len(places)), axis=1),

@@ -21,7 +21,7 @@ def recognises(file: Input, request: Request) -> bool:
         return False
     number, place = header
     cells = ["".join(row[place : place + 1]) for row in sample[number + 1 :]]
-    n_pairs = sum(re.search(r". \(.*\) .", cell) is not None for cell in cells)
+    n_pairs = sum(re.match(r"(?>.+? \().*\) .", cell) is not None for cell in cells)
     return 2 * n_pairs > len(cells) and not request.wanted.usual_pair(sample[number])
 
 

@@ -5,12 +5,13 @@ needs Graphviz itself.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Hashable, Iterator
+from dataclasses import dataclass, field
 from itertools import pairwise, product
 
 from gpu_overcomm.io.edges import EdgeColumns
 from gpu_overcomm.io.graphs.listing import Attributes, Listing
-from gpu_overcomm.io.inputs import Input, check_room
+from gpu_overcomm.io.inputs import DEEPEST, TOO_DEEP, Input, check_room
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.wording import shown
 
@@ -30,7 +31,7 @@ _BYTES_PER_EDGE = 200
 
 def read(file: Input, request: Request) -> EdgeColumns:
     parser = Parser(file)
-    parser.accept("strict")
+    parser.is_strict = parser.accept("strict")
     parser.listing.directed = parser.accept("digraph")
     if not parser.listing.directed:
         parser.expect("graph")
@@ -42,6 +43,17 @@ def read(file: Input, request: Request) -> EdgeColumns:
     return parser.listing.columns(request.wanted.weight, as_text=["label"])
 
 
+@dataclass
+class _Scope:
+    """A graph or a subgraph."""
+
+    members: dict[str, None] = field(default_factory=dict)
+    defaults: dict[str, Attributes] = field(
+        default_factory=lambda: {"node": {}, "edge": {}, "graph": {}}
+    )
+    named: dict[str, "_Scope"] = field(default_factory=dict)  # the subgraphs in it
+
+
 class Parser:
     """`kind` is the next token's: a mark or a keyword itself, or else "id" or "end"."""
 
@@ -49,6 +61,9 @@ class Parser:
         self._file, self._text, self._at = file, file.data.decode(), 0
         self.listing, self._tokens = Listing(), self._read_tokens()
         self.kind, self._value = next(self._tokens)
+        self.is_strict = False  # then a second edge between two nodes is the first again
+        self._places: dict[Hashable, int] = {}
+        self._scopes: list[_Scope] = [_Scope()]
 
     def accept(self, kind: str) -> bool:
         if found := self.kind == kind:
@@ -64,17 +79,37 @@ class Parser:
             )
         return value
 
-    def block(self, of_nodes: Attributes, of_edges: Attributes) -> list[str]:
-        """Reads from { to }, with default attributes of its own, and returns the nodes in it."""
-        defaults, members = {"node": dict(of_nodes), "edge": dict(of_edges), "graph": {}}, []
+    def block(
+        self, of_nodes: Attributes, of_edges: Attributes, name: str | None = None
+    ) -> Collection[str]:
+        """Reads from { to }, with default attributes of its own, and returns the nodes in it.
+
+        A subgraph whose name has come before goes on from there.
+        """
+        scope = _Scope() if name is None else self._scopes[-1].named.setdefault(name, _Scope())
+        if name is not None and self.kind != "{":
+            return scope.members
+        if len(self._scopes) > DEEPEST:
+            raise self._file.error(TOO_DEEP)
+        self._scopes.append(scope)
         self.expect("{")
         while not self.accept("}"):
-            if (owner := self.kind) in defaults:
+            if (owner := self.kind) in scope.defaults:
                 self.accept(owner)
-                defaults[owner].update(self._attributes())
+                scope.defaults[owner].update(self._attributes())
             elif not self.accept(";"):
-                members += self._statement(defaults["node"], defaults["edge"])
-        return list(dict.fromkeys(members))
+                defaults = (of_nodes | scope.defaults["node"], of_edges | scope.defaults["edge"])
+                scope.members.update(dict.fromkeys(self._statement(*defaults)))
+        return self._scopes.pop().members
+
+    def _add_edge(self, source: str, target: str, defaults: Attributes, own: Attributes) -> None:
+        listing = self.listing
+        if self.is_strict:
+            key = (source, target) if listing.directed else frozenset((source, target))
+            if (place := self._places.setdefault(key, len(listing.sources))) < len(listing.sources):
+                listing.of_edges[place] = listing.of_edges[place] | own
+                return
+        listing.add_edge(source, target, defaults | own)
 
     def _statement(self, of_nodes: Attributes, of_edges: Attributes) -> list[str]:
         is_node, ends = self.kind == "id", [self._end(of_nodes, of_edges)]
@@ -87,14 +122,13 @@ class Parser:
         for sources, targets in pairwise(ends):
             check_room(self._file, len(sources) * len(targets) * _BYTES_PER_EDGE)
             for source, target in product(sources, targets):
-                self.listing.add_edge(source, target, of_edges | known)
+                self._add_edge(source, target, of_edges, known)
         return [node for end in ends for node in end]
 
-    def _end(self, of_nodes: Attributes, of_edges: Attributes) -> list[str]:
+    def _end(self, of_nodes: Attributes, of_edges: Attributes) -> Collection[str]:
         """A subgraph, or nodes with commas between."""
         if self.accept("subgraph"):
-            self.accept("id")
-            return self.block(of_nodes, of_edges) if self.kind == "{" else []
+            return self.block(of_nodes, of_edges, self._id() if self.kind == "id" else None)
         if self.kind == "{":
             return self.block(of_nodes, of_edges)
         nodes: list[str] = []

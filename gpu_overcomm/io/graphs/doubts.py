@@ -12,6 +12,7 @@ from gpu_overcomm.io.graphs.adjacency_list import is_closed
 from gpu_overcomm.io.inputs import Input
 from gpu_overcomm.io.tables.columns import MEMBER, Wanted, numbered_pair
 from gpu_overcomm.io.text.dialect import Dialect
+from gpu_overcomm.io.text.ends import AS_POINTS
 from gpu_overcomm.io.text.first_rows import SAMPLE_ROWS, Hints, Sample, first_rows
 from gpu_overcomm.io.text.values import is_number
 from gpu_overcomm.runtime.ids import is_text
@@ -35,7 +36,7 @@ def doubt_about(
     if _is_like_a_matrix(sample, names) or _is_like_a_faulty_matrix(sample, places):
         return (
             "this may be an adjacency matrix or an incidence matrix. Pass --format matrix, or "
-            f"if it lists edges, {as_edges}"
+            f"if it lists edges, {as_edges}. {AS_POINTS}"
         )
     if numbered_pair(names) or len(sample) < _FEWEST_ROWS:
         return None

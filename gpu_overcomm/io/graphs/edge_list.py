@@ -8,6 +8,7 @@ from gpu_overcomm.io.graphs import doubts
 from gpu_overcomm.io.inputs import Input, check_room
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.tables.columns import Wanted
+from gpu_overcomm.io.text.ends import named_pairs
 from gpu_overcomm.io.text.first_rows import Hints, first_rows
 from gpu_overcomm.io.text.table import TextTable
 
@@ -20,6 +21,7 @@ def read(file: Input, request: Request) -> EdgeColumns:
     tail = file.data[-(1 << 16) :]
     check_room(file, len(file.data) * tail.count(b"\n") // len(tail) * _BYTES_PER_ROW)
     edges = EdgeColumns(*table.read(request.runtime))
+    edges.names = [table.dialect.names[place] for place in table.places[:2]]
     is_guessed = request.hints.header is None and not any(table.dialect.names)
     if is_guessed and (doubt := doubts.doubt_about_header(edges)):
         raise file.error(doubt, table.dialect.skipped_lines + 1)
@@ -41,6 +43,9 @@ def edge_list_table(file: Input, hints: Hints, wanted: Wanted, later_lines: int 
     dialect = table.dialect
     table.other_readings = doubts.other_readings(dialect.sample)
     is_settled = wanted.second is not None or wanted.usual_pair(dialect.names)
+    is_settled = is_settled or tuple(table.places[:2]) in set(
+        named_pairs(wanted, dialect.names)
+    ) - {(0, 1)}
     if not is_settled and (doubt := doubts.doubt_about(file, hints, wanted, dialect, table.places)):
         raise file.error(doubt, dialect.skipped_lines + 1)
     return table

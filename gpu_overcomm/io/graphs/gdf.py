@@ -40,4 +40,4 @@ def _in_double_quotes(field: re.Match[bytes]) -> bytes:
 
 def _without_type(definition: str) -> str:
     types = "varchar|text|string|char|(tiny|big)?int(eger)?|long|double|float|bool(ean)?"
-    return re.sub(rf"(?i)\s+({types})\b.*", "", definition.strip()).strip("'\"")
+    return re.sub(rf"(?i)(?<!\s)\s++({types})\b.*", "", definition.strip()).strip("'\"")

@@ -1,7 +1,7 @@
 """Graphs in JSON, which has no standard for them.
 
 - Lists of nodes and of edges, as NetworkX, D3, Cytoscape, vis.js, Graphology and JGF write them.
-- Cytoscape's CX, and NetworkX's adjacency data.
+- Cytoscape's CX, VOSviewer's maps, and NetworkX's adjacency data.
 - A list of pairs or of records, a record a line, or a mapping from each node to its neighbours.
 """
 
@@ -17,7 +17,7 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.edges import EdgeColumns
 from gpu_overcomm.io.graphs.arrays import edges_of_array
 from gpu_overcomm.io.graphs.listing import Attributes, Listing
-from gpu_overcomm.io.inputs import Input
+from gpu_overcomm.io.inputs import Input, check_nesting
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.wording import shown
 
@@ -28,6 +28,7 @@ _GROUPS = "If it lists groups whose members are joined, pass --format affiliatio
 
 
 def read(file: Input, request: Request) -> EdgeColumns:
+    check_nesting(file, file.data)
     content = _unwrapped(_loaded(file.data))
     listing = Listing()
     if isinstance(content, list):
@@ -52,6 +53,11 @@ def read(file: Input, request: Request) -> EdgeColumns:
     return listing.columns(request.wanted.weight)
 
 
+def is_vosviewer(content: Any) -> bool:
+    network = content.get("network") if isinstance(content, dict) else None
+    return isinstance(network, dict) and isinstance(network.get("items"), list)
+
+
 def _loaded(data: bytes) -> Any:
     try:
         return json.loads(data)
@@ -68,6 +74,11 @@ def _unwrapped(content: Any) -> Any:
             return graphs[0]
         if isinstance(graph := content.get("graph"), dict) and "nodes" in graph:
             return graph
+        if is_vosviewer(content):
+            return {
+                "nodes": content["network"]["items"],
+                "links": content["network"].get("links", []),
+            }
         if isinstance(parts := content.get("elements"), dict):
             return {"edges": []} | parts
         if isinstance(parts, list):

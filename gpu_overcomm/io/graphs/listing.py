@@ -11,7 +11,14 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import attributes
 from gpu_overcomm.io.edges import EdgeColumns
 from gpu_overcomm.io.objects.libraries import attribute_weights
-from gpu_overcomm.io.tables.columns import COUNTS, WEIGHT, is_among, place_of
+from gpu_overcomm.io.tables.columns import (
+    COUNTS,
+    DISTANCE,
+    is_among,
+    offer_of_distances,
+    place_of,
+    weight_role,
+)
 from gpu_overcomm.io.text.values import id_columns, is_number
 from gpu_overcomm.wording import option, shown
 
@@ -66,10 +73,11 @@ class Listing:
     def _weigh(self, edges: EdgeColumns, asked: Hashable | None) -> None:
         names = list(dict.fromkeys(chain.from_iterable(self.of_edges)))
         name: Hashable = asked
+        edges.notes += offer_of_distances(names)
         if isinstance(asked, str) and is_among(asked, names):
             name = names[place_of(asked, names, None)]
-        elif not isinstance(asked, str) and (usual := WEIGHT.find(names)) is not None:
-            name = "weight" if "weight" in names else names[usual]
+        elif not isinstance(asked, str) and (usual := weight_role(asked).find(names)) is not None:
+            name = "weight" if "weight" in names and asked is not DISTANCE else names[usual]
         elif asked is None or asked is COUNTS:
             first = self.of_edges[0]
             measures = (each for each in first if each.casefold() not in _NOT_MEASURES)

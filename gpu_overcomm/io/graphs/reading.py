@@ -38,10 +38,13 @@ def graph_in(file: Input, request: Request, keeping: Keeping, options: NodeOptio
     """The graph, on the request's device."""
     side = options.project or (1 if request.format == "affiliations" else None)
     edges, groups = edges_in(file, request), None
+    if side and keeping.two_mode and not edges.two_mode:
+        edges = sides.as_two_sides(edges)
     if side:
         edges, groups = sides.one_side(edges, side)
-    elif edges.two_mode:
-        edges = sides.kept_apart(edges)
+    else:
+        with parsing(file, request.format or "edges"):
+            edges = sides.settled(edges, keeping.two_mode)
     if options.merge_spellings:
         edges = renaming.with_one_spelling(edges)
     if options.table is not None:

@@ -21,7 +21,7 @@ from gpu_overcomm.io.text.first_rows import check_quotes
 from gpu_overcomm.runtime.base import Frame
 from gpu_overcomm.wording import counted
 
-_LABELS = r"(?i)\b(?:(row|col(?:umn)?|level|matrix)\s+)?labels\s*(:?\s*embedded\b:?|:)"
+_LABELS = r"(?i)\b(?:(row|col(?:umn)?|level|matrix)\s+)?labels\s*+(:?\s*+embedded\b:?|:)"
 _ABBREVIATIONS = {
     "fm": "fullmatrix",
     "uh": "upperhalf",

@@ -17,7 +17,10 @@ from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import TEXT, is_text, number_ids, on_host
 from gpu_overcomm.wording import counted, shown
 
-_LABEL = Role("label", ("label", "name", "sharedname", "symbol", "displayname", "title"))
+_LABEL = Role(
+    "label",
+    ("label", "name", "sharedname", "symbol", "displayname", "title", "nxname", "igraphnxname"),
+)
 # A whole number that has been through a float: "2.0" from pandas, or "1e+05" from R.
 _AS_FLOAT = r"^-?(0|[1-9]\d{0,14})(\.0+|(\.\d{1,20})?[eE]\+\d\d?)$"
 _STRAY_MARKS = ("-", "?", "NA", "N/A", "NaN", "nan", "null", "NULL", "None")
@@ -130,4 +133,5 @@ def _renamed(edges: EdgeColumns, rename: Callable[[Frame, Frame], Frame]) -> Edg
         is_known = table.notna().any(axis=1).to_numpy()
         table = table.set_axis(pd.Index(new.array))[is_known]
     ends = [new.iloc[each] for each in places[: len(edges.ends)]]
-    return replace(edges, ends=ends, nodes=[new], attributes=table)
+    listed = [new.iloc[each] for each in places[len(edges.ends) :]]
+    return replace(edges, ends=ends, nodes=listed, attributes=table)

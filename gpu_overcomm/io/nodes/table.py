@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gpu_overcomm.data.sides import prefixed
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import attributes
 from gpu_overcomm.io.edges import EdgeColumns
@@ -17,7 +19,7 @@ from gpu_overcomm.io.tables.spreadsheet_guard import unguard
 from gpu_overcomm.io.tables.workbooks import NODE_SHEETS, sheet_as_text
 from gpu_overcomm.io.text import values
 from gpu_overcomm.io.text.first_rows import MOST_TITLE_ROWS, Hints, first_rows, usual_width
-from gpu_overcomm.runtime.base import Frame
+from gpu_overcomm.runtime.base import Frame, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import TEXT, comparable, is_text, number_ids, on_host
 from gpu_overcomm.wording import counted, shown
@@ -42,10 +44,58 @@ def add_node_table(edges: EdgeColumns, table: Frame | Input, merging: bool = Fal
         )
 
 
+def name_rows(edges: EdgeColumns, names: Frame) -> bool:
+    """Gives these ids to a square matrix's rows, if those have only numbers. Tells if it did."""
+    if edges.matrix not in ("square", "symmetric") or len(names) != len(edges.nodes[0]):
+        return False
+    numbers, names = to_host(edges.nodes[0]), on_host(names)
+    if len(names) == 0 or numbers.dtype.kind != "i" or (np.diff(numbers) != 1).any():
+        return False
+    if not names.is_unique:
+        raise InputError(
+            f"two rows of the matrix would be named {shown(names[names.duplicated()].tolist()[0])}"
+        )
+    edges.ends = [names.iloc[to_host(end) - numbers[0]] for end in edges.ends]
+    edges.nodes = [names]
+    edges.attributes = (
+        None if edges.attributes is None else edges.attributes.set_axis(pd.Index(names.array))
+    )
+    edges.notes = [
+        note.partition(", with nodes numbered")[0]
+        for note in edges.notes
+        if not note.startswith("nodes numbered")
+    ]
+    return True
+
+
+def _with_sides(edges: EdgeColumns, table: Frame) -> Frame:
+    """Where the sides share ids, a table tells which it means by a side's name, or by `side`."""
+    if edges.sides is None:
+        return table
+    prefix, names = edges.sides
+    if "side" in table and table["side"].astype(str).isin(["1", "2"]).all():
+        is_second, table = (table["side"].astype(str) == "2").to_numpy(), table.drop(columns="side")
+        name = table.columns[_ID.find(list(table)) or 0]
+        return table.assign(**{name: prefixed(table[name], is_second, prefix)})
+    table = table.rename(columns={"side": "original_side"})
+    if prefix and names[1] in table and names[0] not in table:
+        return table.assign(**{names[1]: prefixed(table[names[1]], True, prefix)})
+    if prefix and names[0] not in table:
+        edges.notes.append("the node table is taken to be of side 1, for want of a column `side`")
+    return table
+
+
 def _add(edges: EdgeColumns, ids: Frame, table: Frame, is_untyped: bool, merging: bool) -> None:
     table = table.loc[:, ~table.columns.duplicated()].reset_index(drop=True)
+    table = _with_sides(edges, table)
     keys = {name: _like(ids, table[name], merging) for name in table}
     counts = {name: int(ids.isin(each.dropna()).sum()) for name, each in keys.items()}
+    if edges.matrix and counts and max(counts.values()) < len(ids) == len(table):
+        name = table.columns[_ID.find(list(table)) or 0]
+        names = values.id_columns([pa.array(table[name])])[0] if is_untyped else table[name]
+        if name_rows(edges, names):
+            _add(edges, number_ids(CpuRuntime(), [names])[0], table, is_untyped, merging)
+            return
     if not any(counts.values()):
         example = shown(ids[:1].tolist()[0]) if len(ids) else "any"
         raise InputError(
@@ -53,7 +103,10 @@ def _add(edges: EdgeColumns, ids: Frame, table: Frame, is_untyped: bool, merging
         )
     # A column of row numbers can match numbered nodes as well as their own column does.
     close = [name for name in table if 2 * counts[name] > max(counts.values())]
-    usual = _ID.find(close)
+    usual = next(
+        (at for at, name in enumerate(close) if edges.sides and name in edges.sides[1]), None
+    )
+    usual = _ID.find(close) if usual is None else usual
     name = (
         max(close, key=lambda each: (each not in ("", "index"), counts[each]))
         if usual is None

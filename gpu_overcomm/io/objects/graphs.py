@@ -19,13 +19,15 @@ from gpu_overcomm.io.edges import (
     float_weights,
     graph_from_columns,
 )
-from gpu_overcomm.io.nodes.table import add_node_table
+from gpu_overcomm.io.nodes import sides
+from gpu_overcomm.io.nodes.table import add_node_table, name_rows
 from gpu_overcomm.io.objects import libraries
 from gpu_overcomm.io.objects.cells import graph_of_cells
 from gpu_overcomm.io.objects.matrices import from_matrix, from_named_matrix
-from gpu_overcomm.io.tables.columns import COUNTS, Wanted
+from gpu_overcomm.io.tables.columns import COUNTS, Wanted, on_blanks
 from gpu_overcomm.io.tables.frames import ON_GPU, as_frame, fetched, library_of
-from gpu_overcomm.runtime.base import Array, Frame, Runtime
+from gpu_overcomm.io.text import ends
+from gpu_overcomm.runtime.base import Array, Frame, Runtime, to_host
 from gpu_overcomm.runtime.cuda import cudf_absence
 from gpu_overcomm.runtime.ids import id_column, on_host
 from gpu_overcomm.wording import shown
@@ -39,6 +41,7 @@ def graph_from_object(
     target: Hashable | None = None,
     weight: Hashable | None = None,
     nodes: Iterable[Hashable] | None = None,
+    drop_missing: bool = False,
 ) -> GraphRecord:
     """See `Graph.from_edges`."""
     if library_of(edges) == "anndata":
@@ -52,15 +55,19 @@ def graph_from_object(
         edges, nodes = fetched(edges), fetched(nodes)
     runtime = devices.runtime_for("cuda" if library_of(edges) in ON_GPU else "cpu")
     weight = keeping.weight(weight)
-    wanted = Wanted(source, target, False if weight is None else weight)
+    wanted = Wanted(source, target, False if weight is None else weight, drops_blanks=drop_missing)
     with runtime.explaining_failures():
-        columns = edge_columns(runtime, edges, wanted)
+        if keeping.two_mode and (sided := _two_mode_matrix(fetched(edges), wanted)):
+            columns = sided
+        else:
+            columns = edge_columns(runtime, edges, wanted)
         if weight is False:  # the user has said so
             columns.notes = [note for note in columns.notes if note != VALUES_UNUSED]
+        columns = sides.settled(columns, keeping.two_mode)
         if (table := as_frame(nodes)) is not None:
             add_node_table(columns, on_host(table))
-        elif nodes is not None:
-            columns.nodes.append(_node_column(runtime, nodes))
+        elif nodes is not None and not name_rows(columns, column := _node_column(runtime, nodes)):
+            columns.nodes.append(column)
     return graph_from_columns(runtime, columns, keeping)
 
 
@@ -73,6 +80,7 @@ def edge_columns(runtime: Runtime, edges: Any, wanted: Wanted) -> EdgeColumns:
         columns = _from_frame(runtime, on_host(edges.edges), wanted)
         columns.nodes.append(on_host(graph.ids).take(graph.order).to_series())
         columns.attributes = graph.attributes
+        columns.sides = graph.sides and (graph.sides.prefix, graph.sides.names)
         return columns
     if library in ("scipy", "cupyx"):
         return from_matrix(runtime, edges, wanted.weight)
@@ -90,6 +98,45 @@ def edge_columns(runtime: Runtime, edges: Any, wanted: Wanted) -> EdgeColumns:
     return _from_pairs(list(edges), wanted.weight)
 
 
+def _two_mode_matrix(given: Any, wanted: Wanted) -> EdgeColumns | None:
+    """A sparse matrix, or a dense one or a frame of numbers that is too wide to list edges."""
+    library, shape = library_of(given), list(getattr(given, "shape", ()))
+    if len(shape) != 2 or wanted.placed or (library != "scipy" and shape[1] <= 3):
+        return None
+    if library in ("scipy", "numpy"):
+        return from_named_matrix(
+            given, wanted.weight, *(pd.Series(np.arange(size)) for size in shape)
+        )
+    if library == "pandas" and not isinstance(given.index, pd.RangeIndex) and _is_matrix(given):
+        names = (given.index.to_series(), given.columns.to_series())
+        edges = from_named_matrix(given.fillna(0).to_numpy(float), wanted.weight, *names)
+        edges.names = [given.index.name or "", given.columns.name or ""]
+        return edges
+    return None
+
+
+def _is_matrix(frame: Frame) -> bool:
+    """As `pivot` and `crosstab` make them, or with ids that are words."""
+    is_named = frame.columns.name is not None or frame.index.dtype.kind == "O"
+    return is_named and all(each.kind in "biuf" for each in frame.dtypes)
+
+
+def with_ends(frame: Frame, wanted: Wanted, count_from: int | None = None) -> Wanted:
+    """The same request, with the ends that a frame's names and values show."""
+
+    def sample(is_spread: bool) -> list[list[str]]:
+        step = max(len(frame) // ends.SAMPLE_ROWS, 1)
+        rows = on_host(
+            frame.iloc[slice(None, None, step) if is_spread else slice(200), : ends.MOST_COLUMNS]
+        )
+        return [
+            each.astype(str).mask(each.isna(), "").tolist()
+            for _, each in rows.astype(object).items()
+        ]
+
+    return ends.settled(wanted, list(frame.columns), sample, count_from)
+
+
 def _from_frame(runtime: Runtime, frame: Frame, wanted: Wanted) -> EdgeColumns:
     names = list(frame.columns)
     is_labelled_matrix = isinstance(frame, pd.DataFrame) and frame.index.equals(frame.columns)
@@ -99,10 +146,19 @@ def _from_frame(runtime: Runtime, frame: Frame, wanted: Wanted) -> EdgeColumns:
         and (len(names) > 3 or names[:2] != [0, 1][: len(names)])
     ):
         return from_named_matrix(frame.to_numpy(), wanted.weight, frame.index.to_series())
-    places = wanted.choose(names)
-    ends = [whole_numbers(frame.iloc[:, place]) for place in places[:2]]
+    places = with_ends(frame, wanted).choose(names)
+    notes = wanted.notes(names, places)
+    if wanted.drops_blanks:
+        first, second = (_is_blank(frame.iloc[:, place]) for place in places[:2])
+        notes += on_blanks(int((first | second).sum()))
+        frame = frame[~(first | second)]
+    columns = [whole_numbers(frame.iloc[:, place]) for place in places[:2]]
     weights = float_weights(frame.iloc[:, places[2]]) if len(places) > 2 else None
-    return EdgeColumns(ends, weights, notes=wanted.notes(names, places))
+    return EdgeColumns(columns, weights, notes=notes, names=[names[place] for place in places[:2]])
+
+
+def _is_blank(column: Frame) -> Frame:
+    return column.isna() | column.isin([""]) if column.dtype.kind == "O" else column.isna()
 
 
 def _from_array(runtime: Runtime, array: Array, wanted: Wanted) -> EdgeColumns:
@@ -123,8 +179,12 @@ def _from_array(runtime: Runtime, array: Array, wanted: Wanted) -> EdgeColumns:
     if width not in (2, 3) and not (wanted.placed and width):
         raise InputError(
             f"an array of shape {array.shape} is neither pairs, with a row for each edge, nor a "
-            "square adjacency matrix" + (". Transpose it" if n_rows == 2 else "")
+            "square adjacency matrix"
+            + (". Transpose it" if n_rows == 2 else "")
+            + f". {ends.AS_POINTS}"
         )
+    if array.dtype.kind == "f":  # which may be coordinates
+        with_ends(pd.DataFrame(to_host(array[: ends.SAMPLE_ROWS])), wanted)
     places = list(wanted.choose(range(width)))
     columns = [runtime.frames.Series(runtime.xp.ascontiguousarray(array[:, at])) for at in places]
     weights = float_weights(columns[2]) if len(places) > 2 else None

@@ -11,7 +11,7 @@ import pandas as pd
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import attributes
 from gpu_overcomm.io.edges import EdgeColumns, float_weights
-from gpu_overcomm.io.tables.columns import COUNTS, WEIGHT
+from gpu_overcomm.io.tables.columns import COUNTS, DISTANCE, weight_role
 from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.runtime.ids import id_column
 from gpu_overcomm.wording import shown
@@ -36,10 +36,13 @@ def with_values(edges: EdgeColumns, values: Sequence[Any], weight: Hashable) -> 
 
 
 def _attribute_name(names: Collection[Hashable], weight: Hashable) -> Hashable:
-    if weight in (True, COUNTS) and (place := WEIGHT.find(list(names))) is not None:
+    if (
+        weight in (True, COUNTS, DISTANCE)
+        and (place := weight_role(weight).find(list(names))) is not None
+    ):
         return list(names)[place]
     if weight not in names and weight is not COUNTS:
-        missing = "weights" if weight is True else f"attribute {shown(weight)}"
+        missing = "weights" if weight in (True, DISTANCE) else f"attribute {shown(weight)}"
         raise InputError(f"the edges have no {missing}. They have {shown(list(names))}")
     return weight
 
@@ -61,13 +64,14 @@ def _from_networkx(graph: Any, weight: Hashable) -> EdgeColumns:
 
 
 def _from_igraph(graph: Any, weight: Hashable) -> EdgeColumns:
-    named = "name" in graph.vs.attributes()
-    ids = id_column(graph.vs["name"] if named else range(graph.vcount()))
+    # igraph keeps a NetworkX graph's nodes under a name of its own.
+    key = next((each for each in ("name", "_nx_name") if each in graph.vs.attributes()), None)
+    ids = id_column(graph.vs[key] if key else range(graph.vcount()))
     if not ids.is_unique:
         raise InputError(f"two vertices are named {shown(ids[ids.duplicated()].iloc[0])}")
     pairs = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2)
     edges = EdgeColumns([ids.iloc[side] for side in pairs.T], nodes=[ids])
-    known = {name: graph.vs[name] for name in graph.vs.attributes() if name != "name"}
+    known = {name: graph.vs[name] for name in graph.vs.attributes() if name != key}
     edges.attributes = attributes.by_id(ids, attributes.from_objects(known))
     name = _attribute_name(graph.es.attributes(), COUNTS if weight is False else weight)
     if name is not COUNTS:

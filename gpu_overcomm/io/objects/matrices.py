@@ -8,6 +8,7 @@ import pandas as pd
 
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.edges import EdgeColumns, float_weights
+from gpu_overcomm.io.tables.columns import AS_DISTANCES
 from gpu_overcomm.primitives.csr import MOST_NODES, pair_keys
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
 from gpu_overcomm.runtime.cpu import CpuRuntime
@@ -23,7 +24,8 @@ def from_matrix(runtime: Runtime, matrix: Any, weight: Hashable, first_id: int =
     if tuple(matrix.shape) != (n_nodes, n_nodes):
         raise InputError(
             f"an adjacency matrix must be square, and this one is {tuple(matrix.shape)}. "
-            "For members and groups, use Graph.from_affiliations"
+            "If its rows and its columns are two kinds of node, pass two_mode=True. If each row is "
+            "a point, use Graph.from_points"
         )
     rows, columns, values = _entries(runtime, matrix)
     if symmetric := _is_symmetric(runtime, rows, columns, values):
@@ -31,9 +33,16 @@ def from_matrix(runtime: Runtime, matrix: Any, weight: Hashable, first_id: int =
         rows, columns, values = rows[once], columns[once], values[once]
     ids = [side.astype(xp.int64) + first_id for side in (rows, columns, xp.arange(n_nodes))]
     *ends, nodes = map(runtime.frames.Series, ids)
-    return _valued(
-        runtime, EdgeColumns(ends, nodes=[nodes], directed=not symmetric), values, weight
-    )
+    edges = EdgeColumns(ends, nodes=[nodes], directed=not symmetric)
+    edges.matrix = "symmetric" if symmetric else "square"
+    if len(values) > 0.8 * n_nodes * (n_nodes - 1) / (1 + symmetric) > 2:
+        if not symmetric and _are_coordinates(values) and (values < 0).any():
+            edges.matrix = "points"
+        elif not (rows == columns).any() and (values != values[0]).any():
+            edges.notes.append(
+                f"a full matrix with a zero diagonal may hold distances, {AS_DISTANCES}"
+            )
+    return _valued(runtime, edges, values, weight)
 
 
 def from_named_matrix(matrix: Any, weight: Hashable, *names: Frame) -> EdgeColumns:
@@ -45,7 +54,10 @@ def from_named_matrix(matrix: Any, weight: Hashable, *names: Frame) -> EdgeColum
         return edges
     rows, columns, values = _entries(runtime, matrix)
     ends = [names[0].iloc[rows], names[1].iloc[columns]]
-    return _valued(runtime, EdgeColumns(ends, nodes=list(names), two_mode=True), values, weight)
+    edges = EdgeColumns(ends, nodes=list(names), two_mode=True)
+    is_full = len(values) > 0.9 * len(names[0]) * len(names[1])
+    edges.matrix = "points" if is_full and _are_coordinates(values) else "oblong"
+    return _valued(runtime, edges, values, weight)
 
 
 def from_stored_matrix(matrix: Any, weight: Hashable, first_id: int) -> EdgeColumns:
@@ -55,6 +67,11 @@ def from_stored_matrix(matrix: Any, weight: Hashable, first_id: int) -> EdgeColu
         return from_matrix(CpuRuntime(), matrix, weight, first_id)
     sides = (pd.Series(np.arange(first_id, first_id + size)) for size in matrix.shape)
     return from_named_matrix(matrix, weight, *sides)
+
+
+def _are_coordinates(values: Array) -> bool:
+    """Counts and ratings come in whole or half steps."""
+    return values.dtype.kind in "if" and bool(((values < 0) | (values * 2 % 1 != 0)).any())
 
 
 def _entries(runtime: Runtime, matrix: Any) -> tuple[Array, Array, Array]:
@@ -67,7 +84,7 @@ def _entries(runtime: Runtime, matrix: Any) -> tuple[Array, Array, Array]:
 
 
 def _valued(runtime: Runtime, edges: EdgeColumns, values: Array, weight: Hashable) -> EdgeColumns:
-    if weight is False:
+    if weight is False or (edges.matrix == "points" and (values < 0).any()):
         return edges.pass_over(values)
     edges.weights = float_weights(runtime.frames.Series(values))
     return edges

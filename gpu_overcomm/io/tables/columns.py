@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Collection, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.wording import counted, option, shown
@@ -17,8 +18,7 @@ class Role:
 
     def rank(self, name: Hashable) -> int | None:
         """0 for the best of the usual names, or None. "From Node ID" counts as "from"."""
-        plain = _plain(name)
-        stem = re.sub(r"^(node|vertex|id)|(node|vertex|user)?(id|name|label|index)?$", "", plain)
+        plain, stem = _plain_and_stem(str(name))
         ranks = [self.usual.index(each) for each in (plain, stem) if each in self.usual]
         return 2 * ranks[0] + (plain not in self.usual) if ranks else None
 
@@ -45,7 +45,19 @@ WEIGHT = _role(
     "weight",
     "weights edgeweight wgt w strength combinedscore score value count multiplicity freq frequency",
 )
-MEMBER = _role("member", "node vertex person user actor author protein gene name id")
+_LENGTHS = _role(
+    "distance",
+    "distances dist dissimilarity length cost km kilometers kilometres miles meters metres "
+    "distancekm duration traveltime minutes",
+)
+DISTANCE = Role("weight", (*_LENGTHS.usual, *WEIGHT.usual))
+"""As a weight: distances, from a column of such a name or else from the weights' usual one."""
+
+MEMBER = _role(
+    "member",
+    "node vertex person user actor author protein gene members nodes entity entities proteins "
+    "genes name id",
+)
 GROUP = _role(
     "group",
     "community communities cluster clusters groups partition module complex circle affiliation "
@@ -62,9 +74,13 @@ _COLUMN_WORDS = _role(
     "manager student teacher advisor mentor member coauthor character speaker listener player "
     "team who whom caller callee buyer seller customer product company supplier importer exporter "
     "lender borrower donor country city airport station word tag hashtag page link first second "
-    "left right type kind relation interaction time timestamp date year rating distance",
+    "left right payer payee amount price winner loser item album book track artist type kind "
+    "relation interaction time timestamp date year rating distance",
 )
 
+
+DROPPING = "--drop-missing (drop_missing=True) leaves out such rows"
+AS_DISTANCES = "which --distances (distances=True) turns into weights"
 
 COUNTS = object()
 """As a weight: any values that the edges have, and otherwise 1 for each row."""
@@ -74,13 +90,16 @@ COUNTS = object()
 class Wanted:
     """Two id columns and maybe a weight, each by name, by position, or None for the usual one.
 
-    `weight` may also be False for none, or True to insist on one.
+    `weight` may also be False for none, or True or DISTANCE to insist on one.
     """
 
     first: Hashable | None = None
     second: Hashable | None = None
     weight: Hashable | None = False
     roles: tuple[Role, Role] = (SOURCE, TARGET)
+    found: tuple[int, int] | None = None  # the places of the ids, once their values have shown them
+    drops_blanks: bool = False  # whether a row that lacks an id is left out, and not refused
+    is_one_kind: bool = False  # whether the user has said that the ends are, whatever their names
 
     @property
     def names(self) -> list[str]:
@@ -106,19 +125,22 @@ class Wanted:
             place_of(asked, names, count_from) if _is_column(asked) else None
             for asked in (self.first, self.second, self.weight)
         ]
-        found = self.usual_pair(names) or numbered_pair(names) or (None, None)
+        found = self.found or self.usual_pair(names) or numbered_pair(names) or (None, None)
         for side, role in enumerate(self.roles):
             if places[side] is None and found[side] not in places:
                 places[side] = found[side]
             if places[side] is None and self.first != self.second:
                 places[side] = role.find(names, places)
         if places[2] is None and self.weight is not False:
-            places[2] = WEIGHT.find(names, places)
+            places[2] = weight_role(self.weight).find(names, places)
 
         free = [place for place in range(len(names)) if place not in places]
-        likely = [place for place in free if not _is_bookkeeping(names[place])]
+        likely = [place for place in free if not is_bookkeeping(names[place])]
         is_triples = list(names) in (["", "", ""], [0, 1, 2])
-        insists = self.weight is True or (self.weight is COUNTS and is_triples)
+        likely.sort(key=lambda place: place < (self.found or (0,))[0])  # weights follow the ids
+        insists = (
+            self.weight is True or self.weight is DISTANCE or (self.weight is COUNTS and is_triples)
+        )
         missing = [side for side in range(2 + insists) if places[side] is None]
         spare = likely if len(likely) >= len(missing) else free
         if len(spare) < len(missing):
@@ -132,13 +154,17 @@ class Wanted:
             raise InputError("the id and weight options must name different columns")
         return chosen
 
+    def weight_place(self, names: Sequence[Hashable], count_from: int | None) -> int | None:
+        """That of the weights, if the user has named their column."""
+        return place_of(self.weight, names, count_from) if _is_column(self.weight) else None
+
     def by_name(self, names: Sequence[Hashable]) -> "Wanted":
         """The same request for a frame read from a file, where positions count from 1."""
         first, second, weight = (
             names[place_of(asked, names, 1)] if _is_column(asked) else asked
             for asked in (self.first, self.second, self.weight)
         )
-        return Wanted(first, second, weight, self.roles)
+        return replace(self, first=first, second=second, weight=weight)
 
     def notes(self, names: Sequence[Hashable], chosen: Sequence[int]) -> list[str]:
         """What `choose` assumed, and the columns that it left out."""
@@ -151,7 +177,24 @@ class Wanted:
         if unused := [label for place, label in enumerate(labels) if place not in chosen]:
             listed = ", ".join(unused[:4]) + (", ..." if len(unused) > 4 else "")
             notes.append(f"{'columns' if len(unused) > 1 else 'column'} {listed} unused")
-        return notes
+        others = [name for place, name in enumerate(names) if place not in chosen[:2]]
+        return notes + (offer_of_distances(others) if self.weight is not DISTANCE else [])
+
+
+def on_blanks(count: int) -> list[str]:
+    return [f"{counted(count, 'row')} with a blank end dropped"] * (count > 0)
+
+
+def weight_role(asked: Hashable | None) -> Role:
+    return DISTANCE if asked is DISTANCE else WEIGHT
+
+
+def offer_of_distances(names: Sequence[Hashable]) -> list[str]:
+    """A note, if one of these columns or attributes is named as distances are."""
+    for name in names:
+        if _LENGTHS.rank(name) is not None or "distance" in _plain(name):
+            return [f"{shown(name)} may hold distances, {AS_DISTANCES}"]
+    return []
 
 
 def numbered_pair(names: Sequence[Hashable]) -> tuple[int, int] | None:
@@ -167,11 +210,15 @@ def numbered_pair(names: Sequence[Hashable]) -> tuple[int, int] | None:
 
 def is_column_word(name: str) -> bool:
     """Whether a name is one that columns often have, such as "Gene symbol" or "target_id"."""
-    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)
     roles = (SOURCE, TARGET, WEIGHT, MEMBER, GROUP, _COLUMN_WORDS)
     return not any(map(str.isdigit, name)) and any(
-        word.lower() in role.usual for role in roles for word in words if len(word) > 1
+        word in role.usual for role in roles for word in words_of(name) if len(word) > 1
     )
+
+
+def words_of(name: Hashable) -> list[str]:
+    """As in "user" and "id" for "userID"."""
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", str(name))]
 
 
 def is_among(asked: str, names: Sequence[Hashable]) -> bool:
@@ -179,7 +226,7 @@ def is_among(asked: str, names: Sequence[Hashable]) -> bool:
 
 
 def _is_column(asked: Hashable | None) -> bool:
-    return not (asked is None or asked is COUNTS or isinstance(asked, bool))
+    return not (asked is None or asked is COUNTS or isinstance(asked, bool | Role))
 
 
 def place_of(asked: Hashable, names: Sequence[Hashable], count_from: int | None) -> int:
@@ -199,9 +246,18 @@ def place_of(asked: Hashable, names: Sequence[Hashable], count_from: int | None)
     )
 
 
+@lru_cache(1024)
+def _plain_and_stem(name: str) -> tuple[str, str]:
+    plain = _plain(name)
+    stem = re.sub(
+        r"^(node|vertex|id)|(node|vertex|user)?(ids?|name|label|index|number)?$", "", plain
+    )
+    return plain, stem
+
+
 def _plain(name: Hashable) -> str:
     return re.sub(r"[\W_]", "", str(name).casefold())
 
 
-def _is_bookkeeping(name: Hashable) -> bool:
+def is_bookkeeping(name: Hashable) -> bool:
     return _plain(name) in _ROW_NUMBERS or WEIGHT.rank(name) == 0

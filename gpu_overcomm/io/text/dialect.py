@@ -16,6 +16,7 @@ from gpu_overcomm.io.text.first_rows import (
     usual_width,
 )
 from gpu_overcomm.io.text.headers import commented_header, header_row, titles_above_numbers
+from gpu_overcomm.io.text.values import is_number
 from gpu_overcomm.wording import counted, option, shown
 
 
@@ -58,7 +59,7 @@ def sniff(file: Input, hints: Hints, wanted: Wanted) -> Dialect:
     width = usual_width(body)
     if (numbered := [name for name in names if name])[:1] == ["0"] and counts_up(numbered):
         names = [name and f"column {name}" for name in names]  # so that 1 still means a position
-    if names and width == len(names) + 1 and _has_row_numbers(body):
+    if names and width == len(names) + 1 and _has_row_labels(body):
         names = ["", *names]  # R leaves its row names out of the header
     names = names or [""] * width
     return Dialect(separator, names, int(rows.lines[first]) - 1, int(rows.starts[first]), body)
@@ -71,7 +72,14 @@ def check_rows(file: Input, rows: Rows) -> None:
         raise file.error(f"the line is longer than the limit of {LONGEST_LINE:,} bytes", line)
 
 
-def _has_row_numbers(body: Sample) -> bool:
-    """They rise, with gaps where the table was filtered."""
+def _has_row_labels(body: Sample) -> bool:
+    """They rise, with gaps where the table was filtered. Or the next two columns share more ids."""
     numbers = [int(row[0]) for row in body if row[0].isdecimal() and len(row[0]) < 19]
-    return len(numbers) == len(body) > 2 and numbers == sorted(set(numbers))
+    if len(numbers) == len(body) > 2 and numbers == sorted(set(numbers)):
+        return True
+    first, second, third = ({row[at] for row in body if len(row) > at} for at in range(3))
+    return (
+        first.isdisjoint(second)
+        and 4 * len(second & third) > len(second | third)
+        and not all(map(is_number, third))
+    )

@@ -116,7 +116,12 @@ def _likeliest_separator(samples: dict[str, Sample]) -> str:
         return (alike / 100 + sum(len(row) > 1 for row in body)) / max(len(body), 1) * (width > 1)
 
     spaced, marks = samples[WHITESPACE], [mark for mark in samples if mark != WHITESPACE]
-    best = max(marks, key=lambda mark: round(fit(samples[mark]), 1), default=None)
+    # Where cells hold lists, two marks may split every row, but only one splits the header too.
+    ranks = {
+        mark: (round(fit(samples[mark]), 1), len(set(map(len, samples[mark]))) == 1)
+        for mark in marks
+    }
+    best = max(marks, key=ranks.__getitem__, default=None)
     if best is None or fit(samples[best]) == 0 or _spaces_split_too(best, samples[best], spaced):
         return WHITESPACE
     # Tabs on some lines and spaces on others.

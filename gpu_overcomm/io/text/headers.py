@@ -15,6 +15,8 @@ from gpu_overcomm.io.text.first_rows import MOST_TITLE_ROWS, Sample, counts_up, 
 from gpu_overcomm.io.text.values import is_number
 
 _FEWEST_ALIKE = 5
+_ROWS_FOR_A_KIND = 15  # with so many each, a kind that comes only once is a name
+_BEGINS_AS_A_DATE = re.compile(r"\d{1,4}[-/:]\d\d?[-/:]\d").match
 _TRAITS: tuple[Callable[[str], bool], ...] = (
     str.isupper,
     str.islower,
@@ -61,9 +63,13 @@ def _stands_apart(row: list[str], below: Sample, data: bytes) -> bool:
     under = [[later[place] for later in below] for place in range(len(row))]
     if row[0] == "" and counts_up(under[0]):
         return True
-    if row[0] == "0" and counts_up(row):  # pandas' default names
-        return not any(map(is_number, under[0] + under[1])) or any(
-            all(not value.isdigit() for value in column) for column in under[2:]
+    if row[:2] == ["0", "1"]:  # pandas' default names, beside which a user may have added more
+        heads_words = not any(map(is_number, under[0] + under[1]))
+        if counts_up(row):
+            return heads_words or any(not any(map(str.isdigit, column)) for column in under[2:])
+        return heads_words or any(
+            not is_number(name) and all(map(is_number, column))
+            for name, column in zip(row, under, strict=True)
         )
     pairs = [(name, column) for name, column in zip(row, under, strict=True) if name]
     names = [name for name, _ in pairs[:2]]
@@ -100,7 +106,12 @@ def _is_unlike(name: str, column: list[str]) -> bool:
 def _heads_numbers_or_kinds(name: str, column: list[str]) -> bool:
     if is_number(name) or name in column:
         return False
-    return all(map(is_number, column)) or (len(set(column)) == 1 and len(column) >= _FEWEST_ALIKE)
+    if all(map(is_number, column)) or (
+        all(map(_BEGINS_AS_A_DATE, column)) and not _BEGINS_AS_A_DATE(name)
+    ):
+        return True
+    n_kinds = len(set(column))
+    return len(column) >= (_FEWEST_ALIKE if n_kinds == 1 else _ROWS_FOR_A_KIND * n_kinds)
 
 
 def _occurs_twice(name: str, data: bytes) -> bool:
@@ -153,6 +164,13 @@ def commented_header(rows: Rows, separator: str, body: Sample, wanted: Wanted) -
         header = Rows(above[-1].lstrip("#% \t").encode(), mark)
         names = header.row(0) if len(header) else []
         named = wanted.names and all(columns.is_among(name, names) for name in wanted.names)
-        if len(names) == usual_width(body) and (named or _has_usual_names(names, body, wanted)):
+        is_known = bool(named) or _has_usual_names(names, body, wanted)
+        # Unlike a remark, a header has the table's own separator, and names that columns have.
+        is_known |= (
+            mark != WHITESPACE
+            and len(names) > 1
+            and 2 * sum(map(columns.is_column_word, names)) >= len(names)
+        )
+        if len(names) == usual_width(body) and is_known:
             return names
     return []

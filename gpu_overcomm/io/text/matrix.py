@@ -20,7 +20,7 @@ from gpu_overcomm.io.text.first_rows import (
 from gpu_overcomm.runtime.base import Array, Frame
 from gpu_overcomm.wording import shown
 
-_NOTHING = r"^(-?0*[.,]?0*([eE][+-]?0+)?|NA|NaN|nan|FALSE|False|false)$"
+_NOTHING = r"^(-?0*([.,]0*)?([eE][+-]?0+)?|NA|NaN|nan|FALSE|False|false)$"
 _TRUE = "^(TRUE|True|true)$"
 _TOTAL = r"(?i)(grand )?totals?|sum|all"
 

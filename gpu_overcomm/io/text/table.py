@@ -9,18 +9,19 @@ import pyarrow.compute as pc
 
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.inputs import Input
-from gpu_overcomm.io.tables.columns import Wanted
-from gpu_overcomm.io.text import values
+from gpu_overcomm.io.tables.columns import DROPPING, SOURCE, Wanted, on_blanks
+from gpu_overcomm.io.text import ends, values
 from gpu_overcomm.io.text.clean import read_clean
 from gpu_overcomm.io.text.dialect import Dialect, check_rows, sniff
 from gpu_overcomm.io.text.fields import Rows
-from gpu_overcomm.io.text.first_rows import Hints
+from gpu_overcomm.io.text.first_rows import MOST_TITLE_ROWS, SAMPLE_ROWS, Hints
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.wording import counted, option, shown
 
 # What may follow a row's usual fields: a comment, NetworkX's attributes, or an optional weight.
 _HARMLESS_SURPLUS = r"^([#%{]|-?\d*\.\d+([eE][+-]?\d+)?$)"
+_PIECES, _PIECE_BYTES = 20, 1 << 16
 
 
 class TextTable:
@@ -41,6 +42,8 @@ class TextTable:
             len(row) > 2 and row[2].startswith("{") for row in self.dialect.sample
         )
         try:
+            if not self._has_attributes:
+                wanted = self._wanted = ends.settled(wanted, names, self._columns, count_from=1)
             self.places = wanted.choose(names, count_from=1)
         except InputError as error:
             if not self._has_attributes:
@@ -90,6 +93,10 @@ class TextTable:
                 self._file.notes.append(
                     f"{counted(int((~is_data).sum()), 'repeated header')} skipped"
                 )
+        if self._wanted.drops_blanks:
+            is_blank = pc.or_(*(rows.column(at).is_null() for at in self.places[:2]))
+            self._file.notes += on_blanks(int((is_data & np.asarray(is_blank)).sum()))
+            is_data = is_data & ~np.asarray(is_blank)
         kept = np.flatnonzero(is_data)
         if not self._wanted.placed or any(dialect.names):
             self._refuse_ragged(rows, kept)
@@ -104,12 +111,40 @@ class TextTable:
             row = kept[pc.index(pc.or_(ids[0].is_null(), ids[-1].is_null()), True).as_py()]
             raise self._file.error(
                 f"the row {shown(rows.row(row))} lacks an id. Mend it, or set "
-                f"{option('separator')} or {option('skip_rows')}",
+                f"{option('separator')} or {option('skip_rows')}"
+                + f". {DROPPING}"
+                * (self._wanted.roles[0] is SOURCE),
                 rows.lines[row],
             )
         if self._hints.comments is None:
             self._refuse_hashtags(ids)
         return ids
+
+    def _columns(self, is_spread: bool) -> list[list[str]]:
+        """A sorted file's first rows may be all of one node, so they are joined by later ones."""
+        data, dialect, rows = self._file.data, self.dialect, self.dialect.sample
+        if is_spread and len(rows) >= SAMPLE_ROWS - MOST_TITLE_ROWS:
+            step = max((len(data) - dialect.start) // _PIECES, 1)
+            for start in range(dialect.start + step, len(data), step):
+                piece = data[start : start + min(step, _PIECE_BYTES)]
+                piece = piece[piece.find(b"\n") + 1 : piece.rfind(b"\n") + 1]
+                found = Rows(
+                    piece,
+                    dialect.separator,
+                    self._hints.comment_marks,
+                    0,
+                    ends.SAMPLE_ROWS // _PIECES,
+                )
+                rows = rows + [
+                    row
+                    for row in found.lists(ends.MOST_COLUMNS + 1)
+                    if len(row) == min(len(dialect.names), ends.MOST_COLUMNS + 1)
+                ]
+        places = range(min(len(dialect.names), ends.MOST_COLUMNS))
+        return [
+            [row[at] if at < len(row) else "" for row in rows if row != dialect.names]
+            for at in places
+        ]
 
     def _split(self, skipped_lines: int) -> Rows:
         marks = self._hints.comment_marks

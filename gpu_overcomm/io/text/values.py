@@ -18,7 +18,7 @@ Blame = Callable[[str, int], InputError]
 """Makes the error for a problem in the row with this number."""
 
 _IS_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?").fullmatch
-PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+PLAIN_NUMBER = r"^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$"
 # Far below the largest double, so that no sum of weights overflows.
 _HEAVIEST = 1e200
 

@@ -47,8 +47,7 @@ class Inside(NamedTuple):
 
     def under(self, chance: Chance) -> Edges:
         """The edges, where each place is measured as its node is in the whole graph."""
-        zoom = chance.zoom if chance.zooms is None else chance.zooms[self.nodes]
-        return self.edges.under(Chance(chance.strengths[self.nodes], chance.volume, zoom=zoom))
+        return self.edges.under(chance.at(self.nodes))
 
     def places_of(self, inner: Csr, holders: Array) -> Csr:
         """Each set as places in its holder, without the members that have none there."""

@@ -6,12 +6,12 @@ from math import log2
 import numpy as np
 
 from gpu_overcomm.methods.scales import tuning
-from gpu_overcomm.primitives import louvain
+from gpu_overcomm.primitives import csr, louvain
 from gpu_overcomm.primitives.chance import share_by_chance
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.modularity import arcs_in_groups, weighed_by_runs
 from gpu_overcomm.primitives.partitions import Partition, max_by_label, numbered
-from gpu_overcomm.runtime.base import Array, Runtime, to_host
+from gpu_overcomm.runtime.base import Array, Runtime
 
 
 def optimised(edges: Edges, start: Array | None, resolution: float, seed: int) -> Partition:
@@ -47,7 +47,10 @@ def consensus(edges: Edges, runs: Array, seed: int) -> Partition:
 def modularity(edges: Edges, groups: Partition) -> float:
     """At resolution 1. Nodes with NO_GROUP add nothing."""
     inside = int(edges.filtered(arcs_in_groups, groups.labels).chance.strengths.sum())
-    volumes, total = to_host(edges.chance.volumes(edges.runtime, *groups)), edges.chance.volume
+    members = csr.transpose_unsorted(
+        edges.runtime, groups.placed_memberships(edges.runtime), groups.n_groups
+    )
+    volumes, total = edges.chance.inner_volumes(edges.runtime, members), edges.chance.volume
     return inside / total - float(share_by_chance(volumes, volumes, total).sum())
 
 

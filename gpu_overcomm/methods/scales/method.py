@@ -279,10 +279,11 @@ def _started(
         and (blend := blended(run, features, feature_weight, options.seed)).graph
     ):
         seen, rows = blend.graph, blend.graph.rows.on(run.runtime)
-    job = options.job(
-        LocalEdges(run.runtime, rows).filtered(positive_edges), rows.weights is not None
-    )
-    job = replace(job, of_points=seen.of_points)
+    # Links between alike nodes may join one side to itself.
+    is_second = run.runtime.array(seen.sides.is_second) if seen.sides and not blend.graph else None
+    edges = LocalEdges(run.runtime, rows, is_second=is_second).filtered(positive_edges)
+    job = options.job(edges, rows.weights is not None)
+    job = replace(job, of_points=seen.of_points, has_cores=is_second is None and not seen.of_points)
     if blend.share >= tuning.FEW_FEATURES:
         job = replace(job, has_cores=False, vouching=blend.vouching)
     return job, seen, records_of(run, job, blend)

@@ -84,10 +84,23 @@ def overlapping(edges: Edges, partition: Partition, resolution: Array | float) -
     runtime = edges.runtime
     keys = membership_keys(runtime, partition.labels)
     groups = csr.from_keys(runtime, keys, partition.n_groups)
-    median_ties = set_passes.medians(runtime, groups, edges.member_ties(groups))
+    median_ties = _usual_ties(edges, groups)
     strictness = runtime.xp.maximum(runtime.xp.ones(edges.n_nodes), resolution).astype("float32")
     joins = edges.joins(partition, strictness, median_ties)
     return csr.from_keys(runtime, runtime.xp.concatenate([keys, joins]), partition.n_groups)
+
+
+def _usual_ties(edges: Edges, groups: Csr) -> Array:
+    """The tie that makes an outsider a member of each group, or of each of its two sides."""
+    runtime, xp, ties = edges.runtime, edges.runtime.xp, edges.member_ties(groups)
+    if (sides := edges.chance.sides) is None:
+        return set_passes.medians(runtime, groups, ties)
+    halves = 2 * csr.row_numbers(runtime, groups) + (sides.halves[1] > 0)[groups.targets]
+    order, sizes = xp.argsort(halves), sum_by_label(runtime, halves, None, 2 * groups.n_rows)
+    by_side = Csr(csr.offsets_of(runtime, sizes[sizes > 0]), groups.targets[order])
+    usual = xp.zeros(len(sizes), xp.int64)
+    usual[sizes > 0] = set_passes.medians(runtime, by_side, ties[order]) * tuning.TWO_MODE_TIE
+    return usual
 
 
 def kept_distinct(runtime: Runtime, grown: Csr, groups: Partition) -> Csr:

@@ -90,6 +90,7 @@ def divides(table: Evidence, parts: Parts) -> Array:
     """Whether a level is neither one lump, nor shattered, nor far finer than the cores."""
     counts = table.n_communities
     is_past_cores = (table.resolution > tuning.USUAL_TOP) & (counts >= counts[CORES])
+    is_past_cores &= table.n_missing[CORES] > 0  # or else they were never looked for
     is_useful = (2 * table.placed >= 1) & ~is_past_cores & (table.largest < 1)
     is_useful[CORES] = True
     return is_useful & (counts > 1)

@@ -100,6 +100,10 @@ LAST_RESORT = (
     1024  # a group that has reached min_size that way counts as this many times less close
 )
 
+# A two-mode graph has no cores to find its overlaps, so a node joins a further group with this
+# share of the median tie on its own side; measured.
+TWO_MODE_TIE = 0.5
+
 # A given number of communities.
 SCRAP = 10  # a component this many times smaller than the mean community is not worth one
 COUNT_STARTS = 2  # levels that are merged down to it on a small graph; measured

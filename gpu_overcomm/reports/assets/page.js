@@ -108,7 +108,8 @@ async function chooseCommunity(number) {
     caption(level, other.number) + (other.shared ? ` (${whole(other.shared)} shared)` : "")));
   part("chosen-lists").replaceChildren(
     ...(closeChips.length ? [element("h3", {}, "Closest communities"), ...closeChips] : []),
-    element("h3", {}, "Members, the most central first"), ...nodeChips(level, known),
+    ...bySide(data.sides ? "the most central first" : "Members, the most central first").flatMap(([heading, side]) => (
+      [element("h3", {}, heading), ...nodeChips(level, onSide(known, side))])),
     known.length < size ? note(`To keep this file small, it has ${known.length} of them. The file that gpu-overcomm communities writes has all.`) : "");
   showPane("chosen");
   part("pane-chosen").scrollTop = 0;
@@ -151,7 +152,7 @@ function offerLevels() {
   part("slider").oninput = () => chooseLevel(part("slider").valueAsNumber);
 }
 
-part("graph").textContent = `${counted(data.nNodes, "node")}, ${counted(data.nEdges, data.isWeighted ? "weighted edge" : "edge")}`;
+part("graph").textContent = `${counted(data.nNodes, "node")}${data.sides ? ` (${data.sideNames.map((name, at) => `${name}: ${whole(data.sideCounts[at])}`).join("; ")})` : ""}, ${counted(data.nEdges, data.isWeighted ? "weighted edge" : "edge")}`;
 for (const name of PANES) part(`tab-${name}`).onclick = () => showPane(name);
 part("search").oninput = search;
 part("search").onkeydown = (event) => {

@@ -8,9 +8,14 @@ const pValue = (p) => (p < 1e-30 ? "p < 1e-30" : `p = ${p < 0.001 ? p.toExponent
 const counted = (count, noun, plural = `${noun}s`) => `${whole(count)} ${count === 1 ? noun : plural}`;
 const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 const numbersText = (level, numbers) => numbers.slice(0, 12).map((number) => `#${level.tag(number)}`).join(", ") + (numbers.length > 12 ? ", …" : "");
-const centralNames = (level, number, most) => Array.from(level.membersOf(number).subarray(0, most), (node) => data.names[node]).join(", ");
+const onSide = (nodes, side) => (side ? nodes.filter((node) => data.sides[node] === side) : nodes);
+const centralNames = (level, number, most, side) => Array.from(
+  onSide(level.membersOf(number).subarray(0, data.mostDrawn), side).subarray(0, most), (node) => data.names[node]).join(", ");
+const sideName = (node) => (data.sides ? data.sideNames[data.sides[node] - 1] : "");
+// A heading and a side for each list of members.
+const bySide = (heading) => (data.sides ? data.sideNames.map((name, at) => [`${name}, ${heading}`, at + 1]) : [[heading, 0]]);
 const caption = (level, number) => `#${level.tag(number)} ${shortened(level.titles[level.rows.get(number)] ?? "", 24)}`.trim();
-const fullName = (node) => data.names[node] + (data.ids && data.ids[node] !== data.names[node] ? ` (${data.ids[node]})` : "");
+const fullName = (node) => (data.sides ? `${sideName(node)}: ` : "") + data.names[node] + (data.ids && data.ids[node] !== data.names[node] ? ` (${data.ids[node]})` : "");
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -25,6 +30,7 @@ const fact = (value, name, title = "") => element("div", { title }, element("b",
 const REPEATS = "That tells whether it would repeat, and not whether it is true";
 const MEASURES = [
   ["size", "members", whole, "The nodes in the community"],
+  ...(data.sideNames ?? []).map((name, at) => [`size_${at + 1}`, name, whole, `Its members on side ${at + 1}`]),
   ["density", "density", fraction, "The share of its pairs of members that are joined"],
   ["conductance", "conductance", fraction, "The share of its members' edges that leave it. Lower is better"],
   ["above_chance", "above chance", times, "Its edges, as a multiple of what a random graph with these degrees would give it"],
@@ -32,7 +38,7 @@ const MEASURES = [
   ["confidence", "confidence", fraction, `The mean share of perturbed runs that keep a member. ${REPEATS}`],
   ["stability", "stability", fraction, `How much of it comes back in perturbed runs. ${REPEATS}`],
 ];
-const FOR_WIDE_WINDOWS = ["density", "above_chance"];
+const FOR_WIDE_WINDOWS = ["density", "above_chance", ...(data.sides ? ["size", "conductance"] : [])];
 const measuresOf = (level) => MEASURES.filter(([key]) => key in level.columns);
 
 function communityColumns(level, colours = level.colours) {
@@ -56,13 +62,15 @@ function communityColumns(level, colours = level.colours) {
       help: "The value that is most surprisingly common in it, if any is, and the share of members that have it",
       show: (value, number) => `${shortened(value, 14)} (${percent(level.value("share", number))})`,
     }]),
-    { name: "most central", isText: true, value: listed((number) => centralNames(level, number, 5)), help: "The members that are most tied to it" },
+    ...bySide("most central").map(([name, side]) => (
+      { name, isText: true, value: listed((number) => centralNames(level, number, 5, side)), help: "The members that are most tied to it" })),
   ];
 }
 
 function bridgeColumns(level) {
   return [
     { name: "node", isText: true, value: ([node]) => data.names[node] },
+    ...(data.sides ? [{ name: "side", isText: true, value: ([node]) => sideName(node) }] : []),
     { name: "spread", value: ([, spread]) => spread, show: fraction, help: "It is k for a node whose edges divide equally among k communities" },
     { name: "degree", value: ([node]) => data.degrees[node], show: whole },
     { name: "in", value: ([node]) => level.counts[node], show: whole, help: "The number of its communities" },

@@ -72,7 +72,8 @@ class Comparison:
     @cached_property
     def numbers(self) -> Array:
         """For each earlier node, its number now. Those that are gone come after the graph's."""
-        now, then = comparable(self.ids, self.earlier.ids)
+        record = self.earlier.record
+        now, then = comparable(self.ids, record.ids_in(self.graph) if record else self.earlier.ids)
         if now.equals(then):
             return np.arange(len(now), dtype=np.int32)
         if is_text(then) and not is_text(now) and (as_text := now.map(str)).is_unique:

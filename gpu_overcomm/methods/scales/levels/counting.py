@@ -9,7 +9,6 @@ from gpu_overcomm.methods.scales import ladder, tuning
 from gpu_overcomm.methods.scales.job import Job
 from gpu_overcomm.methods.scales.placing import connected_pieces, large_groups, mended_groups
 from gpu_overcomm.primitives import csr
-from gpu_overcomm.primitives.chance import share_by_chance
 from gpu_overcomm.primitives.components import joined_labels
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered
@@ -136,8 +135,7 @@ def _closest_pairs(
     arcs = arcs[xp.argsort(csr.pair_keys(runtime, sources[arcs], rows.targets[arcs]))]
     lows, highs = sources[arcs], rows.targets[arcs]
     assert rows.weights is not None
-    strengths, volume = edges.chance.strengths, edges.chance.volume
-    by_chance = share_by_chance(strengths[lows], strengths[highs], volume)
+    by_chance, volume = edges.chance.share_between(lows, highs), edges.chance.volume
     scores = rows.weights[arcs] * (2**edges.chance.shift / volume) - resolution * by_chance
     best = xp.argsort(-scores, kind="stable")[:count]
     return lows[best], highs[best]

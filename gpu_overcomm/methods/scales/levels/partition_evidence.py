@@ -38,8 +38,9 @@ def examined(
     runtime, chance, nodes = copies.runtime, copies.edges.chance, None
     if is_cut:
         nodes = runtime.xp.flatnonzero(parts.labels != len(parts) - 1)
-        strengths = chance.strengths.reshape(copies.count, -1)[:, nodes]
-        chance = replace(chance, strengths=strengths.ravel())
+        chance = chance.at(
+            (runtime.xp.arange(copies.count)[:, None] * copies.n_nodes + nodes).ravel()
+        )
     originals = _Stack.of(parts, [Runs.of(level.original) for level in levels], nodes)
     copied = _Stack.of(parts, [level.copied for level in levels], nodes)
     finer = _Stack.of(parts, [level.finer or level.copied for level in levels], nodes)
@@ -50,7 +51,7 @@ def examined(
     largest = to_host(max_by_label(runtime, cells, sizes, count * len(parts)))
     like_finer = examiner.agreement(earlier, finer.next_runs(finer.groups.sizes(runtime)), count)
     labels = runtime.xp.concatenate([level.copied.labels.reshape(1, -1) for level in levels])
-    volumes = chance.volumes_of_sets(runtime, copied.members.rows)
+    volumes = chance.inner_volumes(runtime, copied.members.rows)
     return Evidence(
         resolution=np.array([level.resolutions[: 1 if is_cut else None] for level in levels]),
         n_communities=examiner.sums(cells, is_large, count),
