@@ -21,6 +21,13 @@ from gpu_overcomm.plot.figures import offscreen_axes
 POINTS, TRUTH = make_blobs([200, 150, 100], 12, random_state=0)
 
 
+@pytest.fixture(autouse=True)
+def _strings_that_anndata_can_write():
+    """Before 0.13 it cannot write those of pandas 3."""
+    with pd.option_context("future.infer_string", False):
+        yield
+
+
 @pytest.fixture
 def adata():
     kinds = pd.Categorical(np.array(["T", "B", "NK"])[TRUTH])

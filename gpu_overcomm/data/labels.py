@@ -39,7 +39,7 @@ def labels_of(cover: CoverRecord) -> Frame:
     numbers, labels = csr.row_numbers(CpuRuntime(), sets), np.full(len(ids), NO_LABEL)
     column = cover.columns_per(Per.MEMBERSHIP).get("strength")
     strengths = np.zeros(len(numbers)) if column is None else to_host(column.values).round(6)
-    ranked = np.lexsort((-strengths, sets.targets))
+    ranked = np.lexsort((cover.names[numbers], -strengths, sets.targets))
     homes = ranked[csr.run_starts(CpuRuntime(), sets.targets[ranked])]
     labels[sets.targets[homes]] = cover.names[numbers[homes]]
     index = cover.own_ids

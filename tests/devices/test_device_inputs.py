@@ -117,7 +117,8 @@ def test_bad_frames(gpu, column, value, message):
         oc.Graph.from_edges(import_module("cudf").from_pandas(frame), weight=True)
 
 
-def test_device_data_never_visits_the_host(simulated):
+def test_device_data_never_visits_the_host(simulated, monkeypatch):
+    monkeypatch.setattr("gpu_overcomm.io.text.ends.SAMPLE_ROWS", 50)
     cudf, cupy = import_module("cudf"), import_module("cupy")
     matrix = cupyx_matrix(nx.to_scipy_sparse_array(overlapping()))
     for edges in (
@@ -131,7 +132,9 @@ def test_device_data_never_visits_the_host(simulated):
         assert isinstance(cover.to_frame(), cudf.DataFrame)
         # Only counts move, and each plan's table of classes, whose size is fixed.
         assert set(simulated.transfers("to device")) == {8 * CLASSES}
-        assert set(simulated.transfers("to host")) <= {1, 4, 8, 16, 16 * CLASSES}
+        # But where three columns have no names, the first rows must show which are the ends.
+        sample = edges[:50].nbytes if isinstance(edges, cupy.ndarray) else 1
+        assert set(simulated.transfers("to host")) <= {1, 4, 8, 16, 16 * CLASSES, sample}
 
 
 def test_a_graph_moves_there_and_back(gpu):

@@ -42,7 +42,7 @@ def edge_list_table(file: Input, hints: Hints, wanted: Wanted, later_lines: int 
     table = TextTable(file, hints, wanted)
     dialect = table.dialect
     table.other_readings = doubts.other_readings(dialect.sample)
-    is_settled = wanted.second is not None or wanted.usual_pair(dialect.names)
+    is_settled = bool(wanted.second is not None or wanted.usual_pair(dialect.names))
     is_settled = is_settled or tuple(table.places[:2]) in set(
         named_pairs(wanted, dialect.names)
     ) - {(0, 1)}

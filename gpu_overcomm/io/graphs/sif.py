@@ -11,7 +11,7 @@ from gpu_overcomm.io.edges import EdgeColumns
 from gpu_overcomm.io.inputs import Input
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.tables import columns
-from gpu_overcomm.io.text import values
+from gpu_overcomm.io.text import headers, values
 from gpu_overcomm.io.text.first_rows import first_rows, usual_width
 from gpu_overcomm.wording import counted
 
@@ -35,6 +35,7 @@ def recognises(file: Input, request: Request) -> bool:
         and not any(map(values.is_number, kinds))
         and not kinds & (sources | targets)
         and not _has_header(sample)
+        and headers.header_row(sample, request.wanted, None, file.data) is None
         and not _has_values(linked)
         and all(map(values.is_number, sources)) == all(map(values.is_number, targets))
         and 4 * len(sources & targets) >= min(len(sources), len(targets))

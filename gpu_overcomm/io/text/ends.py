@@ -166,7 +166,9 @@ def settled(
     if not is_open or wanted.roles != (SOURCE, TARGET) or len(names) < 2:
         return wanted
     usual = wanted.usual_pair(names)
-    if usual and SOURCE.rank(names[usual[0]]) == 0 == TARGET.rank(names[usual[1]]):
+    if usual and (
+        len(names) == 2 or SOURCE.rank(names[usual[0]]) == 0 == TARGET.rank(names[usual[1]])
+    ):
         return wanted
     try:
         taken = wanted.weight_place(names, count_from)

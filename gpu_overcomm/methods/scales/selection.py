@@ -51,7 +51,7 @@ def judge(table: Evidence, parts: Parts) -> Verdict:
     is_sharp = is_listed & (steady >= tuning.SHARP_BORDER)
     is_narrow = 1 - table.inside <= tuning.NARROW_BORDER * (1 - table.by_chance)
     is_soft = (steady >= tuning.SOFT_BORDER) & (table.resolution <= 1)
-    has_border = (is_sharp & is_narrow)[1:].any(axis=0)
+    has_border = (is_sharp & (is_narrow | (not parts.of_points)))[1:].any(axis=0)
     contends = is_listed & (
         ~is_cloud | has_border & (is_sharp | is_soft) & np.isfinite(table.resolution)
     )

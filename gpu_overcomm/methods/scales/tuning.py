@@ -90,7 +90,7 @@ CLOUD_INSIDE = 0.5
 CLOUD_AGREEMENT = 0.9
 CLOUD_PREDICTION = 0.4
 SHARP_BORDER = 0.8  # a steadiness that cuts through one cloud seldom reach, and real borders do
-NARROW_BORDER = 0.15  # of the edges that chance would cut; a small cloud has no border as narrow
+NARROW_BORDER = 0.15  # of the edges that chance would cut; a small cloud has none as narrow
 SOFT_BORDER = 0.6  # and one that coarse cuts through a large cloud do not
 
 # Groups below min_size merge in pairs that choose each other. A chain could make that take a round
