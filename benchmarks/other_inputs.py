@@ -1,4 +1,4 @@
-"""The accuracy on points, with node features and on two-mode graphs, as Markdown tables.
+"""The accuracy on points, with node features, on two-mode graphs and on others' planted graphs.
 
     GPU_OVERCOMM_DATA=path/to/data python benchmarks/other_inputs.py
 
@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 from statistics import mean, median
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 from accuracy import SEEDS, find, listed, nmi, print_header, print_row
@@ -64,13 +65,38 @@ def two_mode(data: Path) -> None:
     for name in names_in(data / "two-mode"):
         folder = data / "two-mode" / name
         graph = oc.read_graph(folder / "edges.txt.gz", two_mode=True, weight=False)
-        truth, n_first = oc.read_cover(folder / "truth.txt.gz"), int((folder / "sides.txt").read_text())
+        truth, n_first = (
+            oc.read_cover(folder / "truth.txt.gz"),
+            int((folder / "sides.txt").read_text()),
+        )
         scores = np.zeros((2, len(SEEDS)))
         for at, seed in np.ndindex(scores.shape):
             found = find(("communities", "leiden")[at], graph, truth, seed)
             firsts = ({node for node in each if node < n_first} for each in found)
             scores[at, seed] = oc.metrics.nmi([s for s in firsts if len(s) >= 5], truth, n_first)
         print_row(name, *(f"{each:.3f}" for each in scores.mean(axis=1)))
+
+
+def unseen_models() -> None:
+    """NetworkX's generators, which played no part in choosing any constant. Keep it so."""
+    sizes = [800, 400, 200, 100, 50]
+    chances = np.full((5, 5), 0.003) + np.diag(10 / np.array(sizes))
+    caves = nx.relaxed_caveman_graph(100, 15, 0.4, seed=0)
+    caves.graph["partition"] = np.arange(1500).reshape(100, 15).tolist()
+    models = {
+        "equal blocks": nx.planted_partition_graph(4, 500, 0.02, 0.004, seed=0),
+        "uneven blocks": nx.stochastic_block_model(sizes, chances.tolist(), seed=0),
+        "Gaussian sizes": nx.gaussian_random_partition_graph(2000, 50, 10, 0.2, 0.005, seed=0),
+        "rewired cliques": caves,
+    }
+    print_header("model", *(methods := ("communities", "leiden", "infomap")))
+    for name, model in models.items():
+        graph, truth = oc.Graph.from_edges(model), oc.Cover(model.graph["partition"])
+        scores = (
+            mean(nmi(find(method, graph, truth, seed), graph, truth) for seed in SEEDS)
+            for method in methods
+        )
+        print_row(name, *(f"{each:.3f}" for each in scores))
 
 
 def neighbors() -> None:
@@ -87,4 +113,5 @@ def neighbors() -> None:
 if __name__ == "__main__":
     for table in (points, features, two_mode):
         table(Path(os.environ["GPU_OVERCOMM_DATA"]))
+    unseen_models()
     neighbors()

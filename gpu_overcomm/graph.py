@@ -62,6 +62,11 @@ class Graph:
 
         Parameters
         ----------
+        edges
+            A pandas, Polars, Arrow or cuDF frame; a list or a NumPy or CuPy array of pairs; a
+            SciPy, cupyx or dense square matrix; a mapping from node to neighbours; an AnnData; or a
+            graph of NetworkX, igraph, NetworKit or cuGraph. A 2 by 2 or 3 by 3 array may be pairs
+            or a matrix, and is refused.
         source, target
             A frame's id columns. By default their names or their values show which they are.
         weight
@@ -78,11 +83,24 @@ class Graph:
             Whether the two ends are different kinds of node, as users and films are, or a matrix's
             rows and columns. By default the columns' names decide, with a note.
         distances
-            Takes the values as distances, so that a smaller one gives a greater weight.
+            Takes the values as distances. A distance d gets the weight 1 / (1 + (d / s)^2), where s
+            is the usual distance to a near neighbour. If most nodes have over 30, each keeps its 15
+            nearest.
         drop_missing
             Leaves out the rows that lack an end, with a note, and does not refuse them.
         device
             Where the graph lives. By default, where the data is.
+
+        Returns
+        -------
+        Graph
+            The graph. Its `notes` say what was assumed.
+
+        Examples
+        --------
+        >>> graph = oc.Graph.from_edges([("Ann", "Bo"), ("Bo", "Cy")], nodes=["Di"])
+        >>> graph.n_nodes, graph.n_edges
+        (4, 2)
         """
         keeping = Keeping(directed, multigraph, two_mode, distances)
         record = graph_from_object(
@@ -125,6 +143,22 @@ class Graph:
         device
             Where to search. The graph lives on a GPU if that is "cuda" or the points were there,
             provided that cuDF is installed.
+        threads, progress
+            As in `communities`.
+
+        Returns
+        -------
+        Graph
+            A node for each point, and edges without weights.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> graph = oc.Graph.from_points(np.array([[0.0, 0], [0, 1], [9, 9], [9, 8]]), n_neighbors=1)
+        >>> graph.edges
+           source  target
+        0       0       1
+        1       2       3
         """
         checks.one_of("device", device, devices.DEVICES)
         checks.counts_or_none(threads=threads)
@@ -151,8 +185,24 @@ class Graph:
     ) -> "Graph":
         """The graph that joins every two members of a group.
 
-        `groups` is an iterable of groups, a mapping from a name to a group, a Cover, or a frame
-        with a `member` and a `group` column.
+        Parameters
+        ----------
+        groups
+            An iterable of groups, a mapping from a name to a group, a Cover, or a frame.
+        member, group
+            A frame's two columns.
+        device
+            Where the graph lives.
+
+        Returns
+        -------
+        Graph
+            A node for each member.
+
+        Examples
+        --------
+        >>> oc.Graph.from_affiliations({"film": ["Ann", "Bo", "Cy"]}).n_edges
+        3
         """
         return Graph.from_record(project(groups, member=member, group=group).to(device))
 

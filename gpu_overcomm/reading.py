@@ -50,7 +50,7 @@ def read_graph(
     merge_spellings: bool = False,
     project: int | None = None,
 ) -> Graph:
-    """Reads a graph, and says in its `notes` what was assumed. Options override what is detected.
+    r"""Reads a graph, and says in its `notes` what was assumed. Options override what is detected.
 
     Parameters
     ----------
@@ -87,6 +87,18 @@ def read_graph(
     project
         1 or 2: keeps that side of a two-mode graph, or that column of an edge list, and joins the
         nodes that share a neighbour.
+
+    Returns
+    -------
+    Graph
+        The graph, on the chosen device.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> graph = oc.read_graph(StringIO("from,to,weight\nAnn,Bo,2\nBo,Cy,1\n"))
+    >>> graph.n_nodes, graph.n_edges, graph.weighted
+    (3, 2, True)
     """
     if format is not None:
         checks.one_of("format", format, graphs.FORMATS)
@@ -129,19 +141,34 @@ def read_cover(
     member: Hashable | None = None,
     group: Hashable | None = None,
 ) -> Cover:
-    """Reads communities that `Cover.write` or another tool wrote. Its `notes` say what was assumed.
+    r"""Reads communities that `Cover.write` or another tool wrote. Its `notes` say what was assumed.
 
     JSON and Parquet give back all that was known: the nodes in no community, and every column.
 
     Parameters
     ----------
+    path
+        A path, "-" for standard input, or an open file. It may be compressed.
     format
         One of those that the manual lists, such as "snap" (a community a line), "named" (the same
         after its name) or "labels" (a node and its communities). By default it is detected.
+    encoding
+        As in `read_graph`.
     guard_formulas
         Whether to undo the apostrophe that `Cover.write` puts before a formula in CSV or `.tsv`.
     member, group
         A table's columns of nodes and of communities, or a graph file's attribute of communities.
+
+    Returns
+    -------
+    Cover
+        The communities.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> list(oc.read_cover(StringIO("node,community\n1,x\n2,x\n3,x\n3,y\n4,y\n")))
+    [{1, 2, 3}, {3, 4}]
     """
     if format is not None:
         checks.one_of("format", format, covers.FORMATS)

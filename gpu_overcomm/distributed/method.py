@@ -53,16 +53,41 @@ def ego_splitting(
         runs for this call.
     output
         A file for `Cover.write`, or a folder for Parquet parts: a path that ends in a slash.
+    workers
+        The processes of a local cluster.
     partitions
         By default one for each worker, or for each two million edges if that is more.
     scratch
         A folder that the client and the workers share, where a text file is cut into pieces. A
         local cluster spills there too.
+    preset, local_clustering, global_clustering
+        The presets are "default" and "paper", and the clusterings "label-propagation" and
+        "components".
+    local_alpha, global_alpha, min_size, max_neighbors
+        As in `gpu_overcomm.ego_splitting`.
+    source, target, weight, format, sheet, **text_options
+        As in `read_graph`.
+    seed, device, progress
+        As in `gpu_overcomm.communities`.
     threads
         For each task.
 
-    The other options are those of `ego_splitting` and `read_graph`. The presets are "default" and
-    "paper", and the clusterings "label-propagation" and "components".
+    Returns
+    -------
+    Cover
+        The communities, on the client.
+
+    References
+    ----------
+    A. Epasto, S. Lattanzi and R. Paes Leme. Ego-Splitting Framework: from Non-Overlapping to
+    Overlapping Clusters. KDD 2017.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> nx.write_edgelist(nx.ring_of_cliques(6, 8), "edges.txt", data=False)
+    >>> len(oc.distributed.ego_splitting("edges.txt", workers=1))
+    6
     """
     checks.one_of("preset", preset, ("default", "paper"))
     settings = Settings(

@@ -50,7 +50,26 @@ def communities(
 ) -> Cover:
     """The cover that `gpu_overcomm.communities` gives, with the edges spread over a cluster.
 
-    The options are that function's, and those of `distributed.ego_splitting`.
+    Parameters
+    ----------
+    edges, client, output, workers, partitions, scratch, threads
+        As in `distributed.ego_splitting`.
+    n_communities, resolution, complete, min_size, max_size, confidence, seed, device, progress
+        As in `gpu_overcomm.communities`.
+    source, target, weight, format, sheet, **text_options
+        As in `read_graph`.
+
+    Returns
+    -------
+    Cover
+        The communities, on the client.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> nx.write_edgelist(nx.ring_of_cliques(6, 8), "edges.txt", data=False)
+    >>> len(oc.distributed.communities("edges.txt", workers=1))
+    6
     """
     scale = asked_scale(n_communities, resolution) or STEADIEST
     request = request_of(source, target, weight, format, sheet, **text_options)
@@ -86,7 +105,29 @@ def hierarchy(
     progress: bool | Report = False,
     **text_options: Any,
 ) -> Hierarchy:
-    """The levels that `gpu_overcomm.hierarchy` gives. `output` is one JSON or Parquet file."""
+    """The levels that `gpu_overcomm.hierarchy` gives. `output` is one JSON or Parquet file.
+
+    Parameters
+    ----------
+    edges, client, output, workers, partitions, scratch, threads
+        As in `distributed.ego_splitting`.
+    complete, min_size, seed, device, progress
+        As in `gpu_overcomm.communities`.
+    source, target, weight, format, sheet, **text_options
+        As in `read_graph`.
+
+    Returns
+    -------
+    Hierarchy
+        The levels, on the client.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> nx.write_edgelist(nx.ring_of_cliques(6, 8), "edges.txt", data=False)
+    >>> len(oc.distributed.hierarchy("edges.txt", workers=1).best)
+    6
+    """
     if output is not None and not holds_levels(output, None):
         raise InputError(f"cannot write {output}: a hierarchy goes in one .json or .parquet file")
     request = request_of(source, target, weight, format, sheet, **text_options)
@@ -117,7 +158,31 @@ def tree(
     progress: bool | Report = False,
     **reading: Any,
 ) -> Tree:
-    """The tree that `gpu_overcomm.tree` gives. The options are as in `distributed.communities`."""
+    """The tree that `gpu_overcomm.tree` gives. `output` is one JSON or Parquet file.
+
+    Parameters
+    ----------
+    edges, client, output, workers, partitions, scratch, threads
+        As in `distributed.ego_splitting`.
+    max_size, complete, min_size
+        As in `gpu_overcomm.tree`.
+    seed, device, progress
+        As in `gpu_overcomm.communities`.
+    **reading
+        As in `read_graph`.
+
+    Returns
+    -------
+    Tree
+        The levels, on the client.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> nx.write_edgelist(nx.ring_of_cliques(6, 8), "edges.txt", data=False)
+    >>> len(oc.distributed.tree("edges.txt", workers=1).best)
+    6
+    """
     request = request_of(**reading)
     spread = Spread(client, workers, partitions, scratch, device, threads, progress)
     options = Options.checked(complete or max_size is not None, min_size, seed, max_size)

@@ -25,11 +25,40 @@ def planted_affinities(
     facets: bool = False,
     seed: int = 0,
 ) -> tuple[AffinitySystem, Cover]:
-    """Members who choose their community in random order, each choice astray with chance `noise`.
+    """Members who choose their own community, in random order.
 
     If there are too few members, each community shares some with the next, and those mix both in
-    one ballot. With `facets` they keep a ballot for each instead, and every member has two, named
-    0 and 1. Any other ballot is random. Weights are uniform from 0.9 to 1.
+    one ballot.
+
+    Parameters
+    ----------
+    n_members, n_communities, size
+        How many of each, and a community's size.
+    noise
+        The probability that a choice goes astray.
+    weighted
+        Gives weights, uniform from 0.9 to 1, in place of ranks.
+    facets
+        Gives every member two ballots, named 0 and 1: one for each of its communities, and
+        otherwise a random one.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    AffinitySystem, Cover
+        The ballots and the true communities.
+
+    References
+    ----------
+    M.-F. Balcan, C. Borgs, M. Braverman, J. Chayes and S.-H. Teng. Finding Endogenously Formed
+    Communities. 2012.
+
+    Examples
+    --------
+    >>> system, truth = oc.generators.planted_affinities(300, 5)
+    >>> system.n_members, len(truth)
+    (300, 5)
     """
     n_members = parts.checked_count("n_members", n_members)
     n_communities = parts.checked_count("n_communities", n_communities)

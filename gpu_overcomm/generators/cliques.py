@@ -18,10 +18,32 @@ from gpu_overcomm.primitives.csr import Csr
 def sequential_communities(
     n_nodes: int = 1000, n_communities: int = 100, *, inherit: float = 0.3, seed: int = 0
 ) -> tuple[Graph, Cover]:
-    """A sequential community graph, which is chordal.
+    """A sequential community graph, which is chordal. Each node joins a community or founds one.
 
-    Each node joins one community or founds one. A new community takes in each member of a random
-    earlier one with probability `inherit`, but never all of them.
+    Parameters
+    ----------
+    n_nodes, n_communities
+        How many of each.
+    inherit
+        A new community takes in each member of a random earlier one with this probability, but
+        never all of them.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Graph, Cover
+        The graph and its true communities.
+
+    References
+    ----------
+    D. Parthasarathy, D. Shah and T. Zaman. Leaders, Followers, and Community Detection.
+
+    Examples
+    --------
+    >>> graph, truth = oc.generators.sequential_communities(200, 20)
+    >>> graph.n_nodes, len(truth)
+    (200, 20)
     """
     n_nodes = parts.checked_count("n_nodes", n_nodes)
     n_communities = parts.checked_count("n_communities", n_communities)
@@ -53,7 +75,28 @@ def sequential_communities(
 
 
 def prime_graph(largest: int = 1000) -> tuple[Graph, Cover]:
-    """The numbers 2 to `largest`, joined when they share a factor. Each prime is a community."""
+    """The numbers 2 to `largest`, joined when they share a factor. Each prime is a community.
+
+    Parameters
+    ----------
+    largest
+        The last number.
+
+    Returns
+    -------
+    Graph, Cover
+        The graph and its true communities.
+
+    References
+    ----------
+    D. Parthasarathy, D. Shah and T. Zaman. Leaders, Followers, and Community Detection.
+
+    Examples
+    --------
+    >>> graph, truth = oc.generators.prime_graph(30)
+    >>> graph.n_nodes, len(truth)
+    (29, 10)
+    """
     largest = parts.checked_count("largest", largest, least=2)
     parts.refuse_too_many(largest**2 / 4)
     is_prime = np.arange(largest + 1) >= 2

@@ -34,10 +34,38 @@ def lfr(
 ) -> tuple[Graph, Cover]:
     """An LFR graph, with the parameter names of the original program.
 
-    `N` nodes have a mean degree of `k` and at most `maxk`, and a share `mu` of each node's edges
-    leave its communities. Degrees and community sizes follow power laws with exponents -`t1` and
-    -`t2`. Sizes run from `minc` to `maxc`, by default as the degrees do. `on` nodes are in `om`
-    communities each, and the rest in one.
+    About 1 to 3% of the edges cannot be placed, and are left out.
+
+    Parameters
+    ----------
+    N, k, maxk
+        The number of nodes, their mean degree and their greatest.
+    mu
+        The share of each node's edges that leave its communities.
+    t1, t2
+        Degrees and community sizes follow power laws with exponents -t1 and -t2.
+    minc, maxc
+        The range of community sizes, by default that of the degrees.
+    on, om
+        `on` nodes are in `om` communities each, and the rest in one.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Graph, Cover
+        The graph and its true communities.
+
+    References
+    ----------
+    The benchmark of Lancichinetti, Fortunato and Radicchi, with Lancichinetti and Fortunato's
+    overlaps.
+
+    Examples
+    --------
+    >>> graph, truth = oc.generators.lfr(1000, on=100, om=2)
+    >>> int((truth.membership_counts == 2).sum())
+    100
     """
     n_nodes = parts.checked_count("N", N, least=2)
     maxk = int(checks.number_between("maxk", checks.whole_number("maxk", maxk), 1, n_nodes - 1))

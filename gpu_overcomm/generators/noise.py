@@ -14,7 +14,28 @@ from gpu_overcomm.reading import as_graph
 
 
 def delete_edges(graph: Any, fraction: float, *, seed: int = 0) -> Graph:
-    """The graph without a random `fraction` of its edges, and with all its nodes."""
+    """The graph without a random `fraction` of its edges, and with all its nodes.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    fraction
+        The share of the edges to delete, from 0 to 1.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Graph
+        The damaged graph.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> oc.generators.delete_edges(graph, 0.5).n_nodes
+    9
+    """
     fraction = checks.number_between("fraction", fraction, 0, 1)
     given = as_graph(graph, weight=None, device="cpu")
     on_host = given.to("cpu")

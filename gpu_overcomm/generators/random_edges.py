@@ -25,10 +25,34 @@ def overlapping_clusters(
     noise: float = 0.0,
     seed: int = 0,
 ) -> tuple[Graph, Cover]:
-    """P(n, k, q, p) of Epasto et al.
+    """Random overlapping clusters: P(n, k, q, p).
 
-    Each of `n` nodes is in each of `k` clusters with probability `q`. Each cluster joins each of
-    its pairs with probability `p`, and any pair is joined with probability `noise`.
+    Parameters
+    ----------
+    n, k, q
+        Each of `n` nodes is in each of `k` clusters with probability `q`.
+    p
+        The probability that a cluster joins one of its pairs.
+    noise
+        The probability that any pair is joined.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Graph, Cover
+        The graph and its true communities.
+
+    References
+    ----------
+    A. Epasto, S. Lattanzi and R. Paes Leme. Ego-Splitting Framework: from Non-Overlapping to
+    Overlapping Clusters. KDD 2017.
+
+    Examples
+    --------
+    >>> graph, truth = oc.generators.overlapping_clusters(500, 10, 0.1)
+    >>> graph.n_nodes, len(truth)
+    (500, 10)
     """
     n, k = parts.checked_count("n", n), parts.checked_count("k", k)
     q, p, noise = _probabilities(q=q, p=p, noise=noise)
@@ -50,11 +74,40 @@ def expected_degree(
     ambient: float = 0.005,
     seed: int = 0,
 ) -> tuple[Graph, Cover]:
-    """The expected degree model of Arora et al. With `alpha` 1 the communities are cliques.
+    """The expected degree model. With `alpha` 1 the communities are cliques.
 
-    A node is in at most `memberships` communities. In each its affinity is sqrt(alpha), or uniform
-    from there to sqrt(max_alpha). A pair is joined with the largest product of its affinities in a
-    community, and any pair with probability `ambient`. Sizes are uniform on a log scale.
+    A pair is joined with the largest product of its affinities in a community.
+
+    Parameters
+    ----------
+    n_nodes, n_communities
+        How many of each.
+    min_size, max_size
+        Sizes are uniform between these, on a log scale.
+    memberships
+        The most communities that a node is in.
+    alpha, max_alpha
+        A member's affinity is sqrt(alpha), or uniform from there to sqrt(max_alpha).
+    ambient
+        The probability that any pair is joined.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Graph, Cover
+        The graph and its true communities.
+
+    References
+    ----------
+    S. Arora, R. Ge, S. Sachdeva and G. Schoenebeck. Finding Overlapping Communities in Social
+    Networks: Toward a Rigorous Approach. 2012.
+
+    Examples
+    --------
+    >>> graph, truth = oc.generators.expected_degree(600, 6)
+    >>> graph.n_nodes, len(truth)
+    (600, 6)
     """
     n_nodes = parts.checked_count("n_nodes", n_nodes)
     n_communities = parts.checked_count("n_communities", n_communities)
@@ -82,9 +135,36 @@ def sparse_model(
     ambient: float = 0.0,
     seed: int = 0,
 ) -> tuple[Graph, Cover]:
-    """The sparse model of Arora et al.: a pair in a community is joined with b / sqrt(size).
+    """Large, sparse communities, in a chain.
 
-    The communities form a chain, in which each shares `overlap` nodes with the next.
+    Parameters
+    ----------
+    n_communities, size
+        How many there are, and the size of each.
+    b
+        A pair in a community is joined with probability b / sqrt(size).
+    overlap
+        The nodes that each shares with the next.
+    ambient
+        The probability that any pair is joined.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Graph, Cover
+        The graph and its true communities.
+
+    References
+    ----------
+    S. Arora, R. Ge, S. Sachdeva and G. Schoenebeck. Finding Overlapping Communities in Social
+    Networks: Toward a Rigorous Approach. 2012.
+
+    Examples
+    --------
+    >>> graph, truth = oc.generators.sparse_model(2, size=400)
+    >>> graph.n_nodes, len(truth)
+    (790, 2)
     """
     n_communities = parts.checked_count("n_communities", n_communities)
     overlap = parts.checked_count("overlap", overlap, least=0)
@@ -111,10 +191,33 @@ def intersection_multigraph(
 ) -> tuple[Graph, Cover]:
     """Ames's multigraph, as a graph whose weights count the edges.
 
-    Every choice of `memberships` communities has `size` nodes, or each has its own of several
-    sizes. A pair has `memberships` possible edges, and one is there for each community that it
-    shares. Each that is there goes with probability `deletions`, and each other comes with
-    probability `additions`.
+    A pair has `memberships` possible edges, and one is there for each community that it shares.
+
+    Parameters
+    ----------
+    n_communities, memberships
+        How many communities there are, and how many of them each node is in.
+    size
+        The nodes of every such choice of communities, or a size for each choice.
+    additions, deletions
+        The probabilities that an absent edge comes, and that a present one goes.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Graph, Cover
+        The graph and its true communities.
+
+    References
+    ----------
+    B. Ames. Finding Overlapping Communities. IMA Postdoc Seminar, 2012.
+
+    Examples
+    --------
+    >>> graph, truth = oc.generators.intersection_multigraph(5, 2)
+    >>> graph.n_nodes, len(truth)
+    (200, 5)
     """
     memberships = parts.checked_count("memberships", memberships)
     n_communities = parts.checked_count("n_communities", n_communities, least=memberships)

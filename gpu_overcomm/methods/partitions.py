@@ -24,13 +24,36 @@ def label_propagation(
     progress: bool | Report = False,
     memory_limit: int | str | None = None,
 ) -> Any:
-    """Partitions a graph by label propagation, and returns a Cover with every node in it.
-
-    `alpha` is the Absolute Potts penalty for each missing edge inside a community: 0 is plain label
-    propagation. The other options are those of `ego_splitting`.
+    """Partitions a graph by label propagation.
 
     Given a `cugraph.Graph`, it returns a cuDF frame of `vertex` and `partition`, as cuGraph's own
     methods do.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    alpha
+        The penalty for each missing edge inside a community. 0 is plain label propagation.
+    weight, seed, device, threads, progress, memory_limit
+        As in `communities`.
+
+    Returns
+    -------
+    Cover
+        A partition of all the nodes.
+
+    References
+    ----------
+    A. Epasto, S. Lattanzi and R. Paes Leme. Ego-Splitting Framework: from Non-Overlapping to
+    Overlapping Clusters. KDD 2017.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> graph = nx.ring_of_cliques(6, 8)
+    >>> len(oc.label_propagation(graph, alpha=0.1))
+    6
     """
     alpha, seed = checks.potts_penalty("alpha", alpha), checked_seed(seed)
     with running(
@@ -53,7 +76,25 @@ def connected_components(
     progress: bool | Report = False,
     memory_limit: int | str | None = None,
 ) -> Cover:
-    """The connected components, isolated nodes included. The options are as in `ego_splitting`."""
+    """The connected components, isolated nodes included.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    device, threads, progress, memory_limit
+        As in `communities`.
+
+    Returns
+    -------
+    Cover
+        A community for each component.
+
+    Examples
+    --------
+    >>> list(oc.connected_components([(1, 2), (2, 3), (4, 5)]))
+    [{1, 2, 3}, {4, 5}]
+    """
     with running(graph, device, threads, progress, memory_limit, method="components") as run:
         labels = component_labels(run.runtime, run.rows)
         return run.cover(sets_from_labels(run.runtime, labels)[0])

@@ -60,14 +60,32 @@ def describe(
 
     Parameters
     ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    cover
+        A Cover, any sets of nodes, or a label for each node.
     by
         The name of one of `graph.attributes`, or a mapping or Series from node to value. It adds
         `rich_in`, the value that is most surprisingly common in the community; `share`, the members
         that have it, of those with any; and `p_value`, from Fisher's one-sided test with
         Bonferroni's correction. They are missing unless that is below 0.05. `also_rich_in` has the
-        same three for each further such value.
+        same three for each further such value. A node may have a list of values, and a measurement,
+        such as a height, is cut into quarters.
+    weight, device, threads, progress
+        As in `communities`.
 
-    The other options are as in `communities`.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each community.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> oc.describe(graph, oc.communities(graph))[["size", "density", "shared"]]
+       size  density  shared
+    0     5      1.0       1
+    1     5      1.0       1
     """
     with measuring(graph, weight, device, threads, progress) as run:
         values = None if by is None else enrichment.values_of(run.graph, by)
@@ -167,13 +185,33 @@ def bridges(
     threads: int | None = None,
     progress: bool | Report = False,
 ) -> Frame:
-    """A pandas frame of the nodes that are in several communities, the most evenly divided first.
+    """The nodes that are in several communities, the most evenly divided first.
 
     `communities` lists a node's, from the one that it is most tied to, and `shares` how its ties
     divide among them. `spread` is 1 over the sum of the squared shares: it is k for a node that
     divides equally among k communities, and near 1 for one that all but belongs to one. Nodes of
     equal spread go by `degree`. After `confidence=True`, `confidence` has that of each membership.
-    The options are as in `communities`.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    cover
+        A Cover, any sets of nodes, or a label for each node.
+    weight, device, threads, progress
+        As in `communities`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each such node.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> oc.bridges(graph, oc.communities(graph))[["node", "spread"]]
+      node  spread
+    0    e     2.0
     """
     with measuring(graph, weight, device, threads, progress) as run:
         survey = survey_of(run, cover)

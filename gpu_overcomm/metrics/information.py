@@ -9,11 +9,28 @@ from gpu_overcomm.runtime.base import Array
 
 
 def nmi(found: Communities, truth: Communities, n_nodes: int | None = None) -> float:
-    """McDaid's NMI, normalised by the larger entropy.
+    """McDaid's normalised mutual information, normalised by the larger entropy.
 
-    `n_nodes` is the size of the graph. By default only the nodes in some community count, which
-    gives a different score. As in NetworKit, a community is explained only by those that share a
-    node with it.
+    As in NetworKit, a community is explained only by those that share a node with it.
+
+    Parameters
+    ----------
+    found, truth
+        Each a Cover, any sets of nodes, or labels as a list, an array, a mapping, a Series or a
+        frame.
+    n_nodes
+        The size of the graph. By default only the nodes in some community count, which gives a
+        different score.
+
+    Returns
+    -------
+    float
+        From 0 to 1, where 1 is a perfect match.
+
+    Examples
+    --------
+    >>> oc.metrics.nmi([{0, 1}, {2, 3}], ["x", "x", "y", "y"])
+    1.0
     """
     pair = Comparison(found, truth, n_nodes)
     if pair.trivial_score is not None:

@@ -12,17 +12,79 @@ def f1(found: Communities, truth: Communities) -> float:
     """The mean over the found communities of the best F1 with a true one (Epasto et al.).
 
     Missing a true community costs nothing here. `symmetric_f1` counts that too.
+
+    Parameters
+    ----------
+    found, truth
+        Each a Cover, any sets of nodes, or labels as a list, an array, a mapping, a Series or a
+        frame.
+
+    Returns
+    -------
+    float
+        From 0 to 1, where 1 is a perfect match.
+
+    References
+    ----------
+    A. Epasto, S. Lattanzi and R. Paes Leme. Ego-Splitting Framework: from Non-Overlapping to
+    Overlapping Clusters. KDD 2017.
+
+    Examples
+    --------
+    >>> found, truth = [{1, 2, 3}], [{1, 2, 3}, {4, 5, 6}]
+    >>> oc.metrics.f1(found, truth)
+    1.0
     """
     return _best_f1s(Comparison(found, truth))[0]
 
 
 def symmetric_f1(found: Communities, truth: Communities) -> float:
-    """The mean of `f1` in both directions."""
+    """The mean of `f1` in both directions.
+
+    Parameters
+    ----------
+    found, truth
+        Each a Cover, any sets of nodes, or labels as a list, an array, a mapping, a Series or a
+        frame.
+
+    Returns
+    -------
+    float
+        From 0 to 1. A trivial cover can reach 0.5.
+
+    References
+    ----------
+    D. Parthasarathy, D. Shah and T. Zaman. Leaders, Followers, and Community Detection.
+
+    Examples
+    --------
+    >>> found, truth = [{1, 2, 3}], [{1, 2, 3}, {4, 5, 6}]
+    >>> oc.metrics.symmetric_f1(found, truth)
+    0.75
+    """
     return sum(_best_f1s(Comparison(found, truth))) / 2
 
 
 def jaccard(found: Communities, truth: Communities) -> float:
-    """Of the distinct communities in either cover, the share that are in both, exactly."""
+    """Of the distinct communities in either cover, the share that are in both, exactly.
+
+    Parameters
+    ----------
+    found, truth
+        Each a Cover, any sets of nodes, or labels as a list, an array, a mapping, a Series or a
+        frame.
+
+    Returns
+    -------
+    float
+        From 0 to 1, where 1 is a perfect match.
+
+    Examples
+    --------
+    >>> found, truth = [{1, 2, 3}], [{1, 2, 3}, {4, 5, 6}]
+    >>> oc.metrics.jaccard(found, truth)
+    0.5
+    """
     found, truth = (
         Cover.from_record(CoverRecord.of_sets(*each)) for each in numbered_pair(found, truth)
     )

@@ -20,7 +20,25 @@ _PRODUCTS_PER_BLOCK = 1 << 21
 def omega(found: Communities, truth: Communities, n_nodes: int | None = None) -> float:
     """How often two nodes share as many found as true communities, corrected for chance.
 
-    On partitions this is the adjusted Rand index. `n_nodes` is as in `nmi`.
+    On partitions this is the adjusted Rand index.
+
+    Parameters
+    ----------
+    found, truth
+        Each a Cover, any sets of nodes, or labels as a list, an array, a mapping, a Series or a
+        frame.
+    n_nodes
+        As in `nmi`.
+
+    Returns
+    -------
+    float
+        1 for a perfect match, and about 0 for chance.
+
+    Examples
+    --------
+    >>> oc.metrics.omega([0, 0, 1, 1], ["x", "x", "y", "y"])
+    1.0
     """
     pair = Comparison(found, truth, n_nodes)
     if pair.trivial_score is not None:

@@ -26,9 +26,28 @@ def modularity(
 
     This is the overlapping form of Shen et al. (2009): a node in k communities counts 1/k in each.
     On a partition it is Newman's, or in a two-mode graph Barber's, in which chance joins only
-    opposite sides. Nodes in no community add nothing. The options are as in
-    `communities`. It warns if the graph was read without something that other tools would count,
-    such as loops or weights.
+    opposite sides. It favours large communities and marks overlap down, so compare covers of one
+    graph at about one scale. Nodes in no community add nothing. It warns if the graph was read
+    without something that other tools would count, such as loops or weights.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    cover
+        A Cover, any sets of nodes, or a label for each node.
+    weight, device, threads
+        As in `gpu_overcomm.communities`.
+
+    Returns
+    -------
+    float
+        At most 1, and about 0 for chance.
+
+    Examples
+    --------
+    >>> oc.metrics.modularity([(1, 2), (3, 4)], [{1, 2}, {3, 4}])
+    0.5
     """
     with measuring(graph, weight, device, threads) as run:
         if losses := _losses(run.graph, weight):
@@ -47,7 +66,28 @@ def _losses(graph: Graph, weight: Hashable | None) -> str:
 def coverage(
     graph: Any, cover: Communities, *, device: str = "auto", threads: int | None = None
 ) -> Coverage:
-    """The shares of the graph's `nodes` and of its `edges` that lie in a community."""
+    """The shares of the graph's `nodes` and of its `edges` that lie in a community.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    cover
+        A Cover, any sets of nodes, or a label for each node.
+    device, threads
+        As in `gpu_overcomm.communities`.
+
+    Returns
+    -------
+    Coverage
+        A named pair of shares, from 0 to 1.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> oc.metrics.coverage(graph, [set("abcde")]).edges
+    0.5
+    """
     with measuring(graph, False, device, threads) as run:
         survey = survey_of(run, cover)
         return Coverage(survey.node_coverage, survey.edge_coverage)

@@ -18,12 +18,50 @@ from gpu_overcomm.wording import counted
 
 
 def sizes(cover: Communities, *, ax: Axes | None = None) -> Axes:
-    """How many communities there are of each size, on log axes."""
+    """How many communities there are of each size, on log axes.
+
+    Parameters
+    ----------
+    cover
+        A Cover, or any sets of nodes.
+    ax
+        Matplotlib's axes to draw on. By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> ax = oc.plot.sizes(oc.communities(graph))
+    >>> ax.figure.savefig("sizes.png")
+    """
     return _frequencies(ax, to_host(_as_cover(cover).sizes), "size", "communities")
 
 
 def memberships(cover: Communities, *, ax: Axes | None = None) -> Axes:
-    """How many nodes are in each number of communities, on log axes."""
+    """How many nodes are in each number of communities, on log axes.
+
+    Parameters
+    ----------
+    cover
+        A Cover, or any sets of nodes.
+    ax
+        Matplotlib's axes to draw on. By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> ax = oc.plot.memberships(oc.communities(graph))
+    >>> ax.figure.savefig("memberships.png")
+    """
     counts = to_host(_as_cover(cover).membership_counts)
     ax = _frequencies(ax, counts[counts > 0], "communities at a node", "nodes")
     if n_outside := int((counts == 0).sum()):
@@ -32,9 +70,27 @@ def memberships(cover: Communities, *, ax: Axes | None = None) -> Axes:
 
 
 def benchmark(results: Any, *, ax: Axes | None = None) -> Axes:
-    """NMI against time, from the JSON of `gpu-overcomm bench` or its path.
+    """NMI against time. If no graph has a truth, it draws the times alone.
 
-    If no graph has a truth, it draws the times alone.
+    Parameters
+    ----------
+    results
+        The JSON of `gpu-overcomm bench`, or its path.
+    ax
+        Matplotlib's axes to draw on. By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import subprocess, sys
+    >>> command = "-m gpu_overcomm bench lfr:1000 --contenders paper --repeats 1 --json results.json"
+    >>> ran = subprocess.run([sys.executable, *command.split()], check=True, capture_output=True)
+    >>> ax = oc.plot.benchmark("results.json")
+    >>> ax.figure.savefig("benchmark.png")
     """
     if isinstance(results, str | os.PathLike):
         with parsing(file := load(results), "json"):

@@ -42,12 +42,39 @@ def communities(
 ) -> Axes:
     """The graph with a colour for each community, and each node in several as a pie.
 
-    `only` picks communities by number, and `around` picks a node and its neighbours. Without them,
-    a graph of more than `max_nodes` is drawn as its `overview`. After ten communities the colours
-    come again with a ring, and after twenty the rest are white. The title says what was left out.
+    After ten communities the colours come again with a ring, and after twenty the rest are white.
+    The title says what was left out.
 
-    `pos` places the nodes: a mapping or a frame by node, an array with the rows of `Cover.labels`,
-    or a key of an AnnData's `obsm`. Then a graph of more than `max_nodes` is drawn as dots.
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    cover
+        A Cover, any sets of nodes, or a label for each node.
+    only, around
+        Picks communities by number, or a node and its neighbours.
+    pos
+        Places the nodes: a mapping or a frame by node, an array with the rows of `Cover.labels`, or
+        a key of an AnnData's `obsm`.
+    max_nodes
+        A larger graph is drawn as its `overview`, or with `pos` as dots.
+    labels
+        Whether to write the names.
+    seed
+        For the layout.
+    ax
+        Matplotlib's axes to draw on. By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> ax = oc.plot.communities(graph, oc.communities(graph))
+    >>> ax.figure.savefig("communities.png")
     """
     if isinstance(pos, str):
         pos = scatter.embedding(graph, pos)
@@ -130,7 +157,33 @@ def ego_net(
 ) -> Axes:
     """A node's neighbours, coloured by which of its personas each is joined to.
 
-    `options` are those of `persona_graph`.
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    node
+        Its id.
+    max_nodes
+        The most that are drawn.
+    labels
+        Whether to write the names.
+    seed
+        For the layout.
+    ax
+        Matplotlib's axes to draw on. By default a new figure's.
+    **options
+        Those of `persona_graph`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> ax = oc.plot.ego_net(graph, "e")
+    >>> ax.figure.savefig("ego_net.png")
     """
     graph = _on_host(graph)
     ego, nodes = _place(graph, node), _surroundings(graph, node, max_nodes + 1)
@@ -173,8 +226,32 @@ def personas(
 ) -> Axes:
     """The graph beside its persona graph. The nodes that split most have a colour each.
 
-    Of a graph with more than `max_nodes`, it shows the surroundings of `around`, or else of the
-    node of highest degree. `options` are those of `persona_graph`.
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    around, max_nodes
+        Of a graph with more than `max_nodes`, it shows the surroundings of `around`, or else of the
+        node of highest degree.
+    labels
+        Whether to write the names.
+    seed
+        For the layout.
+    ax
+        Matplotlib's axes to draw on. By default a new figure's.
+    **options
+        Those of `persona_graph`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> ax = oc.plot.personas(graph)
+    >>> ax.figure.savefig("personas.png")
     """
     graph = _on_host(graph)
     if around is None and graph.n_nodes > max_nodes:

@@ -33,8 +33,36 @@ def overview(
 ) -> Axes:
     """A circle for each of the largest communities, sized by members and linked to its closest.
 
-    Communities that link among themselves share a colour. With `by`, as in `describe`, the colour
-    is the value that each is rich in. The title says what was left out.
+    Communities that link among themselves share a colour. The title says what was left out.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    cover
+        A Cover, any sets of nodes, or a label for each node.
+    by
+        An attribute, as in `describe`. The colour is then the value that each is rich in.
+    max_communities
+        The most that are drawn.
+    labels
+        Whether to write the names.
+    seed
+        For the layout.
+    ax
+        Matplotlib's axes to draw on. By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> graph = nx.ring_of_cliques(6, 8)
+    >>> ax = oc.plot.overview(graph, oc.communities(graph))
+    >>> ax.figure.savefig("overview.png")
     """
     most = checks.whole_number("max_communities", max_communities, least=1)
     with measuring(graph, None, "cpu", None) as run:
@@ -103,7 +131,27 @@ def _label(ax: Axes, found: maps.Map, titles: Array) -> None:
 
 
 def levels(hierarchy: Hierarchy, *, ax: Axes | None = None) -> Axes:
-    """Each level's stability, under its number of communities, with the steadiest marked."""
+    """Each level's stability, under its number of communities, with the steadiest marked.
+
+    Parameters
+    ----------
+    hierarchy
+        What `hierarchy` or `tree` gave.
+    ax
+        Matplotlib's axes to draw on. By default a new figure's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> graph = nx.ring_of_cliques(6, 8)
+    >>> ax = oc.plot.levels(oc.hierarchy(graph))
+    >>> ax.figure.savefig("levels.png")
+    """
     if not isinstance(hierarchy, Hierarchy):
         raise InputError("levels takes what `hierarchy` or `read_hierarchy` returns")
     ax, summary = axes(ax, (7, 4)), hierarchy.summary

@@ -78,8 +78,14 @@ def report(
 ) -> Report:
     """A page with a map of the communities, a table of them, their members, and a search for nodes.
 
+    The map has the 200 largest communities, a community's picture its 120 most central members, and
+    the list of bridges the first 200. Past 12 MB of data the page keeps fewer levels, and then only
+    the central members of the largest communities. It says whenever it meets a limit.
+
     Parameters
     ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
     cover_or_levels
         Anyone's communities, a Hierarchy, which adds a slider, or a tree, which you can also go
         down into. By default it runs `tree`.
@@ -90,8 +96,20 @@ def report(
         rich in. By default it is the attribute that says most about the communities, if any does.
     title
         The heading. By default the graph's file name, if it is given as one.
+    weight, seed, device, threads, progress
+        As in `communities`.
 
-    The other options are as in `communities`.
+    Returns
+    -------
+    Report
+        The page, which a notebook shows inline.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> page = oc.report(graph, oc.communities(graph), "report.html", title="Two cliques")
+    >>> "Two cliques" in page.html
+    True
     """
     is_file = isinstance(graph, str | os.PathLike)
     if path is not None:

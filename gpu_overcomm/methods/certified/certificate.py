@@ -24,6 +24,32 @@ def certify(
     `inside` is the least fraction of the community that a member is adjacent to, counting itself.
     `outside` is the most for any other node, and `gap` is the difference. So a community is an
     (alpha, beta)-cluster when inside >= alpha and outside <= beta. Weights are ignored.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    cover
+        A Cover, any sets of nodes, or a label for each node.
+    device, threads, progress, memory_limit
+        As in `communities`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each community, with its certificate.
+
+    References
+    ----------
+    S. Arora, R. Ge, S. Sachdeva and G. Schoenebeck. Finding Overlapping Communities in Social
+    Networks: Toward a Rigorous Approach. 2012.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> oc.certify(graph, [set("abcde")])[["inside", "outside", "gap"]]
+       inside  outside  gap
+    0     1.0      0.2  0.8
     """
     with running(graph, device, threads, progress, memory_limit) as run:
         communities = sets_in(run.graph.record, cover).on(run.runtime)

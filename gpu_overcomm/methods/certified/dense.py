@@ -41,8 +41,14 @@ def clique_communities(
 
     Parameters
     ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
     min_size, max_size
-        By default, from the graph's degrees. A range wider than 4 to 1 is searched large to small.
+        By default the least is an eighth of the median degree, kept from 5 to about 1.5 log2 n, and
+        the greatest follows the largest degree. A range wider than 4 to 1 is searched large to
+        small.
+    epsilon
+        The least gap between a member and an outsider.
     relaxed
         For graphs without a clean gap: finds sets in which each member is adjacent to 1 - epsilon
         of the others, whatever the outsiders do.
@@ -56,8 +62,27 @@ def clique_communities(
         How many neighbours are sampled, and the most that are taken from a sample at a time. Where
         an exhaustive search samples the neighbours of several nodes, `anchor_size` is how many.
         Its defaults are the paper's, which few graphs can afford.
+    budget
+        The most subsets that an exhaustive search may try.
+    seed, device, threads, progress, memory_limit
+        As in `communities`.
 
-    The other options are as in `ego_splitting`.
+    Returns
+    -------
+    Cover
+        The cliques.
+
+    References
+    ----------
+    S. Arora, R. Ge, S. Sachdeva and G. Schoenebeck. Finding Overlapping Communities in Social
+    Networks: Toward a Rigorous Approach. 2012. Theorem 1, and Theorem 6 for a wide range of sizes.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> cover = oc.clique_communities(graph)
+    >>> sorted("".join(sorted(each)) for each in cover)
+    ['abcde', 'efghi']
     """
     goal = Goal(
         0, 0, (1.0,), checks.number_between("epsilon", epsilon, 0.001, 1), True, relaxed, own_edges
@@ -93,6 +118,10 @@ def dense_communities(
 
     Parameters
     ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    min_size, max_size, own_edges, search, sample_size, subset_size, anchor_size, budget
+        As in `clique_communities`.
     alpha
         The share of a community's pairs that are joined. Every member is adjacent to at least
         alpha - epsilon of it. By default, each from 1 down to 0.5 is tried.
@@ -102,8 +131,24 @@ def dense_communities(
         Samples beyond one node's neighbours, for members of unequal affinity.
     relaxed
         Asks for no gap.
+    seed, device, threads, progress, memory_limit
+        As in `communities`.
 
-    The other options are as in `clique_communities`.
+    Returns
+    -------
+    Cover
+        The sets, with their certificates in `details`.
+
+    References
+    ----------
+    S. Arora, R. Ge, S. Sachdeva and G. Schoenebeck. Finding Overlapping Communities in Social
+    Networks: Toward a Rigorous Approach. 2012. Theorems 3 to 5, and 7.
+
+    Examples
+    --------
+    >>> graph, truth = oc.generators.expected_degree(2000, 32, alpha=0.7)
+    >>> oc.dense_communities(graph, min_size=100, max_size=150, alpha=0.7) == truth
+    True
     """
     lowest = _LEAST_SWEPT_ALPHA if alpha is None else checks.number_between("alpha", alpha, 0.01, 1)
     if epsilon is None:

@@ -53,6 +53,35 @@ def sparse_communities(
     graph with alpha 0.9. The certificates are of that graph too. Sizes from half to twice `size`
     are sought, or any without it. By default b^2 is the mean count of common neighbours at an edge,
     and then at least 3 are needed, or more than chance gives.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    size, b
+        As above. The notes say when chance raised the count.
+    epsilon
+        As in `dense_communities`.
+    relaxed, own_edges, search, sample_size, subset_size, anchor_size, budget
+        As in `clique_communities`.
+    seed, device, threads, progress, memory_limit
+        As in `communities`.
+
+    Returns
+    -------
+    Cover
+        The sets, with their certificates in `details`.
+
+    References
+    ----------
+    S. Arora, R. Ge, S. Sachdeva and G. Schoenebeck. Finding Overlapping Communities in Social
+    Networks: Toward a Rigorous Approach. 2012. Theorem 8.
+
+    Examples
+    --------
+    >>> graph, truth = oc.generators.sparse_model(2, size=400, b=12)
+    >>> len(oc.sparse_communities(graph, size=400, b=12))
+    2
     """
     goal = Goal(
         0,

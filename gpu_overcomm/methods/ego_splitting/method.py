@@ -59,15 +59,28 @@ def ego_splitting(
         A node with more keeps a random sample of them for the split. None keeps all.
     weight
         The column or attribute with the weights, True for the usual one, or False for none. By
-        default a weighted Graph's own are used, except by the paper's preset.
-    seed
-        The same graph, options and seed give the same cover on any device and thread count.
-    device, threads
-        "cpu", "cuda", or "auto" for a GPU if a working one is there; and how many CPU threads.
-    progress
-        True for a bar on standard error, or a function of (stage, done, total).
-    memory_limit
-        The most scratch memory that the kernels may use, in bytes or as in "2GB".
+        default a weighted Graph's own are used, except by the paper's preset. They count relative
+        to their mean, to three decimals, so very uneven ones leave many nodes out: try False, or
+        their logarithms.
+    seed, device, threads, progress, memory_limit
+        As in `communities`.
+
+    Returns
+    -------
+    Cover
+        The communities, largest first.
+
+    References
+    ----------
+    A. Epasto, S. Lattanzi and R. Paes Leme. Ego-Splitting Framework: from Non-Overlapping to
+    Overlapping Clusters. KDD 2017.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> cover = oc.ego_splitting(graph)
+    >>> sorted("".join(sorted(each)) for each in cover)
+    ['abcde', 'efghi']
     """
     checks.counts_or_none(max_neighbors=max_neighbors)
     chosen = preset_named(preset, local_alpha=local_alpha, global_alpha=global_alpha)

@@ -43,6 +43,33 @@ def persona_graph(
 
     Each edge that `max_neighbors` spares joins two personas. A node without edges has none. Any
     weights are relative to the mean weight of an edge.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    preset, local_clustering, local_alpha, max_neighbors
+        As in `ego_splitting`.
+    weight
+        As in `ego_splitting`.
+    seed, device, threads, progress, memory_limit
+        As in `communities`.
+
+    Returns
+    -------
+    PersonaGraph
+        The graph of personas, and the node behind each.
+
+    References
+    ----------
+    A. Epasto, S. Lattanzi and R. Paes Leme. Ego-Splitting Framework: from Non-Overlapping to
+    Overlapping Clusters. KDD 2017.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> "".join(oc.persona_graph(graph).owner)
+    'abcdeefghi'
     """
     settings = preset_named(preset, local_alpha=local_alpha)
     clusterers.checked("local_clustering", local_clustering, clusterers.LOCAL)

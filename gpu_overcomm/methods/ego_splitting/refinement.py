@@ -30,7 +30,32 @@ def refine(
     """Cleans up a Cover or any sets of nodes, as the default preset does its own.
 
     Pieces of one community merge, nodes move to the communities that explain their edges, and
-    communities that chance could have made are dropped. The options are as in `ego_splitting`.
+    communities that chance could have made are dropped.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    cover
+        A Cover, any sets of nodes, or a label for each node.
+    min_size
+        Smaller communities are dropped.
+    max_neighbors
+        As in `ego_splitting`.
+    weight, seed, device, threads, progress, memory_limit
+        As in `communities`.
+
+    Returns
+    -------
+    Cover
+        The mended communities.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> cover = oc.refine(graph, [set("abcd"), set("bcde"), set("efghi")])
+    >>> sorted("".join(sorted(each)) for each in cover)
+    ['abcde', 'efghi']
     """
     min_size = checks.whole_number("min_size", min_size, least=1)
     checks.counts_or_none(max_neighbors=max_neighbors)

@@ -79,13 +79,32 @@ def intersection_communities(
 
     Parameters
     ----------
+    multigraph
+        Anything that `Graph.from_edges` takes, or a Graph made with `multigraph=True`.
+    n_communities, memberships
+        How many communities there are, and how many of them each node is in.
     solver
         "sdp", for up to 5,000 nodes, or "spectral", which works on the sparse matrix on the CPU.
     tolerance, max_steps
         The SDP stops at these residuals or steps. Without a tolerance it also stops as soon as it
         rounds to intersections that fit the model.
+    weight, device, threads, progress
+        As in `communities`.
 
-    The other options are as in `ego_splitting`.
+    Returns
+    -------
+    IntersectionCover
+        The communities, their intersections, and how well the model fits.
+
+    References
+    ----------
+    B. Ames. Finding Overlapping Communities. IMA Postdoc Seminar, 2012.
+
+    Examples
+    --------
+    >>> multigraph, truth = oc.generators.intersection_multigraph(5, 2)
+    >>> oc.intersection_communities(multigraph, n_communities=5, memberships=2) == truth
+    True
     """
     d = checks.whole_number("memberships", memberships, least=1)
     k = checks.whole_number("n_communities", n_communities, least=d + 1)

@@ -23,9 +23,34 @@ def fast_leader_follower(
 ) -> Cover:
     """FLFA: in order of degree, each node in no community yet starts one with its neighbours.
 
-    It finds every maximal clique that has a member in no other. The cover's `leaders` are the nodes
-    that started the communities. `seed` orders nodes of equal degree, and the other options are as
-    in `ego_splitting`.
+    It finds every maximal clique that has a member in no other. Weights are ignored.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    min_size
+        Smaller communities are dropped.
+    seed
+        It orders the nodes of equal degree.
+    device, threads, progress, memory_limit
+        As in `communities`.
+
+    Returns
+    -------
+    Cover
+        Its `leaders` are the nodes that started the communities.
+
+    References
+    ----------
+    D. Parthasarathy, D. Shah and T. Zaman. Leaders, Followers, and Community Detection.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> cover = oc.fast_leader_follower(graph)
+    >>> sorted("".join(sorted(each)) for each in cover)
+    ['abcde', 'efghi']
     """
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
     with running(graph, device, threads, progress, memory_limit, method="leader-follower") as run:
@@ -47,8 +72,34 @@ def leader_follower(
     """LFA: removes nodes whose neighbours form a clique, and returns the maximal such cliques.
 
     On a chordal graph those are all the maximal cliques. Any other graph has a core that cannot be
-    removed, and the cover's `notes` say how many nodes that leaves in no community. With `finish`,
-    FLFA covers them. The other options are as in `fast_leader_follower`.
+    removed, and the cover's `notes` say how many nodes that leaves in no community.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    finish
+        Covers those nodes by `fast_leader_follower`.
+    min_size
+        Smaller communities are dropped.
+    seed, device, threads, progress, memory_limit
+        As in `communities`.
+
+    Returns
+    -------
+    Cover
+        Its `leaders` are the nodes that started the communities.
+
+    References
+    ----------
+    D. Parthasarathy, D. Shah and T. Zaman. Leaders, Followers, and Community Detection.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> cover = oc.leader_follower(graph)
+    >>> sorted("".join(sorted(each)) for each in cover)
+    ['abcde', 'efghi']
     """
     min_size, seed = checks.whole_number("min_size", min_size, least=1), checked_seed(seed)
     with running(graph, device, threads, progress, memory_limit, method="leader-follower") as run:

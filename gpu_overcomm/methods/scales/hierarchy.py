@@ -166,7 +166,26 @@ class Tree(Hierarchy):
 
 
 def read_hierarchy(path: Location) -> Hierarchy:
-    """Reads what `Hierarchy.write`, `tree` or `communities --levels` wrote."""
+    """Reads what `Hierarchy.write`, `tree` or `communities --levels` wrote.
+
+    Parameters
+    ----------
+    path
+        A JSON or Parquet file.
+
+    Returns
+    -------
+    Hierarchy
+        The levels. It is a Tree if a tree was written.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> graph = nx.ring_of_cliques(6, 8)
+    >>> oc.tree(graph).write("tree.json")
+    >>> len(oc.read_hierarchy("tree.json").best)
+    6
+    """
     levels = levels_at(path)
     return (Tree if levels[0].is_nested else Hierarchy)(levels)
 

@@ -120,8 +120,32 @@ def communities(
         default a weighted Graph's or file's own are used.
     seed
         The same graph, options and seed give the same cover on any device and thread count.
+    device, threads
+        "cpu", "cuda", or "auto" for whichever should be done sooner; and how many CPU threads.
+    progress
+        True for a bar on standard error, or a function of (stage, done, total).
+    memory_limit
+        The most scratch memory that the kernels may use, in bytes or as in "2GB".
 
-    The other options are as in `ego_splitting`.
+    Returns
+    -------
+    Cover
+        The communities, largest first.
+
+    References
+    ----------
+    The cores are those of A. Epasto, S. Lattanzi and R. Paes Leme. Ego-Splitting Framework: from
+    Non-Overlapping to Overlapping Clusters. KDD 2017. The other levels are by Louvain's method
+    (Blondel et al. 2008).
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> cover = oc.communities(graph)
+    >>> sorted("".join(sorted(each)) for each in cover)
+    ['abcde', 'efghi']
+    >>> cover.communities_of("e")
+    [0, 1]
     """
     asked, options = (
         asked_scale(n_communities, resolution),
@@ -165,14 +189,37 @@ def tree(
 
     Parameters
     ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
     max_size
         No community of the finest level is larger. It implies `complete`, so that each node that a
         path leads to is in one of those.
     previous
         The tree of an earlier state of the graph, or its file. It is repaired around what has
         changed, and the communities of every level keep their names.
+    complete, min_size, features, feature_weight, weight, seed, device, threads, progress
+        As in `communities`.
+    memory_limit
+        As in `communities`.
 
-    The other options are as in `communities`.
+    Returns
+    -------
+    Tree
+        A Cover for each level, the finest first.
+
+    References
+    ----------
+    The cores are those of A. Epasto, S. Lattanzi and R. Paes Leme. Ego-Splitting Framework: from
+    Non-Overlapping to Overlapping Clusters. KDD 2017. The other levels are by Louvain's method
+    (Blondel et al. 2008).
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> graph = nx.ring_of_cliques(6, 8)
+    >>> tree = oc.tree(graph, max_size=4)
+    >>> len(tree.best), int(tree[0].sizes.max())
+    (6, 4)
     """
     options = Options.checked(complete or max_size is not None, min_size, seed, max_size)
     with running(graph, device, threads, progress, memory_limit, weight, NESTING, "tree") as run:
@@ -198,9 +245,37 @@ def hierarchy(
     progress: bool | Report = False,
     memory_limit: int | str | None = None,
 ) -> Hierarchy:
-    """Finds the communities at every scale, from the dense cores up to a few large ones.
+    """Finds the communities at every scale, from the finest up to a few large ones.
 
-    Its `best` level is what `communities` returns, and the options are as there.
+    Its `best` level is what `communities` returns. The levels need not nest, as those of `tree` do.
+
+    Parameters
+    ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
+    complete, min_size, features, feature_weight, weight, seed, device, threads, progress
+        As in `communities`.
+    memory_limit
+        As in `communities`.
+
+    Returns
+    -------
+    Hierarchy
+        A Cover for each level, the finest first.
+
+    References
+    ----------
+    The cores are those of A. Epasto, S. Lattanzi and R. Paes Leme. Ego-Splitting Framework: from
+    Non-Overlapping to Overlapping Clusters. KDD 2017. The other levels are by Louvain's method
+    (Blondel et al. 2008).
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> graph = nx.ring_of_cliques(6, 8)
+    >>> levels = oc.hierarchy(graph)
+    >>> len(levels.best)
+    6
     """
     options = Options.checked(complete, min_size, seed)
     with running(

@@ -42,6 +42,8 @@ def lift(
 
     Parameters
     ----------
+    graph
+        A Graph, a path, or anything that `Graph.from_edges` takes.
     lifting
         "direct" takes the weights, "shortest-path" 1 / distance with 1 / weight as an edge's
         length, "pagerank" the personalised PageRank, and "resistance" 1 / effective resistance.
@@ -49,14 +51,32 @@ def lift(
     directed
         By default, direction counts if the input declares it or lists some edge both ways.
         Resistance has none.
+    weight, seed, progress
+        As in `communities`.
     max_choices
         Each member keeps this many of its strongest affinities: by default all for "direct", and
         otherwise 100.
     damping, tolerance
         PageRank's chance of walking on, and the probability for each edge below which a node does
         not pass it on.
+    device, threads
+        Only shortest paths run on a GPU.
 
-    The other options are as in `ego_splitting`. Only shortest paths run on a GPU.
+    Returns
+    -------
+    AffinitySystem
+        Each node's weighted choices.
+
+    References
+    ----------
+    M.-F. Balcan, C. Borgs, M. Braverman, J. Chayes and S.-H. Teng. Finding Endogenously Formed
+    Communities. 2012.
+
+    Examples
+    --------
+    >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both
+    >>> oc.lift(graph, "shortest-path").n_members
+    9
     """
     checks.one_of("lifting", lifting, LIFTINGS)
     if max_choices is not None or lifting != "direct":

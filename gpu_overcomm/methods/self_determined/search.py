@@ -56,6 +56,12 @@ def self_determined_communities(
 
     Parameters
     ----------
+    system
+        An AffinitySystem, such as `lift` or `read_affinities` gives.
+    theta, alpha, beta
+        As in `AffinitySystem.verify`.
+    min_size
+        Smaller communities are dropped.
     max_size
         By default, all but one of the members.
     search
@@ -65,8 +71,28 @@ def self_determined_communities(
         For an exhaustive search by Algorithm 6, the size of the multisets that vote.
     sample_size, samples
         For an exhaustive search by Algorithm 3, the size and number of the samples of each guess.
+    budget
+        The most subsets that an exhaustive search may try.
+    seed, device, threads, progress, memory_limit
+        As in `communities`.
 
-    The other options are as in `ego_splitting`.
+    Returns
+    -------
+    Cover
+        The sets that their own votes elect.
+
+    References
+    ----------
+    M.-F. Balcan, C. Borgs, M. Braverman, J. Chayes and S.-H. Teng. Finding Endogenously Formed
+    Communities. 2012.
+
+    Examples
+    --------
+    >>> ballots = {"a": ["b", "c"], "b": ["c", "a"], "c": ["a", "b"], "d": ["a"]}
+    >>> system = oc.AffinitySystem.from_rankings(ballots)
+    >>> cover = oc.self_determined_communities(system)
+    >>> sorted("".join(sorted(each)) for each in cover)
+    ['abc']
     """
     terms, n_members = Terms(theta, alpha, beta), _checked(system).n_members
     checks.one_of("search", search, _SEARCHES)
@@ -134,7 +160,35 @@ def local_community(
 ) -> set[Any] | None:
     """The community of about `size` that holds this member, or None if its choices lead to none.
 
-    The cost follows `size`, not the system's. The options are as in `self_determined_communities`.
+    The cost follows `size`, not the system's.
+
+    Parameters
+    ----------
+    system
+        An AffinitySystem, such as `lift` or `read_affinities` gives.
+    member, size
+        Whose community to look for, and about how large it is.
+    theta, alpha, beta, search, sample_size, samples, budget
+        As in `self_determined_communities`.
+    seed, device, threads, progress, memory_limit
+        As in `communities`.
+
+    Returns
+    -------
+    set or None
+        The members.
+
+    References
+    ----------
+    M.-F. Balcan, C. Borgs, M. Braverman, J. Chayes and S.-H. Teng. Finding Endogenously Formed
+    Communities. 2012.
+
+    Examples
+    --------
+    >>> ballots = {"a": ["b", "c"], "b": ["c", "a"], "c": ["a", "b"], "d": ["a"]}
+    >>> system = oc.AffinitySystem.from_rankings(ballots)
+    >>> sorted(oc.local_community(system, "a", size=3))
+    ['a', 'b', 'c']
     """
     terms, size = Terms(theta, alpha, beta), checks.whole_number("size", size, least=1)
     checks.one_of("search", search, _SEARCHES)

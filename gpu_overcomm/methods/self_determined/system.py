@@ -137,9 +137,27 @@ def read_affinities(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> AffinitySystem:
-    """Reads a table of `member`, `choice`, either `rank` or `weight`, and maybe `facet`.
+    r"""Reads a table of `member`, `choice`, either `rank` or `weight`, and maybe `facet`.
 
-    It may be text, Parquet or a workbook. The options are as in `read_graph`.
+    It may be text, Parquet or a workbook.
+
+    Parameters
+    ----------
+    path
+        A path, "-" for standard input, or an open file. It may be compressed.
+    separator, skip_rows, comments, decimal, encoding, sheet
+        As in `read_graph`.
+
+    Returns
+    -------
+    AffinitySystem
+        The ballots.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> oc.read_affinities(StringIO("member,choice,rank\na,b,1\nb,a,1\n")).n_members
+    2
     """
     file, hints = load(path), Hints(separator, None, skip_rows, comments, decimal, encoding)
     entries = entries_in_file(file, Request(hints=hints, sheet=sheet))
