@@ -9,7 +9,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # Many tests start a new Python, which without cached bytecode would compile pandas every time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow simulate lint sanitize notebooks wheel
+.PHONY: demo test test-slow simulate lint sanitize docs notebooks wheel
 
 demo: $(VENV)/core.installed
 	$(BIN)/gpu-overcomm communities examples/les_miserables.csv
@@ -42,6 +42,10 @@ sanitize: $(VENV)/dev.installed
 		tests/kernels/test_emulated.py tests/primitives tests/io/test_edge_lists.py \
 		$(patsubst %,tests/methods/test_%.py,ego_splitting refinement leader_follower certified scales)
 
+# The manual and the reference as a site. Any warning fails it.
+docs: $(VENV)/dev.installed
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
+
 # Runs each notebook in place. Without timings in their metadata, a second run changes little.
 notebooks: $(VENV)/dev.installed
 	$(BIN)/python -c 'import sys, nbclient, nbformat; [nbformat.write(nbclient.execute(nbformat.read(path, 4), record_timing=False), path) for path in sys.argv[1:]]' notebooks/*.ipynb
@@ -65,5 +69,5 @@ $(VENV)/core.installed: $(SOURCES) | $(BIN)/python
 $(VENV)/dev.installed: $(SOURCES) | $(BIN)/python
 	$(INSTALL) uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --reinstall-package gpu-overcomm \
-		--editable ".[test,nvrtc,lint]"
+		--editable ".[test,nvrtc,lint,docs]"
 	touch $@ $(VENV)/core.installed

@@ -154,8 +154,8 @@ class Graph:
         Examples
         --------
         >>> import numpy as np
-        >>> graph = oc.Graph.from_points(np.array([[0.0, 0], [0, 1], [9, 9], [9, 8]]), n_neighbors=1)
-        >>> graph.edges
+        >>> points = np.array([[0.0, 0], [0, 1], [9, 9], [9, 8]])
+        >>> oc.Graph.from_points(points, n_neighbors=1).edges
            source  target
         0       0       1
         1       2       3

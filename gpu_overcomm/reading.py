@@ -141,7 +141,7 @@ def read_cover(
     member: Hashable | None = None,
     group: Hashable | None = None,
 ) -> Cover:
-    r"""Reads communities that `Cover.write` or another tool wrote. Its `notes` say what was assumed.
+    r"""Reads communities that `Cover.write` or another tool wrote. `notes` say what was assumed.
 
     JSON and Parquet give back all that was known: the nodes in no community, and every column.
 

@@ -1,4 +1,4 @@
-"""The examples in the README, the docs and the notebooks run, and the reference is complete."""
+"""The examples in the README, the docs and the notebooks run, and their links hold."""
 
 import os
 import re
@@ -11,13 +11,9 @@ from pathlib import Path
 import nbclient
 import nbformat
 import pytest
-from typer.main import get_command
-
-import gpu_overcomm as oc
-from gpu_overcomm.cli.app import app
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page):
@@ -35,6 +31,9 @@ def test_the_examples_run(page, tmp_path):
         environment = os.environ | {"PATH": path, "MPLBACKEND": "Agg"}
         done = subprocess.run([*command, code], cwd=tmp_path, env=environment, capture_output=True)
         assert done.returncode == 0, done.stderr.decode()
+    shown = re.findall(r"Open `(\S+)`", page.read_text())
+    assert shown or page.parent.name != "recipes"
+    assert all((tmp_path / name).stat().st_size > 10_000 for name in shown)
 
 
 @pytest.mark.slow
@@ -50,19 +49,6 @@ def test_the_notebooks_run_and_name_their_device(path, tmp_path):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-def test_the_reference_has_every_public_name_and_option():
-    text = (ROOT / "docs/reference.md").read_text()
-    names = [name for module in (oc, oc.generators, oc.metrics, oc.plot) for name in module.__all__]
-    for kind in (oc.Graph, oc.Cover, oc.AffinitySystem):
-        names += [name for name in dir(kind) if not name.startswith("_")]
-    commands = get_command(app).commands
-    names += [
-        *commands,
-        *(each.opts[0] for command in commands.values() for each in command.params),
-    ]
-    assert [name for name in names if not re.search(rf"(?<![\w-]){name}\b", text, re.I)] == []
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)

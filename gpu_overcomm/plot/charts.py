@@ -87,9 +87,9 @@ def benchmark(results: Any, *, ax: Axes | None = None) -> Axes:
     Examples
     --------
     >>> import subprocess, sys
-    >>> command = "-m gpu_overcomm bench lfr:1000 --contenders paper --repeats 1 --json results.json"
+    >>> command = "-m gpu_overcomm bench lfr:1000 --contenders paper --repeats 1 --json out.json"
     >>> ran = subprocess.run([sys.executable, *command.split()], check=True, capture_output=True)
-    >>> ax = oc.plot.benchmark("results.json")
+    >>> ax = oc.plot.benchmark("out.json")
     >>> ax.figure.savefig("benchmark.png")
     """
     if isinstance(results, str | os.PathLike):

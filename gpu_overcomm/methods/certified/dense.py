@@ -72,6 +72,11 @@ def clique_communities(
     Cover
         The cliques.
 
+    Notes
+    -----
+    A guided search tries the 4 largest maximal cliques of 32 sampled neighbours. For dense sets it
+    grows a core of 12 among 64.
+
     References
     ----------
     S. Arora, R. Ge, S. Sachdeva and G. Schoenebeck. Finding Overlapping Communities in Social

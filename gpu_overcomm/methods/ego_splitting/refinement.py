@@ -50,6 +50,33 @@ def refine(
     Cover
         The mended communities.
 
+    Notes
+    -----
+    A node's *tie* to a community is the weight of its edges into it.
+
+    1. **Grow**, up to four passes. A community takes in each node that has two edges or more to it,
+       if those, less what chance would give, are a third of the node's best tie so far. A newcomer
+       also needs 0.3 of the members' mean tie, and more in a dense community. A node offered more
+       communities than it has edges joins none in that pass. Pieces thus grow into near copies, and
+       after each pass a set that lies 70% inside a larger one goes.
+    2. **Select**, up to three passes. A node takes the community that its edges favour most over
+       chance, sets those edges aside, and goes on while the rest favour another by more than it
+       costs to name one. The threshold is lower for a node with more unexplained edges than the
+       graph's noise accounts for.
+    3. **Test.** A community stays if it keeps its edges to itself, or has more than any set of its
+       size would by luck. So a random graph gives almost none. A community that has fallen apart is
+       returned as its connected pieces.
+
+    A later pass grows only the communities that changed, or lets only those nodes select that moved
+    or that a neighbour's move could affect.
+
+    The "thorough" preset grows eight splits and lets them compete in the selection. Every other
+    split sees only the edges that no community holds yet. Its threshold for newcomers is 0.45.
+
+    Three limits follow. A node with a single edge joins no community that it was not in already. A
+    given set that is drawn evenly from two communities can grow into their union, and replace both.
+    And two cliques that share most of their nodes, such as 3 of 5, come back as one.
+
     Examples
     --------
     >>> graph = oc.Graph.from_affiliations([set("abcde"), set("efghi")])  # e is in both

@@ -67,6 +67,12 @@ def lift(
     AffinitySystem
         Each node's weighted choices.
 
+    Notes
+    -----
+    Where shortest paths tie at the cut, those met first stay. Resistance is exact up to 4,096
+    nodes. Past that it uses 96 random projections, among twice `max_choices` nodes of highest
+    PageRank.
+
     References
     ----------
     M.-F. Balcan, C. Borgs, M. Braverman, J. Chayes and S.-H. Teng. Finding Endogenously Formed

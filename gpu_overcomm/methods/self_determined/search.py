@@ -81,6 +81,13 @@ def self_determined_communities(
     Cover
         The sets that their own votes elect.
 
+    Notes
+    -----
+    With alpha above 1/2, a guided search is the paper's Algorithm 4 from many seeds, on a ladder of
+    sizes. With a lower alpha it adds Algorithms 2 and 5, from up to 4 seeds at a time, with at most
+    50,000 tries a size. With facets, only about a thousand subsets can all be tried. Votes are
+    counted in billionths.
+
     References
     ----------
     M.-F. Balcan, C. Borgs, M. Braverman, J. Chayes and S.-H. Teng. Finding Endogenously Formed
