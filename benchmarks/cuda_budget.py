@@ -77,7 +77,7 @@ def budget(method, graph):
     # The first replay also loads the kernels.
     counts["host_seconds"] = round(min(counting.replayed(run, copies) for _ in range(5)), 4)
     assert not machine.faults, machine.faults
-    return counts | {"equals_the_cpu": found[0] == expected}
+    return counts | {"equals_the_cpu": list(found[0]) == list(expected)}
 
 
 def instructions(method, graph):

@@ -38,7 +38,7 @@ def points(data: Path) -> None:
         cases[name] = values, oc.Cover(pd.Series(labels))
     print_header("points", "communities", "leiden", "hdbscan")
     for name, (values, truth) in cases.items():
-        graph, labels = oc.Graph.from_points(values), HDBSCAN(copy=True).fit_predict(values)
+        graph, labels = oc.Graph.from_points(values), HDBSCAN(15, copy=True).fit_predict(values)
         scores = [
             mean(nmi(find(method, graph, truth, seed), graph, truth) for seed in SEEDS)
             for method in ("communities", "leiden")

@@ -47,7 +47,7 @@ class Demand(NamedTuple):
 DEMANDS = {
     "communities": Demand(1200, 240, 1.2, 30, GROUPING),
     "hierarchy": Demand(2700, 510, 1.6, 30, GROUPING),
-    "tree": Demand(2000, 400, 1.6, 35, NESTING),
+    "tree": Demand(1600, 320, 1.6, 35, NESTING),
     "ego-splitting": Demand(380, 70, 0.4, 15, SPLITTING),
     "personas": Demand(30, 10, 0.2),
     "label-propagation": Demand(70, 10, 0.1),

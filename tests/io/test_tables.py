@@ -154,6 +154,13 @@ def test_a_header_is_no_edge(tmp_path, header, rows):
     assert edge_set(graph) == as_sets(zip(WORDS[U], WORDS[V], strict=True))
 
 
+@pytest.mark.parametrize("row", ["{}.0,{}.0,4", "00{},00{},4", "{},{},"])
+def test_users_stay_apart_from_films_however_the_numbers_are_written(tmp_path, row):
+    rows = [row.format(user, film) for user in range(1, 7) for film in range(1, 6)]
+    graph = read(tmp_path, "\n".join(["userId,movieId,rating", *rows]))
+    assert (graph.n_nodes, graph.n_edges) == (11, 30)
+
+
 def test_rows_with_a_blank_end_are_dropped_only_on_request(tmp_path):
     content = "source,target,weight\na,b,1\nb,,\n,c,2\nb,c,3\n"
     frame = pd.read_csv(io.StringIO(content))

@@ -50,7 +50,7 @@ def names_two_kinds(edges: EdgeColumns) -> bool:
         return False
     if (are_two := are_two_kinds(*edges.names)) is False:
         return False
-    first, second = (on_host(end.drop_duplicates()) for end in edges.ends)
+    first, second = (_as_numbers(on_host(end.drop_duplicates())) for end in edges.ends)
     n_shared = int(first.isin(second).sum())
     if first.dtype.kind not in "iu" or second.dtype.kind not in "iu":
         return bool(are_two) and n_shared <= _FEW_IN_COMMON * min(len(first), len(second))
@@ -67,6 +67,16 @@ def names_two_kinds(edges: EdgeColumns) -> bool:
         f"{both} taken as one kind of node, which --two-mode (two_mode=True) changes"
     )
     return False
+
+
+def _as_numbers(ids: Frame) -> Frame:
+    """Integers, if that is what they all are, even when spelt as 007 or 7.0."""
+    whole = r"\d{1,18}(\.0+)?"
+    if ids.dtype.kind in "iu" or not ids[:100].astype(str).str.fullmatch(whole).all():
+        return ids
+    texts = ids.astype(str)
+    is_whole = len(texts) and texts.str.fullmatch(whole).all()
+    return texts.str.partition(".")[0].astype("int64") if is_whole else ids
 
 
 def as_two_sides(edges: EdgeColumns) -> EdgeColumns:

@@ -46,7 +46,7 @@ def points_of(given: Any, hints: Hints | None = None) -> Points:
     is_other = [not _is_coordinate(name, column) for name, column in frame.items()]
     if all(is_other):
         raise InputError(
-            f"points need a column of numbers, and there are only {shown(list(frame))}"
+            f"points need a column of numbers, but {shown(list(frame))} hold other things"
         )
     others = frame.loc[:, is_other]
     if any(is_other):

@@ -10,6 +10,7 @@ from itertools import islice
 
 from gpu_overcomm.io.tables import columns
 from gpu_overcomm.io.tables.columns import Wanted
+from gpu_overcomm.io.tables.kinds import kind_of
 from gpu_overcomm.io.text.fields import WHITESPACE, Rows
 from gpu_overcomm.io.text.first_rows import MOST_TITLE_ROWS, Sample, counts_up, usual_width
 from gpu_overcomm.io.text.values import is_number
@@ -40,7 +41,9 @@ def header_row(sample: Sample, wanted: Wanted, insisted: bool | None, data: byte
     if insisted:
         return number
     titles = titles_above_numbers(sample)
-    if titles and len(sample[titles - 1]) == width:
+    last = sample[titles - 1] if titles else []
+    # Rows lose their empty last cells, so a header may be wider than they are.
+    if titles and (len(last) == width or (len(last) > width and all(map(kind_of, last[:2])))):
         return titles - 1
     row, below = sample[number], sample[number + 1 :]
     heads_numbers = any(
