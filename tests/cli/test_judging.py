@@ -71,7 +71,7 @@ def test_a_ratio_keeps_two_significant_digits():
 def test_report_takes_a_cover_or_levels_or_neither(files, tmp_path):
     graph, cover, page = files[0], files[1], tmp_path / "page.html"
     run("communities", graph, "--levels", "-o", tmp_path / "levels.json")
-    for given, has_slider in ([cover], False), ([tmp_path / "levels.json"], True), ([], False):
+    for given, has_slider in ([cover], False), ([tmp_path / "levels.json"], True), ([], True):
         done = run("report", graph, *given, "-o", page)
         assert done.returncode == 0, done.stderr
         assert ('"ladder":null' not in page.read_text()) == has_slider

@@ -140,7 +140,7 @@ ADVICE = [
     ),
     (
         lines(NODE_TABLE, ","),
-        {"--source 2 --target 3": [(row[1], str(row[2])) for row in NODE_TABLE[1:]]},
+        {"--source label --target age": [(row[1], str(row[2])) for row in NODE_TABLE[1:]]},
     ),
     ("from,to,weight\na,b,-1\n", {"--unweighted": ["ab"]}),
     ("% bip\n1 1\n2 1\n3 2\n4 2\n", {"--project 1": [(1, 2), (3, 4)]}),
@@ -156,7 +156,7 @@ ADVICE = [
 def test_each_piece_of_advice_gives_the_graph_that_it_promises(tmp_path, content, readings):
     (path := tmp_path / "graph.txt").write_text(content)
     told = run("communities", path).stderr
-    offered = r"--(?:format \w+|source \d --target \d|project \d|(?:no-)?header|unweighted"
+    offered = r"--(?:format \w+|source \w+ --target \w+|project \d|(?:no-)?header|unweighted"
     offered += "|merge-spellings|names)"
     assert set(re.findall(offered, told)) == set(readings), told
     for advice, expected in readings.items():

@@ -219,7 +219,8 @@ def test_a_nodes_page_has_its_neighbours_shares_and_confidence(opened):
     assert {words[0]: words[-1] for words in shown} == expected
     column = page.locator("#pane-node th").all_inner_texts().index("confidence")
     own = cover.to_frame().query("node == 'Marius'")["confidence"].iloc[0]
-    assert page.locator("#pane-node td").nth(column).inner_text() == f"{own:.2f}"
+    # A browser rounds halves up, and Python to even.
+    assert page.locator("#pane-node td").nth(column).inner_text() == f"{own + 1e-9:.2f}"
 
 
 def test_circles_take_a_telling_attribute_and_the_table_fits_and_saves(opened):

@@ -254,8 +254,9 @@ def _by_values(columns: list[_Column]) -> Pair | None:
         return likely[0][0].place, likely[0][1].place
     if not likely:
         raise InputError(
-            "no two columns hold the ends of edges: the others have times, measures or a few "
-            f"kinds. If the first two do, pass {_options(usual)}. {AS_POINTS}"
+            "no two columns hold the ends of edges: they have times, measures or a few "
+            f"kinds. If two do, name them, as in {_options(usual)}. A table of nodes goes with a "
+            f"graph as --nodes. {AS_POINTS}"
         )
     pairs = "; ".join(f"{_options(pair)} ({_example(pair)})" for pair in likely[:4])
     raise InputError(f"more than one pair of columns may be the edges' ends. Pass one of: {pairs}")
