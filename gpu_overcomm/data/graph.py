@@ -1,15 +1,17 @@
 """A graph as plain data: the user's ids, and rows of neighbours over their places."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from gpu_overcomm import devices
 from gpu_overcomm.data.sides import Sides
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.adjacency import Adjacency
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.runtime.base import Array, Frame, Runtime
+from gpu_overcomm.runtime.base import Array, Frame, Runtime, to_host
 from gpu_overcomm.runtime.ids import ids_on
 
 
@@ -20,7 +22,7 @@ class GraphRecord:
     device: str
     notes: tuple[str, ...] = ()
     attributes: Frame | None = None  # a pandas frame with a row for each of `ids`
-    listed: Array | None = None  # on the host: the nodes in the input's order, if it had one
+    listed: Array | None = None  # nodes as the input listed them, if it did
     of_points: bool = False  # whether it joins points to their nearest neighbours
     sides: Sides | None = None
 
@@ -32,10 +34,11 @@ class GraphRecord:
     def runtime(self) -> Runtime:
         return devices.runtime_for(self.device)
 
-    @property
+    @cached_property
     def order(self) -> Array:
-        """The nodes in the order of the input's rows, or else in their own."""
-        return np.arange(len(self.ids)) if self.listed is None else self.listed
+        """On the host: the nodes in the order of the input's rows, and then in their own."""
+        own = np.arange(len(self.ids))
+        return own if self.listed is None else pd.unique(np.append(to_host(self.listed), own))
 
     def to(self, device: str) -> "GraphRecord":
         runtime = devices.home_for(device)
@@ -43,7 +46,8 @@ class GraphRecord:
             return self
         with runtime.explaining_failures():
             adjacency, ids = self.adjacency.on(runtime), ids_on(runtime, self.ids)
-        return replace(self, ids=ids, adjacency=adjacency, device=runtime.device)
+            listed = None if self.listed is None else runtime.array(self.listed)
+        return replace(self, ids=ids, adjacency=adjacency, listed=listed, device=runtime.device)
 
     def edge_frame(self, **by_arc: Array | None) -> Frame:
         """Each edge once, with further columns from arrays that have a value for each arc."""

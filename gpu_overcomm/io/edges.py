@@ -15,7 +15,7 @@ from gpu_overcomm.io.attributes import aligned
 from gpu_overcomm.io.tables.columns import AS_DISTANCES, COUNTS, DISTANCE
 from gpu_overcomm.io.text.values import checked_weights
 from gpu_overcomm.primitives.adjacency import build_adjacency
-from gpu_overcomm.runtime.base import Array, Frame, Runtime, to_host
+from gpu_overcomm.runtime.base import Array, Frame, Runtime
 from gpu_overcomm.runtime.ids import number_ids, on_host
 from gpu_overcomm.wording import option
 
@@ -94,18 +94,9 @@ def graph_from_columns(runtime: Runtime, edges: EdgeColumns, keeping: Keeping) -
             is_second = is_second | np.asarray(on_host(ids).astype(str).str.startswith(prefix))
         sides = Sides(is_second, *edges.sides)
         attributes = attributes.assign(side=sides.numbers.astype(np.int64))
-    order = _order(lists, len(ids))
+    # The last list that has most of the nodes is any that the user gave.
+    order = next((each.copy() for each in reversed(lists) if 2 * len(each) > len(ids)), None)
     return GraphRecord(ids, adjacency, runtime.device, tuple(notes), attributes, order, sides=sides)
-
-
-def _order(lists: list[Array], n_nodes: int) -> Array | None:
-    """That of the last list of nodes that has most of them, which is any that the user gave."""
-    for places in map(to_host, reversed(lists)):
-        if 2 * len(places) > n_nodes:
-            if len(places) == n_nodes and (np.diff(places) > 0).all():
-                return None
-            return pd.unique(np.concatenate([places, np.arange(n_nodes, dtype=places.dtype)]))
-    return None
 
 
 def float_weights(column: Frame) -> Array:

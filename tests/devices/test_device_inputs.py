@@ -132,7 +132,7 @@ def test_device_data_never_visits_the_host(simulated, monkeypatch):
         assert isinstance(cover.to_frame(), cudf.DataFrame)
         # Only counts move, and each plan's table of classes, whose size is fixed.
         assert set(simulated.transfers("to device")) == {8 * CLASSES}
-        # But where three columns have no names, the first rows must show which are the ends.
+        # But an array of floats may be coordinates, which its first rows must rule out.
         sample = edges[:50].nbytes if isinstance(edges, cupy.ndarray) else 1
         assert set(simulated.transfers("to host")) <= {1, 4, 8, 16, 16 * CLASSES, sample}
 
