@@ -76,7 +76,7 @@ def build_adjacency(
             keys, given = sum_repeats(runtime, keys, given)
         n_directed = len(keys)
         if (directed or n_directed > n_edges) and (given is not None or n_directed < 2 * n_edges):
-            arcs = csr.pair_keys(runtime, csr.row_numbers(runtime, rows), rows.targets)
+            arcs = csr.keys_of(runtime, rows)
             forward = xp.zeros(len(arcs), bool if given is None else xp.float64)
             forward[xp.searchsorted(arcs, keys)] = True if given is None else given
     folded = Folded(n_loops, n_directed - n_edges, n_rows - n_directed)

@@ -57,6 +57,11 @@ def pair_keys(runtime: Runtime, rows: Array, targets: Array) -> Array:
     return keys
 
 
+def keys_of(runtime: Runtime, rows: Csr) -> Array:
+    """The `pair_keys` of each row's number with each of its targets."""
+    return pair_keys(runtime, row_numbers(runtime, rows), rows.targets)
+
+
 def targets_of(keys: Array) -> Array:
     """The second of each pair."""
     return keys & (2**32 - 1)

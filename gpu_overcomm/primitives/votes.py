@@ -36,7 +36,7 @@ class Electorate:
     def passing(self, batch: Csr, fraction: float | Array) -> Csr:
         """For each set, the nodes that at least this fraction of its members vote for."""
         found = self._voted(batch, fraction, weighted=False)
-        keys = csr.pair_keys(self.runtime, csr.row_numbers(self.runtime, found), found.targets)
+        keys = csr.keys_of(self.runtime, found)
         self.runtime.sort(keys)
         return Csr(found.offsets, keys.astype(self.runtime.xp.int32))
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_overcomm.methods.scales import dividing, ladder, placing, tuning
+from gpu_overcomm.methods.scales import dividing, placing, tuning
 from gpu_overcomm.methods.scales.evidence import Copies
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
 from gpu_overcomm.methods.scales.levels.counting import Counting
@@ -70,7 +70,7 @@ def _groups(own: Job, copies: Copies, job: Job, model: Found) -> Communities:
     if model.resolutions is not None:
         known = np.append(np.nan_to_num(model.resolutions, nan=usual), usual)
         zoom = runtime.array(known)[placing.homes(job.edges, model.sets)]
-    plain = job.parts.by_node(1 / job.parts.shares) if scale and scale.is_steadiest else 1.0
+    plain = job.parts.own_zoom if scale and scale.is_steadiest else 1.0
     # A resolution that the user gave is not in doubt.
     shifts = np.resize(
         tuning.RESOLUTION_SHIFTS if scale and scale.is_steadiest else 1.0, tuning.N_FOLDS
@@ -80,8 +80,7 @@ def _groups(own: Job, copies: Copies, job: Job, model: Found) -> Communities:
         own.edges.zoomed(copies.repeated(plain)),
         own.edges.zoomed((shifts * zoom).ravel()),
     )
-    groups = placing.mended_groups(zoomed, ladder.optimised(zoomed, None, 1, own.seed), own.seed)
-    groups = placing.large_groups(edges, groups, job.min_size)
+    groups = placing.optimised_groups(edges, zoomed, None, own.seed, job.min_size)
     return with_overlaps(edges, groups, zoomed.chance.zoom / edges.chance.zoom)
 
 
@@ -90,7 +89,7 @@ def _compared(runtime: Runtime, sets: Csr, again: Csr, copies: Copies) -> tuple[
     xp, tiled = runtime.xp, csr.side_by_side(runtime, [sets] * copies.count, copies.n_nodes)
     memberships = csr.transpose_unsorted(runtime, again, copies.edges.n_nodes)
     matches = match_sets(runtime, tiled, memberships, again.degrees)
-    known = csr.pair_keys(runtime, csr.row_numbers(runtime, again), again.targets)
+    known = csr.keys_of(runtime, again)
     wanted = csr.pair_keys(
         runtime, matches.partners[csr.row_numbers(runtime, tiled)], tiled.targets
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from gpu_overcomm.methods.scales import ladder, notes, placing, tuning
+from gpu_overcomm.methods.scales import notes, placing, tuning
 from gpu_overcomm.methods.scales.finishing import own_resolutions
 from gpu_overcomm.methods.scales.insides import Children, Inside
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
@@ -53,10 +53,7 @@ def _parts(job: Job, inside: Inside, most: int) -> Communities:
     resolutions = xp.where(sizes <= tuning.BARELY_TOO_LARGE * most, tuning.GENTLE_RESOLUTION, 1.0)
     while True:
         zoomed = edges.zoomed((resolutions * edges.chance.volume / volumes)[holders])
-        groups = placing.mended_groups(
-            zoomed, ladder.optimised(zoomed, None, 1, job.seed), job.seed
-        )
-        groups = placing.large_groups(edges, groups, job.min_size)
+        groups = placing.optimised_groups(edges, zoomed, None, job.seed, job.min_size)
         parts = csr.from_keys(runtime, membership_keys(runtime, groups.labels), groups.n_groups)
         parents = holders[parts.targets[parts.offsets[:-1]]]
         is_whole = parts.degrees == sizes[parents]

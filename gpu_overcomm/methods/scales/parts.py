@@ -80,6 +80,11 @@ class Parts:
         """A float for each part as a `Chance.zoom`."""
         return float(values[0]) if len(self) == 1 else self.runtime.array(values)[self.labels]
 
+    @property
+    def own_zoom(self) -> Array | float:
+        """The `Chance.zoom` at which each part is as if it were the whole graph."""
+        return self.by_node(1 / self.shares)
+
     def of_groups(self, groups: Partition) -> Array:
         """Each group's part, for labels over any number of copies of the nodes."""
         xp = self.runtime.xp

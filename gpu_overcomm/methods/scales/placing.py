@@ -32,6 +32,14 @@ def mended_groups(edges: Edges, groups: Partition, seed: int) -> Partition:
     )
 
 
+def optimised_groups(
+    edges: Edges, zoomed: Edges, start: Array | None, seed: int, min_size: int
+) -> Partition:
+    """Connected groups of high modularity in `zoomed`. The small ones then merge, by `edges`."""
+    groups = mended_groups(zoomed, ladder.optimised(zoomed, start, 1, seed), seed)
+    return large_groups(edges, groups, min_size)
+
+
 def connected_pieces(edges: Edges, labels: Array) -> Partition:
     return numbered(edges.runtime, edges.components(within=labels))
 
@@ -162,7 +170,7 @@ def core_marks(runtime: Runtime, communities: Csr, cores: Csr, n_nodes: int) -> 
     inner_communities, outer_cores = _mostly_inside(runtime, communities, cores, n_nodes)
     members = csr.take_rows(runtime, cores, xp.concatenate([inner_cores, outer_cores]))
     numbers = xp.concatenate([holders, inner_communities])[csr.row_numbers(runtime, members)]
-    keys = csr.pair_keys(runtime, csr.row_numbers(runtime, communities), communities.targets)
+    keys = csr.keys_of(runtime, communities)
     return xp.isin(keys, csr.pair_keys(runtime, numbers, members.targets))
 
 

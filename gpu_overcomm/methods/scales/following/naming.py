@@ -147,9 +147,7 @@ def _chosen(rows: Csr, numbers: Array) -> Csr:
 
 def _without(rows: Csr, others: Csr) -> Csr:
     """Each row without the nodes of the row at its place in `others`."""
-    own, other = (
-        csr.pair_keys(_HOST, csr.row_numbers(_HOST, each), each.targets) for each in (rows, others)
-    )
+    own, other = (csr.keys_of(_HOST, each) for each in (rows, others))
     return csr.keep_arcs(_HOST, rows, ~np.isin(own, other, assume_unique=True))
 
 

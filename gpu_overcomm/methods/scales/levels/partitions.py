@@ -109,7 +109,7 @@ class PartitionLevel(Level):
                     xp.where(is_picked, own, resolution),
                 )
             runs, resolution, n_labels = labels, own, n_labels + level.groups.n_groups
-        edges = job.edges_among(nodes).zoomed(parts.by_node(1 / parts.shares))
+        edges = job.edges_among(nodes).zoomed(parts.own_zoom)
         zoomed = edges.zoomed(edges.chance.zoom * resolution)
         if runs.shape[1] > 1:
             groups = ladder.consensus(zoomed, runs, job.seed)
@@ -154,7 +154,7 @@ class PartitionLevel(Level):
     ) -> Communities:
         edges = job.edges_among(nodes)
         if scale.is_steadiest:
-            edges = edges.zoomed(job.parts.by_node(1 / job.parts.shares))
+            edges = edges.zoomed(job.parts.own_zoom)
         return repaired_groups(
             job, LocalEdges.of(edges), nodes, earlier, is_changed, scale.resolution or 1
         )

@@ -62,9 +62,7 @@ def repaired_groups(
     is_kept = ~is_disturbed[earlier.targets] & (numbers != NO_GROUP)
     keys = [
         csr.pair_keys(runtime, numbers, earlier.targets)[is_kept],
-        csr.pair_keys(runtime, csr.row_numbers(runtime, anew), anew.targets)[
-            is_disturbed[anew.targets]
-        ],
+        csr.keys_of(runtime, anew)[is_disturbed[anew.targets]],
     ]
     found = csr.from_keys(runtime, xp.concatenate(keys), groups.n_groups)
     labels = components.piece_labels(runtime, edges.rows, found)

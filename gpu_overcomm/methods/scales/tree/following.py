@@ -107,7 +107,7 @@ class _Update:
             places = before._replace(sets=inside.places_of(before.sets, holders))
             places = places.where(runtime, places.sets.degrees > 0)
             is_new = ~sets.in_any(runtime, places.sets, len(inside.nodes))
-            plain = inside.under(job.edges.zoomed(job.parts.by_node(1 / job.parts.shares)).chance)
+            plain = inside.under(job.edges.zoomed(job.parts.own_zoom).chance)
             usual = self._scale(level).resolution or 1.0
             places = places._replace(
                 resolutions=xp.where(xp.isnan(places.resolutions), usual, places.resolutions)

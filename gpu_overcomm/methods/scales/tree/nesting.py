@@ -1,6 +1,6 @@
 """Makes a level that nests with a given one, by joining its communities or by cutting them."""
 
-from gpu_overcomm.methods.scales import ladder, placing
+from gpu_overcomm.methods.scales import placing
 from gpu_overcomm.methods.scales.insides import Children, Inside
 from gpu_overcomm.methods.scales.job import Communities, Job
 from gpu_overcomm.methods.scales.levels.partitions import with_overlaps
@@ -30,11 +30,11 @@ def joined(
     )
     firsts = keys[finer.sets.offsets[:-1]]
     is_out = ~sets.in_any(runtime, finer.sets, job.edges.n_nodes)[guide.sets.targets]
-    more = csr.pair_keys(runtime, csr.row_numbers(runtime, guide.sets), guide.sets.targets)[is_out]
+    more = csr.keys_of(runtime, guide.sets)[is_out]
     unions = csr.from_keys(runtime, xp.concatenate([keys, more]), guide.sets.n_rows + n_sets)
     labels = job.edges.piece_labels(unions)
     pieces, numbers = sets.sets_from_labels(runtime, labels, unions.targets)
-    keys = csr.pair_keys(runtime, csr.row_numbers(runtime, unions), unions.targets)
+    keys = csr.keys_of(runtime, unions)
     homes = numbers[labels[xp.searchsorted(keys, firsts)]]
 
     n_children = sum_by_label(runtime, homes, None, pieces.n_rows)
@@ -60,16 +60,12 @@ def cut(
     `resolutions` has each node's, as if its part were the whole graph.
     """
     inside = Inside.of(job.edges, coarser, is_open)
-    edges = inside.under(job.edges.zoomed(job.parts.by_node(1 / job.parts.shares)).chance)
+    edges = inside.under(job.edges.zoomed(job.parts.own_zoom).chance)
     resolutions = resolutions[inside.nodes]
     zoomed = edges.zoomed(edges.chance.zoom * resolutions)
     start = intersection(
         job.runtime, groups._replace(labels=groups.labels[inside.nodes]), inside.holders
     )
-    groups = placing.mended_groups(
-        zoomed,
-        ladder.optimised(zoomed, numbered_any(job.runtime, *start).labels, 1, job.seed),
-        job.seed,
-    )
-    groups = placing.large_groups(edges, groups, job.min_size)
+    labels = numbered_any(job.runtime, *start).labels
+    groups = placing.optimised_groups(edges, zoomed, labels, job.seed, job.min_size)
     return inside.children(with_overlaps(edges, groups, resolutions))

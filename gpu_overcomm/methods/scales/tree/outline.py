@@ -75,7 +75,7 @@ def _with_coarser(searched: Search, picked: Array, finer: Tier) -> list[Tier]:
     runtime, children = job.runtime, finer.found.sets
     sizes, memberships = groups.sizes(runtime), groups.memberships(runtime)
     families = match_sets(runtime, children, memberships, sizes, is_partition=True).partners
-    zooms = resolutions * job.parts.by_node(1 / job.parts.shares)
+    zooms = resolutions * job.parts.own_zoom
     zooms = max_by_label(runtime, groups.labels, zooms, groups.n_groups)
     # A district that has no coarser level keeps its communities apart.
     families[_mostly_in(searched, finer, picked == searched.choice.verdict.chosen)] = -1
