@@ -87,4 +87,5 @@ def _marks(graph: GraphRecord, communities: Csr, cores: Csr) -> Array:
 
 
 def _marks_afresh(graph: GraphRecord, communities: Csr, *options: Any) -> Array:
+    """Pickled covers of version 2 call this by name."""
     return _LaterCores(graph, *options).marks(communities)
