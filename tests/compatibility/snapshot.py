@@ -23,6 +23,10 @@ GROUPS = [["007", "=1+1", "IDH1", "Zoë", "a b"], ["a b", "f", "g", "h", "i", "j
 COVER_FILES = ["cover.txt", "cover.tsv", "cover.csv", "cover.json", "cover.parquet", "parts/"]
 FOLLOWED_FILES = ["updated.csv", "updated.json", "updated.parquet", "resolution.json"]
 LEVEL_FILES = ["hierarchy.json", "hierarchy.parquet"]
+TREE_FILES = ["tree.json", "tree.parquet"]
+FURTHER_FILES = [
+    f"{name}.{suffix}" for name in ("confident", "sided") for suffix in ("csv", "json", "parquet")
+] + ["tree.csv"]
 
 
 def parameters(function):
@@ -80,7 +84,9 @@ def objects():
         "intersections": intersections,
         "rankings": oc.AffinitySystem.from_rankings({"a": ["b", "c"], "b": ["a"], "c": ["b"]}),
         "faceted": faceted,
-    } | followed()
+        **followed(),
+        **nested(),
+    }
 
 
 def chain_of_cliques(n_cliques):
@@ -100,13 +106,33 @@ def followed():
     }
 
 
+def two_mode():
+    pairs = [(user, film) for user in range(12) for film in range(12) if user // 4 == film // 4]
+    return oc.Graph.from_edges([*pairs, (0, 5), (5, 9)], two_mode=True)
+
+
+def nested():
+    """What bf945e1 added to version 2: trees, confidence and sides."""
+    earlier, later = chain_of_cliques(8), chain_of_cliques(9)
+    tree = oc.tree(earlier, max_size=4)
+    return {
+        "tree": tree,
+        "updated_tree": oc.tree(later, previous=tree),
+        "confident": oc.communities(earlier, confidence=True),
+        "sided": oc.communities(two_mode()),
+    }
+
+
 def contents(value):
     """All that an object tells, as plain data."""
     if isinstance(value, oc.PersonaGraph):
         return [contents(value.graph), value.owner.tolist()]
     if isinstance(value, oc.Hierarchy):
         parents = [value.parents(level).tolist() for level in range(len(value))]
-        return [str(value), value.best_level, parents, *map(contents, value)]
+        told = [str(value), value.best_level, parents, *map(contents, value)]
+        if isinstance(value, oc.Tree):
+            told += [value.to_frame().to_dict("list"), contents(value.flattened())]
+        return told
     if isinstance(value, oc.Graph):
         lifted = contents(oc.lift(value))  # which shows the direction
         return [str(value), value.nodes.tolist(), value.edges.to_dict("list"), lifted]
@@ -126,8 +152,10 @@ def contents(value):
 
 def read(folder):
     """All that the files with a lineage or with levels tell."""
-    covers = {name: contents(oc.read_cover(folder / name)) for name in FOLLOWED_FILES}
-    return covers | {name: contents(oc.read_hierarchy(folder / name)) for name in LEVEL_FILES}
+    readers = dict.fromkeys(FOLLOWED_FILES + FURTHER_FILES, oc.read_cover)
+    readers |= dict.fromkeys(LEVEL_FILES + TREE_FILES, oc.read_hierarchy)
+    stored = {name: reader for name, reader in readers.items() if (folder / name).exists()}
+    return {name: contents(reader(folder / name)) for name, reader in stored.items()}
 
 
 def main(folder):
@@ -139,7 +167,7 @@ def main(folder):
     (folder / "used.pickle").write_bytes(pickle.dumps(made))  # with all that they have cached
     for name in COVER_FILES:
         made["default"].write(f"{folder}/{name}")
-    for name in FOLLOWED_FILES + LEVEL_FILES:
+    for name in FOLLOWED_FILES + LEVEL_FILES + TREE_FILES + FURTHER_FILES:
         made[Path(name).stem].write(folder / name)
     records = {"names": python_names(), "flags": flags(), "contents": told, "files": read(folder)}
     for name, content in records.items():

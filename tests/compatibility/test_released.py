@@ -1,6 +1,7 @@
 """Programs and files from each release still work.
 
-`version_1` was made from commit 807987d, and `version_2` from 053b4d5.
+`version_1` was made from commit 807987d, `version_2` from 053b4d5, and `version_2_trees` from
+bf945e1, which writes the same version with trees, confidence and sides.
 """
 
 import json
@@ -96,3 +97,29 @@ def test_stored_covers_can_be_followed(with_lineage):
         assert (list(same), list(same.names)) == (list(before), list(before.names))
         after = oc.communities(snapshot.chain_of_cliques(10), previous=previous)
         assert set(before.names) <= set(after.names)
+
+
+WITH_TREES = Path(__file__).parent / "version_2_trees"
+
+
+def stored(name):
+    if "." in name:
+        return WITH_TREES / name
+    return pickle.loads((WITH_TREES / "unused.pickle").read_bytes())[name]
+
+
+@pytest.mark.parametrize("name", ["tree", *snapshot.TREE_FILES])
+def test_stored_trees_can_be_followed(name):
+    before = stored("tree")
+    same = oc.tree(snapshot.chain_of_cliques(8), previous=stored(name))
+    assert list(map(list, same)) == list(map(list, before))
+    after = oc.tree(snapshot.chain_of_cliques(9), previous=stored(name))
+    assert after[0].sizes.max() == 4
+    assert set(before.best.names) <= set(after.best.names)
+
+
+@pytest.mark.parametrize("suffix", ["", ".csv", ".json", ".parquet"])
+def test_stored_covers_with_confidence_or_sides_can_be_followed(suffix):
+    for name, graph in ("confident", snapshot.chain_of_cliques(8)), ("sided", snapshot.two_mode()):
+        same, before = oc.communities(graph, previous=stored(name + suffix)), stored(name)
+        assert (list(same), list(same.names)) == (list(before), list(before.names))
