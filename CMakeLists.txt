@@ -15,7 +15,7 @@ nanobind_add_module(_native STABLE_ABI NOMINSIZE
   kernels/cpu/module.cpp kernels/cpu/fields.cpp kernels/cpu/integers.cpp)
 target_include_directories(_native PRIVATE kernels)
 target_link_libraries(_native PRIVATE Threads::Threads)
-target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=off)
+target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=off -fno-math-errno)
 if(CMAKE_CXX_COMPILER_ID MATCHES Clang)  # these are on purpose, in branch-free and generic code
   target_compile_options(_native PRIVATE
     -Wno-bitwise-instead-of-logical -Wno-missing-field-initializers -Wno-unused-lambda-capture)

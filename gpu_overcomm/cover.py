@@ -104,6 +104,21 @@ class Cover(Sequence[set[Any]]):
         return self.record.notes
 
     @property
+    def resolution(self) -> float | None:
+        """That of `communities`. It is None for the dense cores, and after any other method."""
+        lineage = self.record.lineage
+        return lineage.scale.resolution if lineage and lineage.scale else None
+
+    @property
+    def stability(self) -> float | None:
+        """The score with which `communities` chose the scale, from 0 to 1.
+
+        It is None where the scale was given, or the cover was repaired and not measured again.
+        """
+        lineage = self.record.lineage
+        return lineage.scale.stability if lineage and lineage.scale else None
+
+    @property
     def names(self) -> Array:
         """An integer for each community, in NumPy, which `communities(previous=)` carries on.
 
@@ -118,7 +133,8 @@ class Cover(Sequence[set[Any]]):
 
         A row leads from the name `before` to the name `after`, and lists the members `gained` and
         `lost` on the way. Its `change` is "merged" (a row for each that went in), "split" (a row
-        for each that came out), "began", "ended" or "continued".
+        for each that came out), "began", "ended" or "continued". `edges_changed` is False only
+        where the members and the edges among them are as before, so that a summary still holds.
         """
         return changes_frame(self.record)
 

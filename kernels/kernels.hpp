@@ -8,20 +8,21 @@
 #include "cuda/sums.hpp"
 #include "ego_nets/split.hpp"
 #include "leaders/peeling.hpp"
+#include "measures/borders.hpp"
 #include "measures/neighbors.hpp"
 #include "measures/ties.hpp"
-#include "modularity/consensus.hpp"
 #include "modularity/contraction.hpp"
 #include "modularity/louvain.hpp"
+#include "modularity/margins.hpp"
 #include "modularity/moves.hpp"
 #include "modularity/placing.hpp"
 #include "paths/nearest.hpp"
 #include "personas/link.hpp"
 #include "points/nearest.hpp"
 #include "propagation/rounds.hpp"
+#include "refinement/frontier.hpp"
 #include "refinement/grow.hpp"
 #include "refinement/select.hpp"
-#include "refinement/stale.hpp"
 #include "rows/choosing.hpp"
 #include "rows/keys.hpp"
 #include "rows/runs.hpp"
@@ -51,7 +52,7 @@
   TEAM(link_personas)                 \
   THREAD(measure_tallies)             \
   THREAD(begin_round)                 \
-  THREAD(deal_turns)                  \
+  THREAD(deal_subrounds)              \
   TEAM(choose_labels)                 \
   TEAM(move_labels)                   \
   TEAM(join_neighbors)                \
@@ -107,11 +108,13 @@
   TEAM(move_to_groups)                \
   THREAD(sum_by_label)                \
   THREAD(max_by_label)                \
-  THREAD(measure_tower)               \
-  TEAM(climb_ladder)                  \
+  THREAD(measure_multilevel)          \
+  TEAM(sweep_resolutions)             \
   TEAM(sum_by_set)                    \
-  TEAM(weigh_groups)                  \
-  TEAM(weigh_by_runs)                 \
+  THREAD(measure_supernode_ties)      \
+  TEAM(choose_at_each_step)           \
+  TEAM(weigh_borders)                 \
+  TEAM(count_common_neighbors)        \
   TEAM(choose_partners)               \
   TEAM(contract_groups)               \
   TEAM(choose_nearest_groups)         \
@@ -120,7 +123,7 @@
   TEAM(match_sets)                    \
   TEAM(link_memberships)              \
   THREAD(chop_components)             \
-  TEAM(keep_fold)                     \
+  TEAM(drop_fold)                     \
   TEAM(join_members)                  \
   THREAD(join_pairs)                  \
   TEAM(number_arcs)                   \

@@ -39,7 +39,6 @@ _STILL_THERE = (
     "io.graphs",
     "methods.ego_splitting",
     "methods.leader_follower",
-    "methods.scales.levels",
 )
 
 

@@ -40,7 +40,7 @@ def changes_frame(cover: CoverRecord) -> Frame:
         return pd.Series([flat[start:end] for start, end in pairwise(offsets)], dtype=object)
 
     kinds = np.concatenate([changes.kinds, np.full(len(same), CONTINUED)])
-    return pd.DataFrame(
+    frame = pd.DataFrame(
         {
             "change": np.array(KINDS)[kinds],
             "before": names(changes.before),
@@ -49,6 +49,10 @@ def changes_frame(cover: CoverRecord) -> Frame:
             "lost": members(changes.lost),
         }
     )
+    if changes.rewired is None:
+        return frame
+    is_rewired = np.isin(same, changes.rewired)
+    return frame.assign(edges_changed=np.append(np.ones(len(changes.kinds), bool), is_rewired))
 
 
 def account(changes: Changes, n_communities: int) -> str:

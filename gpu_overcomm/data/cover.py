@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from gpu_overcomm.data.graph import GraphRecord
-from gpu_overcomm.data.lineage import Lineage, fingerprints_of
+from gpu_overcomm.data.lineage import Lineage, fingerprints_of, inner_fingerprints_of
 from gpu_overcomm.data.sides import Sides
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.primitives import csr, set_passes
@@ -103,6 +103,16 @@ class CoverRecord:
             return lineage.fingerprints
         said = lineage.is_weighted
         return fingerprints_of(self.graph, is_weighted if said is None else said)
+
+    def inner_fingerprints(self, is_weighted: bool, chosen: Array) -> Array | None:
+        """Those of some communities, if known."""
+        if self.graph is not None:
+            batch = csr.take_rows(CpuRuntime(), self.on_host[1], chosen)
+            return inner_fingerprints_of(self.graph, is_weighted, batch)
+        stored = self.lineage.inner_fingerprints if self.lineage else None
+        if stored is None or len(stored) != self.sets.n_rows:
+            return None
+        return stored[np.argsort(np.argsort(self.names))[chosen]]
 
     @property
     def uses_weights(self) -> bool:

@@ -13,3 +13,4 @@ class LevelRecord(NamedTuple):
     is_best: bool
     parents: Array  # on the host: for each community, its number one level up, or -1
     is_nested: bool = False  # whether it is a level of a tree
+    measures: dict[str, float] | None = None  # those that its stability came from

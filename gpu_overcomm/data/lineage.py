@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_overcomm.data.graph import GraphRecord
-from gpu_overcomm.primitives import sets
+from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.insides import edges_among_members
+from gpu_overcomm.primitives.partitions import sum_by_label
 from gpu_overcomm.runtime.base import Array, Frame, to_host
 
 KINDS = ("merged", "split", "began", "ended", "continued")
@@ -21,8 +23,9 @@ class Scale(NamedTuple):
     resolution: float | None  # None for the dense cores
     is_steadiest: bool = False  # whether the search chose it, and not the user
     n_communities: int | None = None  # the count that the user asked for
-    equals_cores: bool = False  # whether the cores were that level too, but for a few nodes
+    equals_cores: bool = False  # in stored covers: whether the cores were that level too
     doubt: str | None = None  # why the search did not trust it, as a key of the method's notes
+    stability: float | None = None  # if the search measured it on this graph
 
 
 class Changes(NamedTuple):
@@ -37,6 +40,7 @@ class Changes(NamedTuple):
     gained: Csr
     lost: Csr
     ids: Frame
+    rewired: Array | None = None  # the names that last, though the edges inside have changed
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +58,7 @@ class Lineage:
     # Where parts have their own scales: each community's resolution, or NaN for a core.
     resolutions: Array | None = None
     max_size: int | None = None
+    inner_fingerprints: Array | None = None  # in a cover from a file, in the order of the names
 
 
 def fingerprints_of(graph: GraphRecord, is_weighted: bool, numbers: Array | None = None) -> Array:
@@ -67,6 +72,22 @@ def fingerprints_of(graph: GraphRecord, is_weighted: bool, numbers: Array | None
     with runtime.explaining_failures():
         hashes = sets.fingerprints(runtime, rows, graph.adjacency.weights if is_weighted else None)
         return to_host(hashes).astype("<u2")
+
+
+def inner_fingerprints_of(graph: GraphRecord, is_weighted: bool, batch: Csr) -> Array:
+    """For each set, the same of the edges among its members, however the nodes are numbered."""
+    runtime, xp, rows = graph.runtime, graph.runtime.xp, graph.rows.unweighted()
+    with runtime.explaining_failures():
+        batch = batch.on(runtime)
+        if is_weighted and (weights := graph.adjacency.weights) is not None:
+            rows = rows._replace(weights=weights.astype("float32").view("int32"))
+        holders = csr.row_numbers(runtime, batch)
+        inside = edges_among_members(runtime, rows, batch)
+        salts = None if inside.weights is None else inside.weights.astype("int64")
+        hashes = sets.fingerprints(runtime, inside, salts).view("int64") & 0xFFFF
+        ranks = xp.arange(len(holders)) - batch.offsets[holders]
+        sums = sum_by_label(runtime, holders, hashes * (2 * ranks + 1), batch.n_rows)
+        return to_host(sums).astype("<u2")
 
 
 def digest_of(fingerprints: Array) -> str:

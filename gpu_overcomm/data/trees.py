@@ -1,13 +1,16 @@
 """A tree's distinct communities, as a frame and as one cover."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.data.levels import LevelRecord
+from gpu_overcomm.data.lineage import Lineage
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.sets import canonical
@@ -50,8 +53,21 @@ def flattened(levels: Sequence[LevelRecord], chosen: Frame) -> CoverRecord:
         Column(name, Per.COMMUNITY, chosen[name].to_numpy()[order])
         for name in ("name", "parent", "level", "stability")
     ]
+    # All that a later tree can take from one cover, such as a CSV file holds.
+    lineage = (own := best.lineage) and Lineage(
+        own.next_name, None, own.complete, own.min_size, own.is_weighted, max_size=own.max_size
+    )
     if best.graph is not None:
-        return CoverRecord.in_graph(best.graph, ordered, best.uses_weights).adding(*columns)
+        cover = CoverRecord.in_graph(best.graph, ordered, best.uses_weights)
+        return replace(cover.adding(*columns), lineage=lineage)
+    inner: list[Any] = [
+        cover.inner_fingerprints(False, np.arange(cover.sets.n_rows)) for cover in covers
+    ]
+    if lineage and best.lineage:
+        lineage = replace(lineage, fingerprints=best.lineage.fingerprints)
+        if all(each is not None for each in inner):
+            by_name = rows[order][np.argsort(columns[0].values)]
+            lineage = replace(lineage, inner_fingerprints=np.hstack(inner)[by_name])
     strengths = np.concatenate(
         [to_host(cover.columns_per(Per.MEMBERSHIP)["strength"].values) for cover in covers]
     )
@@ -62,5 +78,6 @@ def flattened(levels: Sequence[LevelRecord], chosen: Frame) -> CoverRecord:
         ordered,
         None,
         (Column("strength", Per.MEMBERSHIP, strengths), *columns),
+        lineage=lineage,
         stored_sides=best.sides,
     )

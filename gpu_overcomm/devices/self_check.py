@@ -12,7 +12,7 @@ from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
-from gpu_overcomm.runtime.crews import LANES, TeamSizes
+from gpu_overcomm.runtime.degree_bins import LANES, TeamSizes
 
 Faults = dict[str, str | None]
 """For each kernel that ran, what went wrong in a trial that used it, or None."""

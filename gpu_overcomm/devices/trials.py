@@ -10,9 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from gpu_overcomm.primitives import csr, insides, louvain, measures, sampling, sets, subsets
+from gpu_overcomm.primitives import (
+    borders,
+    csr,
+    insides,
+    louvain,
+    measures,
+    sampling,
+    sets,
+    subsets,
+)
 from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
-from gpu_overcomm.primitives.chance import ONE_SIDE
 from gpu_overcomm.primitives.components import component_labels, joined_labels, piece_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.ego_nets import EgoNets
@@ -24,9 +32,8 @@ from gpu_overcomm.primitives.modularity import (
     best_groups,
     closest_neighbors,
     regroup,
-    weighed_by_runs,
-    weight_in_groups,
 )
+from gpu_overcomm.primitives.null_model import ONE_SIDE
 from gpu_overcomm.primitives.paths import nearest_nodes
 from gpu_overcomm.primitives.personas import link_personas
 from gpu_overcomm.primitives.points import nearest_points
@@ -96,9 +103,9 @@ def _refine(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
         refiner = Refiner(edges, edges.totals(), 0.3, incomplete)
         for one_pass in (refiner.grow, refiner.select, refiner.select):
             one_pass()
-            refiner.draft.drop_nested(0.7, min_size=3)
-            results.append(refiner.draft.live_sets())
-        results.append(refiner.beyond_chance())
+            refiner.working.drop_nested(0.7, min_size=3)
+            results.append(refiner.working.live_sets())
+        results.append(refiner.significant_sets())
     return tuple(results)
 
 
@@ -111,28 +118,29 @@ def _find_pieces(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     edges = LocalEdges(runtime, graph)
     fine = edges.moved(None, 3.0, seed=1)
-    zooms = runtime.array(1 + np.arange(graph.n_rows) % 3 / 4)
-    coarse = edges.zoomed(zooms).contracted(fine).moved(None, 1.0, seed=1).of(fine)
+    resolutions = runtime.array(1 + np.arange(graph.n_rows) % 3 / 4)
+    coarse = edges.at_resolution(resolutions).contracted(fine).moved(None, 1.0, seed=1).of(fine)
     few = runtime.array(np.where(np.arange(graph.n_rows) % 9 == 4, to_host(fine.labels), -1))
     strictness = runtime.array(np.ones(graph.n_rows, np.float32))
-    in_runs = (np.arange(graph.n_rows)[:, None] // [3, 5, 7]).astype(np.int32)
-    climbed = louvain.climbed(runtime, graph, edges.chance, [1], [4, 3, 2, 1.5, 1], [0, 4])
+    sweep, _ = louvain.sweeps(edges, [[4, 3, 2, 1.5, 1]] * 2, [1, 2])
+    ends = (graph.targets[:20].copy(), graph.targets[-20:].copy())
     return (
         coarse.labels,
         edges.spread(few),
         arcs_by_group(runtime, graph, fine.labels, fine.labels, inside=True),
         runtime.xp.sort(edges.joins(fine, strictness, runtime.array(np.full(fine.n_groups, 2000)))),
-        weighed_by_runs(runtime, graph, runtime.array(in_runs)),
-        closest_neighbors(runtime, graph, edges.chance.strengths),
+        closest_neighbors(runtime, graph, edges.null_model.strengths),
         component_labels(runtime, graph, within=few),
         match_sets(runtime, groups, fine.memberships(runtime), fine.sizes(runtime)),
-        sampling.fold_of_edges(
-            runtime, graph, edges.totals().degrees, range(1, 3), 3, 1, inside=False
+        sampling.without_folds(runtime, graph, edges.degrees, range(1, 3), 3, 1),
+        louvain.optimised(edges.at_resolution(resolutions), None, 1, seed=1),
+        sweep,
+        edges.at_each_step(sweep, coarse),
+        borders.weigh_borders(
+            runtime, graph, csr.transpose(runtime, groups, graph.n_rows), groups.n_rows
         ),
-        louvain.optimised(runtime, graph, edges.zoomed(zooms).chance, None, 1, seed=1),
-        *(each.labels for each in climbed),
-        weight_in_groups(runtime, graph, climbed[0].labels, fine.labels, fine.n_groups),
-        edges.chance.volumes_of_sets(runtime, groups),
+        borders.common_neighbors(runtime, graph, *ends),
+        edges.null_model.volumes_of_sets(runtime, groups),
         sets.shared_sets(runtime, graph, groups),
     )
 

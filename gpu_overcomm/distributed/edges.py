@@ -17,11 +17,12 @@ from gpu_overcomm.distributed.cluster import Future, Where
 from gpu_overcomm.distributed.refinement import BlockTies
 from gpu_overcomm.distributed.residence import moved_to, rows_of
 from gpu_overcomm.primitives import csr
-from gpu_overcomm.primitives.chance import Chance
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges, RowFilter
 from gpu_overcomm.primitives.insides import membership_graph
 from gpu_overcomm.primitives.local_edges import LocalEdges
+from gpu_overcomm.primitives.margins import Sweep
+from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered
 from gpu_overcomm.primitives.personas import Clustering, Clusters
 from gpu_overcomm.runtime.base import Array, Runtime
@@ -30,12 +31,14 @@ _TINY_ARCS = 1 << 19  # 4 MB, and less work than sending a task takes
 
 
 class ClusterEdges(BlockTies, Edges):
-    """Without `chance`, the null model is that of these blocks."""
+    """Without `null_model`, the null model is that of these blocks."""
 
     arcs_at_once = 0  # a block has one row for each of its nodes
 
-    def __init__(self, runtime: Runtime, graph: Blocks, chance: Chance | None = None) -> None:
-        self.runtime, self.graph, self._chance = runtime, graph, chance
+    def __init__(
+        self, runtime: Runtime, graph: Blocks, null_model: NullModel | None = None
+    ) -> None:
+        self.runtime, self.graph, self._null_model = runtime, graph, null_model
 
     @property
     def n_nodes(self) -> int:
@@ -46,16 +49,16 @@ class ClusterEdges(BlockTies, Edges):
         return self.graph.n_arcs
 
     @cached_property
-    def chance(self) -> Chance:
-        return self._chance or Chance.of(self.graph.by_node(strengths_of, "strengths"))
+    def null_model(self) -> NullModel:
+        return self._null_model or NullModel.of(self.graph.by_node(strengths_of, "strengths"))
 
     def at_home_if_tiny(self) -> Edges:
         if self.n_arcs > _TINY_ARCS:
             return self
-        return LocalEdges(self.runtime, self.rows_at_hand(), self._chance)
+        return LocalEdges(self.runtime, self.rows_at_hand(), self._null_model)
 
-    def under(self, chance: Chance) -> Self:
-        return type(self)(self.runtime, self.graph, chance)
+    def under(self, null_model: NullModel) -> Self:
+        return type(self)(self.runtime, self.graph, null_model)
 
     def rows_at_hand(self) -> Csr:
         return joined_rows(self.graph.cluster.gather(self.graph.parts)).rows
@@ -88,14 +91,24 @@ class ClusterEdges(BlockTies, Edges):
     def moved(self, start: Array | None, resolution: float, seed: int) -> Partition:
         if len(self.graph.parts) == 1:
             return Partition(*self._each(self.graph, "moved", start, resolution, seed)[0])
-        labels = modularity.moved_labels(self.graph, self._shared_chance, start, resolution, seed)
+        labels = modularity.moved_labels(
+            self.graph, self._shared_null_model, start, resolution, seed
+        )
         return numbered(self.runtime, labels)
 
+    def at_each_step(self, sweep: Sweep, parts: Partition) -> tuple[Array, Array]:
+        cluster = self.graph.cluster
+        question = (cluster.where, self._shared_null_model, cluster.share((sweep, parts)))
+        choices, sums = zip(
+            *self.graph.ask(_at_each_step, modularity.STAGE, *question), strict=True
+        )
+        return np.hstack(choices), sum(sums)
+
     def contracted(self, partition: Partition) -> Edges:
-        chance = self.chance.contracted(self.runtime, partition)
-        shift = chance.shift - self.chance.shift
-        graph = modularity.contracted_blocks(self.graph, partition, chance.strengths, shift)
-        return ClusterEdges(self.runtime, graph, chance).at_home_if_tiny()
+        null_model = self.null_model.contracted(self.runtime, partition)
+        shift = null_model.shift - self.null_model.shift
+        graph = modularity.contracted_blocks(self.graph, partition, null_model.strengths, shift)
+        return ClusterEdges(self.runtime, graph, null_model).at_home_if_tiny()
 
     def components(self, within: Array | None = None) -> Array:
         return labelling.components(self.graph, within)
@@ -115,15 +128,15 @@ class ClusterEdges(BlockTies, Edges):
         """What a method of `LocalEdges` gives for each block's rows."""
         question = (
             graph.cluster.where,
-            self._shared_chance,
+            self._shared_null_model,
             method,
             graph.cluster.share(arguments),
         )
         return list(graph.ask(_answer, modularity.STAGE, *question))
 
     @cached_property
-    def _shared_chance(self) -> Future:
-        return self.graph.cluster.share(self.chance)
+    def _shared_null_model(self) -> Future:
+        return self.graph.cluster.share(self.null_model)
 
 
 def _filtered(block: Block, keep: RowFilter, arguments: tuple[Any, ...]) -> Block:
@@ -142,7 +155,12 @@ def _measured(block: Block, where: Where, measure: Callable[..., Any], arguments
     return moved_to(HOST, measure(runtime, rows, *moved_to(runtime, arguments)))
 
 
-def _answer(block: Block, where: Where, chance: Chance, method: str, arguments: Any) -> Any:
+def _answer(block: Block, where: Where, null_model: NullModel, method: str, arguments: Any) -> Any:
     runtime = where.runtime
-    edges = LocalEdges(runtime, rows_of(runtime, block, whole=True), chance.on(runtime))
+    edges = LocalEdges(runtime, rows_of(runtime, block, whole=True), null_model.on(runtime))
     return moved_to(HOST, getattr(edges, method)(*moved_to(runtime, arguments)))
+
+
+def _at_each_step(block: Block, where: Where, null_model: NullModel, arguments: Any) -> Any:
+    choices, sums = _answer(block, where, null_model, "at_each_step", arguments)
+    return choices[:, block.span].copy(), sums

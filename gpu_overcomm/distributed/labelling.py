@@ -7,9 +7,10 @@ import numpy as np
 from gpu_overcomm.distributed.blocks import HOST, Block, Blocks
 from gpu_overcomm.distributed.cluster import Where
 from gpu_overcomm.distributed.residence import rows_of
-from gpu_overcomm.distributed.turns import BlockTurns, State
+from gpu_overcomm.distributed.subrounds import BlockRounds, State
 from gpu_overcomm.primitives.components import component_labels, joined_labels
 from gpu_overcomm.primitives.csr import UNIT, Csr
+from gpu_overcomm.primitives.frontier import N_SUBROUNDS, Frontier
 from gpu_overcomm.primitives.partitions import sum_by_label
 from gpu_overcomm.primitives.propagation import (
     MOST_ROUNDS,
@@ -18,7 +19,6 @@ from gpu_overcomm.primitives.propagation import (
     propagate_labels,
     relabel,
 )
-from gpu_overcomm.primitives.turns import N_TURNS, Turns
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
@@ -26,13 +26,13 @@ def propagated(graph: Blocks, alpha: float, seed: int) -> Array:
     if len(graph.parts) == 1:
         return graph.by_node(_propagated, STAGE, graph.cluster.where, alpha, seed)
     n_nodes, report = graph.n_nodes, graph.cluster.report
-    labels, turns = np.arange(n_nodes, dtype=np.int32), Turns(HOST, n_nodes, seed)
-    on_blocks = BlockTurns(graph, _Potts(), turns, labels, are_given=False)
+    labels, frontier = np.arange(n_nodes, dtype=np.int32), Frontier(HOST, n_nodes, seed)
+    on_blocks = BlockRounds(graph, _Potts(), frontier, labels, are_given=False)
     with on_blocks.running():
-        for round_seed in turns.rounds(MOST_ROUNDS):
-            report(STAGE, n_nodes - turns.n_stale, n_nodes)
-            for turn in range(N_TURNS):
-                on_blocks.take(turn, (round(alpha * UNIT), round_seed))
+        for round_seed in frontier.rounds(MOST_ROUNDS):
+            report(STAGE, n_nodes - frontier.n_active, n_nodes)
+            for subround in range(N_SUBROUNDS):
+                on_blocks.take(subround, (round(alpha * UNIT), round_seed))
     report(STAGE, n_nodes, n_nodes)
     return labels
 

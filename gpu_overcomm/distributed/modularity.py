@@ -15,29 +15,29 @@ from gpu_overcomm.distributed.blocks import (
 )
 from gpu_overcomm.distributed.cluster import Future, Where
 from gpu_overcomm.distributed.residence import rows_of
-from gpu_overcomm.distributed.turns import BlockTurns, State
+from gpu_overcomm.distributed.subrounds import BlockRounds, State
 from gpu_overcomm.primitives import csr, modularity
-from gpu_overcomm.primitives.chance import Chance
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.frontier import N_SUBROUNDS, Frontier
+from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import Partition
-from gpu_overcomm.primitives.turns import N_TURNS, Turns
 from gpu_overcomm.runtime.base import Array, Runtime
 
 STAGE = "modularity"
 
 
 def moved_labels(
-    graph: Blocks, chance: Future, start: Array | None, resolution: float, seed: int
+    graph: Blocks, null_model: Future, start: Array | None, resolution: float, seed: int
 ) -> Array:
     labels = np.arange(graph.n_nodes, dtype=np.int32) if start is None else start.copy()
-    turns, cluster = Turns(HOST, graph.n_nodes, seed), graph.cluster
-    rule = cluster.submit(_Modularity, chance, resolution)
-    on_blocks = BlockTurns(graph, rule, turns, labels, are_given=start is not None)
+    frontier, cluster = Frontier(HOST, graph.n_nodes, seed), graph.cluster
+    rule = cluster.submit(_Modularity, null_model, resolution)
+    on_blocks = BlockRounds(graph, rule, frontier, labels, are_given=start is not None)
     with on_blocks.running():
-        for _ in turns.rounds(*modularity.limits_of_moves(turns)):
-            cluster.report(STAGE, graph.n_nodes - turns.n_stale, graph.n_nodes)
-            for turn in range(N_TURNS):
-                on_blocks.take(turn, seed)
+        for _ in frontier.rounds(*modularity.limits_of_moves(frontier)):
+            cluster.report(STAGE, graph.n_nodes - frontier.n_active, graph.n_nodes)
+            for subround in range(N_SUBROUNDS):
+                on_blocks.take(subround, seed)
     return labels
 
 
@@ -64,11 +64,11 @@ def contracted_blocks(graph: Blocks, partition: Partition, strengths: Array, shi
 
 @dataclass(frozen=True)
 class _Modularity:
-    chance: Chance
+    null_model: NullModel
     resolution: float
 
     def state(self, runtime: Runtime, labels: Array) -> State:
-        return self.chance.on(runtime).grouping(runtime, labels, len(labels), self.resolution)
+        return self.null_model.on(runtime).grouping(runtime, labels, len(labels), self.resolution)
 
     def choose(self, runtime: Runtime, rows: Csr, nodes: Array, state: State, how: Any) -> Array:
         return modularity.best_groups(runtime, rows, nodes, state, seed=how)

@@ -12,7 +12,7 @@ from gpu_overcomm.distributed.cluster import Future, Where
 from gpu_overcomm.distributed.labelling import links_to_roots
 from gpu_overcomm.distributed.residence import moved_to, rows_of
 from gpu_overcomm.primitives import csr
-from gpu_overcomm.primitives.bags import Bag
+from gpu_overcomm.primitives.append_buffers import Appended
 from gpu_overcomm.primitives.components import joined_labels, piece_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.local_edges import LocalEdges
@@ -50,7 +50,7 @@ class BlockTies:
     def piece_labels(self, sets: Csr) -> Array:
         return joined_labels(HOST, len(sets.targets), self._ask(_pieces, self.graph, sets))
 
-    def survey(self, sets: Csr, rules: tuple[Any, ...], strongest: Array) -> tuple[Array, Bag]:
+    def survey(self, sets: Csr, rules: tuple[Any, ...], strongest: Array) -> tuple[Array, Appended]:
         ties, bags = np.zeros(len(sets.targets), np.int64), []
         cluster, shared = self.graph.cluster, self.graph.cluster.share((sets, rules[1:]))
         own_strongest = np.split(strongest, self.graph.bounds[1:-1])
@@ -61,7 +61,7 @@ class BlockTies:
         for span, own, raised, outsiders in cluster.results(asked, _STAGE):
             ties[_members_in(span, sets)], strongest[span] = own, raised
             bags.append(outsiders)
-        return ties, Bag(*map(np.concatenate, zip(*bags, strict=True)))
+        return ties, Appended(*map(np.concatenate, zip(*bags, strict=True)))
 
     def affected(self, sets: Csr, moves: Csr, totals: Totals) -> tuple[Array, Array]:
         ties, affected = np.zeros(len(sets.targets), np.int64), np.zeros(totals.n_nodes, np.uint8)
@@ -72,10 +72,10 @@ class BlockTies:
         return ties, affected
 
     def selections(
-        self, sets: Csr, memberships: Csr, rules: tuple[Any, ...], stale: Array | None
+        self, sets: Csr, memberships: Csr, rules: tuple[Any, ...], active: Array | None
     ) -> Array:
         profiles, _, thresholds = rules
-        question = (sets, profiles, thresholds, stale)
+        question = (sets, profiles, thresholds, active)
         return np.concatenate(
             list(self._ask(_selections, self.graph, question, self._shared_totals))
         )
@@ -175,9 +175,9 @@ def _affected(
 
 def _selections(block: Block, where: Where, question: tuple[Any, ...], totals: Totals) -> Array:
     runtime, span = where.runtime, block.span
-    sets, profiles, thresholds, stale, totals = moved_to(runtime, (*question, totals))
+    sets, profiles, thresholds, active, totals = moved_to(runtime, (*question, totals))
     selects = runtime.xp.zeros(block.n_nodes, runtime.xp.uint8)
-    selects[span] = 1 if stale is None else stale[span]
+    selects[span] = 1 if active is None else active[span]
     memberships = csr.transpose_unsorted(runtime, sets, block.n_nodes)
     edges = LocalEdges(runtime, rows_of(runtime, block, whole=True))
     return to_host(

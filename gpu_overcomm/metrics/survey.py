@@ -11,8 +11,8 @@ from gpu_overcomm.data.groups import Communities, sets_in
 from gpu_overcomm.devices.trials import MEASURING
 from gpu_overcomm.methods.run import Run, running
 from gpu_overcomm.primitives import csr, measures
-from gpu_overcomm.primitives.chance import share_by_chance
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.null_model import expected_share
 from gpu_overcomm.primitives.partitions import sum_by_label
 from gpu_overcomm.runtime.base import Array, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
@@ -115,9 +115,9 @@ class Survey:
     def _by_chance(self, strengths: Array) -> Array:
         volume = self._summed(strengths)
         if (sides := self.graph.record.sides) is None:
-            return share_by_chance(volume, volume, self._total)
+            return expected_share(volume, volume, self._total)
         second = self._summed(strengths * self._run.runtime.array(sides.is_second[self.members]))
-        return 4 * share_by_chance(volume - second, second, self._total)
+        return 4 * expected_share(volume - second, second, self._total)
 
     def _summed(self, by_membership: Array) -> Array:
         labels = self._memberships.targets

@@ -210,11 +210,11 @@ def total_weight(runtime: Runtime, rows: Csr) -> int:
     return len(rows.targets) * UNIT if rows.weights is None else runtime.total(rows.weights)
 
 
-def squared_row_sums(runtime: Runtime, rows: Csr) -> Array:
-    """For each row, the sum of weight^2 / UNIT."""
+def total_squared_weight(runtime: Runtime, rows: Csr) -> int:
+    """The sum of weight^2 / UNIT."""
     if rows.weights is None:
-        return row_sums(runtime, rows)
-    return row_sums(runtime, rows._replace(weights=rows.weights.astype("int64") ** 2 // UNIT))
+        return total_weight(runtime, rows)
+    return runtime.total(rows.weights.astype("int64") ** 2 // UNIT)
 
 
 def positive_edges(runtime: Runtime, graph: Csr) -> Csr:

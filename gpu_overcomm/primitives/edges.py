@@ -9,9 +9,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Self
 
-from gpu_overcomm.primitives.bags import Bag
-from gpu_overcomm.primitives.chance import Chance
-from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.append_buffers import Appended
+from gpu_overcomm.primitives.csr import Csr, emptied_but_for
+from gpu_overcomm.primitives.margins import Sweep
+from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import Partition
 from gpu_overcomm.primitives.personas import Clustering, Clusters
 from gpu_overcomm.primitives.ties import Totals
@@ -24,7 +25,7 @@ RowFilter = Callable[..., Csr]
 class Edges(ABC):
     runtime: Runtime
     n_graphs: float = 1
-    """How many graphs lie side by side, or which share of a graph this is. Chance goes by one."""
+    """How many graphs lie side by side, or which share of a graph this is. The null model is of one."""
     arcs_at_once: int = 1 << 24
     """Copies of the graph may lie side by side up to this size, which takes about 500 MB."""
 
@@ -38,7 +39,7 @@ class Edges(ABC):
 
     @property
     @abstractmethod
-    def chance(self) -> Chance:
+    def null_model(self) -> NullModel:
         """The null model, with each node's strength."""
 
     @property
@@ -47,16 +48,15 @@ class Edges(ABC):
         return self.n_graphs * self.n_arcs / max(self.n_nodes, 1) ** 2
 
     @property
-    def n_linked(self) -> int:
-        """The number of nodes that have edges, and at least 1."""
-        return max(self.runtime.count(self.chance.strengths > 0), 1)
+    def degrees(self) -> Array:
+        return self.totals().degrees
 
-    def zoomed(self, zoom: Array | float) -> "Edges":
-        """The same edges, with that `Chance.zoom`."""
-        return self.under(replace(self.chance, zoom=zoom))
+    def at_resolution(self, resolution: Array | float) -> "Edges":
+        """The same edges, with that `NullModel.resolution`."""
+        return self.under(replace(self.null_model, resolution=resolution))
 
     @abstractmethod
-    def under(self, chance: Chance) -> "Edges":
+    def under(self, null_model: NullModel) -> "Edges":
         """The same edges, measured against another null model."""
 
     @abstractmethod
@@ -77,6 +77,16 @@ class Edges(ABC):
     @abstractmethod
     def summed(self, measure: Callable[..., Any], *arguments: Any) -> Any:
         """What `measure` gives for a runtime and the rows. It must add up from row to row."""
+
+    def on(self, runtime: Runtime) -> "Edges":
+        """The same edges, for one of the tasks of `Runtime.run_together`."""
+        return self
+
+    def rows_of(self, nodes: Array) -> Csr:
+        """A graph on `runtime` in which a few nodes, at least, have their edges."""
+        is_wanted = self.runtime.xp.zeros(self.n_nodes, bool)
+        is_wanted[nodes] = True
+        return self.filtered(emptied_but_for, is_wanted).rows_at_hand()
 
     # Ego-splitting.
 
@@ -107,7 +117,7 @@ class Edges(ABC):
         """For each place in `sets.targets`, the first place of its connected piece of the set."""
 
     @abstractmethod
-    def survey(self, sets: Csr, rules: tuple[Any, ...], strongest: Array) -> tuple[Array, Bag]:
+    def survey(self, sets: Csr, rules: tuple[Any, ...], strongest: Array) -> tuple[Array, Appended]:
         """The members' ties, and outsiders that may belong with theirs. Raises `strongest`.
 
         `rules` are the rest of `Growing`, in kernels/refinement/grow.hpp.
@@ -119,9 +129,9 @@ class Edges(ABC):
 
     @abstractmethod
     def selections(
-        self, sets: Csr, memberships: Csr, rules: tuple[Any, ...], stale: Array | None
+        self, sets: Csr, memberships: Csr, rules: tuple[Any, ...], active: Array | None
     ) -> Array:
-        """The moves that the `stale` nodes select, or that all do.
+        """The moves that the `active` nodes select, or that all do.
 
         `rules` are the rest of `Selecting`, in kernels/refinement/select.hpp.
         """
@@ -131,6 +141,10 @@ class Edges(ABC):
     @abstractmethod
     def moved(self, start: Array | None, resolution: float, seed: int) -> Partition:
         """Each node moves to the group that suits it best, from these labels or from alone."""
+
+    @abstractmethod
+    def at_each_step(self, sweep: Sweep, parts: Partition) -> tuple[Array, Array]:
+        """See `margins.at_each_step`."""
 
     @abstractmethod
     def contracted(self, partition: Partition) -> "Edges":

@@ -5,11 +5,12 @@ from functools import cached_property
 from typing import Any, Self
 
 from gpu_overcomm.primitives import components, csr, modularity, personas, set_passes, ties
-from gpu_overcomm.primitives.bags import Bag
-from gpu_overcomm.primitives.chance import Chance
+from gpu_overcomm.primitives.append_buffers import Appended
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges, RowFilter
 from gpu_overcomm.primitives.insides import membership_graph
+from gpu_overcomm.primitives.margins import Sweep, at_each_step
+from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import Partition
 from gpu_overcomm.primitives.personas import Clustering, Clusters
 from gpu_overcomm.primitives.sampling import cap_neighbors
@@ -18,7 +19,7 @@ from gpu_overcomm.runtime.base import Array, Runtime
 
 
 class LocalEdges(Edges):
-    """Without `chance`, the null model is that of these rows.
+    """Without `null_model`, the null model is that of these rows.
 
     `is_second` marks one side of a two-mode graph, or of each of its copies.
     """
@@ -27,17 +28,22 @@ class LocalEdges(Edges):
         self,
         runtime: Runtime,
         rows: Csr,
-        chance: Chance | None = None,
+        null_model: NullModel | None = None,
         n_graphs: float = 1,
         is_second: Array | None = None,
     ) -> None:
-        self.runtime, self.rows, self._chance, self.n_graphs = runtime, rows, chance, n_graphs
+        self.runtime, self.rows, self._null_model, self.n_graphs = (
+            runtime,
+            rows,
+            null_model,
+            n_graphs,
+        )
         self._is_second = is_second
 
     @classmethod
     def of(cls, edges: Edges) -> "LocalEdges":
         """For a graph that is known to be small, or to be on one device already."""
-        return cls(edges.runtime, edges.rows_at_hand(), edges.chance)
+        return cls(edges.runtime, edges.rows_at_hand(), edges.null_model)
 
     @property
     def n_nodes(self) -> int:
@@ -48,15 +54,21 @@ class LocalEdges(Edges):
         return len(self.rows.targets)
 
     @cached_property
-    def chance(self) -> Chance:
-        return self._chance or Chance.of(
+    def null_model(self) -> NullModel:
+        return self._null_model or NullModel.of(
             csr.row_sums(self.runtime, self.rows), self.n_graphs, self._is_second
         )
 
-    def under(self, chance: Chance) -> Self:
-        return type(self)(self.runtime, self.rows, chance, self.n_graphs, self._is_second)
+    def under(self, null_model: NullModel) -> Self:
+        return type(self)(self.runtime, self.rows, null_model, self.n_graphs, self._is_second)
 
     def rows_at_hand(self) -> Csr:
+        return self.rows
+
+    def on(self, runtime: Runtime) -> Self:
+        return type(self)(runtime, self.rows, self.null_model, self.n_graphs, self._is_second)
+
+    def rows_of(self, nodes: Array) -> Csr:
         return self.rows
 
     def filtered(self, keep: RowFilter, *arguments: Any) -> Self:
@@ -90,7 +102,7 @@ class LocalEdges(Edges):
 
     @cached_property
     def _totals(self) -> Totals:
-        strengths = None if self.rows.weights is None else self.chance.strengths
+        strengths = None if self.rows.weights is None else self.null_model.strengths
         return Totals.of(self.rows.degrees, strengths, self.n_graphs)
 
     def member_ties(self, sets: Csr) -> Array:
@@ -99,28 +111,31 @@ class LocalEdges(Edges):
     def piece_labels(self, sets: Csr) -> Array:
         return components.piece_labels(self.runtime, self.rows, sets)
 
-    def survey(self, sets: Csr, rules: tuple[Any, ...], strongest: Array) -> tuple[Array, Bag]:
+    def survey(self, sets: Csr, rules: tuple[Any, ...], strongest: Array) -> tuple[Array, Appended]:
         return ties.survey(self.runtime, self.rows, sets, rules, strongest)
 
     def affected(self, sets: Csr, moves: Csr, totals: Totals) -> tuple[Array, Array]:
         return ties.affected(self.runtime, self.rows, sets, moves, totals)
 
     def selections(
-        self, sets: Csr, memberships: Csr, rules: tuple[Any, ...], stale: Array | None
+        self, sets: Csr, memberships: Csr, rules: tuple[Any, ...], active: Array | None
     ) -> Array:
-        return ties.selections(self.runtime, self.rows, sets, memberships, rules, stale)
+        return ties.selections(self.runtime, self.rows, sets, memberships, rules, active)
 
     def moved(
         self, start: Array | None, resolution: float, seed: int, first: Array | None = None
     ) -> Partition:
         """With the mask `first`, the other nodes stay unless a neighbour moves."""
-        return self._mover.moved(self.chance, start, resolution, seed, first)
+        return self._mover.moved(self.null_model, start, resolution, seed, first)
+
+    def at_each_step(self, sweep: Sweep, parts: Partition) -> tuple[Array, Array]:
+        return at_each_step(self.runtime, self.rows, self.null_model, sweep, parts)
 
     def contracted(self, partition: Partition) -> Self:
-        chance = self.chance.contracted(self.runtime, partition)
-        shift = chance.shift - self.chance.shift
+        null_model = self.null_model.contracted(self.runtime, partition)
+        shift = null_model.shift - self.null_model.shift
         rows = modularity.contracted_rows(self.runtime, self.rows, partition, shift)
-        return type(self)(self.runtime, rows, chance)
+        return type(self)(self.runtime, rows, null_model)
 
     def components(self, within: Array | None = None) -> Array:
         return components.component_labels(self.runtime, self.rows, within)
@@ -129,7 +144,7 @@ class LocalEdges(Edges):
         return self._mover.spread(labels)
 
     def joins(self, partition: Partition, strictness: Array, median_ties: Array) -> Array:
-        return self._mover.joins(self.chance, partition, strictness, median_ties)
+        return self._mover.joins(self.null_model, partition, strictness, median_ties)
 
     @cached_property
     def _mover(self) -> modularity.Mover:

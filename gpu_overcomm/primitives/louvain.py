@@ -1,110 +1,107 @@
-"""Louvain's method as one launch, with a team for each graph. See kernels/modularity/louvain.hpp.
+"""Louvain's method (Blondel et al., 2008), at one resolution or in sweeps over falling ones.
 
-A team has limited room. Where a function may give None, that was too little for a full search.
+A graph that suits one team goes to `multilevel.py`, which gives the same partitions in one launch.
 """
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from gpu_overcomm.primitives import csr
-from gpu_overcomm.primitives.chance import Chance, SideVolumes
-from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.modularity import MOVE_LIMITS
-from gpu_overcomm.primitives.partitions import Partition, Runs
-from gpu_overcomm.runtime.base import Array, Plan, Runtime, to_host
-
-STEPS_PER_MERGE = 3
-"""So often, pieces that have stayed together become one, or each step would cost as the first."""
+from gpu_overcomm.primitives import csr, multilevel
+from gpu_overcomm.primitives.edges import Edges
+from gpu_overcomm.primitives.margins import Sweep
+from gpu_overcomm.primitives.modularity import arcs_in_groups
+from gpu_overcomm.primitives.null_model import expected_share
+from gpu_overcomm.primitives.partitions import Partition, max_by_label, numbered
+from gpu_overcomm.runtime.base import Array, Runtime
 
 
-def optimised(
-    runtime: Runtime, rows: Csr, chance: Chance, start: Array | None, resolution: float, seed: int
-) -> Partition | None:
-    """It is a ladder of one step, whose pieces are the nodes."""
-    groups = None if start is None else Partition(runtime.xp.ascontiguousarray(start), 0)
-    found = climbed_on(runtime, rows, chance, groups, [resolution], 0, seed - 1)
-    return found[0] if found else None
+def optimised(edges: Edges, start: Array | None, resolution: float, seed: int) -> Partition:
+    """Nodes move between groups, then whole groups do, and nodes again on the way back down."""
+    if _suits_a_team(edges):
+        graph = (edges.runtime, edges.rows_at_hand(), edges.null_model)
+        if found := multilevel.steps(*graph, start, [resolution], seed - 1):
+            return found[0]
+    groups = edges.moved(start, resolution, seed)
+    if groups.n_groups == edges.n_nodes:
+        return groups
+    merged = optimised(edges.contracted(groups), None, resolution, seed + 1)
+    if merged.n_groups == groups.n_groups:
+        return groups
+    return edges.moved(merged.of(groups).labels, resolution, seed + 2)
 
 
-def climbed(
-    runtime: Runtime,
-    rows: Csr,
-    chance: Chance,
-    seeds: Sequence[int],
-    steps: Sequence[float],
-    wanted: Sequence[int],
-) -> list[Runs]:
-    """The partitions at the `wanted` steps, of graphs side by side that have a seed each.
+def sweeps(
+    edges: Edges, resolutions: Sequence[Sequence[float]], seeds: Sequence[int]
+) -> list[Sweep]:
+    """For each seed, a partition at each of its resolutions, which starts from the one before.
 
-    `chance` gives the zoom of one graph's nodes. Each graph is measured by its own volume.
+    What moves are supernodes, which are groups far smaller than a step's own. Their graph is small,
+    and a supernode can still leave a group that it joined at a finer step.
     """
-    n_nodes, strengths = len(chance.strengths), csr.row_sums(runtime, rows)
-    ends = np.arange(len(seeds) + 1) * n_nodes
-    sums = (rows.offsets, csr.offsets_of(runtime, strengths))
-    n_arcs, volumes = np.diff(
-        to_host(runtime.xp.stack([each[runtime.array(ends)] for each in sums]))
+    if _suits_a_team(edges):
+        graph = (edges.runtime, edges.rows_at_hand(), edges.null_model)
+        if found := multilevel.sweeps(*graph, resolutions, seeds):
+            return found
+    return edges.runtime.run_together(
+        lambda runtime, each: _sweep(edges.on(runtime), *each),
+        list(zip(resolutions, seeds, strict=True)),
     )
-    rates = chance.rate(np.array([2 * steps[0], *steps[: max(wanted) + 1]]))
-    rates = rates * (chance.volume / np.maximum(volumes, 1))[:, None]
-    if chance.sides is not None:
-        is_second = runtime.xp.tile(chance.sides.halves[1] > 0, len(seeds))
-        strengths = SideVolumes.of(strengths, is_second, chance.sides.shift).packed
-    towers = _towers(runtime, rows, strengths, chance, len(seeds), int(n_arcs.max()))
-    found = _climb(
-        runtime, towers, rates, seeds, wanted, n_nodes, (0, STEPS_PER_MERGE, False, None, 0)
-    )
-    return [runs._replace(counts=np.abs(runs.counts)) for runs in found]
 
 
-def climbed_on(
-    runtime: Runtime,
-    pieces: Csr,
-    chance: Chance,
-    start: Partition | None,
-    steps: Sequence[float],
-    first: int,
-    seed: int,
-) -> list[Partition] | None:
-    """The steps from the `first` on, for a graph whose nodes are pieces that have just merged."""
-    rates, wanted = chance.rate(np.array([[0, *steps[first:]]])), range(len(steps) - first)
-    towers = _towers(runtime, pieces, chance.for_kernels[0], chance, 1, len(pieces.targets))
-    how = (first, STEPS_PER_MERGE, True, start or (None, 0))
-    found = [
-        runs.first for runs in _climb(runtime, towers, rates, [seed], wanted, pieces.n_rows, how)
-    ]
-    return None if found[-1].n_groups < 0 else found
+def modularity(edges: Edges, groups: Partition) -> float:
+    """At resolution 1."""
+    inside, expected = shares_inside(edges, groups)
+    return inside - expected
 
 
-def _climb(
-    runtime: Runtime,
-    towers: tuple[Plan, Any],
-    rates: Array,
-    seeds: Sequence[int],
-    wanted: Sequence[int],
-    n_nodes: int,
-    how: tuple[Any, ...],
-) -> list[Runs]:
-    xp, places = runtime.xp, np.full(max(wanted) + 1, -1, np.int32)
-    places[wanted] = range(len(wanted))
-    numbers = np.array([seed % 2**64 for seed in seeds], np.uint64)
-    ladder = (*map(runtime.array, (rates, numbers, places)), len(seeds), how)
-    labels = xp.empty((len(wanted), len(seeds), n_nodes), xp.int32)
-    counts = runtime.zeros(labels.shape[:2], xp.int32)
-    spare = xp.empty(4 * len(seeds) * n_nodes, xp.int32)
-    runtime.launch("climb_ladder", *towers, ladder, spare, labels, counts)
-    return list(map(Runs, labels, to_host(counts)))
+def shares_inside(edges: Edges, groups: Partition) -> tuple[float, float]:
+    """Of the weight, and of that which the null model expects. Nodes may have NO_GROUP."""
+    null_model = edges.null_model
+    inside = int(edges.summed(_weight_inside, groups.labels))
+    volumes = null_model.inner_volumes(null_model.packed_volumes(edges.runtime, *groups))
+    expected = expected_share(volumes, volumes, null_model.volume).sum()
+    return inside / null_model.volume, float(expected)
 
 
-def _towers(
-    runtime: Runtime, rows: Csr, strengths: Array, chance: Chance, count: int, most_arcs: int
-) -> tuple[Plan, Any]:
-    """A plan, and the kernels' `SmallGraphs` and `Rooms`."""
-    plan = runtime.large_teams(count * (rows.n_rows > 0), most_arcs)
-    n_lanes = max((crew.lanes for batch in plan for crew in batch.crews), default=1)
-    zooms = None if chance.zooms is None else chance.zooms.view("int64")
-    units = (chance.shift, chance.for_kernels[1])
-    graphs = (rows, strengths, zooms, rows.n_rows // count, most_arcs, units, MOVE_LIMITS)
-    each = int(runtime.measure("measure_tower", 1, graphs, n_lanes)[0])
-    return plan, (graphs, runtime.zeros(each * count, "uint8"), each, n_lanes)
+def _weight_inside(runtime: Runtime, rows: csr.Csr, labels: Array) -> int:
+    return csr.total_weight(runtime, arcs_in_groups(runtime, rows, labels))
+
+
+def _sweep(edges: Edges, resolutions: Sequence[float], seed: int) -> Sweep:
+    supernodes = edges.moved(None, 2 * resolutions[0], seed)
+    labels, counts = zip(*_steps(edges.contracted(supernodes), resolutions, seed), strict=True)
+    return Sweep(supernodes, edges.runtime.xp.stack(labels), tuple(resolutions), counts)
+
+
+def _steps(edges: Edges, resolutions: Sequence[float], seed: int) -> Iterator[Partition]:
+    runtime, start, finer = edges.runtime, None, None
+    merged = Partition(runtime.xp.arange(edges.n_nodes, dtype="int32"), edges.n_nodes)
+    for step, resolution in enumerate(resolutions):
+        runtime.report("scales", step, len(resolutions))
+        if start is finer and step != 1 and _suits_a_team(edges):
+            graph = (runtime, edges.rows_at_hand(), edges.null_model)
+            if rest := multilevel.steps(*graph, start, resolutions, seed, step):
+                yield from (each.of(merged) for each in rest)
+                return
+        groups = optimised(edges, start, resolution, seed + 1 + 64 * step)
+        yield groups.of(merged)
+        start = groups.labels
+        if step == 0:
+            finer = start
+        elif step % multilevel.STEPS_PER_MERGE == 0:
+            together, start = _still_together(runtime, finer, start)
+            merged, edges, finer = together.of(merged), edges.contracted(together), start
+
+
+def _suits_a_team(edges: Edges) -> bool:
+    return max(edges.n_arcs, edges.n_nodes) <= edges.runtime.arcs_for_one_team
+
+
+def _still_together(runtime: Runtime, finer: Array, labels: Array) -> tuple[Partition, Array]:
+    """Joins each node to its finer group's last, if they share a label. Also gives their labels."""
+    xp = runtime.xp
+    nodes = xp.arange(len(labels))
+    leaders = max_by_label(runtime, finer, nodes, len(labels))[finer]
+    merged = numbered(runtime, xp.where(labels[leaders] == labels, leaders, nodes).astype(xp.int32))
+    of_merged = xp.empty(merged.n_groups, xp.int32)
+    of_merged[merged.labels] = labels
+    return merged, of_merged

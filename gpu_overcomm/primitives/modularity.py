@@ -1,30 +1,29 @@
 """Moves nodes between groups to raise modularity, and contracts groups. See kernels/modularity/.
 
 Modularity is the share of the edges that lie inside groups, less `resolution` times the share that
-chance would put there. A higher resolution gives smaller groups.
+the null model expects there. A higher resolution gives smaller groups.
 """
 
 from gpu_overcomm.primitives import csr, set_passes
-from gpu_overcomm.primitives.bags import collect
-from gpu_overcomm.primitives.chance import Chance
+from gpu_overcomm.primitives.append_buffers import collect
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.frontier import MOVING, N_SUBROUNDS, Frontier
+from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import (
     NO_GROUP,
     Partition,
     numbered,
 )
-from gpu_overcomm.primitives.turns import MOVING, N_TURNS, Turns
 from gpu_overcomm.runtime.base import Array, Loop, Plan, Runtime, Step
 
 _MOST_ROUNDS = 12
 _NODES_PER_TOLERATED = 200  # the last few moves cost a round each, and change next to nothing
-MOVE_LIMITS = (N_TURNS, _MOST_ROUNDS, _NODES_PER_TOLERATED)  # the kernels' `MoveLimits`
-_ARCS_PER_SUM = 256
+MOVE_LIMITS = (N_SUBROUNDS, _MOST_ROUNDS, _NODES_PER_TOLERATED)  # the kernels' `MoveLimits`
 
 
-def limits_of_moves(turns: Turns) -> tuple[int, int]:
-    """The most rounds, and the stale nodes that are tolerated."""
-    return _MOST_ROUNDS, turns.n_stale // _NODES_PER_TOLERATED
+def limits_of_moves(frontier: Frontier) -> tuple[int, int]:
+    """The most rounds, and the active nodes that are tolerated."""
+    return _MOST_ROUNDS, frontier.n_active // _NODES_PER_TOLERATED
 
 
 def best_groups(
@@ -54,27 +53,6 @@ def arcs_in_groups(runtime: Runtime, rows: Csr, labels: Array) -> Csr:
     """The arcs whose ends have one label, unless that is NO_GROUP."""
     own = runtime.xp.where(labels == NO_GROUP, NO_GROUP - 1, labels)
     return arcs_by_group(runtime, rows, own, labels, inside=True)
-
-
-def weight_in_groups(
-    runtime: Runtime, rows: Csr, labels: Array, parts: Array, n_parts: int
-) -> Array:
-    """For each row of labels and each part, the weight inside the groups."""
-    n_partitions = len(labels)
-    sums = runtime.zeros((n_partitions, n_parts), runtime.xp.int64)
-    plan = runtime.teams(n_partitions * -(-len(rows.targets) // _ARCS_PER_SUM))
-    arcs = (rows, csr.row_numbers(runtime, rows), _ARCS_PER_SUM)
-    runtime.launch("weigh_groups", plan, arcs, labels, rows.n_rows, parts, n_parts, sums)
-    return sums
-
-
-def weighed_by_runs(runtime: Runtime, rows: Csr, labels: Array) -> Csr:
-    """Each weight times the share of the columns of `labels` in which its ends are alike."""
-    weights = runtime.xp.empty_like(rows.targets)
-    runtime.launch(
-        "weigh_by_runs", runtime.plan_rows(rows.offsets), rows, labels, labels.shape[1], weights
-    )
-    return rows._replace(weights=weights)
 
 
 def closest_neighbors(runtime: Runtime, rows: Csr, strengths: Array) -> Array:
@@ -108,33 +86,47 @@ class Mover:
         self._plan = _planned(runtime, rows, rows.n_rows)
 
     def moved(
-        self, chance: Chance, start: Array | None, resolution: float, seed: int, first: Array | None
+        self,
+        null_model: NullModel,
+        start: Array | None,
+        resolution: float,
+        seed: int,
+        first: Array | None,
     ) -> Partition:
         runtime, xp, n_nodes = self.runtime, self.runtime.xp, self.n_nodes
         labels = xp.arange(n_nodes, dtype=xp.int32) if start is None else start.copy()
-        turns, choices = Turns(runtime, n_nodes, seed, first), labels.copy()
-        shared = (self.rows, chance.grouping(runtime, labels, n_nodes, resolution), turns.arguments)
+        frontier, choices = Frontier(runtime, n_nodes, seed, first), labels.copy()
+        shared = (
+            self.rows,
+            null_model.grouping(runtime, labels, n_nodes, resolution),
+            frontier.arguments,
+        )
         rest = (n_nodes, seed % 2**64, choices)
-        choose = Step("choose_groups", self._plan, (shared, rest), turns.tags)
-        move = Step("move_to_groups", self._plan, (shared, choices), turns.tags)
-        turns.take(choose, move, *limits_of_moves(turns))
+        choose = Step("choose_groups", self._plan, (shared, rest), frontier.tags)
+        move = Step("move_to_groups", self._plan, (shared, choices), frontier.tags)
+        frontier.take(choose, move, *limits_of_moves(frontier))
         return numbered(runtime, labels)
 
     def spread(self, labels: Array) -> Array:
-        turns = Turns(self.runtime, self.n_nodes, first=labels == NO_GROUP)
+        frontier = Frontier(self.runtime, self.n_nodes, first=labels == NO_GROUP)
         labels, choices = labels.copy(), labels.copy()
-        shared = (self.rows, labels, turns.arguments)
+        shared = (self.rows, labels, frontier.arguments)
         arguments = (shared, self.n_nodes, choices)
-        choose = Step("choose_nearest_groups", self._plan, arguments, turns.stale)
-        settle = Step("settle_wave", self._plan, (shared, choices), turns.tags)
-        self.runtime.repeat(Loop([(choose, 1), (settle, MOVING)], turns.stale))
+        choose = Step("choose_nearest_groups", self._plan, arguments, frontier.active)
+        settle = Step("settle_wave", self._plan, (shared, choices), frontier.tags)
+        self.runtime.repeat(Loop([(choose, 1), (settle, MOVING)], frontier.active))
         return labels
 
     def joins(
-        self, chance: Chance, partition: Partition, strictness: Array, median_ties: Array
+        self, null_model: NullModel, partition: Partition, strictness: Array, median_ties: Array
     ) -> Array:
         rule = (median_ties, strictness)
-        arguments = (self.rows, chance.grouping(self.runtime, *partition, 1), rule, self.n_nodes)
+        arguments = (
+            self.rows,
+            null_model.grouping(self.runtime, *partition, 1),
+            rule,
+            self.n_nodes,
+        )
         return collect(
-            self.runtime, "join_further_groups", self._plan, arguments, room=self.n_nodes
+            self.runtime, "join_further_groups", self._plan, arguments, capacity=self.n_nodes
         ).keys

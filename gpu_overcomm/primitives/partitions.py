@@ -1,9 +1,6 @@
 """Partitions: a label for each node, which names its group."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
@@ -35,35 +32,6 @@ class Partition(NamedTuple):
 
     def sizes(self, runtime: Runtime) -> Array:
         return sum_by_label(runtime, self.labels, None, self.n_groups)
-
-
-class Runs(NamedTuple):
-    """Several partitions of the same nodes: a row of labels each, and on the host their counts."""
-
-    labels: Array
-    counts: Array
-
-    @classmethod
-    def of(cls, partition: Partition) -> "Runs":
-        return cls(partition.labels[None], np.array([partition.n_groups]))
-
-    def after(self, count: int) -> "Runs":
-        return Runs(self.labels[count:], self.counts[count:])
-
-    @property
-    def first(self) -> Partition:
-        return Partition(self.labels[0], int(self.counts[0]))
-
-
-def end_to_end(runtime: Runtime, batches: Sequence[Runs]) -> tuple[Partition, Array]:
-    """One partition of a copy of the nodes for each run, and each of its groups' batch."""
-    xp, counts = runtime.xp, np.concatenate([each.counts for each in batches])
-    labels = xp.concatenate([each.labels for each in batches])
-    labels += runtime.array((np.cumsum(counts) - counts).astype(np.int32))[:, None]
-    numbers = np.repeat(
-        np.arange(len(batches), dtype=np.int32), [each.counts.sum() for each in batches]
-    )
-    return Partition(labels.ravel(), len(numbers)), runtime.array(numbers)
 
 
 def numbered(runtime: Runtime, labels: Array, kept: Array | None = None) -> Partition:
@@ -114,11 +82,17 @@ def membership_keys(runtime: Runtime, labels: Array) -> Array:
     return csr.pair_keys(runtime, labels[placed], placed)
 
 
+def stretches(n_nodes: int, n_labels: int) -> tuple[int, int]:
+    """Each stretch of 2^shift nodes adds up its own sums. Gives the shift, and how many there are."""
+    shift = max(_NODES_PER_SUM * int(n_labels), _FEWEST_NODES_PER_ROW, n_nodes // _MOST_ROWS)
+    shift = min(shift.bit_length(), 31)
+    return shift, (n_nodes >> shift) + 1
+
+
 def sum_by_label(runtime: Runtime, labels: Array, values: Array | None, n_labels: int) -> Array:
     """Without `values` it counts the nodes. Those with NO_GROUP add nothing."""
-    shift = max(_NODES_PER_SUM * int(n_labels), _FEWEST_NODES_PER_ROW, len(labels) // _MOST_ROWS)
-    shift = min(shift.bit_length(), 31)
-    sums = runtime.zeros(((len(labels) >> shift) + 1, n_labels), runtime.xp.int64)
+    shift, n_stretches = stretches(len(labels), n_labels)
+    sums = runtime.zeros((n_stretches, n_labels), runtime.xp.int64)
     runtime.launch("sum_by_label", runtime.each(len(labels)), labels, values, shift, n_labels, sums)
     return sums.sum(axis=0) if len(sums) > 1 else sums[0]
 

@@ -1,10 +1,10 @@
 """Absolute Potts label propagation on a whole graph. See kernels/propagation/rounds.hpp."""
 
 from gpu_overcomm.primitives.csr import UNIT, Csr
-from gpu_overcomm.primitives.turns import Turns
+from gpu_overcomm.primitives.frontier import Frontier
 from gpu_overcomm.runtime.base import Array, Plan, Runtime, Step
 
-# Nodes that move in the same turn can undo each other's gain. New turns each round end that with
+# Nodes that move in the same sub-round can undo each other's gain. New sub-rounds each round end that with
 # probability one, and this bound makes it certain.
 MOST_ROUNDS = 100
 STAGE = "label propagation"
@@ -12,13 +12,16 @@ STAGE = "label propagation"
 
 def propagate_labels(runtime: Runtime, graph: Csr, alpha: float, seed: int) -> Array:
     """A label below `n_rows` for each node."""
-    xp, plan, turns = runtime.xp, _planned(runtime, graph), Turns(runtime, graph.n_rows, seed)
+    xp, plan, frontier = runtime.xp, _planned(runtime, graph), Frontier(runtime, graph.n_rows, seed)
     labels = xp.arange(graph.n_rows, dtype=xp.int32)
-    shared, choices = (graph, labels, xp.ones_like(labels), turns.arguments), xp.empty_like(labels)
-    rule = (round(alpha * UNIT), turns.round_seed)
-    choose = Step("choose_labels", plan, (shared, rule, choices), turns.tags)
-    move = Step("move_labels", plan, (shared, choices), turns.tags)
-    turns.take(choose, move, MOST_ROUNDS, stage=STAGE)
+    shared, choices = (
+        (graph, labels, xp.ones_like(labels), frontier.arguments),
+        xp.empty_like(labels),
+    )
+    rule = (round(alpha * UNIT), frontier.round_seed)
+    choose = Step("choose_labels", plan, (shared, rule, choices), frontier.tags)
+    move = Step("move_labels", plan, (shared, choices), frontier.tags)
+    frontier.take(choose, move, MOST_ROUNDS, stage=STAGE)
     return labels
 
 

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from gpu_overcomm.primitives import csr
-from gpu_overcomm.primitives.bags import OpenBag
+from gpu_overcomm.primitives.append_buffers import AppendBuffer
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.drafts import Draft
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.ties import Totals
+from gpu_overcomm.primitives.working_covers import WorkingCover
 from gpu_overcomm.runtime.base import Array
 
 _STAY = 0.8
@@ -41,7 +41,7 @@ class Refiner:
         runtime, xp, self._scope = edges.runtime, edges.runtime.xp, scope
         self._runtime, self._edges, self._totals = edges.runtime, edges, totals
         self._thresholds = (join, _STAY)
-        self.draft = Draft(edges.runtime, communities, totals.n_rows)
+        self.working = WorkingCover(edges.runtime, communities, totals.n_rows)
         self._profiles = runtime.zeros((communities.n_rows, 4), xp.float32)
         self._inside = runtime.zeros(communities.n_rows, xp.int64)
         self._strongest = runtime.zeros(totals.n_rows, xp.int32)
@@ -50,7 +50,7 @@ class Refiner:
     def grow(self) -> bool:
         """Each community takes in the nodes that are well tied to it. Says whether any moved."""
         runtime, xp = self._runtime, self._runtime.xp
-        numbers, changed = self.draft.changed_sets()
+        numbers, changed = self.working.changed_sets()
         rules = (self._totals, (*self._thresholds, 0.0))
         ties, outsiders = self._edges.survey(changed, rules, self._strongest)
         self._profile(numbers, changed, ties)
@@ -60,7 +60,7 @@ class Refiner:
         runtime.launch(
             "admit_outsiders", runtime.each(len(joins)), outsiders, judging, joins, offers
         )
-        moves = OpenBag.with_room(runtime, len(joins) + len(ties))
+        moves = AppendBuffer.with_capacity(runtime, len(joins) + len(ties))
         plan = runtime.each(-(-len(joins) // _JOINS_PER_ITEM))
         runtime.launch("accept_offers", plan, joins, offers, self._totals.degrees, moves)
         runtime.launch("shed_members", runtime.teams(changed.n_rows), changed, ties, judging, moves)
@@ -69,42 +69,44 @@ class Refiner:
 
     def select(self) -> bool:
         """Each node keeps the fewest communities that explain its edges. Says whether any moved."""
-        draft, (numbers, changed) = self.draft, self.draft.changed_sets()
+        working, (numbers, changed) = self.working, self.working.changed_sets()
         scope = self._scope
         if self._has_selected:
-            ties, stale = self._edges.affected(changed, draft.moves_of(numbers), self._totals)
-            stale[draft.moves.targets] = True
+            ties, active = self._edges.affected(changed, working.moves_of(numbers), self._totals)
+            active[working.moves.targets] = True
         else:
             ties = self._edges.member_ties(changed)
-            stale = scope.first.astype("uint8") if scope else None
+            active = scope.first.astype("uint8") if scope else None
         self._profile(numbers, changed, ties)
-        plan, known = self._runtime.teams(draft.sets.n_rows), (self._profiles, self._inside)
-        self._runtime.launch("forget_sets", plan, draft.sets, known, stale, only=(draft.is_live, 0))
+        plan, known = self._runtime.teams(working.sets.n_rows), (self._profiles, self._inside)
+        self._runtime.launch(
+            "forget_sets", plan, working.sets, known, active, only=(working.is_live, 0)
+        )
         inside = int(self._inside.sum())
         if scope:
-            stale, inside = stale & scope.may_move, inside + scope.inside_elsewhere
+            active, inside = active & scope.may_move, inside + scope.inside_elsewhere
         noise = max(1 - inside / max(self._totals.strength_of_rows, 1), _LEAST_NOISE)
         rules = (self._profiles, self._totals, (*self._thresholds, noise))
-        moves = self._edges.selections(draft.sets, draft.memberships, rules, stale)
+        moves = self._edges.selections(working.sets, working.memberships, rules, active)
         self._has_selected = True
         return self._apply(moves)
 
-    def beyond_chance(self) -> Csr:
+    def significant_sets(self) -> Csr:
         """The communities that a random graph with these degrees would not have."""
-        numbers, changed = self.draft.changed_sets()
+        numbers, changed = self.working.changed_sets()
         self._profile(numbers, changed, self._edges.member_ties(changed))
         stands_out = self._profiles[:, _STANDS_OUT]
-        return csr.kept_rows(self._runtime, self.draft.sets, stands_out, self.draft.is_live)[1]
+        return csr.kept_rows(self._runtime, self.working.sets, stands_out, self.working.is_live)[1]
 
     def _apply(self, moves: Array) -> bool:
         runtime, xp, old = self._runtime, self._runtime.xp, (self._profiles, self._inside)
-        self.draft = self.draft.after(moves)
-        n_sets = self.draft.sets.n_rows
+        self.working = self.working.after(moves)
+        n_sets = self.working.sets.n_rows
         new = self._profiles, self._inside = (
             xp.empty((n_sets, 4), xp.float32),
             xp.empty(n_sets, xp.int64),
         )
-        runtime.launch("carry_profiles", runtime.each(n_sets), self.draft.origins, old, new)
+        runtime.launch("carry_profiles", runtime.each(n_sets), self.working.origins, old, new)
         return len(moves) > 0
 
     def _profile(self, numbers: Array, sets: Csr, ties: Array) -> None:

@@ -61,19 +61,13 @@ def _cores(
     return write_rows(runtime, "list_core_nodes", runtime.each(len(cores)), samples, cores, room)
 
 
-def fold_of_edges(
-    runtime: Runtime,
-    graph: Csr,
-    degrees: Array,
-    folds: range,
-    n_folds: int,
-    seed: int,
-    inside: bool,
+def without_folds(
+    runtime: Runtime, graph: Csr, degrees: Array, folds: range, n_folds: int, seed: int
 ) -> Csr:
-    """Some of `n_folds` random shares of the edges if `inside`, and else the graph without each.
+    """Copies of the graph, each without one of `n_folds` random shares of the edges.
 
     They lie side by side. `degrees` are all the nodes'. A node's only edge is never left out.
     """
     plan = runtime.plan(runtime.xp.tile(graph.degrees, len(folds)))
-    arguments = (graph, graph.n_rows, degrees, folds.start, n_folds, seed, inside)
-    return write_rows(runtime, "keep_fold", plan, arguments, weighted=graph.weights is not None)
+    arguments = (graph, graph.n_rows, degrees, folds.start, n_folds, seed)
+    return write_rows(runtime, "drop_fold", plan, arguments, weighted=graph.weights is not None)

@@ -101,11 +101,6 @@ def edges_outside(runtime: Runtime, graph: Csr, sets: Csr) -> Csr:
     return csr.keep_arcs(runtime, graph, shared_sets(runtime, graph, sets) < 0)
 
 
-def edges_inside(runtime: Runtime, graph: Csr, sets: Csr) -> Csr:
-    """The graph with only the edges that some set holds."""
-    return csr.keep_arcs(runtime, graph, shared_sets(runtime, graph, sets) >= 0)
-
-
 def _repeats(runtime: Runtime, sets: Csr, order: Array) -> Array:
     repeated = runtime.xp.empty(len(order), runtime.xp.uint8)
     runtime.launch("mark_repeated_sets", runtime.teams(len(order)), sets, order, repeated)

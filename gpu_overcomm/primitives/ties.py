@@ -7,7 +7,7 @@ number. Its strength is the total weight of all its edges.
 from typing import Any, NamedTuple
 
 from gpu_overcomm.primitives import set_passes
-from gpu_overcomm.primitives.bags import Bag, collect
+from gpu_overcomm.primitives.append_buffers import Appended, collect
 from gpu_overcomm.primitives.csr import UNIT, Csr
 from gpu_overcomm.runtime.base import Array, Runtime
 
@@ -39,13 +39,13 @@ class Totals(NamedTuple):
 
 def survey(
     runtime: Runtime, graph: Csr, sets: Csr, rules: tuple[Any, ...], strongest: Array
-) -> tuple[Array, Bag]:
+) -> tuple[Array, Appended]:
     n_members = len(sets.targets)
     walk = set_passes.two_steps(runtime, sets, graph, graph.n_rows)
     ties = runtime.xp.empty(n_members, runtime.xp.int64)
     arguments = (walk.plan(runtime), walk, rules, strongest, ties)
     return ties, collect(
-        runtime, "survey_sets", *arguments, room=2 * n_members, valued=True, stage=_STAGE
+        runtime, "survey_sets", *arguments, capacity=2 * n_members, valued=True, stage=_STAGE
     )
 
 
@@ -65,12 +65,12 @@ def selections(
     sets: Csr,
     memberships: Csr,
     rules: tuple[Any, ...],
-    stale: Array | None,
+    active: Array | None,
 ) -> Array:
-    walk = set_passes.two_steps(runtime, graph, memberships, sets.n_rows, only=(stale, 1))
+    walk = set_passes.two_steps(runtime, graph, memberships, sets.n_rows, only=(active, 1))
     scratch_bytes = runtime.measure("measure_selectors", graph.n_rows, walk, rules)
     plan = runtime.plan(graph.degrees, costs=walk.steps, scratch_bytes=scratch_bytes)
-    arguments, room = (plan, walk, rules, sets), 2 * len(memberships.targets)
+    arguments, capacity = (plan, walk, rules, sets), 2 * len(memberships.targets)
     return collect(
-        runtime, "select_memberships", *arguments, room=room, only=(stale, 1), stage=_STAGE
+        runtime, "select_memberships", *arguments, capacity=capacity, only=(active, 1), stage=_STAGE
     ).keys

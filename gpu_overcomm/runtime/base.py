@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.runtime.crews import Crew
+from gpu_overcomm.runtime.degree_bins import DegreeBin
 from gpu_overcomm.runtime.progress import Report, silent
 from gpu_overcomm.runtime.signatures import KERNELS, WORK, Signature
 
@@ -31,7 +31,7 @@ class Batch:
     scratch: Array | None = None
     scratch_bytes: int = 0  # for each team
     chunk: int = 4096  # on a CPU, the items that a thread takes at a time, or 0 for long ones
-    crews: tuple[Crew, ...] = ()  # on a GPU, how the blocks divide the items and the scratch
+    bins: tuple[DegreeBin, ...] = ()  # on a GPU, how the blocks divide the items and the scratch
 
     def __post_init__(self) -> None:
         if self.count >= 2**31:
@@ -152,6 +152,12 @@ class Runtime(ABC):
         for done, item in enumerate(items):
             self.report(stage, done, len(items))
             task(self, item)
+
+    def run_together(
+        self, task: Callable[["Runtime", Any], Any], items: Sequence[Any]
+    ) -> list[Any]:
+        """The results of a few long tasks, which may share the device if each uses its runtime."""
+        return [task(self, item) for item in items]
 
     def compile(self, programs: Iterable[tuple[str, ...]]) -> None:  # noqa: B027
         """Readies these programs all at once, which is quicker than each at its first launch."""

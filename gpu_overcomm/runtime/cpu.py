@@ -3,7 +3,7 @@
 import mmap
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -36,12 +36,13 @@ def usable_cores() -> int:
 class CpuRuntime(Runtime):
     device = "cpu"
     xp = np
-    arcs_for_one_team, labels_at_once = 1 << 16, 1 << 18
+    arcs_for_one_team, labels_at_once = 200_000, 1 << 20
     tile_shape = (256, 1024)  # which stays in a core's cache
 
     def __init__(self, *, threads: int | None = None, **options: Any) -> None:
         super().__init__(**options)
         self.threads = threads or usable_cores()
+        self.is_cancelled = False  # only the main thread hears Ctrl-C, and tells the others so
 
     @property
     def frames(self) -> Any:
@@ -77,6 +78,20 @@ class CpuRuntime(Runtime):
         with threadpool_limits(1, "blas"), ThreadPoolExecutor(self.threads) as pool:
             for done, _ in enumerate(pool.map(partial(task, CpuRuntime(threads=1)), items)):
                 self.report(stage, done + 1, len(items))
+
+    def run_together(self, task: Callable[[Runtime, Any], Any], items: Sequence[Any]) -> list[Any]:
+        """Each gets a share of the threads, which then wait less for each other and for Python."""
+        if self.threads < len(items) or self.memory_limit:
+            return super().run_together(task, items)
+        first, *others = (CpuRuntime(threads=self.threads // len(items)) for _ in items)
+        first.report = self.report
+        with ThreadPoolExecutor(len(others)) as pool:
+            try:
+                rest = pool.map(task, others, items[1:])
+                return [task(first, items[0]), *rest]
+            finally:
+                for each in others:
+                    each.is_cancelled = True
 
     def sort(self, keys: Array) -> None:
         _sort_on_threads(keys, self.threads)
@@ -115,19 +130,26 @@ class CpuRuntime(Runtime):
         self, kernel: str, batch: Batch, work: bytes, arguments: bytes, stage: str | None
     ) -> None:
         def report(done: int) -> None:
+            self._stop_if_cancelled()
             if stage:
                 self.report(stage, done, batch.count)
 
+        self._stop_if_cancelled()
         _native.run((kernel, work, arguments, batch.chunk), report)
 
     def _repeat(self, loop: Loop) -> None:
         def report(n_set: int) -> None:
+            self._stop_if_cancelled()
             self._report_on(loop, n_set)
 
         packed = [
             (name, work, rest, batch.chunk) for name, batch, work, rest in self._launches(loop)
         ]
         _native.repeat(packed, loop.flags, loop.tolerated, loop.most_rounds, report)
+
+    def _stop_if_cancelled(self) -> None:
+        if self.is_cancelled:
+            raise CancelledError
 
 
 def _zeros(size: int, sparsely_used: bool) -> Array:

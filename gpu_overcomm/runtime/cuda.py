@@ -14,7 +14,7 @@ import numpy as np
 from gpu_overcomm.errors import DeviceError
 from gpu_overcomm.runtime.base import Array, Batch, Loop, Step
 from gpu_overcomm.runtime.cpu import usable_cores
-from gpu_overcomm.runtime.crews import BLOCK_LANES, TeamSizes, grid_of
+from gpu_overcomm.runtime.degree_bins import BLOCK_LANES, TeamSizes, grid_of
 from gpu_overcomm.runtime.gpu_base import GpuRuntime
 from gpu_overcomm.runtime.loops import whole_loop
 from gpu_overcomm.runtime.pool import Pool, Watched, allocate_with, unwatched
@@ -197,8 +197,8 @@ class CudaRuntime(GpuRuntime):
         self, kernel: str, batch: Batch, work: bytes, arguments: bytes, stage: str | None
     ) -> None:
         self._refuse_shortages()
-        grid = grid_of(batch.crews)
-        values = tuple(map(_by_value, (work, grid.crews, arguments)))
+        grid = grid_of(batch.bins)
+        values = tuple(map(_by_value, (work, grid.bins, arguments)))
         entry = _entry(self.xp, kernel).kernel
         is_spread = kernel in SPREAD and grid.blocks > batch.count
         if not (is_spread and self._cooperate(entry, grid.blocks, values, 0)):

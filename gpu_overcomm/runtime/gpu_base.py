@@ -9,12 +9,12 @@ import numpy as np
 
 from gpu_overcomm.errors import DeviceError
 from gpu_overcomm.runtime.base import Array, Batch, Plan, Runtime, to_host, too_large
-from gpu_overcomm.runtime.crews import (
+from gpu_overcomm.runtime.degree_bins import (
     COST_CLASSES,
     LANES,
-    Crew,
+    DegreeBin,
     TeamSizes,
-    crews_for,
+    bins_for,
     launches_within,
 )
 
@@ -61,8 +61,8 @@ class GpuRuntime(Runtime):
         wanted = size // (_ITEMS_PER_LANE * max(self._sizes.block, 1))
         blocks = max(min(wanted, self._multiprocessors // count), 1)
         cells = self.zeros((count, 8 * (1 + blocks)), "uint8")
-        crews = (Crew(blocks * LANES["block"], count, count),)
-        return (Batch(count, count, None, cells, cells.shape[1], crews=crews),)
+        bins = (DegreeBin(blocks * LANES["block"], count, count),)
+        return (Batch(count, count, None, cells, cells.shape[1], bins=bins),)
 
     def plan_rows(self, offsets: Array) -> Plan:
         """Each plan is a wait, so a graph's is kept. Few rows need none, and get a warp each."""
@@ -87,16 +87,16 @@ class GpuRuntime(Runtime):
             return ()
         costs = sizes if costs is None else costs
         items, census = self._by_class(sizes, costs, scratch_bytes, unit)
-        crews = crews_for(census, self._resident_lanes)
-        room, batches, first = self._room_for(crews), [], 0
-        for together in launches_within(crews, room):
+        bins = bins_for(census, self._resident_lanes)
+        room, batches, first = self._room_for(bins), [], 0
+        for together in launches_within(bins, room):
             count, teams = (
-                sum(crew.items for crew in together),
-                sum(crew.teams for crew in together),
+                sum(degree_bin.items for degree_bin in together),
+                sum(degree_bin.teams for degree_bin in together),
             )
             scratch = self._scratch if room else None
             batches.append(
-                Batch(count, teams, items[first : first + count], scratch, crews=together)
+                Batch(count, teams, items[first : first + count], scratch, bins=together)
             )
             first += count
         return tuple(batches)
@@ -121,8 +121,8 @@ class GpuRuntime(Runtime):
         return self.launch("chain_sums", plan, arguments, self.zeros(1 + n_blocks, "int64"), sums)
 
     def _alike(self, count: int, lanes: int) -> Plan:
-        crew = Crew(lanes, count, min(count, self._resident_lanes // lanes))
-        return (Batch(count, crew.teams, crews=(crew,)),) if count else ()
+        degree_bin = DegreeBin(lanes, count, min(count, self._resident_lanes // lanes))
+        return (Batch(count, degree_bin.teams, bins=(degree_bin,)),) if count else ()
 
     def _by_class(
         self, sizes: Array, costs: Array, scratch_bytes: Array | None, unit: int
@@ -139,13 +139,15 @@ class GpuRuntime(Runtime):
         self.launch("order_by_class", every_item, places, xp.asarray(starts), items)
         return items, census.tolist()
 
-    def _room_for(self, crews: list[Crew]) -> int:
-        """The bytes of scratch that the crews get. The buffer grows if it must, and if it can."""
+    def _room_for(self, bins: list[DegreeBin]) -> int:
+        """The bytes of scratch that the degree bins get. The buffer grows if it must, and if it can."""
 
         def room(most_teams: int) -> int:
-            return sum(min(crew.teams, most_teams) * crew.off_chip_bytes for crew in crews)
+            return sum(
+                min(degree_bin.teams, most_teams) * degree_bin.off_chip_bytes for degree_bin in bins
+            )
 
-        needed = max(crew.off_chip_bytes for crew in crews)
+        needed = max(degree_bin.off_chip_bytes for degree_bin in bins)
         if self.memory_limit and needed > self.memory_limit:
             raise DeviceError(too_large(needed, f"memory_limit is {self.memory_limit:,}"))
         # However large the items, each multiprocessor should have one.

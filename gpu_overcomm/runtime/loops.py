@@ -5,7 +5,7 @@ from struct import Struct
 from typing import NamedTuple
 
 from gpu_overcomm.runtime.base import Loop, Packed
-from gpu_overcomm.runtime.crews import grid_of
+from gpu_overcomm.runtime.degree_bins import grid_of
 
 _MOST_STEPS = 32
 _PROGRAM, _COUNT = Struct(f"=QqqqQq{_MOST_STEPS}s{_MOST_STEPS}s"), Struct("=q")
@@ -26,9 +26,9 @@ def whole_loop(
 ) -> WholeLoop:
     """`order` has each step's place among the `stages`. The last two are addresses."""
     assert len(order) <= _MOST_STEPS
-    grids = [grid_of(batch.crews) for _, batch, *_ in stages]
+    grids = [grid_of(batch.bins) for _, batch, *_ in stages]
     packed = b"".join(
-        _COUNT.pack(grid.blocks) + work + grid.crews + arguments + bytes(-len(arguments) % 8)
+        _COUNT.pack(grid.blocks) + work + grid.bins + arguments + bytes(-len(arguments) % 8)
         for grid, (_, _, work, arguments) in zip(grids, stages, strict=True)
     )
     limits = (len(loop.flags), loop.tolerated, loop.most_rounds)

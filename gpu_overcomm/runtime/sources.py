@@ -12,7 +12,7 @@ from gpu_overcomm import _native
 from gpu_overcomm.runtime.signatures import KERNELS
 
 KERNEL_ROOT = Path(_native.__file__).parent / "kernels"
-SPREAD = ("climb_ladder",)  # kernels that take `large_teams`, each of several blocks
+SPREAD = ("sweep_resolutions",)  # kernels that take `large_teams`, each of several blocks
 NVRTC_OPTIONS = ("--std=c++17", "--fmad=false")
 
 

@@ -68,6 +68,7 @@ KERNEL_FN void store_if(bool wanted, int* cell, int value) {
 }
 KERNEL_FN int bits_of(float value) { return __float_as_int(value); }
 KERNEL_FN float float_of(int bits) { return __int_as_float(bits); }
+KERNEL_FN float square_root(float value) { return __fsqrt_rn(value); }
 
 template <class T>
 KERNEL_FN T shared_load(const T* cell) {
@@ -108,6 +109,7 @@ KERNEL_FN void store_if(bool wanted, int* cell, int value) {
 }
 KERNEL_FN int bits_of(float value) { return __builtin_bit_cast(int, value); }
 KERNEL_FN float float_of(int bits) { return __builtin_bit_cast(float, bits); }
+KERNEL_FN float square_root(float value) { return __builtin_sqrtf(value); }
 
 template <class T>
 KERNEL_FN T shared_load(const T* cell) {

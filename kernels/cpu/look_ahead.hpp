@@ -45,7 +45,7 @@ struct LookAhead<choose_labels_kernel> {
 template <>
 struct LookAhead<move_labels_kernel> {
   static constexpr int kStages = 2;
-  static KERNEL_FN void run(int stage, Node u, Csr graph, Labelling state, Turns,
+  static KERNEL_FN void run(int stage, Node u, Csr graph, Labelling state, Frontier,
                             const Node* choices) {
     if (stage == 0) {
       prefetch(graph.offsets + u);
@@ -67,7 +67,7 @@ struct LookAhead<choose_groups_kernel> {
     if (stage == 0) {
       prefetch(graph.offsets + u);
       prefetch(state.labels + u);
-      prefetch(state.chance.strengths + u);
+      prefetch(state.null_model.strengths + u);
     } else if (stage == 1) {
       prefetch(graph.targets + graph.begin(u));
       if (graph.weights) prefetch(graph.weights.data + graph.begin(u));

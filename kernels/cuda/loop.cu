@@ -20,15 +20,15 @@ template <class Kernel, bool TakesTeam>
 struct Stage {
   Count n_blocks;
   Work work;
-  Crews crews;
+  DegreeBins bins;
   typename Kernel::Arguments arguments;
 
   KERNEL_FN void run(Byte tag) const {
     Work tagged = work;
     tagged.tag = tag;
     for (int block = blockIdx.x; block < n_blocks; block += gridDim.x) {
-      run_crew<Kernel, TakesTeam>(block, tagged, crews, arguments);
-      __syncthreads();  // the next crew may divide the shared memory otherwise
+      run_bin<Kernel, TakesTeam>(block, tagged, bins, arguments);
+      __syncthreads();  // the next degree bin may divide the shared memory otherwise
     }
   }
 };

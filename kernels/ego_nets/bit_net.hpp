@@ -50,9 +50,9 @@ class BitNet {
   }
 
   // A component that is a clique always ends as one cluster, and most small ones are cliques. Gives
-  // those their labels, and leaves only the other nodes stale.
+  // those their labels, and leaves only the other nodes active.
   template <class Team>
-  KERNEL_FN void settle_cliques(Team team, Labelling state, Word* stale) const {
+  KERNEL_FN void settle_cliques(Team team, Labelling state, Word* active) const {
     if constexpr (OneWord) {
       const auto circle = [&](int i) { return rows_[i] | bit_of(i); };
       Word unlike_first = 0, unsettled = 0;
@@ -65,12 +65,12 @@ class BitNet {
         state.labels[i] = lowest_bit(circle(i) & ~(Word(is_unsettled) * (bit_of(i) - 1)));
       }
       unsettled = team.sum(unsettled);
-      if (team.lane() == 0) *stale = unsettled;
+      if (team.lane() == 0) *active = unsettled;
       team.sync();
     }
   }
 
-  KERNEL_FN bool may_move(const Word* stale) const { return !OneWord || *stale; }
+  KERNEL_FN bool may_move(const Word* active) const { return !OneWord || *active; }
 
   template <class Team>
   KERNEL_FN Node best_label(Team team, int node, Labelling state, Count alpha, Word salt) const {
@@ -104,11 +104,11 @@ class BitNet {
 
   template <class Team>
   KERNEL_FN void move(Team team, int node, Node from, Node to, const Node* /*labels*/,
-                      Word* stale) const {
+                      Word* active) const {
     const bool founding = is_alone(to);
     KEEP_LOOP
     for (int w = team.lane(); w < words(); w += team.size()) {
-      stale[w] |= row(node)[w];
+      active[w] |= row(node)[w];
       if (founding) holders(to)[w] = w == word(to) ? bit_of(to) : 0;
     }
     team.sync();

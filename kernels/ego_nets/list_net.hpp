@@ -60,12 +60,12 @@ class ListNet {
 
   // Of the cliques, only a node with no edges is cheap to spot. It never moves.
   template <class Team>
-  KERNEL_FN void settle_cliques(Team team, Labelling, Word* stale) const {
+  KERNEL_FN void settle_cliques(Team team, Labelling, Word* active) const {
     for (int w = team.lane(); w < words_for(size_); w += team.size()) {
       Word linked = 0;
       for (int i = w * 64; i < lesser(w * 64 + 64, size_); ++i)
         linked |= Word(offsets_[i] < offsets_[i + 1]) << (i & 63);
-      stale[w] = linked;
+      active[w] = linked;
     }
     team.sync();
   }
@@ -98,7 +98,7 @@ class ListNet {
 
   template <class Team>
   KERNEL_FN void move(Team team, int node, Node from, Node to, const Node* labels,
-                      Word* stale) const {
+                      Word* active) const {
     Count own = 0;
     KEEP_LOOP
     for (Arc arc = offsets_[node] + team.lane(), end = offsets_[node + 1]; arc < end;
@@ -109,7 +109,7 @@ class ListNet {
       own += gained;
       own_[other] += change;
       foreign_[other] -= change;
-      team.set_bits(&stale[word_of(other)], bit_of(other));
+      team.set_bits(&active[word_of(other)], bit_of(other));
     }
     own = team.sum(own);
     if (team.lane() != 0) return;

@@ -19,12 +19,12 @@ struct EgoSplit {
 struct EgoState {
   Ego ego;
   Labelling labelling;
-  Word* stale;
+  Word* active;
 
   KERNEL_FN EgoState(Arena& arena, EgoNets nets, Node u)
       : ego(arena, nets, u),
         labelling{arena.take<Node>(ego.size()), arena.take<int>(ego.size())},
-        stale(arena.take<Word>(words_for(ego.size()))) {}
+        active(arena.take<Word>(words_for(ego.size()))) {}
 
   template <class Team>
   KERNEL_FN void start_apart(Team team) const {
@@ -32,7 +32,7 @@ struct EgoState {
       labelling.labels[i] = i;
       labelling.holders[i] = 1;
     }
-    fill(team, stale, words_for(ego.size()), ~Word(0));
+    fill(team, active, words_for(ego.size()), ~Word(0));
     team.sync();
   }
 
@@ -74,29 +74,29 @@ template <class Team, class Net>
 KERNEL_FN void propagate_in_place(Team team, const Net& net, const EgoState& state, Count alpha,
                                   Word ego_seed) {
   const Labelling labelling = state.labelling;
-  net.settle_cliques(team, labelling, state.stale);
-  if (!net.may_move(state.stale)) return;
+  net.settle_cliques(team, labelling, state.active);
+  if (!net.may_move(state.active)) return;
   Shuffle order(ego_seed, state.ego.size(), team.lane());
-  for (int since_move = 0; since_move < state.ego.size() && net.may_move(state.stale);) {
-    // In later sweeps few nodes are stale, so each lane looks at one of those that come next.
+  for (int since_move = 0; since_move < state.ego.size() && net.may_move(state.active);) {
+    // In later sweeps few nodes are active, so each lane looks at one of those that come next.
     const int mine = order.peek(), last_lane = team.size() - 1;
-    const int first_stale = team.min(has_bit(state.stale, mine) ? team.lane() : last_lane);
-    const int node = team.max(team.lane() == first_stale ? mine : 0);
+    const int first_active = team.min(has_bit(state.active, mine) ? team.lane() : last_lane);
+    const int node = team.max(team.lane() == first_active ? mine : 0);
     order.go_to(node);
-    since_move += first_stale + 1;
-    if (!has_bit(state.stale, node)) continue;
+    since_move += first_active + 1;
+    if (!has_bit(state.active, node)) continue;
     const Node from = labelling.labels[node];
     const Node to = net.best_label(team, node, labelling, alpha, ego_seed + (Word(node) << 32));
     team.sync();
     if (team.lane() == 0) {
-      clear_bit(state.stale, node);
+      clear_bit(state.active, node);
       labelling.labels[node] = to;
       --labelling.holders[from];
       ++labelling.holders[to];
     }
     team.sync();
     if (to == from) continue;
-    net.move(team, node, from, to, labelling.labels, state.stale);
+    net.move(team, node, from, to, labelling.labels, state.active);
     team.sync();
     since_move = 1;
   }

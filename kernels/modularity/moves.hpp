@@ -1,13 +1,16 @@
 // Moves single nodes between the groups of a partition, to raise its modularity. Weights are
 // positive.
 //
-// A node gains from a group the weight of its edges into it, less the resolution times what chance
-// would give. Nodes move in turns, as in label propagation, and gains are rounded to integers, so
-// the answer is the same on any schedule.
+// The modularity gain of node u from group c, where a volume is a sum of strengths, is
+//
+//   weight(u, c) - resolution * strength(u) * volume(c without u) / the graph's volume
+//
+// Nodes move in sub-rounds, as in label propagation, and gains are rounded to integers, so the
+// answer is the same on any schedule.
 #pragma once
 
-#include "core/chance.hpp"
 #include "core/counter.hpp"
+#include "core/null_model.hpp"
 #include "propagation/rounds.hpp"
 
 namespace overcomm {
@@ -15,11 +18,11 @@ namespace overcomm {
 struct Grouping {
   Node* labels;
   Count* volumes;  // for each label
-  Chance chance;
+  NullModel null_model;
 
   KERNEL_FN void regroup(Node u, Node label) const {
-    shared_add(&volumes[labels[u]], -chance.strengths[u]);
-    shared_add(&volumes[label], chance.strengths[u]);
+    shared_add(&volumes[labels[u]], -null_model.strengths[u]);
+    shared_add(&volumes[label], null_model.strengths[u]);
     labels[u] = label;
   }
 };
@@ -30,10 +33,11 @@ struct GroupChoice {
   Word key;
 
   static constexpr Word kOwn = Word(1) << 63;
-  static constexpr double kFineness = 64;  // gains are counted in this part of a weight's unit
+  static constexpr Count kAnyGain = Count(1) << 62;
+  static constexpr Count kFineness = 64;  // gains are counted in this part of a weight's unit
 
   static KERNEL_FN Count gain_of(Count tie, Cost cost, Count volume) {
-    return Count((double(tie) - cost.of(volume)) * kFineness);
+    return Count((double(tie) - cost.of(volume)) * double(kFineness));
   }
   KERNEL_FN void consider(Node label, Count offered, Word salt) {
     if (offered < gain) return;
@@ -64,8 +68,8 @@ KERNEL_FN Node best_group(Team team, Csr graph, Node row, Node u, Grouping state
                           Word seed) {
   const Node own = state.labels[u];
   const Arc first = graph.begin(row) + team.lane(), end = graph.end(row);
-  const Count others = state.volumes[own] - state.chance.strengths[u];
-  const Cost cost = state.chance.cost(u);
+  const Count others = state.volumes[own] - state.null_model.strengths[u];
+  const Cost cost = state.null_model.cost(u);
   GroupChoice best{0, GroupChoice::kOwn | unsigned(own)};
   if (others > 0) {
     int n_own = 0;
@@ -104,27 +108,27 @@ KERNEL_FN Node best_group(Team team, Csr graph, Node row, Node u, Grouping state
 }
 
 template <class Team>
-KERNEL_FN void choose_groups(Team team, Node u, Csr graph, Grouping state, Turns turns,
+KERNEL_FN void choose_groups(Team team, Node u, Csr graph, Grouping state, Frontier frontier,
                              Node n_labels, Word seed, Node* choices) {
   const Node choice = best_group(team, graph, u, u, state, n_labels, seed);
   if (team.lane() != 0) return;
   choices[u] = choice;
-  turns.stale[u] = false;
-  turns.tags[u] = choice == state.labels[u] ? turns.idle : turns.moving;
+  frontier.active[u] = false;
+  frontier.tags[u] = choice == state.labels[u] ? frontier.idle : frontier.moving;
 }
 
 // `choices` equals the labels for the nodes that are not moving, and unlike those stands still.
 // A neighbour that is in the node's new group has only gained a reason to stay.
 template <class Team>
-KERNEL_FN void move_to_groups(Team team, Node u, Csr graph, Grouping state, Turns turns,
+KERNEL_FN void move_to_groups(Team team, Node u, Csr graph, Grouping state, Frontier frontier,
                               const Node* choices) {
   const Node choice = choices[u];
   for (Arc arc = graph.begin(u) + team.lane(), end = graph.end(u); arc < end; arc += team.size())
     if (const Node v = graph.target(arc); choices[v] != choice)
-      shared_store(&turns.stale[v], Byte(true));
+      shared_store(&frontier.active[v], Byte(true));
   if (team.lane() != 0) return;
   state.regroup(u, choice);
-  turns.tags[u] = turns.idle;
+  frontier.tags[u] = frontier.idle;
 }
 
 // The same choice and move for some nodes whose rows were gathered, as on a cluster's worker.

@@ -1,17 +1,17 @@
 // Label propagation on a whole graph, with one answer on any schedule.
 //
-// Each round deals the nodes into turns by hash. The nodes of a turn all choose from the labels as
-// they stood before it, and then all move. Neighbours seldom share a turn, so this converges like
-// in-place updates do. Only nodes with a changed neighbour are dealt again.
+// Each round deals the nodes into sub-rounds by hash. The nodes of a sub-round all choose from the
+// labels as they stood before it, and then all move. Neighbours seldom share a sub-round, so this
+// converges like in-place updates do. Only nodes with a changed neighbour are dealt again.
 #pragma once
 
 #include "propagation/tally.hpp"
 
 namespace overcomm {
 
-struct Turns {
-  Byte* tags;   // a node's turn in this round, or one of the two values below
-  Byte* stale;  // whether a neighbour has moved since the node last chose
+struct Frontier {
+  Byte* tags;    // a node's sub-round in this round, or one of the two values below
+  Byte* active;  // whether a neighbour has moved since the node last chose
   Byte moving;
   Byte idle;
 };
@@ -23,23 +23,23 @@ KERNEL_FN void measure_tallies(Node u, Csr graph, Count* scratch_bytes) {
 // The seed is in memory, so that every round is the same launches.
 KERNEL_FN void begin_round(Node, Word* round_seed) { *round_seed += 0x9E3779B97F4A7C15ull; }
 
-KERNEL_FN int turn_of(Node u, int n_turns, Word round_seed) {
-  return below(hash(round_seed, u), n_turns);
+KERNEL_FN int subround_of(Node u, int n_subrounds, Word round_seed) {
+  return below(hash(round_seed, u), n_subrounds);
 }
 
-KERNEL_FN void deal_turns(Node u, Turns turns, int n_turns, const Word* round_seed) {
-  turns.tags[u] = Byte(turn_of(u, n_turns, *round_seed));
+KERNEL_FN void deal_subrounds(Node u, Frontier frontier, int n_subrounds, const Word* round_seed) {
+  frontier.tags[u] = Byte(subround_of(u, n_subrounds, *round_seed));
 }
 
 template <class Team>
-KERNEL_FN void choose_labels(Team team, Node u, Csr graph, Labelling state, Turns turns,
+KERNEL_FN void choose_labels(Team team, Node u, Csr graph, Labelling state, Frontier frontier,
                              Count alpha, const Word* round_seed, Node* choices) {
   const Node choice = best_label_in_row(team, Arena{team.scratch}, graph, u, state.labels[u], state,
                                         alpha, hash(~*round_seed, u));
   if (team.lane() != 0) return;
   choices[u] = choice;
-  turns.stale[u] = false;
-  turns.tags[u] = choice == state.labels[u] ? turns.idle : turns.moving;
+  frontier.active[u] = false;
+  frontier.tags[u] = choice == state.labels[u] ? frontier.idle : frontier.moving;
 }
 
 // The same choice for some nodes whose rows were gathered, as on a worker that holds only those.
@@ -55,13 +55,13 @@ KERNEL_FN void choose_for_rows(Team team, Node row, Csr rows, const Node* nodes,
 }
 
 template <class Team>
-KERNEL_FN void move_labels(Team team, Node u, Csr graph, Labelling state, Turns turns,
+KERNEL_FN void move_labels(Team team, Node u, Csr graph, Labelling state, Frontier frontier,
                            const Node* choices) {
   for (Arc arc = graph.begin(u) + team.lane(), end = graph.end(u); arc < end; arc += team.size())
-    shared_store(&turns.stale[graph.target(arc)], Byte(true));
+    shared_store(&frontier.active[graph.target(arc)], Byte(true));
   if (team.lane() != 0) return;
   state.relabel(u, choices[u]);
-  turns.tags[u] = turns.idle;
+  frontier.tags[u] = frontier.idle;
 }
 
 // The same move for some nodes whose rows are elsewhere, as in a worker's copy of the labels.

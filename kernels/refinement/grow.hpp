@@ -5,7 +5,7 @@
 // community, so those that have stopped changing cost nothing.
 #pragma once
 
-#include "core/bag.hpp"
+#include "core/append_buffer.hpp"
 #include "refinement/thresholds.hpp"
 #include "sets/moves.hpp"
 #include "sets/steps.hpp"
@@ -25,9 +25,9 @@ struct Growing {
       return false;
     const Reach node(totals, u);
     if (is_member && tie >= node.settled_tie(set, thresholds)) return true;
-    const float by_chance = weight_by_chance(set.volume, node.strength, float(totals.strength));
+    const float expected = expected_weight(set.volume, node.strength, float(totals.strength));
     return node.is_candidate(tie, is_member) &&
-           3 * (tie - by_chance) >= float_of(shared_load(&strongest[u]));
+           3 * (tie - expected) >= float_of(shared_load(&strongest[u]));
   }
 };
 
@@ -37,7 +37,7 @@ struct Growing {
 // lowers its thresholds, so `admit_outsiders` has all that pass and the last word.
 template <class Team>
 KERNEL_FN void survey_sets(Team team, Node set, TwoSteps walk, Growing growing, Count* ties,
-                           Bag outsiders) {
+                           AppendBuffer outsiders) {
   Arena arena{team.scratch};
   Counter tally = walk.counter(arena, set);
   tally.open(team);
@@ -76,9 +76,9 @@ KERNEL_FN void admit_outsiders(Node i, const Count* outsiders, const Count* ties
 }
 
 // A node offered more communities than it has edges joins none, which bounds the growth. An item is
-// 64 joins, which claim their room in the bag at once. The bag must have room for all.
+// 64 joins, which claim their room in the buffer at once. The buffer must have room for all.
 KERNEL_FN void accept_offers(Node item, Sized<const Count> joins, const int* offers,
-                             const int* degrees, Bag moves) {
+                             const int* degrees, AppendBuffer moves) {
   const Count first = Count(item) * 64;
   Word accepted = 0;
   for (int i = 0; i < lesser(joins.size - first, Count(64)); ++i) {
@@ -91,7 +91,7 @@ KERNEL_FN void accept_offers(Node item, Sized<const Count> joins, const int* off
 
 template <class Team>
 KERNEL_FN void shed_members(Team team, Node set, Csr sets, const Count* ties, Growing growing,
-                            const float* profiles, const Node* numbers, Bag moves) {
+                            const float* profiles, const Node* numbers, AppendBuffer moves) {
   const Profile profile = profile_at(profiles, numbers[set]);
   for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size()) {
     const Node u = sets.target(place);

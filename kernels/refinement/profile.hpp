@@ -1,13 +1,13 @@
 // What the clean-up knows of a community as a whole, and whether it is more than chance.
 //
 // A node's tie to a set is the weight of its edges into it, and its strength that of all its edges.
-// Chance is the configuration model: an edge ends in a set as often as the set's share of all the
-// edge ends. Weights count as repeated edges, in units of the mean weight where they lie.
+// NullModel is the configuration model: an edge ends in a set as often as the set's share of all
+// the edge ends. Weights count as repeated edges, in units of the mean weight where they lie.
 #pragma once
 
-#include "core/chance.hpp"
 #include "core/csr.hpp"
 #include "core/logarithm.hpp"
+#include "core/null_model.hpp"
 
 namespace overcomm {
 
@@ -46,7 +46,7 @@ KERNEL_FN const Profile& profile_at(const float* profiles, Node set) {
 // `n_loyal` counts the members that have two thirds of their edges inside.
 KERNEL_FN bool stands_out(Profile set, float size, float edge_weight, int n_loyal, Totals totals) {
   const float inside = set.mean_tie * size;
-  const float expected = weight_by_chance(set.volume, set.volume, float(totals.strength));
+  const float expected = expected_weight(set.volume, set.volume, float(totals.strength));
   if (set.density >= 0.5f && 3 * inside >= 2 * set.volume) return true;
   // In a small graph, chance seems to explain a clique that shares a few nodes with a larger one.
   const bool is_large = 10 * set.volume >= float(totals.strength);
@@ -107,7 +107,7 @@ KERNEL_FN void profile_sets(Team team, Node set, Csr sets, const Count* ties, To
   inside[numbers[set]] = members.inside;
 }
 
-// Carries what is known of each set over to its number in the next draft.
+// Carries what is known of each set over to its number in the next working cover.
 KERNEL_FN void carry_profiles(Node set, const Node* origins, const float* old_profiles,
                               const Count* old_inside, float* profiles, Count* inside) {
   reinterpret_cast<Profile*>(profiles)[set] = profile_at(old_profiles, origins[set]);

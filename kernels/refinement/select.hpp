@@ -6,7 +6,7 @@
 // live.
 #pragma once
 
-#include "core/bag.hpp"
+#include "core/append_buffer.hpp"
 #include "refinement/evidence.hpp"
 #include "refinement/explaining.hpp"
 #include "sets/moves.hpp"
@@ -34,7 +34,7 @@ class Selector {
         node_(selecting.totals, u) {}
 
   template <class Team, class Edges>
-  KERNEL_FN void select(Team team, Edges edges, Csr sets, Bag moves) {
+  KERNEL_FN void select(Team team, Edges edges, Csr sets, AppendBuffer moves) {
     list_candidates(team, edges);
     if (has_no_choice(edges)) return;
     weigh_candidates(team, edges, moves);
@@ -96,7 +96,7 @@ class Selector {
 
   // Fills in the candidates, and keeps those that have a chance.
   template <class Team, class Edges>
-  KERNEL_FN void weigh_candidates(Team team, const Edges& edges, Bag moves) {
+  KERNEL_FN void weigh_candidates(Team team, const Edges& edges, AppendBuffer moves) {
     float strongest = 0;
     for (int i = team.lane(); i < n_candidates_; i += team.size())
       strongest =
@@ -165,7 +165,8 @@ KERNEL_FN void measure_selectors(Node u, Selecting selecting, Count* scratch_byt
 }
 
 template <class Team>
-KERNEL_FN void select_memberships(Team team, Node u, Selecting selecting, Csr sets, Bag moves) {
+KERNEL_FN void select_memberships(Team team, Node u, Selecting selecting, Csr sets,
+                                  AppendBuffer moves) {
   Arena arena{team.scratch};
   Selector selector(arena, selecting, u);
   with_edges(arena, selecting.walk, u,

@@ -1,4 +1,4 @@
-// Deals the edges into folds at random, for testing a result on edges that it has not seen.
+// Deals the edges into folds at random, for perturbed runs.
 #pragma once
 
 #include "core/csr.hpp"
@@ -12,12 +12,11 @@ struct Folds {
   Word seed;
 };
 
-// A copy of the graph for each fold from the `first` on, side by side. It has the arcs that are in
-// the fold, or else those that are not. An edge's arcs go together. A node's only edge is in no
-// fold, since nothing could predict it.
+// A copy of the graph for each fold from the `first` on, side by side. It lacks the arcs that are
+// in the fold. An edge's arcs go together. A node's only edge is in no fold, or it would be lost.
 template <class Team>
-KERNEL_FN void keep_fold(Team team, Node row, Csr graph, Node n_nodes, Folds folds,
-                         Byte wants_inside, CsrOutput output) {
+KERNEL_FN void drop_fold(Team team, Node row, Csr graph, Node n_nodes, Folds folds,
+                         CsrOutput output) {
   const Node copy = row / n_nodes, u = row % n_nodes;
   RowWriter<Team> writer(team, output, row);
   const Arc end = graph.end(u);
@@ -27,7 +26,7 @@ KERNEL_FN void keep_fold(Team team, Node row, Csr graph, Node n_nodes, Folds fol
     const Word random = hash(folds.seed, pair_key(lesser(u, v), greater(u, v)));
     const bool is_in = (below(random, folds.n_folds) == folds.first + copy) &
                        (folds.degrees[u] > 1) & (folds.degrees[v] > 1);
-    writer.append_if((first + team.lane() < end) & (is_in == bool(wants_inside)),
+    writer.append_if((first + team.lane() < end) & !is_in,
                      copy * n_nodes + v, graph.weight(arc));
   }
   writer.finish();

@@ -2,7 +2,7 @@
 // for those that have no groups to find, such as a star or a clique.
 #pragma once
 
-#include "core/bag.hpp"
+#include "core/append_buffer.hpp"
 #include "core/csr.hpp"
 #include "rows/keys.hpp"
 
@@ -35,7 +35,7 @@ KERNEL_FN Node best_guest(Csr graph, const Node* pieces, const Node* members, in
 // takes a guest from an earlier piece and goes on from there: so a star's hub joins each part.
 // `found` gets each piece's first member, paired with all its members.
 KERNEL_FN void chop_components(Node component, Csr components, Csr graph, PieceSizes sizes,
-                               Chopping state, Bag found) {
+                               Chopping state, AppendBuffer found) {
   const Arc begin = components.begin(component), end = components.end(component);
   for (Arc place = begin; place < end; ++place) {
     state.pieces[components.target(place)] = kNone;

@@ -7,7 +7,6 @@ import pytest
 
 import gpu_overcomm as oc
 from gpu_overcomm import devices
-from gpu_overcomm.methods.scales import tuning
 from gpu_overcomm.runtime import gpu_base, loops
 from tests.graphs import overlapping
 from tests.simulator import counting
@@ -30,8 +29,7 @@ def an_a100(simulated):
 @pytest.mark.parametrize(("is_large", "launches", "waits"), [(False, 800, 160), (True, 1100, 230)])
 def test_the_main_method_keeps_its_budget(an_a100, monkeypatch, is_large, launches, waits):
     if is_large:
-        for name in ("SMALL_ARCS", "ARCS_IN_ALL_COPIES", "SAMPLED_ARCS"):
-            monkeypatch.setattr(tuning, name, 1 << 15)
+        monkeypatch.setattr(gpu_base.GpuRuntime, "arcs_for_one_team", 1 << 15)
     graph, _ = oc.generators.lfr(4000, 20, 50, on=800, om=2)
     with counting.through_the_cpu():
         found = oc.communities(graph, device="cuda")
@@ -74,7 +72,7 @@ def test_blocks_that_wait_for_each_other_have_no_race(simulated, loops_are_sprea
     simulated.finds_races = True
     assert list(method(graph, device="cuda")) == list(method(graph, device="cpu"))
     assert any(each.is_cooperative for each in simulated.happened(Launch))
-    assert "run_deal_turns" not in simulated.entries()
+    assert "run_deal_subrounds" not in simulated.entries()
 
 
 @pytest.mark.parametrize("method", [oc.label_propagation, partial(oc.communities, resolution=1)])

@@ -88,7 +88,7 @@ def test_a_file_that_was_read_onto_the_gpu_may_still_run_on_the_cpu(
     monkeypatch.setattr(choice, "_FEWEST_BYTES_FOR_A_GPU", 0)
     assert oc.communities(edge_file).record.graph.device == "cuda"
     assert "; cpu, " in CliRunner().invoke(app, ["communities", str(edge_file)]).stderr
-    assert "run_climb_ladder" not in simulated.entries()
+    assert "run_sweep_resolutions" not in simulated.entries()
 
 
 def test_a_gpu_that_is_too_old_says_so(simulated, monkeypatch):

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import gpu_overcomm as oc
-from gpu_overcomm.runtime.crews import COST_CLASSES, LANES
+from gpu_overcomm.runtime.degree_bins import COST_CLASSES, LANES
 from tests.graphs import as_sets, cliques, edge_set, overlapping
 
 CLASSES = len(LANES) * COST_CLASSES

@@ -21,6 +21,7 @@ from gpu_overcomm.distributed import edges as cluster_edges
 from gpu_overcomm.distributed.cluster import local_cluster
 from gpu_overcomm.methods.scales import tuning
 from gpu_overcomm.primitives.edges import Edges
+from gpu_overcomm.runtime.cpu import CpuRuntime
 from tests.cli import COMMAND, run
 from tests.graphs import overlapping
 
@@ -46,11 +47,10 @@ def edges():
 
 
 def as_if_large(monkeypatch, tiny_arcs=4000):
-    """A small graph then takes a large one's route: two blocks, and one thinned copy."""
+    """A small graph then takes a large one's route: two blocks, and many launches."""
     monkeypatch.setattr(blocks, "_FEWEST_ARCS_TO_SHARE", 100)
     monkeypatch.setattr(cluster_edges, "_TINY_ARCS", tiny_arcs)
-    monkeypatch.setattr(tuning, "SMALL_ARCS", 0)
-    monkeypatch.setattr(tuning, "ARCS_IN_ALL_COPIES", 0)
+    monkeypatch.setattr(CpuRuntime, "arcs_for_one_team", tiny_arcs)
 
 
 def with_little_memory(monkeypatch):

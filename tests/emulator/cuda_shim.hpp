@@ -22,6 +22,7 @@ inline unsigned long long block_memory[4096];  // 32 KiB, the most that the laun
 #define DYNAMIC_SHARED(name) unsigned long long* name = block_memory
 
 inline int __float_as_int(float value) { return __builtin_bit_cast(int, value); }
+inline float __fsqrt_rn(float value) { return __builtin_sqrtf(value); }
 inline float __int_as_float(int bits) { return __builtin_bit_cast(float, bits); }
 inline int __popcll(unsigned long long word) { return __builtin_popcountll(word); }
 inline int __ffsll(long long word) { return __builtin_ffsll(word); }

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from gpu_overcomm.runtime.crews import BLOCK_LANES, grid_of
+from gpu_overcomm.runtime.degree_bins import BLOCK_LANES, grid_of
 from gpu_overcomm.runtime.gpu_base import GpuRuntime
 from gpu_overcomm.runtime.sources import SPREAD, cuda_source
 from tests.emulator import emulator_for
@@ -33,7 +33,7 @@ class EmulatedRuntime(GpuRuntime):
         return array.ctypes.data
 
     def _run(self, kernel, batch, work, arguments, stage):
-        grid = grid_of(batch.crews)
-        values = [work, grid.crews, arguments]
+        grid = grid_of(batch.bins)
+        values = [work, grid.bins, arguments]
         blocks = batch.count if kernel in SPREAD else grid.blocks  # one block runs at a time
         self._emulator.launch(kernel, blocks, BLOCK_LANES, values, next(_schedules))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_overcomm.runtime.crews import Crew, grid_of
+from gpu_overcomm.runtime.degree_bins import DegreeBin, grid_of
 from gpu_overcomm.runtime.signatures import WORK
 from gpu_overcomm.runtime.sources import with_headers
 
@@ -32,4 +32,4 @@ namespace overcomm { TEAM_ENTRY(diverging) }
 def parameters(lanes, address):
     """The bytes of an entry point's parameters, for one team and these cells."""
     work = WORK.pack((None, 1, None, 0, None, 0, 1), np.ndarray, id)
-    return [work, grid_of((Crew(lanes, 1, 1),)).crews, np.uint64(address).tobytes()]
+    return [work, grid_of((DegreeBin(lanes, 1, 1),)).bins, np.uint64(address).tobytes()]

@@ -5,7 +5,7 @@ import pytest
 
 from gpu_overcomm.devices.self_check import check_kernels, planted_graph
 from gpu_overcomm.devices.trials import TRIALS
-from gpu_overcomm.runtime.crews import TeamSizes
+from gpu_overcomm.runtime.degree_bins import TeamSizes
 from gpu_overcomm.runtime.signatures import KERNELS
 from tests.emulator import EmulatorError, emulator_for
 from tests.emulator.runtime import EmulatedRuntime

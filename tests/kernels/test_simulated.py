@@ -59,7 +59,7 @@ def test_the_race_detector_catches_a_removed_sync_that_a_shuffle_hides(simulated
 def test_the_race_detector_catches_a_removed_fence_between_blocks(simulated, edited):
     simulated.finds_races = True
     fence = "__threadfence();  // and this block what they did"
-    assert "run_climb_ladder: a race" in edited("group", "climb_ladder", fence, "")
+    assert "run_sweep_resolutions: a race" in edited("group", "sweep_resolutions", fence, "")
 
 
 def test_blocks_that_wait_for_each_other_need_a_cooperative_launch(simulated, monkeypatch):

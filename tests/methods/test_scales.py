@@ -83,7 +83,8 @@ def test_the_summary_describes_each_level():
     levels = oc.hierarchy(LES_MISERABLES)
     summary = levels.summary
     assert list(summary) == [
-        *("level", "resolution", "communities", "placed", "overlapping", "stability")
+        *("level", "resolution", "communities", "placed", "overlapping", "stability"),
+        *("persistence", "margin", "likelihood", "modularity"),
     ]
     assert summary["communities"].tolist() == sorted(map(len, levels), reverse=True)
     assert summary["placed"].tolist() == [len(placed(level)) for level in levels]

@@ -7,7 +7,8 @@ import pytest
 import scipy.sparse
 
 import gpu_overcomm as oc
-from gpu_overcomm.methods.scales import job, ladder
+from gpu_overcomm.methods.scales import job
+from gpu_overcomm.primitives import louvain
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from tests.cli import run
@@ -55,14 +56,14 @@ def test_no_move_of_one_node_raises_barbers_modularity(is_whole, monkeypatch):
     ratings = pd.DataFrame(pairs, columns=["user", "item"]).drop_duplicates()
     record = (graph := oc.Graph.from_edges(ratings)).record
     edges = LocalEdges(CpuRuntime(), record.rows, is_second=record.sides.is_second)
-    groups = ladder.optimised(edges, None, 1, 0)
+    groups = louvain.optimised(edges, None, 1, 0)
     index = pd.MultiIndex.from_arrays(
         [record.sides.numbers, record.sides.own_ids(graph.nodes)], names=["side", "node"]
     )
     labels = pd.Series(groups.labels, index)
     best = barber(ratings, labels)
     assert oc.metrics.modularity(graph, labels) == pytest.approx(best)
-    assert ladder.modularity(edges, groups) == pytest.approx(best)
+    assert louvain.modularity(edges, groups) == pytest.approx(best)
     for node, label in np.ndindex(len(labels), groups.n_groups):
         assert barber(ratings, labels.mask(np.arange(len(labels)) == node, label)) <= best + 1e-9
 

@@ -1,4 +1,4 @@
-"""The kernels of the ladder against plain references."""
+"""The kernels of modularity against plain references."""
 
 from collections import Counter
 
@@ -8,14 +8,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_overcomm.methods.scales.ladder import climb, modularity, optimised
-from gpu_overcomm.primitives import csr, louvain
+from gpu_overcomm.primitives import csr, multilevel
 from gpu_overcomm.primitives.components import piece_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.local_edges import LocalEdges
+from gpu_overcomm.primitives.louvain import modularity, optimised, sweeps
 from gpu_overcomm.primitives.matching import WHOLE_JACCARD, match_sets
-from gpu_overcomm.primitives.partitions import NO_GROUP, numbered
-from gpu_overcomm.primitives.sampling import fold_of_edges
+from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered
+from gpu_overcomm.primitives.sampling import without_folds
+from gpu_overcomm.runtime.cpu import CpuRuntime
 from tests.graphs import graphs_with_sets
 from tests.primitives.test_set_passes import RUNTIME, as_rows, listed
 
@@ -56,7 +57,7 @@ def test_contraction_adds_up_edges_and_strengths(case, data):
     coarse, labels = network.contracted(groups), groups.labels
     between = Counter((labels[u], labels[v]) for u in graph for v in graph[u])
     assert arcs(coarse.rows) == {(a, b): 1000 * n for (a, b), n in between.items() if a != b}
-    assert coarse.chance.strengths.tolist() == [
+    assert coarse.null_model.strengths.tolist() == [
         1000 * sum(len(graph[u]) for u in graph if labels[u] == label)
         for label in range(groups.n_groups)
     ]
@@ -66,7 +67,9 @@ def test_weights_that_add_up_past_32_bits_keep_their_proportions():
     rows = as_rows(nx.complete_graph(12), [])[0]
     network = LocalEdges(RUNTIME, Csr(*rows[:2], np.full_like(rows.targets, 2**30)))
     coarse = network.contracted(numbered(RUNTIME, np.arange(12, dtype=np.int32) // 4))
-    assert {int(weight) << coarse.chance.shift for weight in coarse.rows.weights} == {16 * 2**30}
+    assert {int(weight) << coarse.null_model.shift for weight in coarse.rows.weights} == {
+        16 * 2**30
+    }
     assert [coarse.moved(None, each, seed=0).n_groups for each in (0.9, 1.2)] == [1, 3]
 
 
@@ -120,18 +123,12 @@ def test_sets_are_matched_by_jaccard_and_by_overlap(case, cut):
 def test_each_edge_is_missing_from_one_fold():
     rows = network_of(nx.gnm_random_graph(200, 2000, seed=0)).rows
     degrees = rows.degrees.astype(np.int32)
-    folds = [
-        [
-            fold_of_edges(RUNTIME, rows, degrees, range(fold, fold + 1), 4, 3, inside)
-            for inside in (False, True)
-        ]
-        for fold in range(4)
-    ]
-    assert sorted(arc for _, inside in folds for arc in arcs(inside)) == sorted(arcs(rows))
-    for rest, inside in folds:
-        assert arcs(rest).keys() == arcs(rows).keys() - arcs(inside).keys()
-        assert listed(csr.transpose(RUNTIME, inside, 200)) == listed(inside)
-        assert 900 < len(inside.targets) < 1100
+    copies = [without_folds(RUNTIME, rows, degrees, range(at, at + 1), 4, 3) for at in range(4)]
+    missing = [arcs(rows).keys() - arcs(copy).keys() for copy in copies]
+    assert sorted(arc for each in missing for arc in each) == sorted(arcs(rows))
+    for copy in copies:
+        assert listed(csr.transpose(RUNTIME, copy, 200)) == listed(copy)
+        assert 2900 < len(copy.targets) < 3100
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -142,44 +139,56 @@ def test_one_team_finds_what_many_launches_do(monkeypatch, seed):
         nx.set_edge_attributes(
             graph, dict(zip(graph.edges, draw.pareto(1, 2000), strict=False)), "weight"
         )
-    edges = network_of(graph).zoomed(1 + draw.random(400) if seed % 3 else 1.0)
+    edges = network_of(graph).at_resolution(1 + draw.random(400) if seed % 3 else 1.0)
     start = draw.integers(0, 400, 400, np.int32) if seed > 3 else None
     whole = optimised(edges, start, 0.8, seed)
-    monkeypatch.setattr(RUNTIME, "arcs_for_one_team", 0)
+    monkeypatch.setattr(CpuRuntime, "arcs_for_one_team", 0)
     launched = optimised(edges, start, 0.8, seed)
     assert (whole.labels.tolist(), whole.n_groups) == (launched.labels.tolist(), launched.n_groups)
 
 
-def test_a_ladders_steps_are_good_whatever_runs_beside_them():
-    edges = network_of(nx.powerlaw_cluster_graph(600, 4, 0.5, seed=0))
-    steps, both = [8, 5.6, 4, 2.8, 2, 1.4, 1], csr.side_by_side(RUNTIME, [edges.rows] * 2, 600)
-    (alone,) = louvain.climbed(RUNTIME, edges.rows, edges.chance, [7], steps, [6])
-    *_, beside = louvain.climbed(RUNTIME, both, edges.chance, [3, 7], steps, range(7))
-    assert alone.labels[0].tolist() == beside.labels[1].tolist() != beside.labels[0].tolist()
+def steps_of(sweep):
+    return [
+        Partition(*step).of(sweep.supernodes)
+        for step in zip(sweep.labels, sweep.counts, strict=True)
+    ]
+
+
+def test_a_sweeps_steps_are_good_whatever_runs_beside_them():
+    edges, steps = network_of(nx.powerlaw_cluster_graph(600, 4, 0.5, seed=0)), [8, 4, 2, 1]
+    alone, _, other, beside = (
+        steps_of(each)[-1]
+        for seeds in ([7, 1], [3, 7])
+        for each in sweeps(edges, [steps] * 2, seeds)
+    )
+    assert alone.labels.tolist() == beside.labels.tolist() != other.labels.tolist()
     direct = modularity(edges, optimised(edges, None, 1, seed=0))
-    assert modularity(edges, alone.first) > direct - 0.01
+    assert modularity(edges, edges.moved(alone.labels, 1, seed=0)) > direct - 0.01
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_team_can_take_over_a_climb_at_any_size(monkeypatch, seed):
+def test_a_team_can_take_over_a_sweep_at_any_size(monkeypatch, seed):
     edges = network_of(nx.powerlaw_cluster_graph(1500, 3, 0.5, seed=seed))
-    edges, steps = edges.zoomed(1 + np.arange(1500) % 2 * seed / 4), (2.0 ** np.arange(7, -4, -1))
-    firsts, climbed_on, found = [], louvain.climbed_on, []
+    edges = edges.at_resolution(1 + np.arange(1500) % 2 * seed / 4)
+    steps, firsts, real, found = 2.0 ** np.arange(7, -4, -1), [], multilevel.steps, []
 
     def noted(*arguments):
-        firsts.extend([arguments[5]] * (arguments[4] is steps))
-        return climbed_on(*arguments)
+        firsts.extend(arguments[6:])
+        return real(*arguments)
 
-    monkeypatch.setattr(louvain, "climbed_on", noted)
-    for size in (0, 5000, 1 << 20):
-        monkeypatch.setattr(RUNTIME, "arcs_for_one_team", size)
-        found.append([(each.labels.tolist(), each.n_groups) for each in climb(edges, steps, seed)])
-    assert found[0] == found[1] == found[2]
-    assert firsts[0] > firsts[1] == 0
+    monkeypatch.setattr(multilevel, "steps", noted)
+    for size in (0, 5000, edges.n_arcs - 1, 1 << 20):
+        monkeypatch.setattr(CpuRuntime, "arcs_for_one_team", size)
+        levels = [
+            level for each in sweeps(edges, [steps] * 2, [seed, 9]) for level in steps_of(each)
+        ]
+        found.append([(each.labels.tolist(), each.n_groups) for each in levels])
+    assert found == found[:1] * 4
+    assert firsts[0] > firsts[-1] == 0
 
 
 def test_a_search_that_outgrows_its_team_is_done_again_as_launches(monkeypatch):
     edges = network_of(nx.powerlaw_cluster_graph(300, 3, 0.5, seed=0))
     expected = optimised(edges, None, 1, seed=0).labels.tolist()
-    monkeypatch.setattr(louvain, "climbed_on", lambda *_: None)
+    monkeypatch.setattr(multilevel, "steps", lambda *_: None)
     assert optimised(edges, None, 1, seed=0).labels.tolist() == expected

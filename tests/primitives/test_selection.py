@@ -7,8 +7,8 @@ import pytest
 from gpu_overcomm.primitives.csr import UNIT
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.refinement import Refiner
-from gpu_overcomm.runtime.crews import TeamSizes
 from gpu_overcomm.runtime.cuda import CudaRuntime
+from gpu_overcomm.runtime.degree_bins import TeamSizes
 from tests.graphs import cliques
 from tests.primitives.test_set_passes import RUNTIME, as_rows, listed
 from tests.reference.selection import selected
@@ -35,7 +35,7 @@ def select(runtime, graph, groups, weighted):
     edges = LocalEdges(runtime, rows.on(runtime))
     refiner = Refiner(edges, edges.totals(), 0.3, batch.on(runtime))
     refiner.select()
-    return listed(refiner.draft.sets.on(RUNTIME))
+    return listed(refiner.working.sets.on(RUNTIME))
 
 
 @pytest.mark.parametrize("weighted", [False, True])

@@ -108,7 +108,7 @@ def read(file: Input, request: Request) -> CoverRecord:
 def write(cover: CoverRecord, guard_formulas: bool) -> tuple[bytes, list[str]]:
     table = membership_table(cover)
     # Names that have ended leave no row, so after an update one cell says which are used up.
-    if cover.lineage is not None and cover.lineage.changes is not None and len(table):
+    if (known := cover.lineage) and (known.changes or known.max_size) and len(table):
         cell = pa.array([json.dumps(lineage.described(cover, briefly=True))])
         table = table.append_column(
             "lineage", pa.concat_arrays([cell, pa.nulls(len(table) - 1, cell.type)])

@@ -30,26 +30,37 @@ def described(cover: CoverRecord, briefly: bool = False) -> dict[str, Any] | Non
     if (lineage := cover.lineage) is None:
         return None
     fingerprints, scale = cover.fingerprints(False), lineage.scale and lineage.scale._asdict()
-    doubt = scale and scale.pop("doubt")  # beside the scale, where earlier releases pass over it
-    brief = {
+    # These go beside the scale, where earlier releases pass over them.
+    beside = {name: scale.pop(name) for name in ("doubt", "stability")} if scale else {}
+    inner = cover.inner_fingerprints(bool(lineage.is_weighted), np.argsort(cover.names))
+    brief: dict[str, Any] = {
         "next_name": lineage.next_name,
         "scale": scale,
         "complete": lineage.complete,
         "min_size": lineage.min_size,
         "digest": lineage.digest if fingerprints is None else digest_of(fingerprints),
     }
-    more = {
-        "doubt": doubt,
+    more = beside | {
+        "inner_fingerprints": _packed(inner),
         "max_size": lineage.max_size,
         "resolutions": _other_resolutions(lineage, cover.names),
     }
     if not briefly:
-        packed = None if fingerprints is None else base64.b64encode(fingerprints.tobytes()).decode()
+        packed = _packed(fingerprints)
         more |= {"fingerprints": packed, "changes": lineage.changes and _described(lineage.changes)}
     room = _CELL_BYTES if briefly else _MOST_BYTES
-    return brief | {
-        name: each for name, each in more.items() if each and len(json.dumps(each)) <= room
-    }
+    for name, each in sorted(more.items(), key=lambda item: item[0] == "inner_fingerprints"):
+        if (each or each == 0) and (size := len(json.dumps(each))) <= room:
+            brief[name], room = each, room - size * briefly
+    return brief
+
+
+def _packed(fingerprints: Array | None) -> str | None:
+    return None if fingerprints is None else base64.b64encode(fingerprints.tobytes()).decode()
+
+
+def _unpacked(text: str | None) -> Array | None:
+    return None if text is None else np.frombuffer(base64.b64decode(text), "<u2")
 
 
 def restored(cover: CoverRecord, description: Mapping[str, Any] | None) -> CoverRecord:
@@ -63,18 +74,19 @@ def restored(cover: CoverRecord, description: Mapping[str, Any] | None) -> Cover
         raise InputError("`name` must give each community a whole number of its own, from 0 up")
     if description is None or not cover.has_names:
         return cover
-    scale, packed = description["scale"], description.get("fingerprints")
-    scale = scale and Scale(**scale, doubt=description.get("doubt"))
+    beside: dict[str, Any] = {name: description.get(name) for name in ("doubt", "stability")}
+    scale = description["scale"] and Scale(**description["scale"], **beside)
     lineage = Lineage(
         max(int(description["next_name"]), int(names.max(initial=-1)) + 1),
         scale,
         bool(description["complete"]),
         int(description["min_size"]),
         changes=_restored(description["changes"]) if "changes" in description else None,
-        fingerprints=None if packed is None else np.frombuffer(base64.b64decode(packed), "<u2"),
+        fingerprints=_unpacked(description.get("fingerprints")),
         digest=description["digest"],
         resolutions=_all_resolutions(description.get("resolutions"), scale, names),
         max_size=description.get("max_size"),
+        inner_fingerprints=_unpacked(description.get("inner_fingerprints")),
     )
     return replace(cover, lineage=lineage)
 
@@ -114,6 +126,7 @@ def _described(changes: Changes) -> dict[str, Any]:
             name: as_lists(rows, ids.take(rows.targets)).to_pylist()
             for name, rows in (("gained", changes.gained), ("lost", changes.lost))
         },
+        **({} if changes.rewired is None else {"rewired": changes.rewired.tolist()}),
     }
 
 
@@ -128,4 +141,5 @@ def _restored(columns: Mapping[str, list[Any]]) -> Changes:
         for name in ("before", "after")
     )
     kinds = np.array(list(map(KINDS.index, columns["change"])), np.int64)
-    return Changes(kinds, before, after, gained, lost, ids)
+    rewired = np.array(columns["rewired"], np.int64) if "rewired" in columns else None
+    return Changes(kinds, before, after, gained, lost, ids, rewired)

@@ -40,7 +40,8 @@ def described(cover: CoverRecord, briefly: bool = False) -> dict[str, Any]:
 def described_level(level: LevelRecord) -> dict[str, Any]:
     # In JSON these stand beside the columns, and a tree has one called "stability".
     key = _NESTED_STABILITY if level.is_nested else "stability"
-    return {"resolution": level.resolution, key: level.stability, "best": level.is_best}
+    description = {"resolution": level.resolution, key: level.stability, "best": level.is_best}
+    return description | ({"measures": level.measures} if level.measures else {})
 
 
 def kinds_of_columns(description: Mapping[str, Any]) -> dict[str, Per]:
@@ -109,7 +110,9 @@ def restored_level(cover: CoverRecord, description: Mapping[str, Any], parents: 
     parents, is_nested = np.asarray(parents, np.int32), _NESTED_STABILITY in description
     names = ("resolution", _NESTED_STABILITY if is_nested else "stability", "best")
     resolution, stability, is_best = (description[name] for name in names)
-    return LevelRecord(cover, resolution, stability, is_best, parents, is_nested)
+    return LevelRecord(
+        cover, resolution, stability, is_best, parents, is_nested, description.get("measures")
+    )
 
 
 def no_levels(file: Input) -> InputError:

@@ -100,7 +100,7 @@ def sparse_communities(
         runtime = run.runtime
         if b is None:
             b = _estimated_b(runtime, run.rows)
-            floor = ceil(_beyond_chance(run.rows, b))
+            floor = ceil(_significant(run.rows, b))
         else:
             b, floor = checks.number_between("b", b, 0, 1e4), 1
         least = max(by_formula := ceil(b * b / 2), floor)
@@ -146,7 +146,7 @@ def _estimated_b(runtime: Runtime, graph: Csr) -> float:
     return sqrt(int(common.sum()) / UNIT / max(len(common), 1))
 
 
-def _beyond_chance(graph: Csr, b: float) -> float:
+def _significant(graph: Csr, b: float) -> float:
     """More common neighbours than two strangers have, if edges have no more than strangers do."""
     by_chance = len(graph.targets) ** 2 / max(graph.n_rows, 1) ** 3
     return 3 if b * b > 1.25 * by_chance + 1 else by_chance + 4 * sqrt(by_chance) + 3

@@ -9,10 +9,10 @@ from collections.abc import Callable
 
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.drafts import Draft
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.refinement import Refiner, Scope
 from gpu_overcomm.primitives.ties import Totals
+from gpu_overcomm.primitives.working_covers import WorkingCover
 
 SMALLEST = 3
 """Fewer nodes are only an edge."""
@@ -31,7 +31,7 @@ def clean_up(edges: Edges, join: float, communities: Csr) -> Csr:
     refiner = Refiner(edges, totals, join, communities)
     _repeat(refiner, refiner.grow, _GROWING_PASSES)
     _repeat(refiner, refiner.select, _SELECTING_PASSES)
-    return _connected(edges, totals, join, refiner.beyond_chance())
+    return _connected(edges, totals, join, refiner.significant_sets())
 
 
 def search(edges: Edges, join: float, split: Callable[[Csr | None, int], Csr]) -> Csr:
@@ -53,7 +53,7 @@ def grown(edges: Edges, totals: Totals, join: float, pieces: Csr) -> Csr:
     """The first half of the clean-up."""
     refiner = Refiner(edges, totals, join, pieces)
     _repeat(refiner, refiner.grow, _GROWING_PASSES)
-    return refiner.draft.live_sets()
+    return refiner.working.live_sets()
 
 
 def contest(
@@ -63,15 +63,15 @@ def contest(
     refiner = Refiner(edges, totals, join, rivals, scope)
     # A true community may lie inside a wrongly merged one, and must live to defeat it.
     if scope is None:
-        refiner.draft.drop_nested(_NESTED, SMALLEST, copies_only=True)
+        refiner.working.drop_nested(_NESTED, SMALLEST, copies_only=True)
     _repeat(refiner, refiner.select, _SELECTING_PASSES, copies_only=True)
-    return refiner.draft.live_sets()
+    return refiner.working.live_sets()
 
 
 def joined_to(edges: Edges, totals: Totals, join: float, settled: Csr, communities: Csr) -> Csr:
     """The `settled` ones, and those others that are beyond chance, connected and not nested."""
     standing = _connected(
-        edges, totals, join, Refiner(edges, totals, join, communities).beyond_chance()
+        edges, totals, join, Refiner(edges, totals, join, communities).significant_sets()
     )
     return _without_nested(edges, totals, settled, standing)
 
@@ -85,15 +85,15 @@ def _connected(edges: Edges, totals: Totals, join: float, communities: Csr) -> C
         return communities
     broken = csr.keep_rows(runtime, communities, ~is_whole)
     pieces, _ = sets.sets_from_labels(runtime, edges.piece_labels(broken), broken.targets, SMALLEST)
-    pieces = Refiner(edges, totals, join, pieces).beyond_chance()
+    pieces = Refiner(edges, totals, join, pieces).significant_sets()
     return _without_nested(edges, totals, csr.keep_rows(runtime, communities, is_whole), pieces)
 
 
 def _without_nested(edges: Edges, totals: Totals, settled: Csr, more: Csr) -> Csr:
     both = csr.stack(edges.runtime, settled, more)
-    draft = Draft(edges.runtime, both, totals.n_rows, settled.n_rows)
-    draft.drop_nested(_NESTED, SMALLEST)
-    return draft.live_sets()
+    working = WorkingCover(edges.runtime, both, totals.n_rows, settled.n_rows)
+    working.drop_nested(_NESTED, SMALLEST)
+    return working.live_sets()
 
 
 def _repeat(
@@ -101,6 +101,6 @@ def _repeat(
 ) -> None:
     for _ in range(most_passes):
         any_moved = one_pass()
-        refiner.draft.drop_nested(_NESTED, SMALLEST, copies_only)
+        refiner.working.drop_nested(_NESTED, SMALLEST, copies_only)
         if not any_moved:
             break

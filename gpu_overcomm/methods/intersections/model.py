@@ -24,7 +24,7 @@ class Model:
     noise: float  # the spectral norm that the residual would have if it were only noise
 
     @property
-    def is_beyond_chance(self) -> bool:
+    def is_significant(self) -> bool:
         """Whether the weakest contrast between communities is more than noise could imitate."""
         weakest = np.linalg.eigvalsh(self.belongs.T @ self.belongs)[0]
         return bool(self.slope * weakest > self.noise)
@@ -65,7 +65,7 @@ def model_from(adjacency: Any, blocks: Array, k: int, d: int) -> Model | None:
         if (moved == belongs).all():
             break
         model = _fitted(adjacency, 1.0 * moved)
-    return model if model.is_beyond_chance else None
+    return model if model.is_significant else None
 
 
 def _fitted(adjacency: Any, belongs: Array) -> Model:

@@ -1,7 +1,6 @@
-"""Communities at the scale that suits the graph: `communities` and `hierarchy`.
+"""Communities at the scale that suits the graph: `communities`, `hierarchy` and `tree`.
 
-A graph has communities at many scales. Each scale is a level: the dense cores that ego-splitting
-finds, or a partition of high modularity at some resolution, whose nodes may then join further
-groups. The level that best survives the loss of some edges is the answer, in each part of
-the graph. Start reading at `outline.py`.
+The communities at one scale are a level: a partition of high modularity at some resolution, or the
+dense cores that ego-splitting finds. Every level is measured once, on the graph itself, and each
+part of the graph takes the one with the best score. Start reading at `outline.py`.
 """

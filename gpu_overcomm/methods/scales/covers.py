@@ -11,12 +11,13 @@ from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.lineage import Lineage, fingerprints_of
 from gpu_overcomm.methods.run import Run
-from gpu_overcomm.methods.scales import placing
 from gpu_overcomm.methods.scales.features import Blend
 from gpu_overcomm.methods.scales.job import Found, Job
+from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr, positive_edges
 from gpu_overcomm.primitives.local_edges import LocalEdges
-from gpu_overcomm.runtime.base import Array
+from gpu_overcomm.primitives.matching import match_sets
+from gpu_overcomm.runtime.base import Array, Runtime
 
 
 def completed_record(
@@ -62,7 +63,7 @@ def records_of(run: Run, job: Job, blend: Blend) -> Callable[[Found], CoverRecor
     return record_of
 
 
-# Pickled covers name all that follows.
+# Pickled covers name the next three.
 @dataclass(frozen=True)
 class _LaterCores:
     graph: GraphRecord
@@ -83,9 +84,31 @@ class _LaterCores:
 
 
 def _marks(graph: GraphRecord, communities: Csr, cores: Csr) -> Array:
-    return placing.core_marks(graph.runtime, communities, cores, len(graph.ids))
+    return core_marks(graph.runtime, communities, cores, len(graph.ids))
 
 
 def _marks_afresh(graph: GraphRecord, communities: Csr, *options: Any) -> Array:
     """Pickled covers of version 2 call this by name."""
     return _LaterCores(graph, *options).marks(communities)
+
+
+def core_marks(runtime: Runtime, communities: Csr, cores: Csr, n_nodes: int) -> Array:
+    """For each membership, whether the node is in a core that goes with the community.
+
+    They go together if most of either one lies in the other.
+    """
+    xp = runtime.xp
+    inner_cores, holders = _mostly_inside(runtime, cores, communities, n_nodes)
+    inner_communities, outer_cores = _mostly_inside(runtime, communities, cores, n_nodes)
+    members = csr.take_rows(runtime, cores, xp.concatenate([inner_cores, outer_cores]))
+    numbers = xp.concatenate([holders, inner_communities])[csr.row_numbers(runtime, members)]
+    keys = csr.keys_of(runtime, communities)
+    return xp.isin(keys, csr.pair_keys(runtime, numbers, members.targets))
+
+
+def _mostly_inside(runtime: Runtime, sets: Csr, others: Csr, n_nodes: int) -> tuple[Array, Array]:
+    """The sets that have most of their members in one of the others, and which that is."""
+    memberships = csr.transpose_unsorted(runtime, others, n_nodes)
+    matches = match_sets(runtime, sets, memberships, others.degrees)
+    inside = runtime.xp.flatnonzero(2 * matches.shared > sets.degrees)
+    return inside, matches.partners[inside]

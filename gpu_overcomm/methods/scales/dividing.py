@@ -1,17 +1,13 @@
 """`max_size`: divides the communities that are too large, until none is."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from gpu_overcomm.methods.scales import notes, placing, tuning
-from gpu_overcomm.methods.scales.finishing import own_resolutions
+from gpu_overcomm.methods.scales import memberships, notes
 from gpu_overcomm.methods.scales.insides import Children, Inside
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
-from gpu_overcomm.primitives import csr, sets
-from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.insides import chopped
-from gpu_overcomm.primitives.partitions import membership_keys
-from gpu_overcomm.runtime.base import Array, to_host
+from gpu_overcomm.primitives.partitions import NO_GROUP, membership_keys
 
 
 def capped(job: Job, found: Found) -> Found:
@@ -21,9 +17,8 @@ def capped(job: Job, found: Found) -> Found:
     ):
         return found
     parts = divided(job, found.communities(job.runtime)).communities
-    resolutions = own_resolutions(to_host(parts.resolutions), found.scale)
     said = notes.on_division(n_large, parts.sets.n_rows - found.sets.n_rows + n_large, job.max_size)
-    return replace(found, sets=parts.sets, resolutions=resolutions).noting(*said)
+    return Found.at(parts, found.scale, found.cores, *found.notes, *said)
 
 
 def divided(job: Job, found: Communities) -> Children:
@@ -46,33 +41,20 @@ def divisions(job: Job, found: Communities) -> Iterator[Children]:
 
 
 def _parts(job: Job, inside: Inside, most: int) -> Communities:
-    """Each community is a graph of its own, which is cut as gently as will divide it."""
-    runtime, xp, edges = job.runtime, job.runtime.xp, inside.edges
-    holders, sizes = inside.holders.labels, inside.whole.sets.degrees
-    volumes = xp.maximum(edges.chance.volumes(runtime, *inside.holders), 1)
-    resolutions = xp.where(sizes <= tuning.BARELY_TOO_LARGE * most, tuning.GENTLE_RESOLUTION, 1.0)
-    while True:
-        zoomed = edges.zoomed((resolutions * edges.chance.volume / volumes)[holders])
-        groups = placing.optimised_groups(edges, zoomed, None, job.seed, job.min_size)
-        parts = csr.from_keys(runtime, membership_keys(runtime, groups.labels), groups.n_groups)
-        parents = holders[parts.targets[parts.offsets[:-1]]]
-        is_whole = parts.degrees == sizes[parents]
-        if not runtime.count(resolutions[parents[is_whole]] < 1):
-            break
-        resolutions[parents[is_whole]] = 1
-    if runtime.count(is_whole):
-        pieces = _chopped(job, inside, parts, is_whole, most)
-        parts = csr.stack(runtime, csr.keep_rows(runtime, parts, ~is_whole), pieces)
-        parents = holders[parts.targets[parts.offsets[:-1]]]
+    """Each community is a graph of its own, which is cut at resolution 1, or else is chopped up."""
+    runtime, xp, edges, holders = job.runtime, job.runtime.xp, inside.edges, inside.holders.labels
+    volumes = xp.maximum(edges.null_model.volumes(runtime, *inside.holders), 1)
+    groups = memberships.groups_from(job, edges, (edges.null_model.volume / volumes)[holders], None)
+    parts = csr.from_keys(runtime, membership_keys(runtime, groups.labels), groups.n_groups)
+    is_divided, (parts, _) = inside.divided_by(Communities.of_cores(job, parts))
+    if runtime.count(is_whole := ~is_divided[holders]):
+        keys = membership_keys(runtime, xp.where(is_whole, holders, NO_GROUP))
+        wholes = csr.keep_rows(
+            runtime, csr.from_keys(runtime, keys, len(volumes)), inside.is_open & ~is_divided
+        )
+        rows = edges.filtered(csr.emptied_but_for, is_whole).rows_at_hand()
+        pieces = chopped(runtime, rows, wholes, min(job.least_size, most), most)
+        parts = csr.stack(runtime, parts, csr.keep_rows(runtime, pieces, pieces.degrees > 0))
     # A core's parts are still cores, which NaN stands for.
-    in_graph = resolutions * job.edges.chance.volume / volumes
-    return Communities(parts, xp.maximum(in_graph, inside.whole.resolutions)[parents])
-
-
-def _chopped(job: Job, inside: Inside, parts: Csr, is_whole: Array, most: int) -> Csr:
-    """For those that have no groups inside."""
-    runtime, wholes = job.runtime, csr.keep_rows(job.runtime, parts, is_whole)
-    is_needed = sets.in_any(runtime, wholes, inside.edges.n_nodes)
-    rows = inside.edges.filtered(csr.emptied_but_for, is_needed).rows_at_hand()
-    pieces = chopped(runtime, rows, wholes, min(job.least_size, most), most)
-    return csr.keep_rows(runtime, pieces, pieces.degrees > 0)
+    resolutions = xp.maximum(job.edges.null_model.volume / volumes, inside.whole.resolutions)
+    return Communities(parts, resolutions[holders[parts.targets[parts.offsets[:-1]]]])

@@ -9,15 +9,12 @@ from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.io.points.features import features_of
 from gpu_overcomm.io.points.neighbors import Search, nearest_pairs
 from gpu_overcomm.methods.run import Run
-from gpu_overcomm.methods.scales import ladder, notes, tuning
-from gpu_overcomm.methods.scales.evidence import Copies
-from gpu_overcomm.primitives import csr
+from gpu_overcomm.methods.scales import notes, scoring, tuning
+from gpu_overcomm.primitives import csr, louvain
 from gpu_overcomm.primitives.adjacency import build_adjacency
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.local_edges import LocalEdges
-from gpu_overcomm.primitives.modularity import arcs_in_groups
-from gpu_overcomm.primitives.partitions import Partition
 from gpu_overcomm.runtime.base import Array, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
 
@@ -29,9 +26,6 @@ class Blend(NamedTuple):
 
     graph: GraphRecord | None  # on the host, or None if the features count for nothing
     notes: tuple[str, ...]
-    share: float = 0
-    vouching: Edges | None = None
-    """Links between alike nodes foretell each other at any scale, so the real edges judge it."""
 
 
 def blended(run: Run, features: Any, share: float | None, seed: int) -> Blend:
@@ -51,42 +45,29 @@ def blended(run: Run, features: Any, share: float | None, seed: int) -> Blend:
     if len(links.targets) == 0:
         return Blend(None, ("too few nodes have features for any to count",))
     edges = run.edges.filtered(csr.positive_edges)
-    own, borne_out = _evidence(edges, LocalEdges(runtime, links.on(runtime)), seed)
-    is_formless, agreement = own < tuning.FORMLESS, max(borne_out, 0) / max(own, tuning.FORMLESS)
+    agreement, is_formless = _agreement(edges, LocalEdges(runtime, links.on(runtime)), seed)
     if share is None:
         share = tuning.MOST_FEATURE_SHARE * agreement**4 / (agreement**4 + tuning.AGREEING**4)
-        share = (
-            tuning.SHARE_BESIDE_FORMLESS
-            if is_formless
-            else share * (share >= tuning.LEAST_FEATURE_SHARE)
-        )
+        # With hardly any, they would only join parts that should stay apart.
+        share = tuning.NEARLY_ALL if is_formless else share * (share >= tuning.HARDLY_ANY)
     told = notes.on_features(share, agreement, is_formless, len(graph.ids) - len(nodes))
     told += notes.on_unused(unused) + tuple(each for each in said if "approximate" in each)
     merged = _merged(graph, run.rows.weights is not None, links, share) if share else None
-    can_vouch = not is_formless and agreement >= tuning.DISAGREEING and share < 1
-    return Blend(merged, told, share, edges if can_vouch else None)
+    return Blend(merged, told)
 
 
-def _evidence(edges: Edges, links: Edges, seed: int) -> tuple[float, float]:
-    """How well the edges' own groups foretell unseen edges, and how well the features' do."""
+def _agreement(edges: Edges, links: Edges, seed: int) -> tuple[float, bool]:
+    """Also whether the edges' own groups are no more than a random graph has."""
     if edges.n_arcs == 0:
-        return 0.0, 0.0
-    n_copies = min(max(tuning.ARCS_IN_ALL_COPIES // 8 // edges.n_arcs, 1), tuning.N_FOLDS)
-    copies = Copies(edges, seed, range(n_copies))
-    groups = ladder.optimised(copies.edges, None, 1, copies.seed)
-    alike = _excess(edges, ladder.optimised(links, None, 1, seed), 1)
-    # Where every edge is some node's only one, none can be held back.
-    return (_excess(copies.missing, groups, n_copies) if copies.missing.n_arcs else 1.0), alike
-
-
-def _excess(edges: Edges, groups: Partition, n_graphs: int) -> float:
-    """The share of the edges inside the groups, from 0 for chance's to 1 for all."""
-    volumes = to_host(edges.chance.volumes(edges.runtime, *groups))
-    inside = (
-        int(edges.filtered(arcs_in_groups, groups.labels).chance.strengths.sum()) / volumes.sum()
+        return 0.0, True
+    own, alike = (louvain.optimised(each, None, 1, seed) for each in (edges, links))
+    (w, e), (alike_w, alike_e) = (louvain.shares_inside(edges, each) for each in (own, alike))
+    agreement = (
+        max(alike_w - alike_e, 0) / max(1 - alike_e, 1e-9) / max((w - e) / max(1 - e, 1e-9), 1e-9)
     )
-    by_chance = n_graphs * ((volumes / volumes.sum()) ** 2).sum()
-    return float((inside - by_chance) / max(1 - by_chance, 1e-9))
+    entropy = scoring.entropies(to_host(own.sizes(edges.runtime)), edges.n_nodes).sum()
+    is_random = scoring.is_random(scoring.likelihood(w, e), edges.n_arcs, entropy)
+    return agreement, bool(is_random and agreement < tuning.AGREEING)
 
 
 def _merged(graph: GraphRecord, is_weighted: bool, links: Csr, share: float) -> GraphRecord:

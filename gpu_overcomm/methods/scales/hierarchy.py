@@ -62,7 +62,8 @@ class Hierarchy(Sequence[Cover]):
         """A pandas frame with a row for each level.
 
         `resolution` is missing for the dense cores. `placed` and `overlapping` count the nodes in
-        at least one community and in several. `stability` runs from 0 to 1.
+        at least one community and in several. `stability` is the score, from 0 to 1, and the
+        `persistence`, `margin`, `likelihood` and `modularity` after it are what it came from.
         """
         counts = [to_host(cover.membership_counts) for cover in self._covers]
         columns = {
@@ -73,7 +74,9 @@ class Hierarchy(Sequence[Cover]):
             "overlapping": [int((each > 1).sum()) for each in counts],
             "stability": [level.stability for level in self._levels],
         }
-        return pd.DataFrame(columns)
+        return pd.DataFrame(columns).join(
+            pd.DataFrame([each.measures or {} for each in self._levels])
+        )
 
     def parents(self, level: int) -> Array:
         """For each community of a level, the one that holds most of it in the next level.
@@ -107,11 +110,11 @@ class Hierarchy(Sequence[Cover]):
             [
                 str(level),
                 "cores" if np.isnan(resolution) else f"{resolution:.4g}",
-                *(f"{count:,}" for count in counts),
-                f"{stability:.3f}",
+                *(f"{count:,}" for count in counts[:3]),
+                *("" if np.isnan(each) else f"{each:.3f}" for each in counts[3:]),
                 "best" * (level == self.best_level),
             ]
-            for level, resolution, *counts, stability in self.summary.itertuples(index=False)
+            for level, resolution, *counts in self.summary.itertuples(index=False)
         ]
 
 
@@ -126,8 +129,8 @@ class Tree(Hierarchy):
         """A pandas frame with a row for each distinct community, from the top down.
 
         `parent` is the name of the community that it is a part of, or -1 at the top. `level` is the
-        highest that has it, where 0 is the finest. `stability` is how much of it comes back in
-        perturbed runs, from 0 to 1.
+        highest that has it, where 0 is the finest. `stability` is how much of it comes back at
+        the resolutions next to its own, from 0 to 1, or where it has none, how sharp its border is.
         """
         return trees.communities_frame(self._levels).drop(columns="community")
 

@@ -4,10 +4,10 @@ from typing import NamedTuple, Self
 
 from gpu_overcomm.methods.scales.job import Communities
 from gpu_overcomm.primitives import csr, sets
-from gpu_overcomm.primitives.chance import Chance
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges
-from gpu_overcomm.primitives.partitions import Partition
+from gpu_overcomm.primitives.null_model import NullModel
+from gpu_overcomm.primitives.partitions import Partition, sum_by_label
 from gpu_overcomm.runtime.base import Array, Runtime
 
 
@@ -45,9 +45,9 @@ class Inside(NamedTuple):
             whole, is_open, edges.inside(memberships), nodes, Partition(holders, opened.n_rows)
         )
 
-    def under(self, chance: Chance) -> Edges:
+    def under(self, null_model: NullModel) -> Edges:
         """The edges, where each place is measured as its node is in the whole graph."""
-        return self.edges.under(chance.at(self.nodes))
+        return self.edges.under(null_model.at(self.nodes))
 
     def places_of(self, inner: Csr, holders: Array) -> Csr:
         """Each set as places in its holder, without the members that have none there."""
@@ -57,14 +57,33 @@ class Inside(NamedTuple):
         places = xp.minimum(xp.searchsorted(known, wanted), len(known) - 1).astype(xp.int32)
         return csr.keep_arcs(runtime, inner._replace(targets=places), known[places] == wanted)
 
-    def children(self, found: Communities, closed: Children | None = None) -> Children:
-        """From sets of places. Each closed community is its own child, unless others are given."""
-        runtime, xp = self.edges.runtime, self.edges.runtime.xp
-        found = found.where(runtime, found.sets.degrees > 0)
+    def in_graph(self, found: Communities) -> Children:
+        """From sets of places. They are in no order."""
+        found = found.where(self.edges.runtime, found.sets.degrees > 0)
         parents = self.holders.labels[found.sets.targets[found.sets.offsets[:-1]]]
-        found = found._replace(sets=found.sets._replace(targets=self.nodes[found.sets.targets]))
-        if closed is None:
-            numbers = xp.flatnonzero(~self.is_open).astype(xp.int32)
-            closed = Children(self.whole.where(runtime, ~self.is_open), numbers)
-        both = closed.communities.beside(runtime, found)
-        return Children.in_order(runtime, both, xp.concatenate([closed.parents, parents]))
+        return Children(
+            found._replace(sets=found.sets._replace(targets=self.nodes[found.sets.targets])),
+            parents,
+        )
+
+    def divided_by(self, found: Communities) -> tuple[Array, Communities]:
+        """The communities that these sets of places divide, and their sets.
+
+        Two may have found the same child, which only one can have.
+        """
+        runtime = self.edges.runtime
+        is_divided = (
+            sum_by_label(runtime, self.children(found).parents, None, len(self.is_open)) > 1
+        )
+        return is_divided, found.where(runtime, is_divided[self.in_graph(found).parents])
+
+    def children(self, found: Communities) -> Children:
+        """The same in order, where each closed community is its own child."""
+        runtime, xp, (found, parents) = (
+            self.edges.runtime,
+            self.edges.runtime.xp,
+            self.in_graph(found),
+        )
+        both = self.whole.where(runtime, ~self.is_open).beside(runtime, found)
+        closed = xp.flatnonzero(~self.is_open).astype(xp.int32)
+        return Children.in_order(runtime, both, xp.concatenate([closed, parents]))

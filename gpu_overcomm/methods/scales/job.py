@@ -11,13 +11,12 @@ from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
 from gpu_overcomm.methods.ego_splitting.presets import PRESETS
 from gpu_overcomm.methods.scales.parts import Parts
-from gpu_overcomm.methods.scales.samples import Sample
-from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.modularity import arcs_in_groups
 from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered
-from gpu_overcomm.runtime.base import Array, Runtime
+from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
 class Communities(NamedTuple):
@@ -32,6 +31,10 @@ class Communities(NamedTuple):
     def beside(self, runtime: Runtime, more: "Communities") -> "Communities":
         resolutions = runtime.xp.concatenate([self.resolutions, more.resolutions])
         return Communities(csr.stack(runtime, self.sets, more.sets), resolutions)
+
+    @classmethod
+    def of_cores(cls, job: "Job", cores: Csr) -> Self:
+        return cls(cores, job.runtime.xp.full(cores.n_rows, np.nan))
 
     @classmethod
     def at(
@@ -53,6 +56,12 @@ class Found:
     cores: Csr | None
     notes: tuple[str, ...]
 
+    @classmethod
+    def at(cls, ordered: Communities, scale: Scale | None, cores: Csr | None, *said: str) -> Self:
+        own, usual = to_host(ordered.resolutions), (scale and scale.resolution) or np.nan
+        is_usual = scale is None or np.isclose(own, usual, atol=0, equal_nan=True).all()
+        return cls(ordered.sets, scale, None if is_usual else own, cores, said)
+
     def communities(self, runtime: Runtime) -> Communities:
         return Communities.at(runtime, self.sets, self.scale, self.resolutions)
 
@@ -72,7 +81,6 @@ class Job:
     max_size: int | None = None
     of_points: bool = False
     has_cores: bool = True  # whether the dense cores are worth looking for
-    vouching: Edges | None = None  # the edges that a level must foretell, if not all
 
     @property
     def runtime(self) -> Runtime:
@@ -85,25 +93,15 @@ class Job:
 
     @cached_property
     def cores(self) -> Csr:
-        return self.cores_in(self.edges, self.seed)
-
-    def cores_in(self, edges: Edges, seed: int) -> Csr:
-        """What `ego_splitting` finds in these edges or in a copy of them."""
+        """What `ego_splitting` finds."""
         if not self.has_cores:
             return csr.no_rows(self.runtime)
-        settings = Settings(PRESETS["default"], min_size=self.least_size, seed=seed % 2**64)
-        return find_communities(edges, settings).communities
+        settings = Settings(PRESETS["default"], min_size=self.least_size, seed=self.seed % 2**64)
+        return find_communities(self.edges, settings).communities
 
     @property
     def cores_if_found(self) -> Csr | None:
         return vars(self).get("cores") if self.has_cores else self.cores
-
-    def cores_among(self, is_kept: Array) -> Csr:
-        """Those that lie mostly in a mask. A lesser part does not pay for the whole graph's."""
-        if sample := Sample.of(self.edges, is_kept):
-            return sample.in_graph(self.cores_in(sample.edges, self.seed))
-        n_kept = sets.count_marked(self.runtime, self.cores, is_kept)
-        return csr.keep_rows(self.runtime, self.cores, 2 * n_kept > self.cores.degrees)
 
     @cached_property
     def components(self) -> Partition:
@@ -111,11 +109,16 @@ class Job:
 
     @cached_property
     def parts(self) -> Parts:
-        return replace(Parts.of(self.edges, self.components), of_points=self.of_points)
+        """The components, without any branches."""
+        return Parts.of(self.edges, self.components)
 
-    def edges_among(self, is_kept: Array | None) -> Edges:
-        """Those between the nodes of a mask, or all. They keep the whole graph's null model."""
-        if is_kept is None:
-            return self.edges
-        labels = self.runtime.xp.where(is_kept, 0, NO_GROUP).astype("int32")
-        return self.edges.filtered(arcs_in_groups, labels).under(self.edges.chance)
+    @property
+    def plain(self) -> Edges:
+        """The edges, with each component at resolution 1 as if it were the whole graph."""
+        return self.edges.at_resolution(self.parts.by_node(self.parts.units))
+
+
+def edges_among(edges: Edges, is_kept: Array, labels: Array | int = 0) -> Edges:
+    """Those between the nodes of a mask that have one label. They keep the null model."""
+    labels = edges.runtime.xp.where(is_kept, labels, NO_GROUP).astype("int32")
+    return edges.filtered(arcs_in_groups, labels).under(edges.null_model)

@@ -9,17 +9,16 @@ from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.data.graph import GraphRecord
-from gpu_overcomm.data.levels import LevelRecord
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.devices.trials import GROUPING, NESTING
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.methods.run import Run, checked_seed, running
-from gpu_overcomm.methods.scales import notes, tuning
+from gpu_overcomm.methods.scales import notes
 from gpu_overcomm.methods.scales.confidence import recurrence
 from gpu_overcomm.methods.scales.covers import records_of
 from gpu_overcomm.methods.scales.dividing import capped
 from gpu_overcomm.methods.scales.features import Blend, blended
-from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier, opened
+from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier, is_of_a_tree, opened
 from gpu_overcomm.methods.scales.following.naming import name_communities
 from gpu_overcomm.methods.scales.following.update import renamed, updated
 from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree
@@ -50,7 +49,7 @@ def _with_earlier_options(method: Callable[_Options, _Result]) -> Callable[_Opti
             options.setdefault("complete", lineage.complete)
             options.setdefault("min_size", lineage.min_size)
             # A tree's greatest size is that of its finest level, and not of its best.
-            if method.__name__ == "tree" or not isinstance(previous, Tree):
+            if method.__name__ == "tree" or not is_of_a_tree(previous):
                 options.setdefault("max_size", lineage.max_size)
         return method(*graph, **options)
 
@@ -77,7 +76,7 @@ def communities(
     progress: bool | Report = False,
     memory_limit: int | str | None = None,
 ) -> Cover:
-    """Finds overlapping communities at the scale that best survives the loss of some edges.
+    """Finds overlapping communities at the scale whose borders are clearest and stay in place.
 
     Every community is connected, and separate parts of the graph each get their own scale.
     `to_frame()` marks as `core` the memberships that come from a dense core. `notes` say which
@@ -209,9 +208,7 @@ def tree(
 
     References
     ----------
-    The cores are those of A. Epasto, S. Lattanzi and R. Paes Leme. Ego-Splitting Framework: from
-    Non-Overlapping to Overlapping Clusters. KDD 2017. The other levels are by Louvain's method
-    (Blondel et al. 2008).
+    As for `communities`.
 
     Examples
     --------
@@ -265,9 +262,7 @@ def hierarchy(
 
     References
     ----------
-    The cores are those of A. Epasto, S. Lattanzi and R. Paes Leme. Ego-Splitting Framework: from
-    Non-Overlapping to Overlapping Clusters. KDD 2017. The other levels are by Louvain's method
-    (Blondel et al. 2008).
+    As for `communities`.
 
     Examples
     --------
@@ -292,7 +287,7 @@ def finished_record(
     record = record_of(found := capped(job, model))
     if not confidence:
         return record
-    confidences, stabilities = recurrence(job, found, model, tuning.CONFIDENCE_RUNS)
+    confidences, stabilities = recurrence(job, found, model)
     return record.adding(
         Column("confidence", Per.MEMBERSHIP, record.runtime.array(confidences)),
         Column("stability", Per.COMMUNITY, stabilities),
@@ -301,7 +296,7 @@ def finished_record(
 
 
 def hierarchy_of(job: Job, record_of: Callable[[Found], CoverRecord]) -> Hierarchy:
-    return Hierarchy([LevelRecord(record_of(each.found), *each[1:]) for each in all_levels(job)])
+    return Hierarchy([each.record(record_of(each.found)) for each in all_levels(job)])
 
 
 class Options(NamedTuple):
@@ -358,7 +353,7 @@ def _started(
     is_second = run.runtime.array(seen.sides.is_second) if seen.sides and not blend.graph else None
     edges = LocalEdges(run.runtime, rows, is_second=is_second).filtered(positive_edges)
     job = options.job(edges, rows.weights is not None)
-    job = replace(job, of_points=seen.of_points, has_cores=is_second is None and not seen.of_points)
-    if blend.share >= tuning.FEW_FEATURES:
-        job = replace(job, has_cores=False, vouching=blend.vouching)
+    # Among near neighbours the cores are mere knots, and two modes have no triangles.
+    has_cores = not (seen.sides or seen.of_points or blend.graph)
+    job = replace(job, of_points=seen.of_points, has_cores=has_cores)
     return job, seen, records_of(run, job, blend)

@@ -1,9 +1,13 @@
-"""What a cover's notes say about its scale, and about how far to trust it."""
+"""What a cover's notes say about its scale, and about how far to trust it. None changes it."""
 
 import numpy as np
 
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.methods.scales import tuning
+from gpu_overcomm.methods.scales.job import Job
+from gpu_overcomm.methods.scales.parts import MAIN
+from gpu_overcomm.methods.scales.search import Search
+from gpu_overcomm.primitives import csr
 from gpu_overcomm.wording import counted, option, shown
 
 Notes = tuple[str, ...]
@@ -17,15 +21,27 @@ DOUBTS = {
         "no level is steadier than chance cuts through one smooth cloud of points, so the graph "
         "may have no real communities: these borders are arbitrary"
     ),
-    "tree": (
-        "the graph is nearly a tree, so no edge can be held back to test a level, and other cuts "
-        "would serve about as well as these"
-    ),
+    "tree": ("the graph is nearly a tree, so other cuts would serve about as well as these"),
     "unsteady": (
-        "even the steadiest level is unsteady: less than half of a community comes back when a "
-        "tenth of the edges is left out"
+        "even the steadiest level is unsteady: under a third of a community comes back at the "
+        "resolutions next to its own"
     ),
 }
+
+
+def doubt_of(searched: Search) -> str | None:
+    """Why the main part's level should not be trusted, as a key of DOUBTS."""
+    job, parts, *_, table, verdict = searched
+    chosen, is_random = verdict.chosen[MAIN], verdict.is_random[MAIN]
+    persistence = table.persistence[chosen, MAIN] if chosen >= 0 else 1
+    is_tree = parts.n_arcs[MAIN] < tuning.TREE_DEGREE * parts.sizes[MAIN]
+    doubts = {
+        "tree": is_tree and (is_random or persistence < tuning.FIRM),
+        "chance": is_random and not job.of_points,
+        "cloud": is_random or verdict.is_cloud[MAIN],
+        "unsteady": persistence < tuning.UNSTEADY,
+    }
+    return next((name for name, holds in doubts.items() if holds), None)
 
 
 def name_of(scale: Scale) -> str:
@@ -38,18 +54,18 @@ def name_of(scale: Scale) -> str:
     )
 
 
-def on_level(scale: Scale, stability: float) -> Notes:
-    return (name_of(scale) + f", stability {stability:.2f}" * (stability > 0),)
+def on_level(scale: Scale) -> Notes:
+    return (name_of(scale) + (f", stability {scale.stability:.2f}" if scale.stability else ""),)
 
 
 def on_doubt(scale: Scale | None) -> Notes:
     return (DOUBTS[scale.doubt],) if scale and scale.doubt in DOUBTS else ()
 
 
-def on_runner_up(scale: Scale, stability: float, n_communities: int) -> Notes:
+def on_runner_up(scale: Scale, n_communities: int) -> Notes:
     way = "`ego_splitting`" if scale.resolution is None else option("resolution")
     return (
-        f"the runner-up is nearly as steady ({stability:.2f}): {name_of(scale)}, with about "
+        f"the runner-up has stability {scale.stability:.2f}: {name_of(scale)}, with about "
         f"{n_communities:,} communities, which {way} gives",
     )
 
@@ -90,17 +106,27 @@ def on_count(count: int, wanted: int) -> Notes:
     return (f"{count:,} is the nearest to {wanted:,} {cause}",) * (count != wanted)
 
 
-def on_weights(n_effective: float, n_edges: int) -> Notes:
+def on_weights(job: Job) -> Notes:
+    """Uneven edges amount to (sum of weights)^2 / sum of squares equal ones."""
+    if not job.is_weighted:
+        return ()
+    squares, n_edges = max(job.edges.summed(csr.total_squared_weight), 1), job.edges.n_arcs // 2
+    n_effective = job.edges.null_model.volume**2 / squares / csr.UNIT / 2
     said = (
         f"the heaviest weights outweigh all the rest, so that {n_edges:,} edges count as about "
         f"{n_effective:,.0f}: take their logarithm, or use --unweighted (weight=False in Python)"
     )
-    return (said,) if n_effective < tuning.FEW_EFFECTIVE_EDGES * n_edges else ()
+    return (said,) if n_effective < tuning.HARDLY_ANY * n_edges else ()
 
 
 def on_division(n_large: int, n_parts: int, max_size: int) -> Notes:
     large = counted(n_large, "community", "communities")
     return (f"{large} of more than {max_size:,} nodes divided into {n_parts:,}",)
+
+
+def on_no_tree(may_have_lost_size: bool) -> str:
+    lost = f", and their file records no {option('max_size')}, so give any that the tree had"
+    return "the earlier communities were no tree with levels" + lost * may_have_lost_size
 
 
 def on_size_level(largest: int) -> Notes:
@@ -110,12 +136,10 @@ def on_size_level(largest: int) -> Notes:
 def on_features(share: float, agreement: float, is_formless: bool, n_without: int) -> Notes:
     said = [f"the features count for {share:.0%} and the edges for {1 - share:.0%}"]
     if is_formless:
+        said.append("the edges show no communities of their own, so they cannot judge the features")
+    elif agreement < 0.75 * tuning.AGREEING:
         said.append(
-            "the edges show no communities of their own, so they cannot vouch for the features"
-        )
-    elif agreement < tuning.DISAGREEING:
-        said.append(
-            f"the features and the edges disagree: groups of alike nodes foretell the edges "
+            f"the features and the edges disagree: groups of alike nodes hold the edges "
             f"{agreement:.0%} as well as the edges' own do, and {option('feature_weight')} sets "
             "the balance"
         )

@@ -1,78 +1,85 @@
-"""Stacks a search's levels into a hierarchy, in which each is coarser than the last."""
+"""Reads the table as a hierarchy, in which each level is coarser than the last."""
 
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_overcomm.methods.scales import placing
+from gpu_overcomm.data.cover import CoverRecord
+from gpu_overcomm.data.levels import LevelRecord
+from gpu_overcomm.data.lineage import Scale
+from gpu_overcomm.methods.scales import memberships
 from gpu_overcomm.methods.scales.job import Found, Job
 from gpu_overcomm.methods.scales.outline import answer, search, settled
-from gpu_overcomm.methods.scales.selection import CORES
+from gpu_overcomm.methods.scales.parts import MAIN
+from gpu_overcomm.methods.scales.scoring import CORES, WHOLE
+from gpu_overcomm.methods.scales.search import Search
 from gpu_overcomm.runtime.base import Array
 
 
 class FoundLevel(NamedTuple):
-    """As a `LevelRecord`."""
+    """As a `LevelRecord`. Its arrays are on the host."""
 
     found: Found
-    resolution: float | None
-    stability: float
-    is_best: bool
-    parents: Array | None = None
+    measures: dict[str, float] | None
+    is_best: bool = False
+    parents: Array = None
+    stabilities: Array = None  # in a tree, each community's
 
-    @property
-    def n_communities(self) -> int:
-        return self.found.sets.n_rows
+    def record(self, cover: CoverRecord) -> LevelRecord:
+        scale, is_nested = self.found.scale or Scale(None), self.stabilities is not None
+        figures = (scale.resolution, scale.stability or 0.0, self.is_best)
+        return LevelRecord(cover, *figures, self.parents, is_nested, self.measures)
 
 
 def all_levels(job: Job) -> list[FoundLevel]:
     """The answer, and those of the other levels that fit in one order with it."""
-    levels = sorted(_in_one_order(candidates(job)), key=lambda level: -level.n_communities)
+    levels = list[FoundLevel]()
+    for level in every_level(job):
+        is_apart = not any(_clash(level.found, other.found) for other in levels)
+        levels += [level] * (level.is_best or (is_apart and level.found.sets.n_rows > 1))
+    levels.sort(key=lambda level: -level.found.sets.n_rows)
     parents = [
-        placing.parents_in(job.edges, finer.found.sets, coarser.found.sets)
+        memberships.parents_in(job.edges, finer.found.sets, coarser.found.sets)
         for finer, coarser in pairwise(levels)
     ]
-    parents.append(np.full(levels[-1].n_communities, -1, np.int32))
+    parents.append(np.full(levels[-1].found.sets.n_rows, -1, np.int32))
     return [level._replace(parents=above) for level, above in zip(levels, parents, strict=True)]
 
 
-def candidates(job: Job) -> list[FoundLevel]:
-    """The answer, and then the steadiest first. All parts step finer or coarser together."""
-    searched = search(job, job.parts, goes_on=True)
-    choice, n_levels = searched.choice, len(searched.levels)
-    chosen = choice.verdict.chosen
-    others = {tuple(choice.shifted(steps)) for steps in range(-n_levels, n_levels)}
-    if job.cores.n_rows and chosen[choice.main] != CORES:
-        others.add((CORES,) * len(chosen))
-    picks = sorted(
-        map(np.array, sorted(others - {tuple(chosen)})), key=choice.stability, reverse=True
-    )
-    levels = []
-    for done, picked in enumerate([chosen, *picks]):
-        job.runtime.report("levels", done, len(picks) + 1)
-        found = settled(searched, picked) if done else answer(searched)
-        assert found.scale is not None
-        levels.append(FoundLevel(found, found.scale.resolution, choice.stability(picked), not done))
+def every_level(job: Job) -> list[FoundLevel]:
+    """The answer, and then the most stable first. All parts step finer or coarser together."""
+    searched = search(job, needs_cores=True)
+    chosen, n_rows = searched.verdict.chosen, len(searched.partitions.labels)
+    others = [_shifted(searched, steps) for steps in range(-n_rows, n_rows)]
+    others += [np.full_like(chosen, CORES)] * bool(job.cores.n_rows and chosen[MAIN] != CORES)
+    picks = [each for each in np.unique(others, axis=0) if (each != chosen).any()]
+    picks.sort(key=lambda picked: -(searched.scale(picked).stability or 0))
+    levels = [FoundLevel(answer(searched), searched.measures(chosen), True)]
+    for picked in picks:
+        job.runtime.report("levels", len(levels), len(picks) + 1)
+        levels.append(FoundLevel(settled(searched, picked), searched.measures(picked)))
     return levels
 
 
-def _in_one_order(levels: list[FoundLevel]) -> list[FoundLevel]:
-    """No two have one count, and none has more communities at a lower resolution.
+def _shifted(searched: Search, steps: int) -> Array:
+    """For each part, the row so many steps coarser than its chosen one, as far as it has any."""
+    counts, chosen = searched.table.n_communities, searched.verdict.chosen
+    is_listed, are_cores = searched.verdict.is_listed[:CORES], chosen == CORES
+    is_listed = is_listed & ~(are_cores & (counts[:CORES] >= counts[CORES]))
+    first, last = is_listed.argmax(axis=0), len(is_listed) - 1 - is_listed[::-1].argmax(axis=0)
+    rows = np.select([are_cores, chosen == WHOLE], [first - 1, last + 1], chosen) + steps
+    stays = np.where(are_cores, rows < first, (chosen == WHOLE) & (rows > last))
+    return np.where(stays | ~is_listed.any(axis=0), chosen, np.clip(rows, first, last))
 
-    So none is finer than the cores, which may lose nodes. Where two clash, the earlier stays.
+
+def _clash(one: Found, other: Found) -> bool:
+    """Whether they have one count, or the one with more communities has the lower resolution.
+
+    The cores count as the highest.
     """
-    kept = levels[:1]
-    for level in levels[1:]:
-        if level.n_communities > 1 and not any(
-            _clash(level, other) or _clash(other, level) for other in kept
-        ):
-            kept.append(level)
-    return kept
-
-
-def _clash(finer: FoundLevel, coarser: FoundLevel) -> bool:
-    """The cores count as the highest resolution."""
-    is_lower = (finer.resolution or np.inf) < (coarser.resolution or np.inf)
-    surplus = finer.n_communities - coarser.n_communities
-    return surplus == 0 or (surplus > 0 and is_lower)
+    (count, resolution), (more, of_more) = sorted(
+        (each.sets.n_rows, (each.scale and each.scale.resolution) or np.inf)
+        for each in (one, other)
+    )
+    return bool(count == more or of_more < resolution)

@@ -11,10 +11,10 @@ import numpy as np
 from gpu_overcomm.data.cover import CoverRecord, Per, strength_column
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.groups import numbered_sets
-from gpu_overcomm.data.lineage import Lineage, digest_of, fingerprints_of
-from gpu_overcomm.methods.scales.hierarchy import Hierarchy, read_levels_or_cover
+from gpu_overcomm.data.lineage import Lineage, digest_of, fingerprints_of, inner_fingerprints_of
+from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree, read_levels_or_cover
 from gpu_overcomm.methods.scales.notes import DOUBTS
-from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Frame, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
@@ -30,6 +30,14 @@ def opened(previous: Any) -> Any:
     if isinstance(previous, str | os.PathLike):
         return read_levels_or_cover(previous)
     return list(previous) if isinstance(previous, Iterator) else previous
+
+
+def is_of_a_tree(previous: Any) -> bool:
+    """Whether it is a tree, or the flat cover that a CSV file holds of one."""
+    record = getattr(previous, "record", None)
+    return isinstance(previous, Tree) or bool(
+        record and "parent" in record.columns_per(Per.COMMUNITY)
+    )
 
 
 @dataclass(frozen=True)
@@ -109,6 +117,7 @@ class Comparison:
         )
         return here.append(gone) if len(gone) else here
 
+    @cached_property
     def changed_nodes(self) -> Array | None:
         """Whether each node is new or has other edges, if the earlier cover can tell."""
         record, n_nodes = self.earlier.record, len(self.ids)
@@ -123,6 +132,20 @@ class Comparison:
         is_renumbered = not np.array_equal(as_then, np.arange(n_nodes))
         now = fingerprints_of(self.graph, self.is_weighted, as_then if is_renumbered else None)
         return (as_then < 0) | (now != np.append(before, 0)[as_then])
+
+    def rewired(self, lasting: Array) -> Array:
+        """Those of some earlier communities in which an edge between members may have changed."""
+        if self.changed_nodes is not None:  # such an edge changes two members
+            lasting = lasting[
+                sets.count_marked(_HOST, self.remains, self.changed_nodes)[lasting] > 1
+            ]
+        record = self.earlier.record
+        if len(lasting) == 0 or record is None:
+            return lasting
+        now = inner_fingerprints_of(
+            self.graph, self.is_weighted, csr.take_rows(_HOST, self.remains, lasting)
+        )
+        return lasting[now != record.inner_fingerprints(self.is_weighted, lasting)]
 
     def changed_members(self) -> Array | None:
         """Whether each node has another `strength` than a table of the earlier cover gave it."""

@@ -69,7 +69,10 @@ def name_communities(comparison: Comparison, found: Csr) -> Naming:
         for rows in (gained, lost)
     )
     steps = kinds[order], old_names[befores[order]], new_names[afters[order]]
-    return Naming(names, next_name, Changes(*steps, gained, lost, comparison.ids_of(movers)))
+    rewired = earlier.names[comparison.rewired(twins[twins != _NONE])]
+    return Naming(
+        names, next_name, Changes(*steps, gained, lost, comparison.ids_of(movers), rewired)
+    )
 
 
 def _steps(old: Csr, new: Csr) -> tuple[Array, Array, Array, Array]:

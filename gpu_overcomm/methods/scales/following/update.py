@@ -8,21 +8,19 @@ from gpu_overcomm.data.changes import account
 from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.data.lineage import Lineage, Scale
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.methods.scales import notes, placing, tuning
-from gpu_overcomm.methods.scales.finishing import finished, placed
+from gpu_overcomm.methods.scales import memberships, notes, tuning
 from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
 from gpu_overcomm.methods.scales.following.naming import Naming, name_communities
-from gpu_overcomm.methods.scales.gathering import KINDS
+from gpu_overcomm.methods.scales.following.repair import repaired_around
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
-from gpu_overcomm.methods.scales.levels.cores import CoreLevel
-from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at, kind_of, search
-from gpu_overcomm.methods.scales.stacking import candidates
+from gpu_overcomm.methods.scales.memberships import finished, placed
+from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at, search
+from gpu_overcomm.methods.scales.stacking import every_level
 from gpu_overcomm.primitives import csr
-from gpu_overcomm.primitives.chance import share_by_chance
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.matching import mean_jaccard
-from gpu_overcomm.primitives.partitions import NO_GROUP
+from gpu_overcomm.primitives.null_model import expected_share
 from gpu_overcomm.runtime.base import Array, to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.wording import counted, shown
@@ -66,123 +64,63 @@ def repaired(job: Job, comparison: Comparison, asked: Scale | None) -> Found:
         lineage.scale,
         lineage.resolutions,
     )
-    is_changed = comparison.changed_nodes()
+    is_changed = comparison.changed_nodes
     is_slight = is_changed is not None and 2 * is_changed.sum() < len(is_changed)
 
     is_same_graph = is_changed is not None and len(is_changed) > 0 and not is_changed.any()
     if not is_slight and _fit(edges, remains) < tuning.LEAST_FIT and remains.n_rows > 1:
-        _refuse_strangers(comparison, least_shared=0.5)
+        refuse_strangers(comparison, 0.5, of_both=True)
         raise CannotRepairError("the earlier communities fit this graph no better than chance")
-    _refuse_strangers(comparison, tuning.LEAST_KNOWN_IDS, of_both=False)
+    refuse_strangers(comparison)
     if asked and scale and not _is_met(asked, scale):
         raise CannotRepairError("another scale was asked for")
     if job.min_size < lineage.min_size:
         raise CannotRepairError("smaller communities were asked for")
     if (job.max_size or np.inf) > (lineage.max_size or np.inf):
         raise CannotRepairError("larger communities were asked for")
-    if lineage.complete and not job.complete and scale and kind_of(scale).leaves_nodes_out:
+    if lineage.complete and not job.complete and scale and scale.resolution is None:
         raise CannotRepairError("the cores alone were asked for")
     if is_same_graph and (scale or not asked):
-        return _same(job, Communities.at(job.runtime, remains, scale, resolutions), scale)
+        return _mended(job, Communities.at(job.runtime, remains, scale, resolutions), scale, None)
     if remains.n_rows == 0:
         raise CannotRepairError("there were no communities")
-    if scale and scale.doubt and scale.is_steadiest:
-        # The changes may have brought out communities, which a repair at the old scale would miss.
-        choice = search(job, job.parts).choice
-        if not (doubt := str(choice.verdict.doubt[choice.main])):
-            raise CannotRepairError("the graph now has a level that can be trusted")
-        scale = scale._replace(doubt=doubt)
+    # The changes may have brought out communities, which a repair at the old scale would miss.
+    if scale and scale.is_steadiest and scale.doubt == "chance" and not notes.doubt_of(search(job)):
+        raise CannotRepairError("the graph now has a level that can be trusted")
     if is_changed is not None and _is_too_much(edges, is_changed):
         raise CannotRepairError(f"{is_changed.mean():.0%} of the nodes have other edges")
 
     said = []
     if is_changed is None or scale is None:
-        model = (
-            communities_at(job, asked or _fixed(scale, lineage.resolutions))
-            if asked or scale
-            else _most_alike(job, remains)
-        )
+        known = asked or (scale and _fixed(scale, resolutions))
+        model = communities_at(job, known) if known else _most_alike(job, remains)
         if scale is None:
             scale, resolutions = model.scale, _borrowed_resolutions(job, remains, model)
         if is_changed is None:
             is_changed = _likely_changed(job, comparison, model)
-            said.append(
-                "the earlier cover does not record its graph, so full runs found what changed"
-            )
-    assert scale is not None
-    if not is_changed.any():
-        return _same(job, Communities.at(job.runtime, remains, scale, resolutions), scale)
-    said.insert(0, f"repaired around {counted(int(is_changed.sum()), 'node')}")
-    cover = repaired_around(
-        job,
-        Communities.at(job.runtime, remains, scale, resolutions),
-        job.runtime.array(is_changed),
-        scale,
-        said,
+            said = ["the earlier cover does not record its graph, so full runs found what changed"]
+    cover = _mended(
+        job, Communities.at(job.runtime, remains, scale, resolutions), scale, is_changed, *said
     )
     if asked and asked.n_communities not in (None, cover.sets.n_rows) and not lineage.max_size:
-        raise CannotRepairError(
-            f"a repair gave {counted(cover.sets.n_rows, 'community', 'communities')}"
-        )
+        count = counted(cover.sets.n_rows, "community", "communities")
+        raise CannotRepairError(f"a repair gave {count}")
     return cover
 
 
-def repaired_around(
-    job: Job, earlier: Communities, is_changed: Array, scale: Scale, said: list[str]
+def _mended(
+    job: Job, found: Communities, scale: Scale | None, is_changed: Array | None, *said: str
 ) -> Found:
-    """Each kind of community is repaired among its own nodes."""
-    runtime, xp = job.runtime, job.runtime.xp
-    runtime.report("repair", 0, None)
-    # Given the choice it follows the cores, since modularity cannot see a very small community.
-    is_core, main = xp.isnan(earlier.resolutions) | scale.equals_cores, kind_of(scale)
-    kinds, in_cores = [CoreLevel if scale.equals_cores else main], None
-    if 0 < runtime.count(is_core) < len(is_core):
-        kinds, in_cores = (
-            list(KINDS),
-            _among_cores(job, earlier.sets, is_core, main.leaves_nodes_out),
-        )
-    batches = []
-    for kind in kinds:
-        own, nodes = earlier, None
-        if in_cores is not None:
-            is_own, nodes = is_core == kind.leaves_nodes_out, in_cores == kind.leaves_nodes_out
-            own = earlier.where(runtime, is_own)
-        found = kind.repair(
-            job, own, nodes, is_changed if nodes is None else is_changed & nodes, scale
-        )
-        batches.append(
-            placed(job, found, nodes, not main.leaves_nodes_out) if kind.leaves_nodes_out else found
-        )
-    return finished(
-        job, batches, scale, _cores_among(job, batches, scale), *said, notes.name_of(scale)
-    )
-
-
-def _same(job: Job, earlier: Communities, scale: Scale | None) -> Found:
-    if scale and kind_of(scale).leaves_nodes_out:
-        earlier = placed(job, earlier, None)
-    return finished(
-        job,
-        [earlier],
-        scale,
-        _cores_among(job, [earlier], scale),
-        "no change was found in the graph",
-    )
-
-
-def _cores_among(job: Job, batches: list[Communities], scale: Scale | None) -> Csr | None:
-    """Those for the marks, if the communities are themselves the cores."""
-    return (
-        batches[0].sets if scale and kind_of(scale).leaves_nodes_out and not job.complete else None
-    )
-
-
-def _among_cores(job: Job, earlier: Csr, is_core: Array, by_default: bool) -> Array:
-    """Whether the nearest earlier community to each node is a core."""
-    xp = job.runtime.xp
-    homes = placing.homes(job.edges, earlier)
-    kinds = job.edges.spread(xp.where(homes == NO_GROUP, NO_GROUP, is_core[homes]).astype(xp.int32))
-    return xp.where(kinds == NO_GROUP, by_default, kinds == 1)
+    are_cores = scale is not None and scale.resolution is None
+    if scale and is_changed is not None and is_changed.any():
+        found = repaired_around(job, found, job.runtime.array(is_changed), scale)
+        around = f"repaired around {counted(int(is_changed.sum()), 'node')}"
+        said, scale = (around, *said, notes.name_of(scale)), scale._replace(stability=None)
+    else:
+        said = ("no change was found in the graph",)
+    if are_cores and job.complete:
+        return finished(job, [placed(job, found)], scale, None, *said)
+    return finished(job, [found], scale, found.sets if are_cores else None, *said)
 
 
 def _borrowed_resolutions(job: Job, remains: Csr, model: Found) -> Array | None:
@@ -190,7 +128,9 @@ def _borrowed_resolutions(job: Job, remains: Csr, model: Found) -> Array | None:
     if model.resolutions is None or model.scale is None:
         return None
     usual = model.scale.resolution or np.nan
-    return np.append(model.resolutions, usual)[placing.parents_in(job.edges, remains, model.sets)]
+    return np.append(model.resolutions, usual)[
+        memberships.parents_in(job.edges, remains, model.sets)
+    ]
 
 
 def _is_met(asked: Scale, scale: Scale) -> bool:
@@ -209,7 +149,7 @@ def _is_too_much(edges: Edges, is_changed: Array) -> bool:
     """Whether so many nodes have changed that more than MOST_CHANGED_EDGES probably have."""
     if (n_changed := is_changed.sum()) < tuning.MOST_CHANGED_EDGES * len(is_changed):
         return False
-    degrees = np.maximum(to_host(edges.rows_at_hand().degrees), 1)
+    degrees = np.maximum(to_host(edges.degrees), 1)
     return bool(n_changed > (1 - (1 - tuning.MOST_CHANGED_EDGES) ** degrees).sum())
 
 
@@ -222,7 +162,7 @@ def _most_alike(job: Job, remains: Csr) -> Found:
         memberships = csr.transpose_unsorted(runtime, found, n_nodes)
         return mean_jaccard(runtime, remains, memberships, found.degrees)
 
-    return max((level.found for level in candidates(job)), key=likeness)
+    return max((level.found for level in every_level(job)), key=likeness)
 
 
 def _likely_changed(job: Job, comparison: Comparison, model: Found) -> Array:
@@ -248,14 +188,16 @@ def _likely_changed(job: Job, comparison: Comparison, model: Found) -> Array:
 
 
 def _fit(edges: Edges, communities: Csr) -> float:
-    """How many of its members' edges a community holds, from 0 for chance's share to 1 for all."""
-    inside, total = int(edges.member_ties(communities).sum()), edges.chance.volume
-    volumes = to_host(edges.chance.volumes_of_sets(edges.runtime, communities)).astype(float)
-    by_chance = share_by_chance(volumes, volumes, total).sum() * total
-    return float((inside - by_chance) / max(volumes.sum() - by_chance, 1))
+    """How many of its members' edges a community holds, from 0 for the null model's to 1 for all."""
+    inside, total = int(edges.member_ties(communities).sum()), edges.null_model.volume
+    volumes = to_host(edges.null_model.volumes_of_sets(edges.runtime, communities)).astype(float)
+    expected = expected_share(volumes, volumes, total).sum() * total
+    return float((inside - expected) / max(volumes.sum() - expected, 1))
 
 
-def _refuse_strangers(comparison: Comparison, least_shared: float, of_both: bool = True) -> None:
+def refuse_strangers(
+    comparison: Comparison, least_shared: float = tuning.LEAST_FIT, of_both: bool = False
+) -> None:
     then, now = comparison.earlier.ids, comparison.ids
     n_shared = int((comparison.numbers < len(now)).sum())
     if n_shared >= least_shared * max(len(then), len(now) * of_both):

@@ -11,14 +11,13 @@ from functools import reduce
 import numpy as np
 
 from gpu_overcomm.data.cover import Column, CoverRecord, Per
-from gpu_overcomm.data.levels import LevelRecord
 from gpu_overcomm.data.lineage import Changes
 from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
 from gpu_overcomm.methods.scales.following.naming import Naming, name_communities
 from gpu_overcomm.methods.scales.following.update import renamed
 from gpu_overcomm.methods.scales.hierarchy import Tree
 from gpu_overcomm.methods.scales.job import Found
-from gpu_overcomm.methods.scales.tree.outline import Tier
+from gpu_overcomm.methods.scales.stacking import FoundLevel
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.runtime.cpu import CpuRuntime
@@ -27,7 +26,7 @@ _HOST = CpuRuntime()
 
 
 def tree_of(
-    tiers: list[Tier],
+    tiers: list[FoundLevel],
     record_of: Callable[[Found], CoverRecord],
     best: Comparison | None = None,
     earlier: Tree | None = None,
@@ -51,8 +50,7 @@ def tree_of(
     naming = None
     if best is not None:
         if earlier is not None:
-            flat = replace(Earlier.of(earlier.flattened()), lineage=best.earlier.lineage)
-            best = replace(best, earlier=flat)
+            best = replace(best, earlier=Earlier.of(earlier.flattened()))
         naming = name_communities(
             best, reduce(lambda upper, lower: csr.stack(_HOST, upper, lower), distinct)
         )
@@ -70,10 +68,7 @@ def tree_of(
             )
             changes = _of_level(naming.changes, before, naming.names[own])
             record = renamed(record, Naming(naming.names[own], naming.next_name, changes))
-        resolution = tier.found.scale and tier.found.scale.resolution
-        levels.append(
-            LevelRecord(record, resolution, tier.stability, tier.is_best, parents[level], True)
-        )
+        levels.append(tier._replace(parents=parents[level]).record(record))
     return Tree(levels)
 
 
@@ -84,4 +79,4 @@ def _of_level(changes: Changes, before: Array, after: Array) -> Changes:
     )
     kinds, befores, afters = (each[is_own] for each in changes[:3])
     gained, lost = (csr.keep_rows(_HOST, each, is_own) for each in (changes.gained, changes.lost))
-    return Changes(kinds, befores, afters, gained, lost, changes.ids)
+    return Changes(kinds, befores, afters, gained, lost, changes.ids, changes.rewired)

@@ -1,9 +1,8 @@
 """Makes a level that nests with a given one, by joining its communities or by cutting them."""
 
-from gpu_overcomm.methods.scales import placing
+from gpu_overcomm.methods.scales import memberships
 from gpu_overcomm.methods.scales.insides import Children, Inside
 from gpu_overcomm.methods.scales.job import Communities, Job
-from gpu_overcomm.methods.scales.levels.partitions import with_overlaps
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.partitions import (
     Partition,
@@ -57,15 +56,13 @@ def cut(
 ) -> Children:
     """The open communities, each cut along the borders of the groups, which then settle in it.
 
-    `resolutions` has each node's, as if its part were the whole graph.
+    `resolutions` has each node's.
     """
     inside = Inside.of(job.edges, coarser, is_open)
-    edges = inside.under(job.edges.zoomed(job.parts.own_zoom).chance)
-    resolutions = resolutions[inside.nodes]
-    zoomed = edges.zoomed(edges.chance.zoom * resolutions)
-    start = intersection(
-        job.runtime, groups._replace(labels=groups.labels[inside.nodes]), inside.holders
-    )
-    labels = numbered_any(job.runtime, *start).labels
-    groups = placing.optimised_groups(edges, zoomed, labels, job.seed, job.min_size)
-    return inside.children(with_overlaps(edges, groups, resolutions))
+    edges, resolutions = inside.under(job.plain.null_model), resolutions[inside.nodes]
+    groups = groups._replace(labels=groups.labels[inside.nodes])
+    start = numbered_any(job.runtime, *intersection(job.runtime, groups, inside.holders))
+    groups = memberships.groups_from(job, edges, resolutions, start.labels)
+    found = memberships.with_overlaps(edges, groups, resolutions)
+    is_divided, found = inside.divided_by(found)
+    return inside._replace(is_open=is_divided).children(found)

@@ -1,50 +1,37 @@
-"""Which of the search's levels are distinct enough for a tree. Pure functions, on the host."""
+"""Which of the table's levels are distinct enough for a tree. Pure functions, on the host."""
 
 import numpy as np
 
 from gpu_overcomm.methods.scales import tuning
-from gpu_overcomm.methods.scales.choice import Choice
-from gpu_overcomm.methods.scales.selection import CORES, WHOLE
+from gpu_overcomm.methods.scales.parts import MAIN
+from gpu_overcomm.methods.scales.scoring import CORES, WHOLE, middles
+from gpu_overcomm.methods.scales.search import Search
 from gpu_overcomm.runtime.base import Array
 
 
-def finer_and_coarser(choice: Choice) -> tuple[list[Array], list[Array]]:
-    """A level for each district, at each step away from the chosen ones.
+def finer_and_coarser(searched: Search) -> tuple[list[Array], list[Array]]:
+    """A row for each part, at each step away from the chosen ones. The most persistent go first.
 
-    The large districts decide how many steps there are, and any that has no more stays as it is.
+    The main part decides how many steps there are, and any that has no more stays as it is.
     """
-    is_large = choice.shares >= min(tuning.LEAST_BRANCH_SHARE, choice.shares.max())
-    sides = zip(*(_distinct(choice, each) for each in range(len(is_large))), strict=True)
-    finer, coarser = (
-        [
-            np.array([own[min(step, len(own) - 1)] for own in side])
-            for step in range(1, np.array(list(map(len, side)))[is_large].max())
-        ]
-        for side in sides
-    )
-    return finer, coarser
-
-
-def _distinct(choice: Choice, district: int) -> tuple[list[int], list[int]]:
-    """Its chosen level and the finer ones; and the same again with the coarser ones."""
-    verdict, chosen = choice.verdict, int(choice.verdict.chosen[district])
-    if chosen == WHOLE:
-        return [chosen], [chosen]
-    stability, scales = verdict.stability[:, district], np.log(verdict.n_effective[:, district])
-    # A lump with a few scraps beside it comes back well, but says nothing.
-    is_telling = (stability > tuning.LEAST_OF_THE_BEST * stability[chosen]) & (
-        scales > np.log(tuning.LUMP)
-    )
-    is_telling[chosen] = True
-    steadiness = verdict.steadiness[:, district] * is_telling
+    _, parts, *_, table, verdict = searched
+    chosen, columns = verdict.chosen, np.arange(len(parts))
+    # As many equal communities would have the same share of the edges in the null model.
+    scales, own = -np.log(np.maximum(table.expected, 1e-12)), (chosen, columns)
     # Beside a very clear level, an arbitrary one that is made of it comes back fairly well too.
-    least = max(tuning.LEAST_STEADINESS, tuning.BESIDE_THE_BEST * steadiness[chosen] ** 2)
-    kept = [chosen]
-    for level in np.argsort(-steadiness, kind="stable").tolist():
-        gap = np.log(tuning.LEVELS_APART) + tuning.WIDENING * min(scales[level], scales[chosen])
-        is_apart = np.abs(scales[kept] - scales[level]).min() >= gap
-        if level != CORES and is_apart and steadiness[level] >= least:
-            kept.append(level)
-    kept = sorted(kept[: tuning.MOST_LEVELS], key=scales.__getitem__)
-    at, is_one_of_several = kept.index(chosen), choice.shares[district] <= tuning.LARGEST_ROOT
-    return kept[at:], kept[at::-1] + [WHOLE] * bool(is_one_of_several)
+    is_worthy = table.persistence >= tuning.BESIDE_THE_BEST * table.persistence[own] ** 2
+    is_worthy &= verdict.stability > tuning.LEAST_OF_THE_BEST * verdict.stability[own]
+    merits, kept = (table.persistence * is_worthy * (chosen != WHOLE))[:CORES], [chosen]
+    for _ in range(tuning.MOST_LEVELS - 1):
+        merits *= (
+            np.abs(scales[:CORES] - scales[kept[-1], columns])
+            >= np.log(tuning.DISTINCT) + scales[own] / 8
+        )
+        kept.append(np.where(merits.max(axis=0) > 0, middles(table, merits.argmax(axis=0)), chosen))
+    sides = []
+    for gaps in (scales[kept, columns] - scales[own], scales[own] - scales[kept, columns]):
+        order = np.argsort(np.where(gaps > 0, gaps, np.inf), axis=0)  # the nearest first
+        counts, rows = (gaps > 0).sum(axis=0), np.vstack([chosen, np.array(kept)[order, columns]])
+        sides.append([rows[np.minimum(step + 1, counts), columns] for step in range(counts[MAIN])])
+    finer, coarser = sides
+    return finer, coarser + [np.full_like(chosen, WHOLE)] * (not parts.is_the_graph[MAIN])

@@ -1,10 +1,16 @@
-"""Turns a level into its communities: connected, with every node placed, and overlapping."""
+"""Turns a level into its communities: connected, large enough, overlapping, and in order."""
 
+from collections.abc import Sequence
+from functools import reduce
 from itertools import count
 
+import numpy as np
+
+from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
-from gpu_overcomm.methods.scales import ladder, tuning
-from gpu_overcomm.primitives import csr, set_passes
+from gpu_overcomm.methods.scales import notes, tuning
+from gpu_overcomm.methods.scales.job import Communities, Found, Job, edges_among
+from gpu_overcomm.primitives import csr, louvain, set_passes, sets
 from gpu_overcomm.primitives.components import joined_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges
@@ -14,30 +20,34 @@ from gpu_overcomm.primitives.modularity import closest_neighbors
 from gpu_overcomm.primitives.partitions import (
     NO_GROUP,
     Partition,
+    max_by_label,
     membership_keys,
     numbered,
     sum_by_label,
 )
-from gpu_overcomm.primitives.sets import canonical
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
-def mended_groups(edges: Edges, groups: Partition, seed: int) -> Partition:
-    """Connected groups, at resolution 1. A piece that is cut off looks for another group."""
+def groups_from(
+    job: Job,
+    edges: Edges,
+    resolutions: Array | float,
+    start: Array | None,
+    nodes: Array | None = None,
+) -> Partition:
+    """Connected groups of `min_size` or more, with a high modularity at these resolutions."""
+    groups = connected_groups(edges.at_resolution(resolutions), start, job.seed)
+    return large_groups(edges, groups, job.min_size, nodes)
+
+
+def connected_groups(edges: Edges, start: Array | None, seed: int) -> Partition:
+    """By Louvain's method. A piece that it leaves cut off looks for another group."""
+    groups = louvain.optimised(edges, start, 1, seed)
     pieces = connected_pieces(edges, groups.labels)
     if pieces.n_groups == groups.n_groups:
         return pieces
-    return connected_pieces(
-        edges, ladder.optimised(edges.contracted(pieces), None, 1, seed).of(pieces).labels
-    )
-
-
-def optimised_groups(
-    edges: Edges, zoomed: Edges, start: Array | None, seed: int, min_size: int
-) -> Partition:
-    """Connected groups of high modularity in `zoomed`. The small ones then merge, by `edges`."""
-    groups = mended_groups(zoomed, ladder.optimised(zoomed, start, 1, seed), seed)
-    return large_groups(edges, groups, min_size)
+    merged = louvain.optimised(edges.contracted(pieces), None, 1, seed)
+    return connected_pieces(edges, merged.of(pieces).labels)
 
 
 def connected_pieces(edges: Edges, labels: Array) -> Partition:
@@ -54,18 +64,20 @@ def large_groups(
     so do those outside the mask `nodes`, which must have no edges.
     """
     runtime, xp, least = edges.runtime, edges.runtime.xp, max(min_size, SMALLEST)
-    sizes, volumes = groups.sizes(runtime), edges.chance.volumes(runtime, *groups)
+    sizes, volumes = groups.sizes(runtime), edges.null_model.volumes(runtime, *groups)
     if nodes is not None:
         sizes = sum_by_label(runtime, groups.labels, nodes.astype("int64"), groups.n_groups)
     if runtime.count(is_small := (sizes < least) & (sizes * volumes > 0)):
-        of_small = edges.filtered(csr.emptied_but_for, is_small[groups.labels]).under(edges.chance)
+        of_small = edges.filtered(csr.emptied_but_for, is_small[groups.labels]).under(
+            edges.null_model
+        )
         coarse = LocalEdges.of(of_small.contracted(groups))
         merged = Partition(xp.arange(groups.n_groups, dtype=xp.int32), groups.n_groups)
         was_large = (sizes >= least).astype(xp.int64)
         for number in count():
             # A group made of small ones is a last resort, or it would draw in the rest of them.
             is_full = (sizes >= least) & (was_large == 0)
-            strengths = coarse.chance.strengths * xp.where(is_full, tuning.LAST_RESORT, 1)
+            strengths = coarse.null_model.strengths * xp.where(is_full, tuning.LAST_RESORT, 1)
             partners = closest_neighbors(runtime, coarse.rows, strengths)
             movers = xp.flatnonzero((partners >= 0) & (sizes < least)).astype(xp.int32)
             if len(movers) == 0:
@@ -82,6 +94,13 @@ def large_groups(
             merged, coarse = joined.of(merged), coarse.contracted(joined)
         groups = merged.of(groups)
     return numbered(runtime, groups.labels, kept=sizes >= min_size)
+
+
+def with_overlaps(edges: Edges, groups: Partition, resolutions: Array | float) -> Communities:
+    """`resolutions` are those of the groups' nodes, in the whole graph."""
+    runtime, by_node = edges.runtime, edges.runtime.xp.ones(edges.n_nodes) * resolutions
+    found = overlapping(edges, groups, resolutions / edges.null_model.resolution)
+    return Communities(found, max_by_label(runtime, groups.labels, by_node, groups.n_groups))
 
 
 def overlapping(edges: Edges, partition: Partition, resolution: Array | float) -> Csr:
@@ -101,7 +120,7 @@ def overlapping(edges: Edges, partition: Partition, resolution: Array | float) -
 def _usual_ties(edges: Edges, groups: Csr) -> Array:
     """The tie that makes an outsider a member of each group, or of each of its two sides."""
     runtime, xp, ties = edges.runtime, edges.runtime.xp, edges.member_ties(groups)
-    if (sides := edges.chance.sides) is None:
+    if (sides := edges.null_model.sides) is None:
         return set_passes.medians(runtime, groups, ties)
     halves = 2 * csr.row_numbers(runtime, groups) + (sides.halves[1] > 0)[groups.targets]
     order, sizes = xp.argsort(halves), sum_by_label(runtime, halves, None, 2 * groups.n_rows)
@@ -113,7 +132,7 @@ def _usual_ties(edges: Edges, groups: Csr) -> Array:
 
 def kept_distinct(runtime: Runtime, grown: Csr, groups: Partition) -> Csr:
     """Groups that have grown into one and the same set go back to their own members."""
-    ordered, places = canonical(runtime, grown)
+    ordered, places = sets.canonical(runtime, grown)
     if ordered.n_rows == grown.n_rows:
         return grown
     is_unique = (runtime.xp.bincount(places) == 1)[places]
@@ -121,6 +140,16 @@ def kept_distinct(runtime: Runtime, grown: Csr, groups: Partition) -> Csr:
     is_kept = is_unique[numbers] | (groups.labels[grown.targets] == numbers)
     keys = csr.pair_keys(runtime, numbers, grown.targets)[is_kept]
     return csr.from_keys(runtime, keys, grown.n_rows)
+
+
+def placed(
+    job: Job, cores: Communities, nodes: Array | None = None, must_place: bool = False
+) -> Communities:
+    """Cores among some nodes, grown over the rest of those if the user or the other levels ask."""
+    if not (job.complete or must_place):
+        return cores
+    edges = job.edges if nodes is None else edges_among(job.edges, nodes)
+    return cores._replace(sets=completed(edges, cores.sets))
 
 
 def completed(edges: Edges, cores: Csr) -> Csr:
@@ -136,22 +165,16 @@ def completed(edges: Edges, cores: Csr) -> Csr:
     return csr.from_keys(runtime, xp.concatenate(keys), cores.n_rows)
 
 
-def homes(edges: Edges, sets: Csr) -> Array:
+def homes(edges: Edges, batch: Csr) -> Array:
     """For each node, the one of its sets that it is most tied to, or NO_GROUP."""
     runtime, xp = edges.runtime, edges.runtime.xp
-    numbers = csr.row_numbers(runtime, sets)
-    ties = xp.minimum(edges.member_ties(sets), 2**31 - 1)
+    numbers = csr.row_numbers(runtime, batch)
+    ties = xp.minimum(edges.member_ties(batch), 2**31 - 1)
     strongest = xp.zeros(edges.n_nodes, xp.uint64)  # CuPy 13 has no signed `maximum.at` this wide
     xp.maximum.at(
-        strongest, sets.targets, csr.pair_keys(runtime, ties, numbers + 1).view(xp.uint64)
+        strongest, batch.targets, csr.pair_keys(runtime, ties, numbers + 1).view(xp.uint64)
     )
     return strongest.astype(xp.int32) - 1
-
-
-def reached_by(edges: Edges, components: Partition, sets: Csr) -> Array:
-    """Whether each node's component has a member of one of the sets."""
-    labels, n_components = components
-    return (sum_by_label(edges.runtime, labels[sets.targets], None, n_components) > 0)[labels]
 
 
 def parents_in(edges: Edges, finer: Csr, coarser: Csr) -> Array:
@@ -160,23 +183,21 @@ def parents_in(edges: Edges, finer: Csr, coarser: Csr) -> Array:
     return to_host(match_sets(edges.runtime, finer, memberships, coarser.degrees).partners)
 
 
-def core_marks(runtime: Runtime, communities: Csr, cores: Csr, n_nodes: int) -> Array:
-    """For each membership, whether the node is in a core that goes with the community.
-
-    They go together if most of either one lies in the other.
-    """
-    xp = runtime.xp
-    inner_cores, holders = _mostly_inside(runtime, cores, communities, n_nodes)
-    inner_communities, outer_cores = _mostly_inside(runtime, communities, cores, n_nodes)
-    members = csr.take_rows(runtime, cores, xp.concatenate([inner_cores, outer_cores]))
-    numbers = xp.concatenate([holders, inner_communities])[csr.row_numbers(runtime, members)]
-    keys = csr.keys_of(runtime, communities)
-    return xp.isin(keys, csr.pair_keys(runtime, numbers, members.targets))
-
-
-def _mostly_inside(runtime: Runtime, sets: Csr, others: Csr, n_nodes: int) -> tuple[Array, Array]:
-    """The sets that have most of their members in one of the others, and which that is."""
-    memberships = csr.transpose_unsorted(runtime, others, n_nodes)
-    matches = match_sets(runtime, sets, memberships, others.degrees)
-    inside = runtime.xp.flatnonzero(2 * matches.shared > sets.degrees)
-    return inside, matches.partners[inside]
+def finished(
+    job: Job, batches: Sequence[Communities], scale: Scale | None, cores: Csr | None, *said: str
+) -> Found:
+    """The last step of every run. `cores` are for the marks, and `said` the notes so far."""
+    runtime, are_cores = job.runtime, scale is not None and scale.resolution is None
+    found = reduce(lambda upper, lower: upper.beside(runtime, lower), batches)
+    if are_cores and not job.complete:
+        labels, n_components = job.components
+        is_reached = sum_by_label(runtime, labels[found.sets.targets], None, n_components) > 0
+        is_out = is_reached[labels] & ~sets.in_any(runtime, found.sets, job.edges.n_nodes)
+        said += notes.on_left_out(runtime.count(is_out))
+    ordered, places = sets.canonical(runtime, found.sets, job.min_size)
+    if ordered.n_rows == 0 and not are_cores:
+        return Found(ordered, scale, None, cores, notes.on_nothing(job.min_size))
+    resolutions = np.empty(ordered.n_rows + 1)  # the last is for the sets that were dropped
+    resolutions[to_host(places)] = to_host(found.resolutions)
+    said += notes.on_weights(job) or notes.on_doubt(scale)
+    return Found.at(Communities(ordered, resolutions[:-1]), scale, cores, *said)

@@ -1,10 +1,10 @@
-"""The null model that communities are measured against. See kernels/core/chance.hpp.
+"""The null model that communities are measured against. See kernels/core/null_model.hpp.
 
 Every node keeps its strength, the total weight of its edges, and the edges are dealt at random.
-A set's volume is the sum of its members' strengths. Between sets of volumes a and b, chance then
-puts a weight of a * b / V, where V is the volume of the whole graph.
+A set's volume is the sum of its members' strengths. Between sets of volumes a and b, the model then
+expects a weight of a * b / V, where V is the volume of the whole graph.
 
-In a two-mode graph chance joins only opposite sides, and V / 2 lies on each (Barber, 2007).
+In a two-mode graph it joins only opposite sides, and V / 2 lies on each (Barber, 2007).
 """
 
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ from gpu_overcomm.runtime.base import Array, Runtime, to_host
 ONE_SIDE = -1
 
 
-def share_by_chance(volumes: Array, other_volumes: Array, total: Array | float) -> Array:
+def expected_share(volumes: Array, other_volumes: Array, total: Array | float) -> Array:
     """The share of a graph's weight that leads from one set to another, or stays in one."""
     return (volumes / total) * (other_volumes / total)
 
@@ -39,20 +39,20 @@ class SideVolumes(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Chance:
+class NullModel:
     """`volume` is the sum of the strengths, or where several graphs lie side by side, one graph's.
 
     A node may stand for a group of another graph's nodes, and its strength then includes the edges
     inside it. The weights between such nodes are divided by 2^`shift`, so that they fit 32 bits.
 
-    `zoom` multiplies any resolution. It may have a value for each node, so that each part of a
-    graph is measured by itself: a part with a tenth of the volume then has a zoom of 10.
+    `resolution` multiplies the expected weight, on top of any that a step is given. It may have a
+    value for each node: a part with a tenth of the volume is measured by itself at 10.
     """
 
     strengths: Array
     volume: float
     shift: int = 0
-    zoom: Array | float = 1.0
+    resolution: Array | float = 1.0
     sides: SideVolumes | None = None
 
     @classmethod
@@ -66,82 +66,81 @@ class Chance:
 
     def at(self, nodes: Array) -> Self:
         """The same model for these nodes, which may repeat."""
-        zoom = self.zoom if self.zooms is None else self.zooms[nodes]
+        resolution = self.resolution if self.resolutions is None else self.resolutions[nodes]
         sides = self.sides and self.sides._replace(packed=self.sides.packed[nodes])
-        return replace(self, strengths=self.strengths[nodes], zoom=zoom, sides=sides)
+        return replace(self, strengths=self.strengths[nodes], resolution=resolution, sides=sides)
 
     def __sizeof__(self) -> int:
         """Dask places and spills by this."""
-        return int(self.strengths.nbytes) * (1 if self.zooms is None else 2)
+        return int(self.strengths.nbytes) * (1 if self.resolutions is None else 2)
 
     def on(self, runtime: Runtime) -> Self:
-        zoom = self.zoom if self.zooms is None else runtime.array(self.zooms)
-        return replace(self, strengths=runtime.array(self.strengths), zoom=zoom)
+        resolution = (
+            self.resolution if self.resolutions is None else runtime.array(self.resolutions)
+        )
+        return replace(self, strengths=runtime.array(self.strengths), resolution=resolution)
 
     def contracted(self, runtime: Runtime, partition: Partition) -> Self:
         """The same model for the graph of the groups."""
         strengths = self.volumes(runtime, *partition)
-        sides = self.sides and self._side_volumes(runtime, partition)
+        sides = self.sides and self.sides._replace(packed=self.packed_volumes(runtime, *partition))
         wholes = strengths if sides is None else sides.halves[0] + sides.halves[1]
         heaviest = int(wholes.max()) if len(wholes) else 0
-        shift, zoom = max(heaviest.bit_length() - 30, self.shift), self.zoom
-        if self.zooms is not None:
-            zoom = max_by_label(runtime, partition.labels, self.zooms, partition.n_groups)
-        return replace(self, strengths=strengths, shift=shift, zoom=zoom, sides=sides)
+        shift, resolution = max(heaviest.bit_length() - 30, self.shift), self.resolution
+        if self.resolutions is not None:
+            resolution = max_by_label(
+                runtime, partition.labels, self.resolutions, partition.n_groups
+            )
+        return replace(self, strengths=strengths, shift=shift, resolution=resolution, sides=sides)
 
     def volumes(self, runtime: Runtime, labels: Array, n_labels: int) -> Array:
         return sum_by_label(runtime, labels, self.strengths, n_labels)
 
     def volumes_of_sets(self, runtime: Runtime, sets: Csr) -> Array:
-        """The sets may be of several copies of the nodes, side by side."""
-        return _summed(runtime, sets, self.strengths)
+        volumes = runtime.xp.empty(sets.n_rows, runtime.xp.int64)
+        runtime.launch("sum_by_set", runtime.teams(sets.n_rows), sets, self.strengths, volumes)
+        return volumes
 
-    def inner_volumes(self, runtime: Runtime, sets: Csr) -> Array:
-        """On the host: the volumes that give `share_by_chance` each set's share inside it."""
+    def packed_volumes(self, runtime: Runtime, labels: Array, n_labels: int) -> Array:
+        """As the kernels have them."""
+        return sum_by_label(runtime, labels, self.for_kernels[0], n_labels)
+
+    def inner_volumes(self, packed: Array) -> Array:
+        """On the host: the volumes that give `expected_share` each group's share inside it."""
         if self.sides is None:
-            return to_host(self.volumes_of_sets(runtime, sets))
-        packed = to_host(_summed(runtime, sets, self.sides.packed))
-        first, second = self.sides._replace(packed=packed).halves
+            return to_host(packed).astype(float)
+        first, second = self.sides._replace(packed=to_host(packed)).halves
         return 2 * (first.astype(float) * second) ** 0.5
 
     def share_between(self, nodes: Array, others: Array) -> Array:
-        """`share_by_chance` from each node to the other at its place."""
+        """`expected_share` from each node to the other at its place."""
         if self.sides is None:
-            return share_by_chance(self.strengths[nodes], self.strengths[others], self.volume)
+            return expected_share(self.strengths[nodes], self.strengths[others], self.volume)
         first, second = self.sides.halves
-        across = share_by_chance(first[nodes], second[others], self.volume)
-        return 2 * (across + share_by_chance(second[nodes], first[others], self.volume))
+        across = expected_share(first[nodes], second[others], self.volume)
+        return 2 * (across + expected_share(second[nodes], first[others], self.volume))
 
     def grouping(
         self, runtime: Runtime, labels: Array, n_labels: int, resolution: float
     ) -> tuple[Any, ...]:
         """The kernels' `Grouping`."""
-        (strengths, sides), rate = self.for_kernels, self.rate(resolution) / 2**self.shift
-        volumes = sum_by_label(runtime, labels, strengths, n_labels)
-        return labels, volumes, strengths, rate, self.zooms, sides
+        return labels, self.packed_volumes(runtime, labels, n_labels), self.arguments(resolution)
+
+    def arguments(self, resolution: float) -> tuple[Any, ...]:
+        """The kernels' `NullModel`."""
+        strengths, sides = self.for_kernels
+        return strengths, self.rate(resolution) / 2**self.shift, self.resolutions, sides
 
     @property
     def for_kernels(self) -> tuple[Array, int]:
-        """The strengths as the kernels' `Chance` has them, and its `Sides`."""
+        """The strengths as the kernels' `NullModel` has them, and its `Sides`."""
         return self.sides or (self.strengths, ONE_SIDE)
 
-    def _side_volumes(self, runtime: Runtime, partition: Partition) -> SideVolumes:
-        packed, shift = self.for_kernels
-        return SideVolumes(
-            sum_by_label(runtime, partition.labels, packed, partition.n_groups), shift
-        )
-
     def rate(self, resolution: Array | float) -> Array | float:
-        """What chance puts between two units of volume, without any `zooms`."""
-        return resolution * (self.zoom if self.zooms is None else 1) / self.volume
+        """What it expects between two units of volume, without any `resolutions`."""
+        return resolution * (self.resolution if self.resolutions is None else 1) / self.volume
 
     @property
-    def zooms(self) -> Array | None:
-        """The zoom, if each node has its own."""
-        return None if isinstance(self.zoom, int | float) else self.zoom
-
-
-def _summed(runtime: Runtime, sets: Csr, strengths: Array) -> Array:
-    volumes = runtime.xp.empty(sets.n_rows, runtime.xp.int64)
-    runtime.launch("sum_by_set", runtime.teams(sets.n_rows), sets, strengths, volumes)
-    return volumes
+    def resolutions(self) -> Array | None:
+        """The resolution, if each node has its own."""
+        return None if isinstance(self.resolution, int | float) else self.resolution

@@ -1,14 +1,13 @@
-"""Repairs a level of the ladder around the nodes whose edges have changed.
+"""Repairs a partition around the nodes whose edges have changed.
 
 Those nodes move, and then their groups may split or merge. A split must pay at a lower resolution
 than the level's, and a merge at a higher one, or close calls would go back and forth every day.
 """
 
-from dataclasses import replace
-
-from gpu_overcomm.methods.scales import ladder, placing, tuning
-from gpu_overcomm.methods.scales.job import Communities, Job
-from gpu_overcomm.primitives import components, csr, sets
+from gpu_overcomm.methods.scales import memberships, tuning
+from gpu_overcomm.methods.scales.job import Communities, Job, edges_among
+from gpu_overcomm.primitives import csr, louvain, sets
+from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.matching import match_sets
 from gpu_overcomm.primitives.modularity import arcs_by_group
@@ -23,41 +22,36 @@ from gpu_overcomm.runtime.base import Array, Runtime
 
 
 def repaired_groups(
-    job: Job,
-    plain: LocalEdges,
-    nodes: Array | None,
-    before: Communities,
-    is_changed: Array,
-    usual: float,
+    job: Job, plain: Edges, before: Communities, is_open: Array, is_changed: Array, usual: float
 ) -> Communities:
-    """`plain` has the null model of resolution 1, and `usual` is for nodes with no scale yet."""
-    runtime, xp, n_nodes, seed, earlier = (
-        job.runtime,
-        job.runtime.xp,
-        plain.n_nodes,
-        job.seed,
-        before.sets,
-    )
-    homes = placing.homes(plain, earlier)
+    """What becomes of the open communities. Nodes that are at home in the others stay out of it.
+
+    `plain` has the null model of resolution 1, and `usual` is for nodes with no scale yet.
+    """
+    runtime, xp, n_nodes, earlier = job.runtime, job.runtime.xp, plain.n_nodes, before.sets
+    homes = memberships.homes(plain, earlier)
+    is_free = xp.concatenate([is_open, xp.ones(1, bool)])[homes] & (plain.degrees > 0)
     alone = xp.arange(earlier.n_rows, earlier.n_rows + n_nodes)
     start = numbered_any(
         runtime, xp.where(homes == NO_GROUP, alone, homes), earlier.n_rows + n_nodes
     )
     resolutions = xp.concatenate([before.resolutions, xp.full(1, usual)])[plain.spread(homes)]
-    edges = plain.under(replace(plain.chance, zoom=resolutions))
+    edges = LocalEdges.of(edges_among(plain, is_free).at_resolution(resolutions))
 
-    groups = edges.moved(start.labels, 1, seed, is_changed)
+    groups = edges.moved(start.labels, 1, job.seed, is_changed)
     is_active = is_changed | _have_moved(runtime, homes, earlier.n_rows, groups)[0]
-    groups = _split(edges, groups, is_active, 1 / tuning.REPAIR_MARGIN, seed)
-    groups = _merged(edges, groups, is_active, tuning.REPAIR_MARGIN, seed)
+    groups = _split(edges, groups, is_active & is_free, 1 / tuning.REPAIR_MARGIN, job.seed)
+    groups = _merged(edges, groups, is_active, tuning.REPAIR_MARGIN, job.seed)
     is_active |= _have_moved(runtime, homes, earlier.n_rows, groups)[0]
-    groups = edges.moved(groups.labels, 1, seed + 1, is_active)
-    groups = placing.large_groups(edges, groups, job.min_size, nodes)
+    groups = edges.moved(groups.labels, 1, job.seed + 1, is_active)
+    groups = memberships.large_groups(edges, groups, job.min_size, is_free)
 
     # A node with the same edges, whose neighbours have stayed, keeps all its communities.
     has_moved, heirs = _have_moved(runtime, homes, earlier.n_rows, groups)
-    is_disturbed = is_changed | has_moved | sets.in_any(runtime, edges.rows, n_nodes, has_moved)
-    anew = placing.overlapping(plain, groups, resolutions / plain.chance.zoom)
+    is_disturbed = is_free & (
+        is_changed | has_moved | sets.in_any(runtime, edges.rows, n_nodes, has_moved)
+    )
+    anew = memberships.with_overlaps(plain, groups, resolutions).sets
     numbers = heirs[csr.row_numbers(runtime, earlier)]
     is_kept = ~is_disturbed[earlier.targets] & (numbers != NO_GROUP)
     keys = [
@@ -65,11 +59,12 @@ def repaired_groups(
         csr.keys_of(runtime, anew)[is_disturbed[anew.targets]],
     ]
     found = csr.from_keys(runtime, xp.concatenate(keys), groups.n_groups)
-    labels = components.piece_labels(runtime, edges.rows, found)
-    pieces, _ = sets.sets_from_labels(runtime, labels, found.targets, job.min_size)
-    owners = csr.row_numbers(runtime, pieces)
-    scales = max_by_label(runtime, owners, resolutions[pieces.targets], pieces.n_rows)
-    return Communities(placing.completed(edges, pieces), scales)
+    pieces, _ = sets.sets_from_labels(
+        runtime, plain.piece_labels(found), found.targets, job.min_size
+    )
+    own = (resolutions * is_free)[pieces.targets]
+    scales = max_by_label(runtime, csr.row_numbers(runtime, pieces), own, pieces.n_rows)
+    return Communities(memberships.completed(edges, pieces), xp.where(scales > 0, scales, usual))
 
 
 def _split(
@@ -81,7 +76,7 @@ def _split(
     inner = arcs_by_group(
         runtime, rows, runtime.xp.where(is_open, labels, NO_GROUP), labels, inside=True
     )
-    pieces = ladder.optimised(LocalEdges(runtime, inner, edges.chance), None, resolution, seed)
+    pieces = louvain.optimised(LocalEdges(runtime, inner, edges.null_model), None, resolution, seed)
     # The changes cannot have cut off a piece that has none of them, so it stays with the largest.
     members = groups.unsorted_groups(runtime)
     largest = match_sets(

@@ -1,4 +1,4 @@
-"""A draft is a cover as it stands between two passes of the clean-up.
+"""A working cover is a cover as it stands between two passes of the clean-up.
 
 It knows which of its sets the last pass changed, so that the next pass can skip the others.
 """
@@ -11,8 +11,8 @@ from gpu_overcomm.primitives.set_passes import two_steps
 from gpu_overcomm.runtime.base import Array, Runtime
 
 
-class Draft:
-    """Sets keep their order from one draft to the next. In the first, all count as changed
+class WorkingCover:
+    """Sets keep their order from one working cover to the next. In the first, all count as changed
     but the leading `n_unchanged`.
     """
 
@@ -22,12 +22,14 @@ class Draft:
         self.is_live = xp.ones(sets.n_rows, xp.uint8)
         self._changed = runtime.zeros(sets.n_rows, xp.uint8)
         self._changed[n_unchanged:] = 1
-        self.moves = csr.no_rows(runtime)  # those that made this draft
-        self.origins = xp.empty(sets.n_rows, xp.int32)  # the numbers in the last draft, if any
+        self.moves = csr.no_rows(runtime)  # those that made this working cover
+        self.origins = xp.empty(
+            sets.n_rows, xp.int32
+        )  # the numbers in the last working cover, if any
 
     @cached_property
     def memberships(self) -> Csr:
-        """For each node, the sets that held it when this draft was made, in no order."""
+        """For each node, the sets that held it when this working cover was made, in no order."""
         return csr.transpose_unsorted(self.runtime, self.sets, self.n_nodes)
 
     def changed_sets(self) -> tuple[Array, Csr]:
@@ -59,14 +61,14 @@ class Draft:
         arguments = (walk, round(share * UNIT), copies_only, self.is_live)
         runtime.launch("drop_nested_sets", walk.plan(runtime), arguments, only=(is_open, 1))
 
-    def after(self, move_keys: Array) -> "Draft":
-        """The next draft, of the live sets. Sorts the keys, which are from `move_key`."""
+    def after(self, move_keys: Array) -> "WorkingCover":
+        """The next working cover, of the live sets. Sorts the keys, which are from `move_key`."""
         runtime, sets = self.runtime, self.sets
         runtime.sort(move_keys)
         moves = csr.from_sorted_keys(runtime, move_keys, 2 * sets.n_rows)
         places, moved = csr.place_kept_rows(runtime, "note_moved_sets", sets, moves, self.is_live)
-        draft = Draft(runtime, moved, self.n_nodes, n_unchanged=moved.n_rows)
-        draft.moves = moves
-        results = (moved[:2], draft.origins, draft._changed)
+        working = WorkingCover(runtime, moved, self.n_nodes, n_unchanged=moved.n_rows)
+        working.moves = moves
+        results = (moved[:2], working.origins, working._changed)
         runtime.launch("apply_moves", runtime.teams(sets.n_rows), sets, moves, places, results)
-        return draft
+        return working

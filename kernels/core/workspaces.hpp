@@ -1,6 +1,7 @@
 // Shares many tasks among the lanes of one team, as a launch shares its items among teams.
 //
-// A light task gets a lane and a heavy one a group of lanes, each with its own scratch: its bench.
+// A light task gets a lane and a heavy one a group of lanes, each with its own scratch: its
+// workspace.
 #pragma once
 
 #include "core/arena.hpp"
@@ -10,10 +11,10 @@ namespace overcomm {
 
 #ifdef __CUDACC__
 
-// Each bench has room for a Counter. Few have room for all the keys, since few tasks need that.
-class Benches {
+// Each workspace has room for a Counter. Few have room for all the keys, since few tasks need that.
+class Workspaces {
  public:
-  KERNEL_FN Benches(Arena& arena, Node n_keys, int n_lanes)
+  KERNEL_FN Workspaces(Arena& arena, Node n_keys, int n_lanes)
       : n_keys_(n_keys),
         n_few_(int(greater(lesser(kBytesOfFew / bytes_for(n_keys), Count(kFew)), Count(1)))),
         of_lanes_(arena.take<Byte>(n_lanes * bytes_for(kLight))),
@@ -65,20 +66,21 @@ class Benches {
 
 #else
 
-// A CPU's team is one lane. Its bench must start as zeros.
-class Benches {
+// A CPU's team is one lane. Its workspace must start as zeros.
+class Workspaces {
  public:
-  KERNEL_FN Benches(Arena& arena, Node n_keys, int /*n_lanes*/) : bench_(arena.take<Byte>(0)) {
+  KERNEL_FN Workspaces(Arena& arena, Node n_keys, int /*n_lanes*/)
+      : workspace_(arena.take<Byte>(0)) {
     const Counter counter(arena, n_keys, n_keys);
   }
 
   template <class KeysOf, class Run>
   KERNEL_FN void share(ThreadTeam, int n_tasks, KeysOf, Run run) const {
-    for (int i = 0; i < n_tasks; ++i) run(ThreadTeam{bench_}, i);
+    for (int i = 0; i < n_tasks; ++i) run(ThreadTeam{workspace_}, i);
   }
 
  private:
-  Byte* bench_;
+  Byte* workspace_;
 };
 
 #endif

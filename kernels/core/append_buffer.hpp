@@ -5,16 +5,16 @@
 
 namespace overcomm {
 
-// `size` counts on past `room`, so that Python can run the launch again with enough.
-struct Bag {
+// `size` counts on past `capacity`, so that Python can run the launch again with enough.
+struct AppendBuffer {
   Count* size;
-  Count room;
+  Count capacity;
   Count* keys;
   Optional<Count> values;
 
   KERNEL_FN void put(Count key, Count value = 0) const {
     const Count place = shared_add(size, Count(1));
-    if (place >= room) return;
+    if (place >= capacity) return;
     keys[place] = key;
     if (values) values[place] = value;
   }

@@ -1,7 +1,7 @@
-"""Turns of moves on blocks, for label propagation and for modularity. See primitives/turns.py.
+"""Sub-rounds of moves on blocks, for label propagation and for modularity. See primitives/frontier.py.
 
-The client deals the turns. Each worker keeps a copy of the labels, which each turn's tasks bring up
-to date with the last turn's moves. A worker that has lost its copy says so, and is sent the labels.
+The client deals the sub-rounds. Each worker keeps a copy of the labels, which each sub-round's tasks bring up
+to date with the last sub-round's moves. A worker that has lost its copy says so, and is sent the labels.
 """
 
 import threading
@@ -18,7 +18,7 @@ from gpu_overcomm.distributed.cluster import Future, Sealed, Where
 from gpu_overcomm.distributed.residence import rows_of
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.turns import IDLE, N_TURNS, Turns
+from gpu_overcomm.primitives.frontier import IDLE, N_SUBROUNDS, Frontier
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 State = tuple[Any, ...]
@@ -44,7 +44,7 @@ class Rule(Protocol):
     def move(self, runtime: Runtime, state: State, nodes: Array, choices: Array) -> None: ...
 
     def unsettled(self, runtime: Runtime, rows: Csr, movers: Array, state: State) -> Array:
-        """The neighbours that must choose again, once all of a turn's nodes have moved."""
+        """The neighbours that must choose again, once all of a sub-round's nodes have moved."""
 
 
 @dataclass(frozen=True)
@@ -58,13 +58,13 @@ class _News:
     labels: Array | None = None
 
 
-class BlockTurns:
+class BlockRounds:
     """It moves `labels` in place. `are_given` is False if each node starts with its own."""
 
     def __init__(
-        self, graph: Blocks, rule: Future, turns: Turns, labels: Array, are_given: bool
+        self, graph: Blocks, rule: Future, frontier: Frontier, labels: Array, are_given: bool
     ) -> None:
-        self._graph, self._rule, self._turns, self._labels = graph, rule, turns, labels
+        self._graph, self._rule, self._frontier, self._labels = graph, rule, frontier, labels
         nobody = np.zeros(0, np.int32)
         self._news = _News(uuid.uuid4().hex, 0, nobody, nobody, labels if are_given else None)
         self._dealt: Array | None = None
@@ -77,31 +77,33 @@ class BlockTurns:
             with suppress(OSError):  # the error that ended the run says more
                 self._graph.cluster.client.run(_forget, self._news.run, on_error="ignore")
 
-    def take(self, turn: int, how: Any) -> None:
-        tags = self._turns.tags
-        if turn == 0:
-            is_few = _FEW * self._turns.n_stale < len(tags)
-            self._dealt = np.flatnonzero(self._turns.stale.view(bool)) if is_few else None
+    def take(self, subround: int, how: Any) -> None:
+        tags = self._frontier.tags
+        if subround == 0:
+            is_few = _FEW * self._frontier.n_active < len(tags)
+            self._dealt = np.flatnonzero(self._frontier.active.view(bool)) if is_few else None
         dealt = self._dealt
-        choosers = np.flatnonzero(tags == turn) if dealt is None else dealt[tags[dealt] == turn]
+        choosers = (
+            np.flatnonzero(tags == subround) if dealt is None else dealt[tags[dealt] == subround]
+        )
         tags[choosers] = IDLE
         choosers = choosers.astype(np.int32)
         self._step(choosers, how)
-        if turn == N_TURNS - 1:  # the next round is dealt by what these last moves unsettle
+        if subround == N_SUBROUNDS - 1:  # the next round is dealt by what these last moves unsettle
             self._step(choosers[:0], how)
 
     def _step(self, choosers: Array, how: Any) -> None:
         """The workers report whom the last moves unsettled, and what these nodes choose."""
         if len(choosers) == 0 and len(self._news.movers) == 0:
             return
-        stale = self._turns.stale
+        active = self._frontier.active
         unsettled, *moves = zip(*self._ask(choosers, how), strict=True)
         for each in unsettled:
             if each.dtype == np.uint8:
-                stale |= np.unpackbits(each, count=len(stale))
+                active |= np.unpackbits(each, count=len(active))
             else:
-                stale[each] = True
-        stale[choosers] = False
+                active[each] = True
+        active[choosers] = False
         movers, choices = map(np.concatenate, moves)
         self._labels[movers] = choices
         self._news = _News(self._news.run, self._news.step + 1, movers, choices)
@@ -115,7 +117,13 @@ class BlockTurns:
             shared = cluster.share(Sealed(news)) if is_long else Sealed(news)
             asked = [
                 cluster.submit(
-                    _take_turn, graph.parts[each], own[each], shared, self._rule, cluster.where, how
+                    _take_subround,
+                    graph.parts[each],
+                    own[each],
+                    shared,
+                    self._rule,
+                    cluster.where,
+                    how,
                 )
                 for each in waiting
             ]
@@ -125,7 +133,7 @@ class BlockTurns:
         return answers
 
 
-def _take_turn(
+def _take_subround(
     block: Block, choosers: Array, sealed: Sealed, rule: Rule, where: Where, how: Any
 ) -> Any:
     runtime, news = where.runtime, sealed.value

@@ -1,4 +1,4 @@
-"""A draft's shortcuts give what looking at everything again would."""
+"""A working cover's shortcuts give what looking at everything again would."""
 
 import networkx as nx
 import numpy as np
@@ -8,22 +8,22 @@ from hypothesis import strategies as st
 
 from gpu_overcomm.primitives import bags, ties
 from gpu_overcomm.primitives.csr import UNIT
-from gpu_overcomm.primitives.drafts import Draft
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.refinement import Refiner
+from gpu_overcomm.primitives.working_covers import WorkingCover
 from tests.graphs import graphs_with_sets, overlapping
 from tests.primitives.test_set_passes import RUNTIME, as_rows, listed
 
 
-def toggled(draft, before, toggles):
-    """The draft after each (set, node) has joined or left, and what its sets should be."""
+def toggled(working, before, toggles):
+    """The working cover after each (set, node) has joined or left, and what its sets should be."""
     keys = [(2 * number + (u in before[number])) << 32 | u for number, u in toggles]
     after = [
         group ^ {u for number, u in toggles if number == place}
         for place, group in enumerate(before)
-        if draft.is_live[place]
+        if working.is_live[place]
     ]
-    return draft.after(np.array(keys, np.int64)), after
+    return working.after(np.array(keys, np.int64)), after
 
 
 def toggles_for(groups, graph):
@@ -48,16 +48,16 @@ def not_nested(groups, copies_only):
 @given(graphs_with_sets(), st.booleans(), st.data())
 def test_moves_apply_and_nested_sets_go(case, copies_only, data):
     graph, groups = case
-    draft = Draft(RUNTIME, as_rows(graph, groups)[1], len(graph))
+    working = WorkingCover(RUNTIME, as_rows(graph, groups)[1], len(graph))
     for _ in range(3):
-        assert listed(draft.sets) == groups
-        assert draft.sets.targets.tolist() == [u for group in groups for u in sorted(group)]
-        assert listed(draft.memberships) == [
+        assert listed(working.sets) == groups
+        assert working.sets.targets.tolist() == [u for group in groups for u in sorted(group)]
+        assert listed(working.memberships) == [
             {place for place, group in enumerate(groups) if u in group} for u in range(len(graph))
         ]
-        draft.drop_nested(0.7, 2, copies_only)
-        assert listed(draft.live_sets()) == not_nested(groups, copies_only)
-        draft, groups = toggled(draft, groups, data.draw(toggles_for(groups, graph)))
+        working.drop_nested(0.7, 2, copies_only)
+        assert listed(working.live_sets()) == not_nested(groups, copies_only)
+        working, groups = toggled(working, groups, data.draw(toggles_for(groups, graph)))
 
 
 @given(graphs_with_sets(), st.data())
@@ -65,9 +65,9 @@ def test_the_affected_lost_a_fellow_member_or_gained_a_second_tie(case, data):
     graph, before = case
     rows, batch = as_rows(graph, before)
     toggles = data.draw(toggles_for(before, graph))
-    draft, after = toggled(Draft(RUNTIME, batch, len(graph)), before, toggles)
-    edges, (numbers, changed) = LocalEdges(RUNTIME, rows), draft.changed_sets()
-    member_ties, affected = edges.affected(changed, draft.moves_of(numbers), edges.totals())
+    working, after = toggled(WorkingCover(RUNTIME, batch, len(graph)), before, toggles)
+    edges, (numbers, changed) = LocalEdges(RUNTIME, rows), working.changed_sets()
+    member_ties, affected = edges.affected(changed, working.moves_of(numbers), edges.totals())
 
     expected = set()
     for old, new in zip(before, after, strict=True):
@@ -83,7 +83,7 @@ def refined(rows, batch):
     refiner = Refiner(edges, edges.totals(), 0.5, batch)
     for one_pass in (refiner.grow, refiner.grow, refiner.select, refiner.select):
         one_pass()
-    return listed(refiner.draft.sets)
+    return listed(refiner.working.sets)
 
 
 def neighbourhoods(graph):

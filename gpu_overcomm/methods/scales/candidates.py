@@ -1,0 +1,76 @@
+"""The candidates: two sweeps of resolution, and the cores where triangles promise them."""
+
+from dataclasses import replace
+from math import log2
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_overcomm.methods.scales import tuning
+from gpu_overcomm.methods.scales.job import Job, edges_among
+from gpu_overcomm.methods.scales.parts import MAIN, Parts
+from gpu_overcomm.primitives import csr, louvain
+from gpu_overcomm.primitives.borders import common_neighbors
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.margins import Sweep
+from gpu_overcomm.runtime.base import Array, to_host
+
+
+def two_sweeps(job: Job, parts: Parts) -> list[Sweep]:
+    """Each halves the resolution from step to step, and the second runs half a step below the
+    first. So neighbouring levels come from independent runs.
+    """
+    top, lowest = (round(log2(each)) for each in (max(*parts.tops, 1), tuning.LOWEST_RESOLUTION))
+    steps = 2.0 ** np.arange(top, lowest - 1, -1)
+    job.runtime.report("scales", 0, len(steps))
+    edges = job.edges.at_resolution(parts.by_node(parts.units))
+    resolutions = [steps.tolist(), (steps / 2**0.5).tolist()]
+    return louvain.sweeps(edges, resolutions, [job.seed, job.seed + 2**32])
+
+
+def cores(job: Job, parts: Parts, is_wanted: Array) -> Csr:
+    """Those of some parts at least. Lesser ones do not pay for the whole graph's."""
+    if not is_wanted.any():
+        return csr.no_rows(job.runtime)
+    if is_wanted[MAIN]:
+        return job.cores
+    return replace(
+        job, edges=edges_among(job.edges, job.runtime.array(is_wanted)[parts.labels])
+    ).cores
+
+
+class Texture(NamedTuple):
+    """What each part is like from close by, on the host."""
+
+    excess: Array  # the triangles on some sampled edges, as a multiple of those that the null model expects
+    is_even: Array  # whether it is like a graph of nearest neighbours
+
+
+def texture(job: Job, parts: Parts) -> Texture:
+    """The null model gives an edge uv (d[u] - 1) (d[v] - 1) sum of d (d - 1) / arcs^2 triangles.
+
+    Among nearest neighbours nearly every edge lies in a triangle, and hardly a node has under half
+    the mean degree.
+    """
+    runtime, edges, degrees = job.runtime, job.edges, job.edges.degrees.astype("int64")
+    # Multiples of the golden ratio lie evenly, and fall into step with no pattern in the graph.
+    places = np.arange(min(tuning.SAMPLED_EDGES, edges.n_arcs)) * (5**0.5 - 1) / 2 % 1
+    arcs = runtime.array((places * edges.n_arcs).astype(np.int64))
+    offsets = csr.offsets_of(runtime, degrees)
+    firsts = (runtime.xp.searchsorted(offsets, arcs, "right") - 1).astype("int32")
+    rows = edges.rows_of(firsts)
+    seconds = rows.targets[rows.offsets[firsts] + arcs - offsets[firsts]]
+    rows = edges.rows_of(runtime.xp.concatenate([firsts, seconds]))
+    triangles = to_host(common_neighbors(runtime, rows, firsts, seconds))
+
+    pairs = to_host((degrees[firsts] - 1) * (degrees[seconds] - 1))
+    n_sampled, n_closed, found, expected = (
+        np.bincount(to_host(parts.labels[firsts]), each, len(parts))
+        for each in (None, triangles > 0, triangles, pairs)
+    )
+    expected = expected * parts.sums(degrees * (degrees - 1)) / parts.n_arcs**2
+    n_sparse = parts.sums(2 * degrees < parts.by_node(parts.n_arcs / parts.sizes))
+    is_even = (n_closed >= tuning.NEARLY_ALL * n_sampled) & (
+        n_sparse <= tuning.HARDLY_ANY * parts.sizes
+    )
+    return Texture(found / np.maximum(expected, 1e-9), is_even | job.of_points)

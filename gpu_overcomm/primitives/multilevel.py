@@ -1,0 +1,85 @@
+"""Sweeps of Louvain's method as one launch, with a team each. See kernels/modularity/louvain.hpp.
+
+A team has limited memory. These give None where that was too little for a full search.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.margins import Sweep
+from gpu_overcomm.primitives.modularity import MOVE_LIMITS
+from gpu_overcomm.primitives.null_model import NullModel
+from gpu_overcomm.primitives.partitions import Partition
+from gpu_overcomm.runtime.base import Array, Runtime, to_host
+
+STEPS_PER_MERGE = 3
+"""So often, supernodes that have stayed together merge, or each step would cost as the first."""
+
+
+def sweeps(
+    runtime: Runtime,
+    rows: Csr,
+    null_model: NullModel,
+    resolutions: Sequence[Sequence[float]],
+    seeds: Sequence[int],
+) -> list[Sweep] | None:
+    """A whole sweep for each seed, over its own resolutions."""
+    with_first = np.array([[2 * each[0], *each] for each in resolutions], float)
+    labels, counts = _launch(runtime, rows, null_model, with_first, seeds, None, -1)
+    if counts.min() < 0:
+        return None
+    return [
+        Sweep(Partition(own[0], first), own[1:, :first], tuple(each), tuple(rest))
+        for own, (first, *rest), each in zip(labels, counts.tolist(), resolutions, strict=True)
+    ]
+
+
+def steps(
+    runtime: Runtime,
+    rows: Csr,
+    null_model: NullModel,
+    start: Array | None,
+    resolutions: Sequence[float],
+    seed: int,
+    first: int = 0,
+) -> list[Partition] | None:
+    """A sweep from the `first` step on, for a graph of supernodes that have just merged."""
+    with_first = np.array([[0, *resolutions[first:]]], float)
+    (labels,), (counts,) = _launch(runtime, rows, null_model, with_first, [seed], start, first)
+    return None if counts.min() < 0 else list(map(Partition, labels[1:], counts[1:].tolist()))
+
+
+def _launch(
+    runtime: Runtime,
+    rows: Csr,
+    null_model: NullModel,
+    resolutions: Array,
+    seeds: Sequence[int],
+    start: Array | None,
+    first: int,
+) -> tuple[Array, Array]:
+    """`resolutions` has a row for each sweep. Step -1 makes the supernodes, if it is the `first`."""
+    xp, n_nodes, (n_sweeps, n_rows) = runtime.xp, rows.n_rows, resolutions.shape
+    plan = runtime.large_teams(n_sweeps * (n_nodes > 0), len(rows.targets))
+    n_lanes = max((each.lanes for batch in plan for each in batch.bins), default=1)
+    (strengths, sides), own = null_model.for_kernels, null_model.resolutions
+    nodes = (strengths, None if own is None else own.view("int64"), null_model.shift, sides)
+    graph = (rows, n_nodes, nodes, MOVE_LIMITS)
+    n_bytes = int(runtime.measure("measure_multilevel", 1, graph, n_lanes)[0])
+    numbers = np.array([seed % 2**64 for seed in seeds], np.uint64)
+    labels = xp.empty((n_sweeps, n_rows, n_nodes), xp.int32)
+    counts = runtime.zeros((n_sweeps, n_rows), xp.int32)
+    runtime.launch(
+        "sweep_resolutions",
+        plan,
+        graph,
+        (runtime.zeros(n_bytes * n_sweeps, "uint8"), n_bytes, n_lanes),
+        (runtime.array(null_model.rate(resolutions)), runtime.array(numbers)),
+        (max(first, 0), n_rows - 1, STEPS_PER_MERGE, first < 0),
+        None if start is None else xp.ascontiguousarray(start),
+        xp.empty(4 * n_sweeps * n_nodes, xp.int32),
+        (labels, counts),
+    )
+    return labels, to_host(counts)
