@@ -174,9 +174,10 @@ class Cover(Sequence[set[Any]]):
         return list(numbers[offsets[place] : offsets[place + 1]].tolist())
 
     def to_frame(self) -> Frame:
-        """A row for each membership: `node`, `community` and, given the graph, `strength`.
+        """A row for each membership: `node`, `community` and, given the graph, how much it belongs.
 
-        Strength is the share of the node's edges that lead into the community, by weight if the
+        `share` is the entry of `shares()`. `strength` is the plain part of the node's edges that
+        lead into the community, where an edge may count for several. Both go by weight if the
         method used weights. Communities of a system with facets have each member's `facet`.
         After `communities`, `core` says whether the node is in a dense core of the community, and
         `name` is the community's. `confidence=True` adds `confidence`. In a two-mode graph, `node`
@@ -202,18 +203,19 @@ class Cover(Sequence[set[Any]]):
     def labels(self) -> Frame:
         """A pandas Series with one community's name for each node, or -1 for none.
 
-        A node in several gets the one that it is most tied to. The nodes are in the order of the
+        A node in several gets the one with its largest share. The nodes are in the order of the
         input's rows, where those were nodes: a matrix, points, a node table, or another library's
         graph. Otherwise they are sorted. A two-mode graph's are indexed by `side` and `node`.
         """
         return labels_of(self.record)
 
     def shares(self) -> Any:
-        """How each node's edges divide among the communities, whether it is a member or not.
+        """How much each node belongs to each of its communities. A placed node's add up to 1.
 
-        It is a SciPy CSR array with the rows of `labels()` and a column for each community. An edge
-        to a node in k communities counts 1/k for each. A row sums to 1, less the share of the edges
-        that lead to no community.
+        It is a SciPy CSR array with the rows of `labels()`, a column for each community and an
+        entry for each membership. A share is the part of the node's edges that the community
+        explains, among those that any of its own does. An edge in several is divided among them,
+        in favour of the smaller.
         """
         return shares_of(self.record)
 

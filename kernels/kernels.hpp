@@ -8,6 +8,7 @@
 #include "cuda/sums.hpp"
 #include "ego_nets/split.hpp"
 #include "leaders/peeling.hpp"
+#include "links/model.hpp"
 #include "measures/borders.hpp"
 #include "measures/neighbors.hpp"
 #include "measures/ties.hpp"
@@ -119,7 +120,12 @@
   TEAM(contract_groups)               \
   TEAM(choose_nearest_groups)         \
   TEAM(settle_wave)                   \
-  TEAM(join_further_groups)           \
+  THREAD(measure_candidates)          \
+  TEAM(infer_memberships)             \
+  THREAD(add_held_volumes)            \
+  TEAM(count_labelled_neighbors)      \
+  TEAM(explain_edges)                 \
+  TEAM(fingerprint_insides)           \
   TEAM(match_sets)                    \
   TEAM(link_memberships)              \
   THREAD(chop_components)             \

@@ -35,9 +35,9 @@ def annotate(
     """Finds the cells' communities and writes them into the AnnData, in place of `sc.tl.leiden`.
 
     `obs[key_added]` gets each cell's main community as a categorical, from "0" for the largest.
-    `obsm[key_added + "_shares"]` gets `Cover.shares`, with a column for each category, and
-    `uns[key_added]` the settings and the notes. With `confidence=True`, that of each cell's main
-    community goes in `obs[key_added + "_confidence"]`.
+    `obsm[key_added + "_shares"]` gets `Cover.shares`, with a column for each category and an entry
+    for each membership, and `uns[key_added]` the settings and the notes. With `confidence=True`,
+    that of each cell's main community goes in `obs[key_added + "_confidence"]`.
 
     Parameters
     ----------
@@ -58,7 +58,8 @@ def annotate(
     copy
         Whether to write into a copy.
     **options
-        Those of `communities`. Leiden's `flavor`, `n_iterations` and `directed` have no effect.
+        Those of `communities`, such as `overlap`.
+        Leiden's `flavor`, `n_iterations` and `directed` have no effect.
 
     Returns
     -------
@@ -79,7 +80,8 @@ def annotate(
     if library_of(adata) != "anndata":
         raise InputError(f"annotate writes into an AnnData, and not {shown(adata)}")
     options = {name: each for name, each in options.items() if name not in _LEIDENS_OWN}
-    options = {"complete": True, "seed": random_state, "resolution": resolution} | options
+    usual = {"complete": options.get("min_density") is None, "seed": random_state}
+    options = usual | {"resolution": resolution} | options
     rows = _restricted(adata, restrict_to)
     graph = _graph(
         adata, rows, _matrix(adata, adjacency, neighbors_key, obsp), use_weights, options
@@ -90,8 +92,9 @@ def annotate(
 
     adata = adata.copy() if copy else adata
     main = cover.labels().to_numpy()
-    names, counts = np.unique(main[main >= 0], return_counts=True)
-    names = names[np.argsort(-counts, kind="stable")]
+    # A community that is no cell's main one is a category too, so that no membership is lost.
+    counts = pd.Series(main).value_counts().reindex(cover.names, fill_value=0)
+    names = counts.sort_index().sort_values(ascending=False, kind="stable").index.to_numpy()
     codes = pd.Index(names).get_indexer(main)
     labels = pd.Categorical.from_codes(codes, list(map(str, range(len(names)))))
     adata.obs[key_added] = (
@@ -104,8 +107,8 @@ def annotate(
         adata.obs[f"{key_added}_confidence"] = _confidences(cover, main, rows, adata.n_obs)
     settings = {name: each for name, each in options.items() if isinstance(each, str | int | float)}
     settings |= {"random_state": settings.pop("seed"), "use_weights": use_weights}
-    if cover.record.lineage and (scale := cover.record.lineage.scale) and scale.resolution:
-        settings.setdefault("resolution", scale.resolution)
+    if cover.resolution:
+        settings.setdefault("resolution", cover.resolution)
     adata.uns[key_added] = {"params": settings, "notes": list(cover.notes)}
     adata.uns.pop(f"{key_added}_colors", None)  # which were for other categories
     return adata if copy else None

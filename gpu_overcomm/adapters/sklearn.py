@@ -23,7 +23,7 @@ class Communities(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     Parameters
     ----------
-    n_communities, resolution, min_size, max_size
+    n_communities, resolution, overlap, min_size, max_size
         As in `communities`. By default the number of clusters is found.
     n_neighbors
         How many neighbours each sample chooses.
@@ -42,7 +42,7 @@ class Communities(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     labels_ : ndarray
         Each sample's main community, counted from 0, or -1 for none.
     shares_ : scipy.sparse.csr_array
-        How each sample's edges divide among those.
+        How much each sample belongs to each of those.
     cover_ : Cover
         The overlapping communities, as sets of row numbers.
 
@@ -59,6 +59,7 @@ class Communities(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         n_communities: int | None = None,
         *,
         resolution: float | None = None,
+        overlap: float = 0.5,
         min_size: int = 3,
         max_size: int | None = None,
         n_neighbors: int = 15,
@@ -68,7 +69,7 @@ class Communities(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         device: str = "auto",
         threads: int | None = None,
     ) -> None:
-        self.n_communities, self.resolution = n_communities, resolution
+        self.n_communities, self.resolution, self.overlap = n_communities, resolution, overlap
         self.min_size, self.max_size = min_size, max_size
         self.n_neighbors, self.metric, self.affinity = n_neighbors, metric, affinity
         self.random_state, self.device, self.threads = random_state, device, threads
@@ -83,7 +84,7 @@ class Communities(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             seed = check_random_state(seed).randint(2**31)
         names = ("n_communities", "resolution", "min_size", "max_size", "device", "threads")
         options = {name: getattr(self, name) for name in names}
-        self.cover_ = communities(graph, complete=True, seed=seed, **options)
+        self.cover_ = communities(graph, overlap=self.overlap, complete=True, seed=seed, **options)
         main = self.cover_.labels().to_numpy()
         used = np.unique(main[main >= 0])  # a community may be nobody's main one
         self.labels_, self.shares_ = pd.Index(used).get_indexer(main), self.cover_.shares()[:, used]

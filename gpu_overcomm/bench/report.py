@@ -2,16 +2,20 @@
 
 from typing import Any
 
+from gpu_overcomm.bench.contenders import OURS
 from gpu_overcomm.wording import significant
 
 Result = dict[str, Any]
 _SCORES = {
+    "communities": "count",
+    "memberships": "memberships a node",
     "nmi": "NMI",
     "f1": "F1",
     "modularity": "modularity",
     "node_coverage": "nodes covered",
     "edge_coverage": "edges covered",
 }
+_WHO_IS_WHO = "- `communities` is the front door. `default`, `paper` and `thorough` are ego-splitting's presets."
 
 
 def machine_line(machine: Result) -> str:
@@ -47,7 +51,10 @@ def graph_table(graph: Result) -> str:
             f"{each['edges_per_second']:,.0f}",
             f"{each['peak_bytes'] / 1e6:,.0f}",
         ]
-        cells += [f"{each[score]:.3f}" if score in each else "" for score in scores]
+        cells += [
+            format(each[score], "," if score == "communities" else ".3f") if score in each else ""
+            for score in scores
+        ]
         cells += [
             f"{significant(each['speedup'][rival])}x" if "speedup" in each else ""
             for rival in rivals
@@ -55,6 +62,8 @@ def graph_table(graph: Result) -> str:
         rows.append([name, *cells])
         if "phases" in each:
             notes.append(f"- {name}: {_phases(each)}")
+    if any(each["contender"] in OURS for each in results):
+        notes.append(_WHO_IS_WHO)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
     lines = [f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows]

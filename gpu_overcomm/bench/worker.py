@@ -102,10 +102,12 @@ def _timed(
 def _scores(listing: peers.Listing, truth: Any, graph: Graph) -> dict[str, float]:
     least = 1 if truth is None else _SMALLEST_SCORED
     cover = gpu_overcomm.Cover(each for each in map(set, listing()) if len(each) >= least)
+    n_placed = int((cover.membership_counts > 0).sum())
+    counts = {"communities": len(cover), "memberships": int(cover.sizes.sum()) / max(n_placed, 1)}
     if truth is None:
-        return {"communities": len(cover), **metrics.structure.fit(graph, cover)}
+        return {**counts, **metrics.structure.fit(graph, cover)}
     scores = {"nmi": metrics.nmi(cover, truth, graph.n_nodes), "f1": metrics.f1(cover, truth)}
-    return {"communities": len(cover), **scores}
+    return {**counts, **scores}
 
 
 def _compile() -> None:

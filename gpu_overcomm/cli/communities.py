@@ -38,6 +38,9 @@ Complete = Annotated[
         help="Place every node that a path leads to.",
     ),
 ]
+Overlap = Annotated[
+    float, Option(metavar="0..1", help="0 gives a partition, and more only adds memberships.")
+]
 MinSize = Annotated[int, Option(help="No community is smaller.")]
 MaxSize = Annotated[int | None, Option(metavar="N", help="Divide any community that is larger.")]
 Changes = Annotated[str | None, text_option("FILE", "Write what became of each of those.")]
@@ -72,6 +75,10 @@ def communities(
     resolution: Annotated[
         float | None, Option(metavar="R", help="One scale, with no search. Higher is finer.")
     ] = None,
+    min_density: Annotated[
+        float | None, Option(metavar="D", help="Small groups this dense, with the rest left out.")
+    ] = None,
+    overlap: Overlap = 0.5,
     complete: Complete = False,
     levels: Annotated[bool, Option("--levels", help=_LEVELS)] = False,
     previous: Previous = None,
@@ -90,8 +97,10 @@ def communities(
     reading: Reading,
 ) -> None:
     """Find overlapping communities at the scale that suits the graph. Start here."""
-    if levels and (n_communities is not None or resolution is not None):
-        raise InputError("--levels shows every scale, so drop --n-communities and --resolution")
+    if levels and (n_communities, resolution, min_density) != (None, None, None):
+        raise InputError(
+            "--levels shows every scale, so drop --n-communities, --resolution and --min-density"
+        )
     if levels and previous is not None:
         raise InputError("--previous follows one level, so drop --levels")
     if levels and (max_size is not None or confidence):
@@ -103,7 +112,8 @@ def communities(
     io.check_cover_path(output, graph)
     options = running.start() | alike.options
     options.update(
-        typed(context, complete=complete, min_size=min_size, max_size=max_size), seed=seed or 0
+        typed(context, overlap=overlap, complete=complete, min_size=min_size, max_size=max_size),
+        seed=seed or 0,
     )
 
     if previous is not None:
@@ -129,6 +139,7 @@ def communities(
             loaded,
             n_communities=n_communities,
             resolution=resolution,
+            min_density=min_density,
             confidence=confidence,
             **options,
         )

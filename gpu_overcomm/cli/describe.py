@@ -114,7 +114,7 @@ def bridges(
     running: Running,
     reading: Reading,
 ) -> None:
-    """List the nodes in several communities, the most evenly divided first."""
+    """List the nodes in several communities, those that carry most between them first."""
 
     loaded, found, options = _start(
         graph, cover, output, cover_format, cover_group, running, reading
@@ -132,10 +132,11 @@ def bridges(
             {
                 "node": list(map(_namer(loaded), shown["node"], shown.get("side", repeat(1)))),
                 **({"side": _cells(shown["side"], str)} if "side" in shown else {}),
+                "carried": _cells(shown["carried"], "{:,.1f}".format),
                 "spread": _cells(shown["spread"], "{:.2f}".format),
                 "degree": _cells(shown["degree"], "{:,}".format),
                 **sureness,
-                "how its ties divide": [
+                "shares": [
                     ", ".join(f"#{number} {share:.0%}" for number, share in each)
                     for each in divisions
                 ],

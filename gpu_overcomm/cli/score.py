@@ -59,6 +59,7 @@ def score(
         "symmetric_f1": oc.metrics.symmetric_f1(*covers),
         "nmi": oc.metrics.nmi(*covers, n_nodes),
         "omega": oc.metrics.omega(*covers, n_nodes),
+        "matching_ratio": oc.metrics.matching_ratio(*covers),
         "jaccard": oc.metrics.jaccard(*covers),
     }
     if as_json:
@@ -72,6 +73,7 @@ def score(
         f"symmetric F1  {scores['symmetric_f1']:.4f}  a trivial cover can reach 0.5\n"
         f"NMI           {scores['nmi']:.4f}  over the {n_nodes:,} nodes {universe}\n"
         f"omega         {scores['omega']:.4f}\n"
+        f"matching      {scores['matching_ratio']:.4f}  the true ones, matched one to one\n"
         f"Jaccard       {scores['jaccard']:.4f}  the share of exact matches"
     )
 

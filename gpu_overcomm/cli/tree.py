@@ -7,7 +7,14 @@ from typer import Context, Option
 
 import gpu_overcomm as oc
 from gpu_overcomm import io
-from gpu_overcomm.cli.communities import Changes, Complete, Features, MinSize, check_changes
+from gpu_overcomm.cli.communities import (
+    Changes,
+    Complete,
+    Features,
+    MinSize,
+    Overlap,
+    check_changes,
+)
 from gpu_overcomm.cli.describe import central_members
 from gpu_overcomm.cli.method_options import Spreading
 from gpu_overcomm.cli.options import (
@@ -36,6 +43,7 @@ def tree(
         str | None, text_option("TREE", "An earlier tree, whose communities keep their names.")
     ] = None,
     changes: Changes = None,
+    overlap: Overlap = 0.5,
     complete: Complete = False,
     min_size: MinSize = 3,
     seed: Seed = None,
@@ -52,7 +60,14 @@ def tree(
     io.check_cover_path(output, graph)
     options = running.start() | alike.options | {"seed": seed or 0}
     options.update(
-        typed(context, complete=complete, min_size=min_size, max_size=max_size, previous=previous)
+        typed(
+            context,
+            overlap=overlap,
+            complete=complete,
+            min_size=min_size,
+            max_size=max_size,
+            previous=previous,
+        )
     )
     job = Started.of(graph, "tree", options, output_format, spreading, running, reading)
     found = job.methods.tree(job.graph, **job.options)

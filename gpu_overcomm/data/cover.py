@@ -11,8 +11,9 @@ from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.lineage import Lineage, fingerprints_of, inner_fingerprints_of
 from gpu_overcomm.data.sides import Sides
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.primitives import csr, set_passes
+from gpu_overcomm.primitives import csr, link_model, set_passes
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.sets import canonical
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
 from gpu_overcomm.runtime.cpu import CpuRuntime
@@ -66,7 +67,15 @@ class CoverRecord:
     def in_graph(cls, graph: GraphRecord, sets: Csr, weighted: bool = False) -> "CoverRecord":
         """From ordered sets on either device. `weighted` is whether strengths go by weight."""
         sets = sets.on(graph.runtime)
-        return cls(graph.ids, sets, graph, (strength_column(graph, sets, weighted),))
+        return cls(
+            graph.ids,
+            sets,
+            graph,
+            (
+                strength_column(graph, sets, weighted),
+                Column("share", Per.MEMBERSHIP, partial(shares_in, graph, sets, weighted)),
+            ),
+        )
 
     def adding(self, *columns: Column, notes: tuple[str, ...] = ()) -> "CoverRecord":
         return replace(self, columns=(*self.columns, *columns), notes=(*self.notes, *notes))
@@ -167,3 +176,10 @@ def _strengths(graph: GraphRecord, sets: Csr, weighted: bool) -> Array:
     runtime, rows = graph.runtime, graph.rows if weighted else graph.rows.unweighted()
     totals = runtime.xp.maximum(csr.row_sums(runtime, rows), 1)
     return set_passes.member_ties(runtime, rows, sets) / totals[sets.targets]
+
+
+def shares_in(graph: GraphRecord, sets: Csr, weighted: bool) -> Array:
+    """See `Cover.shares`. They line up with `sets.targets`."""
+    rows = graph.rows if weighted else graph.rows.unweighted()
+    with graph.runtime.explaining_failures():
+        return link_model.shares(LocalEdges(graph.runtime, rows), sets)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gpu_overcomm.data import sides
-from gpu_overcomm.data.cover import CoverRecord, Per
+from gpu_overcomm.data.cover import CoverRecord, Per, shares_in
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.runtime.base import Array, Frame, to_host
@@ -37,7 +37,8 @@ def labels_of(cover: CoverRecord) -> Frame:
     """See `Cover.labels`."""
     ids, sets = cover.on_host
     numbers, labels = csr.row_numbers(CpuRuntime(), sets), np.full(len(ids), NO_LABEL)
-    column = cover.columns_per(Per.MEMBERSHIP).get("strength")
+    columns = cover.columns_per(Per.MEMBERSHIP)
+    column = columns.get("share") or columns.get("strength")
     strengths = np.zeros(len(numbers)) if column is None else to_host(column.values).round(6)
     ranked = np.lexsort((cover.names[numbers], -strengths, sets.targets))
     homes = ranked[csr.run_starts(CpuRuntime(), sets.targets[ranked])]
@@ -52,17 +53,13 @@ def shares_of(cover: CoverRecord) -> Any:
     """See `Cover.shares`."""
     from scipy.sparse import csr_array
 
-    graph, (offsets, numbers, _) = cover.graph_for("shares"), cover.memberships
-    rows, counts = graph.rows.on(CpuRuntime()), np.diff(offsets)
-    weights = to_host(graph.adjacency.weights) if cover.uses_weights else np.ones(len(rows.targets))
-    edges = csr_array((weights, rows.targets, rows.offsets), (rows.n_rows,) * 2)[cover.order]
-    parts = csr_array(
-        (1 / np.repeat(counts, counts), numbers, offsets), (len(counts), len(cover.names))
-    )
-    shares = edges @ parts
-    shares.data /= np.repeat(edges.sum(axis=1), np.diff(shares.indptr))
-    shares.sort_indices()
-    return shares
+    sets = cover.on_host[1]
+    if column := cover.columns_per(Per.MEMBERSHIP).get("share"):
+        values = column.values
+    else:  # as in a pickle from before there were any
+        values = shares_in(cover.graph_for("shares"), cover.sets, cover.uses_weights)
+    shape = (sets.n_rows, len(cover.ids))
+    return csr_array((to_host(values), sets.targets, sets.offsets), shape).T.tocsr()[cover.order]
 
 
 def labelled_nodes(given: Any, rows: Rows | None) -> tuple[Frame, Frame] | None:

@@ -7,16 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_overcomm.data.graph import GraphRecord
-from gpu_overcomm.primitives import csr, sets
+from gpu_overcomm.primitives import sets
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.insides import edges_among_members
-from gpu_overcomm.primitives.partitions import sum_by_label
+from gpu_overcomm.primitives.insides import inner_hashes
 from gpu_overcomm.runtime.base import Array, Frame, to_host
 
 KINDS = ("merged", "split", "began", "ended", "continued")
 MERGED, SPLIT, BEGAN, ENDED, CONTINUED = range(len(KINDS))
 NO_NAME = -1
-USUAL_MIN_SIZE = 3
+USUAL_MIN_SIZE, USUAL_OVERLAP = 3, 0.5
 
 
 class Scale(NamedTuple):
@@ -26,6 +25,7 @@ class Scale(NamedTuple):
     equals_cores: bool = False  # in stored covers: whether the cores were that level too
     doubt: str | None = None  # why the search did not trust it, as a key of the method's notes
     stability: float | None = None  # if the search measured it on this graph
+    min_density: float | None = None  # for dense groups in place of a level
 
 
 class Changes(NamedTuple):
@@ -59,6 +59,7 @@ class Lineage:
     resolutions: Array | None = None
     max_size: int | None = None
     inner_fingerprints: Array | None = None  # in a cover from a file, in the order of the names
+    overlap: float = USUAL_OVERLAP
 
 
 def fingerprints_of(graph: GraphRecord, is_weighted: bool, numbers: Array | None = None) -> Array:
@@ -76,18 +77,12 @@ def fingerprints_of(graph: GraphRecord, is_weighted: bool, numbers: Array | None
 
 def inner_fingerprints_of(graph: GraphRecord, is_weighted: bool, batch: Csr) -> Array:
     """For each set, the same of the edges among its members, however the nodes are numbered."""
-    runtime, xp, rows = graph.runtime, graph.runtime.xp, graph.rows.unweighted()
+    runtime, rows = graph.runtime, graph.rows.unweighted()
     with runtime.explaining_failures():
         batch = batch.on(runtime)
         if is_weighted and (weights := graph.adjacency.weights) is not None:
             rows = rows._replace(weights=weights.astype("float32").view("int32"))
-        holders = csr.row_numbers(runtime, batch)
-        inside = edges_among_members(runtime, rows, batch)
-        salts = None if inside.weights is None else inside.weights.astype("int64")
-        hashes = sets.fingerprints(runtime, inside, salts).view("int64") & 0xFFFF
-        ranks = xp.arange(len(holders)) - batch.offsets[holders]
-        sums = sum_by_label(runtime, holders, hashes * (2 * ranks + 1), batch.n_rows)
-        return to_host(sums).astype("<u2")
+        return to_host(inner_hashes(runtime, rows, batch)).astype("<u2")
 
 
 def digest_of(fingerprints: Array) -> str:

@@ -55,11 +55,19 @@ def flattened(levels: Sequence[LevelRecord], chosen: Frame) -> CoverRecord:
     ]
     # All that a later tree can take from one cover, such as a CSV file holds.
     lineage = (own := best.lineage) and Lineage(
-        own.next_name, None, own.complete, own.min_size, own.is_weighted, max_size=own.max_size
+        own.next_name,
+        None,
+        own.complete,
+        own.min_size,
+        own.is_weighted,
+        max_size=own.max_size,
+        overlap=own.overlap,
     )
     if best.graph is not None:
         cover = CoverRecord.in_graph(best.graph, ordered, best.uses_weights)
-        return replace(cover.adding(*columns), lineage=lineage)
+        # A tree from before there were shares stays as it was stored.
+        own_columns = [each for each in cover.columns if each.name in best.columns_per(each.per)]
+        return replace(cover, columns=(*own_columns, *columns), lineage=lineage)
     inner: list[Any] = [
         cover.inner_fingerprints(False, np.arange(cover.sets.n_rows)) for cover in covers
     ]
@@ -68,16 +76,8 @@ def flattened(levels: Sequence[LevelRecord], chosen: Frame) -> CoverRecord:
         if all(each is not None for each in inner):
             by_name = rows[order][np.argsort(columns[0].values)]
             lineage = replace(lineage, inner_fingerprints=np.hstack(inner)[by_name])
-    strengths = np.concatenate(
-        [to_host(cover.columns_per(Per.MEMBERSHIP)["strength"].values) for cover in covers]
-    )
-    arcs = Csr(every.offsets, np.arange(len(strengths), dtype=np.int32))
-    strengths = strengths[csr.take_rows(_HOST, arcs, rows[order]).targets]
-    return CoverRecord(
-        best.ids,
-        ordered,
-        None,
-        (Column("strength", Per.MEMBERSHIP, strengths), *columns),
-        lineage=lineage,
-        stored_sides=best.sides,
-    )
+    arcs = Csr(every.offsets, np.arange(len(every.targets), dtype=np.int32))
+    strengths = [to_host(cover.columns_per(Per.MEMBERSHIP)["strength"].values) for cover in covers]
+    places = csr.take_rows(_HOST, arcs, rows[order]).targets
+    columns.insert(0, Column("strength", Per.MEMBERSHIP, np.concatenate(strengths)[places]))
+    return CoverRecord(best.ids, ordered, None, tuple(columns), (), lineage, best.sides)

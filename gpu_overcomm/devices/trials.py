@@ -25,6 +25,8 @@ from gpu_overcomm.primitives.components import component_labels, joined_labels, 
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.ego_nets import EgoNets
 from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities, simplicial_nodes
+from gpu_overcomm.primitives.link_model import LinkModel, shares
+from gpu_overcomm.primitives.links import labelled_neighbors
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.matching import match_sets
 from gpu_overcomm.primitives.modularity import (
@@ -121,14 +123,17 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     resolutions = runtime.array(1 + np.arange(graph.n_rows) % 3 / 4)
     coarse = edges.at_resolution(resolutions).contracted(fine).moved(None, 1.0, seed=1).of(fine)
     few = runtime.array(np.where(np.arange(graph.n_rows) % 9 == 4, to_host(fine.labels), -1))
-    strictness = runtime.array(np.ones(graph.n_rows, np.float32))
+    model = LinkModel(edges, coarse.labels, fine, natural=True)
+    model.fit()
     sweep, _ = louvain.sweeps(edges, [[4, 3, 2, 1.5, 1]] * 2, [1, 2])
     ends = (graph.targets[:20].copy(), graph.targets[-20:].copy())
     return (
         coarse.labels,
         edges.spread(few),
         arcs_by_group(runtime, graph, fine.labels, fine.labels, inside=True),
-        runtime.xp.sort(edges.joins(fine, strictness, runtime.array(np.full(fine.n_groups, 2000)))),
+        model.memberships(),
+        model.supported(0.2),
+        labelled_neighbors(runtime, graph, *ends, fine.labels),
         closest_neighbors(runtime, graph, edges.null_model.strengths),
         component_labels(runtime, graph, within=few),
         match_sets(runtime, groups, fine.memberships(runtime), fine.sizes(runtime)),
@@ -167,6 +172,8 @@ def _measure(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     weights = runtime.array(to_host(graph.weights) / 7)
     return (
         measures.weigh_memberships(runtime, graph, weights, memberships),
+        shares(LocalEdges(runtime, graph), groups),
+        insides.inner_hashes(runtime, graph, groups),
         measures.close_sets(runtime, graph, groups, memberships, 3),
     )
 

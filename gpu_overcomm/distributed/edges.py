@@ -20,6 +20,7 @@ from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges, RowFilter
 from gpu_overcomm.primitives.insides import membership_graph
+from gpu_overcomm.primitives.links import Held
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.margins import Sweep
 from gpu_overcomm.primitives.null_model import NullModel
@@ -121,8 +122,15 @@ class ClusterEdges(BlockTies, Edges):
         unplaced = self.graph.mapped(_filtered, csr.emptied_but_for, shared).joined(1)
         return self._each(unplaced, "spread", labels)[0]
 
-    def joins(self, partition: Partition, strictness: Array, median_ties: Array) -> Array:
-        return np.concatenate(self._each(self.graph, "joins", partition, strictness, median_ties))
+    def inferred(self, held: Held, model: Any, wants_supports: bool) -> tuple[Array, ...]:
+        cluster = self.graph.cluster
+        question = (
+            cluster.where,
+            self._shared_null_model,
+            cluster.share((held, model, wants_supports)),
+        )
+        answers = self.graph.ask(_inferred, "overlap", *question)
+        return tuple(map(np.hstack, zip(*answers, strict=True)))
 
     def _each(self, graph: Blocks, method: str, *arguments: Any) -> list[Any]:
         """What a method of `LocalEdges` gives for each block's rows."""
@@ -164,3 +172,8 @@ def _answer(block: Block, where: Where, null_model: NullModel, method: str, argu
 def _at_each_step(block: Block, where: Where, null_model: NullModel, arguments: Any) -> Any:
     choices, sums = _answer(block, where, null_model, "at_each_step", arguments)
     return choices[:, block.span].copy(), sums
+
+
+def _inferred(block: Block, where: Where, null_model: NullModel, arguments: Any) -> Any:
+    found = _answer(block, where, null_model, "inferred", arguments)
+    return [each[..., block.span].copy() for each in found]

@@ -32,6 +32,8 @@ def communities(
     scratch: Place = None,
     n_communities: int | None = None,
     resolution: float | None = None,
+    min_density: float | None = None,
+    overlap: float = 0.5,
     complete: bool = False,
     min_size: int = 3,
     max_size: int | None = None,
@@ -53,7 +55,9 @@ def communities(
     ----------
     edges, client, output, workers, partitions, scratch, threads
         As in `distributed.ego_splitting`.
-    n_communities, resolution, complete, min_size, max_size, confidence, seed, device, progress
+    n_communities, resolution, min_density, overlap, complete, min_size, max_size, confidence
+        As in `gpu_overcomm.communities`.
+    seed, device, progress
         As in `gpu_overcomm.communities`.
     source, target, weight, format, sheet, **text_options
         As in `read_graph`.
@@ -70,10 +74,10 @@ def communities(
     >>> len(oc.distributed.communities("edges.txt", workers=1))
     6
     """
-    scale = asked_scale(n_communities, resolution) or STEADIEST
+    scale = asked_scale(n_communities, resolution, min_density, complete) or STEADIEST
     request = request_of(source, target, weight, format, sheet, **text_options)
     spread = Spread(client, workers, partitions, scratch, device, threads, progress)
-    options = Options.checked(complete, min_size, seed, max_size)
+    options = Options.checked(overlap, complete, min_size, seed, max_size)
     with session_for(edges, request, spread, output) as session:
         job = _job(session, options)
         found, record_of = communities_at(job, scale), partial(_record_of, session, job)
@@ -91,6 +95,7 @@ def hierarchy(
     workers: int | None = None,
     partitions: int | None = None,
     scratch: Place = None,
+    overlap: float = 0.5,
     complete: bool = False,
     min_size: int = 3,
     source: Hashable | None = None,
@@ -110,7 +115,7 @@ def hierarchy(
     ----------
     edges, client, output, workers, partitions, scratch, threads
         As in `distributed.ego_splitting`.
-    complete, min_size, seed, device, progress
+    overlap, complete, min_size, seed, device, progress
         As in `gpu_overcomm.communities`.
     source, target, weight, format, sheet, **text_options
         As in `read_graph`.
@@ -131,7 +136,7 @@ def hierarchy(
         raise InputError(f"cannot write {output}: a hierarchy goes in one .json or .parquet file")
     request = request_of(source, target, weight, format, sheet, **text_options)
     spread = Spread(client, workers, partitions, scratch, device, threads, progress)
-    options = Options.checked(complete, min_size, seed)
+    options = Options.checked(overlap, complete, min_size, seed)
     with session_for(edges, request, spread, output) as session:
         job = _job(session, options)
         levels = hierarchy_of(job, partial(_record_of, session, job))
@@ -149,6 +154,7 @@ def tree(
     partitions: int | None = None,
     scratch: Place = None,
     max_size: int | None = None,
+    overlap: float = 0.5,
     complete: bool = False,
     min_size: int = 3,
     seed: int = 0,
@@ -163,7 +169,7 @@ def tree(
     ----------
     edges, client, output, workers, partitions, scratch, threads
         As in `distributed.ego_splitting`.
-    max_size, complete, min_size
+    max_size, overlap, complete, min_size
         As in `gpu_overcomm.tree`.
     seed, device, progress
         As in `gpu_overcomm.communities`.
@@ -184,7 +190,7 @@ def tree(
     """
     request = request_of(**reading)
     spread = Spread(client, workers, partitions, scratch, device, threads, progress)
-    options = Options.checked(complete or max_size is not None, min_size, seed, max_size)
+    options = Options.checked(overlap, complete or max_size is not None, min_size, seed, max_size)
     with session_for(edges, request, spread, output) as session:
         job = _job(session, options)
         found = tree_of(grown_tree(job), partial(_record_of, session, job))

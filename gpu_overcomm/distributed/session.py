@@ -13,6 +13,7 @@ from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.distributed import refinement
 from gpu_overcomm.distributed.blocks import Blocks
 from gpu_overcomm.distributed.cluster import Cluster, Where, connected
+from gpu_overcomm.distributed.edges import ClusterEdges
 from gpu_overcomm.distributed.partitioning import partition_edges
 from gpu_overcomm.distributed.sources import Reader
 from gpu_overcomm.errors import InputError
@@ -22,7 +23,9 @@ from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.tables.columns import Wanted
 from gpu_overcomm.io.text.first_rows import Hints
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.link_model import shares
 from gpu_overcomm.runtime.base import Frame
+from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.progress import Report, reporting
 from gpu_overcomm.wording import counted, option
 
@@ -68,7 +71,10 @@ class Session:
 
     def record(self, ordered: Csr) -> CoverRecord:
         strengths = Column("strength", Per.MEMBERSHIP, refinement.strengths(self.graph, ordered))
-        return CoverRecord(self.ids, ordered, None, (strengths,), self.notes)
+        own = Column(
+            "share", Per.MEMBERSHIP, shares(ClusterEdges(CpuRuntime(), self.graph), ordered)
+        )
+        return CoverRecord(self.ids, ordered, None, (strengths, own), self.notes)
 
 
 @contextmanager

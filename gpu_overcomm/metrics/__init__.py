@@ -11,8 +11,17 @@ Series or a frame names the nodes. A list or an array goes by the order of `Cove
 from gpu_overcomm.metrics import comparison as comparison
 from gpu_overcomm.metrics import structure as structure
 from gpu_overcomm.metrics.information import nmi
-from gpu_overcomm.metrics.matching import f1, jaccard, symmetric_f1
+from gpu_overcomm.metrics.matching import f1, jaccard, matching_ratio, symmetric_f1
 from gpu_overcomm.metrics.pairs import omega
 from gpu_overcomm.metrics.structure import coverage, modularity
 
-__all__ = ["coverage", "f1", "jaccard", "modularity", "nmi", "omega", "symmetric_f1"]
+__all__ = [
+    "coverage",
+    "f1",
+    "jaccard",
+    "matching_ratio",
+    "modularity",
+    "nmi",
+    "omega",
+    "symmetric_f1",
+]

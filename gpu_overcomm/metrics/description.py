@@ -170,7 +170,7 @@ def measures_of(survey: Survey) -> dict[str, Array]:
         "edges": survey.edges,
         "density": _ratio(survey.edges, n_pairs),
         "conductance": _ratio(cut, np.minimum(inside + cut, rest)),
-        "above_chance": _ratio(inside, survey.by_chance),
+        "above_chance": _ratio(inside, survey.expected),
         "modularity": survey.modularities,
         "shared": np.bincount(survey.memberships.targets[is_shared], minlength=len(sizes)),
     }
@@ -185,12 +185,13 @@ def bridges(
     threads: int | None = None,
     progress: bool | Report = False,
 ) -> Frame:
-    """The nodes that are in several communities, the most evenly divided first.
+    """The nodes that are in several communities, with those that carry most between them first.
 
-    `communities` lists a node's, from the one that it is most tied to, and `shares` how its ties
-    divide among them. `spread` is 1 over the sum of the squared shares: it is k for a node that
-    divides equally among k communities, and near 1 for one that all but belongs to one. Nodes of
-    equal spread go by `degree`. After `confidence=True`, `confidence` has that of each membership.
+    `communities` lists a node's, and `shares` has its entries of `Cover.shares`, the largest first.
+    `spread` is 1 over the sum of the squared shares: it is k for a node that divides equally among
+    k communities, and near 1 for one that all but belongs to one. `carried` is its number of edges,
+    or their weight in mean edges, times 1 - 1 / `spread`: the chance that two of them lie in
+    different communities. After `confidence=True`, `confidence` has that of each membership.
 
     Parameters
     ----------
@@ -215,13 +216,14 @@ def bridges(
     """
     with measuring(graph, weight, device, threads, progress) as run:
         survey = survey_of(run, cover)
-        nodes, spread, shares = ranked_bridges(survey)
+        (nodes, spread, carried), shares = ranked_bridges(survey), survey.shares
     places = Csr(survey.memberships.offsets, np.lexsort((-shares, survey.members)).astype(np.int32))
     offsets, chosen, _ = csr.take_rows(CpuRuntime(), places, nodes)
     columns = {
         "node": own_ids(graph := run.graph.record).take(nodes),
         **({"side": graph.sides.numbers[nodes]} if graph.sides else {}),
         "spread": spread,
+        "carried": carried,
         "degree": run.graph.record.rows.on(CpuRuntime()).degrees[nodes],
         "communities": _lists(survey.memberships.targets[chosen], offsets),
         "shares": _lists(shares[chosen], offsets),
@@ -232,15 +234,13 @@ def bridges(
 
 
 def ranked_bridges(survey: Survey) -> tuple[Array, Array, Array]:
-    """The shared nodes in order, the spread of each, and each membership's share."""
-    members, n_nodes = survey.members, len(survey.counts)
-    shares = _ratio(survey.ties, np.bincount(members, survey.ties, n_nodes)[members])
+    """The shared nodes in order, the spread of each, and what it carries."""
     nodes = np.flatnonzero(survey.counts > 1)
+    squares = np.bincount(survey.members, survey.shares**2, len(survey.counts))[nodes]
     # Rounded, or the last bits would decide between nodes that divide alike.
-    spread = _ratio(np.ones(len(nodes)), np.bincount(members, shares**2, n_nodes)[nodes]).round(9)
-    degrees = survey.graph.record.rows.on(CpuRuntime()).degrees
-    order = np.lexsort((-degrees[nodes], -spread))
-    return nodes[order], spread[order], shares
+    carried = (survey.strengths[nodes] * 2 * survey.graph.n_edges * (1 - squares)).round(6)
+    order = np.argsort(-carried, kind="stable")
+    return nodes[order], 1 / squares[order].round(12), carried[order]
 
 
 def _ratio(top: Array, bottom: Array) -> Array:

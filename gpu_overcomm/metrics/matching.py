@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.data.groups import Communities, numbered_pair
@@ -94,6 +95,56 @@ def jaccard(found: Communities, truth: Communities) -> float:
     rows, columns, shared = pair.overlaps
     exact = int(((shared == pair.found_sizes[rows]) & (shared == pair.truth_sizes[columns])).sum())
     return exact / (len(pair.found_sizes) + len(pair.truth_sizes) - exact)
+
+
+def matching_ratio(found: Communities, truth: Communities, least_match: float = 0.25) -> float:
+    """How well the true communities are matched one to one, as is usual for protein complexes.
+
+    Sets A and B match by |A & B|^2 / (|A| |B|). This is the highest sum of that over pairs that
+    share no community, over the number of true ones. Found ones that match nothing cost nothing.
+
+    Parameters
+    ----------
+    found, truth
+        Each a Cover, any sets of nodes, or labels as a list, an array, a mapping, a Series or a
+        frame.
+    least_match
+        A poorer match counts as none.
+
+    Returns
+    -------
+    float
+        From 0 to 1, where 1 is a perfect match.
+
+    References
+    ----------
+    T. Nepusz, H. Yu and A. Paccanaro. Detecting overlapping protein complexes in protein-protein
+    interaction networks. Nature Methods 9, 2012.
+
+    Examples
+    --------
+    >>> found, truth = [{1, 2, 3}], [{1, 2, 3, 4}, {4, 5, 6}]
+    >>> oc.metrics.matching_ratio(found, truth)
+    0.375
+    """
+    from scipy.sparse import csr_array, eye_array, hstack
+    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+    least_match, pair = (
+        checks.number_between("least_match", least_match, 0, 1),
+        Comparison(found, truth),
+    )
+    if pair.trivial_score is not None:
+        return pair.trivial_score
+    rows, columns, shared = pair.overlaps
+    matches = shared.astype(float) ** 2 / pair.found_sizes[rows] / pair.truth_sizes[columns]
+    n_true, kept = len(pair.truth_sizes), matches >= least_match
+    # The solver must match every true one, so each gets a stand-in, at the cost of no match.
+    costs = csr_array(
+        (2 - matches[kept], (columns[kept], rows[kept])), (n_true, len(pair.found_sizes))
+    )
+    costs = hstack([costs, 2 * eye_array(n_true)], format="csr")
+    return float((2 - costs[min_weight_full_bipartite_matching(costs)]).sum() / n_true)
 
 
 def _best_f1s(pair: Comparison) -> tuple[float, float]:

@@ -10,7 +10,7 @@ import numpy as np
 from gpu_overcomm.data.groups import Communities, sets_in
 from gpu_overcomm.devices.trials import MEASURING
 from gpu_overcomm.methods.run import Run, running
-from gpu_overcomm.primitives import csr, measures
+from gpu_overcomm.primitives import csr, link_model, measures
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.null_model import expected_share
 from gpu_overcomm.primitives.partitions import sum_by_label
@@ -49,6 +49,12 @@ class Survey:
         return to_host(self._weighed.ties) / self._total
 
     @cached_property
+    def shares(self) -> Array:
+        """By membership: as in `Cover.shares`."""
+        shares = to_host(link_model.shares(self._run.edges, self._sets))
+        return shares[np.argsort(self.sets.targets, kind="stable")]
+
+    @cached_property
     def strengths(self) -> Array:
         """For each node, the weight of its edges."""
         return to_host(self._weighed.strengths) / self._total
@@ -74,12 +80,12 @@ class Survey:
         """What each community adds to the cover's modularity."""
         members = self._runtime_members
         parts = self._weighed.strengths[members] // self._memberships.degrees[members]
-        return self._summed(self._weighed.divided) / self._total - self._by_chance(parts)
+        return self._summed(self._weighed.divided) / self._total - self._expected(parts)
 
     @cached_property
-    def by_chance(self) -> Array:
-        """For each community, the weight that chance would put inside it."""
-        return self._by_chance(self._weighed.strengths[self._runtime_members])
+    def expected(self) -> Array:
+        """For each community, the weight that the null model expects inside it."""
+        return self._expected(self._weighed.strengths[self._runtime_members])
 
     @property
     def node_coverage(self) -> float:
@@ -112,7 +118,7 @@ class Survey:
     def _runtime_members(self) -> Array:
         return csr.row_numbers(self._run.runtime, self._memberships)
 
-    def _by_chance(self, strengths: Array) -> Array:
+    def _expected(self, strengths: Array) -> Array:
         volume = self._summed(strengths)
         if (sides := self.graph.record.sides) is None:
             return expected_share(volume, volume, self._total)

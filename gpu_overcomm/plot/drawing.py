@@ -58,8 +58,12 @@ def draw(
     names: Mapping[Hashable, object] | None,
     seed: int,
     places: Array | None = None,
+    shares: Mapping[Hashable, Sequence[float]] | None = None,
 ) -> list[str]:
-    """`groups` numbers each node's colours. Returns phrases for whatever had to be left out."""
+    """`groups` numbers each node's colours, and `shares` sizes their slices.
+
+    Returns phrases for whatever had to be left out.
+    """
     from matplotlib.collections import LineCollection, PatchCollection
     from matplotlib.patches import Circle, Wedge
 
@@ -79,8 +83,11 @@ def draw(
     )
     slices, colours = list[Any](), list[tuple[str, str]]()
     for node, point in points.items():
-        own = list(dict.fromkeys(map(look, groups[node]))) or [look(None)]
-        angles = np.linspace(90, 450, len(own) + 1)
+        sizes = dict[tuple[str, str], float]()
+        for at, number in enumerate(groups[node]):
+            sizes[look(number)] = sizes.get(look(number), 0) + (shares[node][at] if shares else 1)
+        own = list(sizes) or [look(None)]
+        angles = 90 + 360 * np.cumsum([0, *sizes.values()]) / (sum(sizes.values()) or 1)
         pie = [Wedge(point, 1.35 * radius, *angles[i : i + 2]) for i in range(len(own))]
         slices += pie if len(own) > 1 else [Circle(point, radius)]
         colours += own

@@ -7,8 +7,8 @@ import numpy as np
 
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
-from gpu_overcomm.data.cover import CoverRecord
-from gpu_overcomm.data.groups import Communities, sets_in
+from gpu_overcomm.data.cover import CoverRecord, shares_in
+from gpu_overcomm.data.groups import Communities, record_of, sets_in
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.io.nodes.renaming import labels_of
@@ -40,7 +40,7 @@ def communities(
     seed: int = 0,
     ax: Axes | None = None,
 ) -> Axes:
-    """The graph with a colour for each community, and each node in several as a pie.
+    """The graph with a colour for each community. A node in several is a pie of its shares.
 
     After ten communities the colours come again with a ring, and after twenty the rest are white.
     The title says what was left out.
@@ -108,13 +108,10 @@ def communities(
     numbers = numbers[np.argsort(-visible.degrees[numbers], kind="stable")]
     numbers = numbers[visible.degrees[numbers] > 0]
     numbers[:N_LOOKS].sort()
-    colours = csr.transpose(_HOST, csr.take_rows(_HOST, visible, numbers), graph.n_nodes)
     ax = axes(ax, (8, 7))
-    by_node = {node: _row(colours, node).tolist() for node in nodes.tolist()}
-    for node in np.intersect1d(nodes, groups.targets).tolist():  # in none of `only`
-        by_node[node] = by_node[node] or [N_LOOKS]
+    by_node, slices = _slices(graph, cover, groups, numbers, nodes)
     net, names = _net(graph.record.rows, nodes), _names(graph, nodes) if labels else None
-    omitted = draw(ax, net, by_node, names, seed, None if places is None else places[nodes])
+    omitted = draw(ax, net, by_node, names, seed, None if places is None else places[nodes], slices)
     _legend(
         ax,
         "community",
@@ -280,6 +277,24 @@ def personas(
     omitted = draw(right, split, by_persona, persona_names if labels else None, seed)
     right.set_title("; ".join([part_of(len(split), len(owners), "persona"), *omitted]), fontsize=10)
     return ax
+
+
+def _slices(
+    graph: Graph, cover: Any, groups: Csr, numbers: Array, nodes: Array
+) -> tuple[dict[Hashable, list[int]], dict[Hashable, list[float]]]:
+    """Each node's colours and shares. The communities that are not among `numbers` are grey."""
+    record = record_of(cover)
+    is_weighted = record is None or record.graph is None or record.uses_weights
+    shares, places = shares_in(graph.record, groups, is_weighted), np.arange(len(groups.targets))
+    own = csr.transpose(_HOST, groups._replace(weights=places), graph.n_nodes, weighted=True)
+    colours = np.full(groups.n_rows, N_LOOKS)
+    colours[numbers] = np.arange(len(numbers))
+    assert own.weights is not None
+    spans = {node: slice(*own.offsets[node : node + 2]) for node in nodes.tolist()}
+    return (
+        {node: colours[own.targets[span]].tolist() for node, span in spans.items()},
+        {node: shares[own.weights[span]].tolist() for node, span in spans.items()},
+    )
 
 
 def _on_host(graph: Any) -> Graph:

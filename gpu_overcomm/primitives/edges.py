@@ -11,6 +11,7 @@ from typing import Any, Self
 
 from gpu_overcomm.primitives.append_buffers import Appended
 from gpu_overcomm.primitives.csr import Csr, emptied_but_for
+from gpu_overcomm.primitives.links import Held
 from gpu_overcomm.primitives.margins import Sweep
 from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import Partition
@@ -162,8 +163,5 @@ class Edges(ABC):
         """
 
     @abstractmethod
-    def joins(self, partition: Partition, strictness: Array, median_ties: Array) -> Array:
-        """The `pair_keys` of each group with the outsiders that belong in it too.
-
-        kernels/modularity/placing.hpp has the rule. `strictness` is a float32 for each node.
-        """
+    def inferred(self, held: Held, model: Any, wants_supports: bool) -> tuple[Array, ...]:
+        """See `links.inferred`."""

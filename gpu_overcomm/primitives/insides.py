@@ -3,7 +3,8 @@
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.append_buffers import collect
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.runtime.base import Runtime
+from gpu_overcomm.primitives.set_passes import member_plan
+from gpu_overcomm.runtime.base import Array, Runtime
 
 
 def membership_graph(runtime: Runtime, graph: Csr, memberships: Csr) -> Csr:
@@ -15,16 +16,11 @@ def membership_graph(runtime: Runtime, graph: Csr, memberships: Csr) -> Csr:
     )
 
 
-def edges_among_members(runtime: Runtime, graph: Csr, sets: Csr) -> Csr:
-    """A row for each place in `sets.targets`, with its neighbours' ranks in the same set."""
-    xp = runtime.xp
-    places = xp.arange(len(sets.targets), dtype=xp.int32)
-    memberships = csr.transpose(runtime, sets._replace(weights=places), graph.n_rows, weighted=True)
-    assert memberships.weights is not None
-    ranks = memberships.weights - sets.offsets[memberships.targets]
-    inside = membership_graph(runtime, graph, memberships.unweighted())
-    inside = inside._replace(targets=ranks[inside.targets].astype(xp.int32))
-    return csr.take_rows(runtime, inside, xp.argsort(memberships.weights))
+def inner_hashes(runtime: Runtime, graph: Csr, sets: Csr) -> Array:
+    """For each set, a hash of the edges among its members, which go by their places in it."""
+    hashes, plan = runtime.xp.empty(sets.n_rows, "int64"), member_plan(runtime, graph, sets)
+    runtime.launch("fingerprint_insides", plan, sets, graph, graph.n_rows, hashes)
+    return hashes
 
 
 def chopped(runtime: Runtime, graph: Csr, components: Csr, least: int, most: int) -> Csr:

@@ -9,6 +9,7 @@ from gpu_overcomm.primitives.append_buffers import Appended
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges, RowFilter
 from gpu_overcomm.primitives.insides import membership_graph
+from gpu_overcomm.primitives.links import Held, inferred
 from gpu_overcomm.primitives.margins import Sweep, at_each_step
 from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import Partition
@@ -143,8 +144,8 @@ class LocalEdges(Edges):
     def spread(self, labels: Array) -> Array:
         return self._mover.spread(labels)
 
-    def joins(self, partition: Partition, strictness: Array, median_ties: Array) -> Array:
-        return self._mover.joins(self.null_model, partition, strictness, median_ties)
+    def inferred(self, held: Held, model: Any, wants_supports: bool) -> tuple[Array, ...]:
+        return inferred(self.runtime, self.rows, self.null_model, held, model, wants_supports)
 
     @cached_property
     def _mover(self) -> modularity.Mover:

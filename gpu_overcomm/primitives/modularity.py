@@ -5,7 +5,6 @@ the null model expects there. A higher resolution gives smaller groups.
 """
 
 from gpu_overcomm.primitives import csr, set_passes
-from gpu_overcomm.primitives.append_buffers import collect
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.frontier import MOVING, N_SUBROUNDS, Frontier
 from gpu_overcomm.primitives.null_model import NullModel
@@ -116,17 +115,3 @@ class Mover:
         settle = Step("settle_wave", self._plan, (shared, choices), frontier.tags)
         self.runtime.repeat(Loop([(choose, 1), (settle, MOVING)], frontier.active))
         return labels
-
-    def joins(
-        self, null_model: NullModel, partition: Partition, strictness: Array, median_ties: Array
-    ) -> Array:
-        rule = (median_ties, strictness)
-        arguments = (
-            self.rows,
-            null_model.grouping(self.runtime, *partition, 1),
-            rule,
-            self.n_nodes,
-        )
-        return collect(
-            self.runtime, "join_further_groups", self._plan, arguments, capacity=self.n_nodes
-        ).keys

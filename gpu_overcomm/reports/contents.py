@@ -51,10 +51,11 @@ class Level:
     memberships: Csr
     ranks: Array  # by membership: the member's place by centrality, up to MOST_DRAWN
     size_ranks: Array
-    bridges: tuple[Array, Array]
+    bridges: tuple[Array, Array, Array]
     rich_in: list[str | None] | None
     titles: Array
     confidences: Array | None  # by membership
+    shares: Array  # likewise
 
 
 def levels_that_fit(n_edges: int, n_nodes: int, n_levels: int, best: int) -> list[int]:
@@ -86,8 +87,8 @@ def level_of(
 
     ranks = np.empty(len(survey.members), np.uint8)
     places = np.arange(len(ranks)) - np.repeat(survey.sets.offsets[:-1], survey.sizes)
-    ranks[_in_turns(survey)] = np.minimum(places, MOST_DRAWN)
-    nodes, spread, _ = ranked_bridges(survey)
+    ranks[_alternating(survey)] = np.minimum(places, MOST_DRAWN)
+    nodes, spread, carried = ranked_bridges(survey)
     has_values = rich_in is not None and rich_in.notna().any()
     found = maps.map_of(survey, maps.MOST_CIRCLES, seed, rich_in if has_values else None)
     titles = maps.titles_of(survey, names, usual)
@@ -108,15 +109,16 @@ def level_of(
         survey.memberships,
         ranks,
         np.argsort(np.argsort(-survey.sizes, kind="stable")),
-        (nodes[:_MOST_BRIDGES], spread[:_MOST_BRIDGES]),
+        (nodes[:_MOST_BRIDGES], spread[:_MOST_BRIDGES], carried[:_MOST_BRIDGES]),
         None if rich_in is None else [None if pd.isna(each) else str(each) for each in rich_in],
         titles,
         confidences_of(survey, cover),
+        survey.shares,
     )
 
 
-def _in_turns(survey: Survey) -> Array:
-    """`by_centrality`, where two sides take turns, or the better linked would be all that shows."""
+def _alternating(survey: Survey) -> Array:
+    """`by_centrality`, where two sides alternate, or the better linked would be all that shows."""
     order = survey.by_centrality
     if (sides := survey.graph.record.sides) is None:
         return order
@@ -235,6 +237,7 @@ def _packed(
             "counts": _numbers(rows.degrees),
             "communities": _numbers(rows.targets),
             "ranks": _numbers(level.ranks[rows.weights]),
+            "shares": _numbers(level.shares[rows.weights].round(3)),
             "titles": _texts(level.titles[numbers].tolist()),
             "confidences": None
             if level.confidences is None
@@ -242,7 +245,7 @@ def _packed(
             "bridges": list(
                 zip(
                     places[level.bridges[0]].tolist(),
-                    level.bridges[1].round(2).tolist(),
+                    *(each.round(2).tolist() for each in level.bridges[1:]),
                     strict=True,
                 )
             ),

@@ -128,11 +128,11 @@ def report(
         )
     found = list(found) if isinstance(found, Iterator) else found
     covers: list[Any] = [found]
-    ladder = None
+    scales = None
     if isinstance(found, Hierarchy):
         kept = contents.levels_that_fit(graph.n_edges, graph.n_nodes, len(found), found.best_level)
         covers = [found[level] for level in kept]
-        ladder = {
+        scales = {
             "stabilities": found.summary["stability"][kept].tolist(),
             "best": kept.index(found.best_level),
             "nLevels": len(found),
@@ -163,7 +163,7 @@ def report(
         "isWeighted": run.rows.weights is not None,
         "notes": graph.notes,
         "by": None if by is None else by if isinstance(by, str) else "value",
-        "ladder": ladder,
+        "scales": scales,
         "sideNames": sides and sides.names,
         "sideCounts": sides and np.bincount(sides.is_second, minlength=2).tolist(),
         "colours": COLOURS,

@@ -5,6 +5,9 @@
 
 namespace overcomm {
 
+// A hub in more sets tells nothing of which are close, and would cost the square of their number.
+constexpr int kMostTellingSets = 128;
+
 // Each is a table with a row for every set, closest first. `sets` starts filled with kNone.
 struct CloseSets {
   int width;
@@ -43,8 +46,10 @@ KERNEL_FN void find_close_sets(Team team, Node set, Csr sets, Csr graph, Csr mem
        place += team.groups()) {
     const Node u = sets.target(place);
     graph.prefetch_ahead(sets, place);
+    if (memberships.degree(u) > kMostTellingSets) continue;
     for (Arc arc = graph.begin(u) + group.lane(); arc < graph.end(u); arc += group.size()) {
       const Node v = graph.target(arc);
+      if (memberships.degree(v) > kMostTellingSets) continue;
       for (Arc listed = memberships.begin(v); listed < memberships.end(v); ++listed)
         if (memberships.target(listed) != set && graph.weight(arc) > 0)
           ranked.ties.add(team, memberships.target(listed), graph.weight(arc));

@@ -26,8 +26,7 @@ KERNEL_FN void drop_fold(Team team, Node row, Csr graph, Node n_nodes, Folds fol
     const Word random = hash(folds.seed, pair_key(lesser(u, v), greater(u, v)));
     const bool is_in = (below(random, folds.n_folds) == folds.first + copy) &
                        (folds.degrees[u] > 1) & (folds.degrees[v] > 1);
-    writer.append_if((first + team.lane() < end) & !is_in,
-                     copy * n_nodes + v, graph.weight(arc));
+    writer.append_if((first + team.lane() < end) & !is_in, copy * n_nodes + v, graph.weight(arc));
   }
   writer.finish();
 }

@@ -3,6 +3,7 @@
 
 #include "components/union_find.hpp"
 #include "core/csr.hpp"
+#include "core/random.hpp"
 #include "core/tables.hpp"
 
 namespace overcomm {
@@ -60,6 +61,21 @@ KERNEL_FN void count_member_ties(Team team, Node set, Csr sets, Csr graph, Node 
     tie = group.sum(tie);
     if (group.lane() == 0) ties[sets.begin(set) + i] = tie;
   }
+  members.close();
+}
+
+// For each set, a hash of the edges among its members, which go by their places in it.
+template <class Team>
+KERNEL_FN void fingerprint_insides(Team team, Node set, Csr sets, Csr graph, Node n_nodes,
+                                   Count* hashes) {
+  const Members members(team, Arena{team.scratch}, sets, set, n_nodes);
+  Count sum = 0;
+  for (int i = team.group_index(), size = sets.degree(set); i < size; i += team.groups())
+    members.for_edges_of(team.group(), graph, i, [&](int j, Count weight) {
+      if (j != kNone) sum += Count(hash(pair_key(i, j), Word(weight)) >> 48);
+    });
+  sum = team.sum(sum);
+  if (team.lane() == 0) hashes[set] = sum;
   members.close();
 }
 

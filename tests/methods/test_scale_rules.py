@@ -1,6 +1,5 @@
 """The rules of the method against plain references: overlap, the table, and the score."""
 
-import random
 from functools import partial
 
 import networkx as nx
@@ -9,11 +8,11 @@ import pytest
 
 import gpu_overcomm as oc
 from gpu_overcomm.methods.ego_splitting.outline import find_communities
-from gpu_overcomm.methods.scales import candidates, memberships, outline, scoring
+from gpu_overcomm.methods.scales import candidates, outline, scoring
 from gpu_overcomm.methods.scales.job import Job
 from gpu_overcomm.methods.scales.parts import MAIN
 from gpu_overcomm.methods.scales.scoring import CORES
-from gpu_overcomm.primitives import louvain, sampling
+from gpu_overcomm.primitives import sampling
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from tests.graphs import to_networkx
@@ -29,23 +28,6 @@ def job_of(graph, weight=False):
 
 def groups_of(labels):
     return [set(np.flatnonzero(labels == each).tolist()) for each in np.unique(labels)]
-
-
-@pytest.mark.parametrize("resolution", [0.7, 1, 3])
-@pytest.mark.parametrize("seed", range(4))
-def test_the_overlap_rule(seed, resolution):
-    graph, draw = nx.powerlaw_cluster_graph(150, 4, 0.6, seed=seed), random.Random(seed)
-    for _, _, edge in graph.edges(data=True):
-        edge["weight"] = draw.uniform(1, 4) if seed % 2 else 1
-    edges = job_of(graph, weight=True).edges
-    partition = louvain.optimised(edges, None, resolution, seed)
-    found, groups = (
-        memberships.overlapping(edges, partition, resolution),
-        groups_of(partition.labels),
-    )
-    expected = reference.overlapping(graph, groups, resolution)
-    assert [set(row) for row in np.split(found.targets, found.offsets[1:-1])] == expected
-    assert expected != groups
 
 
 def swept(seed):

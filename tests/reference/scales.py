@@ -2,38 +2,7 @@
 
 from collections import Counter
 from math import log, sqrt, tanh
-from statistics import mean, median_high
-
-
-def overlapping(graph, groups, resolution):
-    """Each group of a partition, with the outsiders that are torn or central."""
-    home = {node: number for number, group in enumerate(groups) for node in group}
-    strength = dict(graph.degree(weight="weight"))
-    total = sum(strength.values())
-    volumes = [sum(strength[node] for node in group) for group in groups]
-    ties, n_edges = ({node: Counter() for node in graph} for _ in range(2))
-    for node in graph:
-        for other, edge in graph[node].items():
-            ties[node][home[other]] += edge.get("weight", 1)
-            n_edges[node][home[other]] += 1
-    medians = [median_high(ties[node][at] for node in group) for at, group in enumerate(groups)]
-
-    found = [set(group) for group in groups]
-    for node, own in home.items():
-        share, own_tie = strength[node] / total, ties[node][own]
-        pulls = {
-            at: tie - share * (volumes[at] - strength[node] * (at == own))
-            for at, tie in ties[node].items()
-        }
-        share_of_leaving = (strength[node] - own_tie) / max(total - volumes[own], 1e-9)
-        for at, tie in ties[node].items():
-            strictness = max(resolution, 1) if tie < own_tie else 1
-            by_chance = strictness * min(share, 1.5 * share_of_leaving) * volumes[at]
-            is_torn = n_edges[node][at] > 1 and 0 < pulls[at] >= 0.9 * max(pulls.values())
-            is_central = n_edges[node][at] > 2 and medians[at] <= tie > by_chance
-            if is_torn or is_central:
-                found[at].add(node)
-    return found
+from statistics import mean
 
 
 def agreement(earlier, later):

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from gpu_overcomm.data.cover import CoverRecord, Per
 from gpu_overcomm.data.groups import numbered_sets
+from gpu_overcomm.data.lineage import USUAL_OVERLAP, Lineage
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers import lineage, whole
 from gpu_overcomm.io.covers.layout import membership_table
@@ -28,7 +29,9 @@ from gpu_overcomm.runtime.base import Frame
 from gpu_overcomm.wording import option, shown
 
 _ROLES = Wanted(roles=(MEMBER, GROUP))
-_MEASURES = {"strength": Per.MEMBERSHIP, "confidence": Per.MEMBERSHIP, "stability": Per.COMMUNITY}
+_MEASURES = dict.fromkeys(("strength", "share", "confidence"), Per.MEMBERSHIP) | {
+    "stability": Per.COMMUNITY
+}
 _OWN_HEADER = re.compile(rb"node([,\t])community(?:\1|[\r\n])")
 
 
@@ -107,13 +110,18 @@ def read(file: Input, request: Request) -> CoverRecord:
 
 def write(cover: CoverRecord, guard_formulas: bool) -> tuple[bytes, list[str]]:
     table = membership_table(cover)
-    # Names that have ended leave no row, so after an update one cell says which are used up.
-    if (known := cover.lineage) and (known.changes or known.max_size) and len(table):
+    if cover.lineage and _says_more(cover.lineage) and len(table):
         cell = pa.array([json.dumps(lineage.described(cover, briefly=True))])
         table = table.append_column(
             "lineage", pa.concat_arrays([cell, pa.nulls(len(table) - 1, cell.type)])
         )
     return table_bytes(table, "csv", guard_formulas)
+
+
+def _says_more(known: Lineage) -> bool:
+    """Whether it has names that are used up, or options that a later run could not guess."""
+    is_dense = known.scale and known.scale.min_density
+    return bool(known.changes or known.max_size or is_dense or known.overlap != USUAL_OVERLAP)
 
 
 def _with_names(members: Frame, cells: dict[str, Any]) -> CoverRecord:

@@ -13,7 +13,15 @@ import pandas as pd
 
 from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.data.groups import numbered_sets
-from gpu_overcomm.data.lineage import KINDS, NO_NAME, Changes, Lineage, Scale, digest_of
+from gpu_overcomm.data.lineage import (
+    KINDS,
+    NO_NAME,
+    USUAL_OVERLAP,
+    Changes,
+    Lineage,
+    Scale,
+    digest_of,
+)
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers.layout import as_lists
 from gpu_overcomm.io.tables.writing import arrow_ids
@@ -22,6 +30,7 @@ from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.runtime.cpu import CpuRuntime
 
 _MOST_BYTES = 32 << 20  # other tools refuse a Parquet file with much more metadata
+_BESIDE_SCALE = ("doubt", "stability", "min_density")
 _CELL_BYTES = 30_000  # a spreadsheet cuts off a cell at 32,767
 
 
@@ -31,7 +40,7 @@ def described(cover: CoverRecord, briefly: bool = False) -> dict[str, Any] | Non
         return None
     fingerprints, scale = cover.fingerprints(False), lineage.scale and lineage.scale._asdict()
     # These go beside the scale, where earlier releases pass over them.
-    beside = {name: scale.pop(name) for name in ("doubt", "stability")} if scale else {}
+    beside = {name: scale.pop(name) for name in _BESIDE_SCALE} if scale else {}
     inner = cover.inner_fingerprints(bool(lineage.is_weighted), np.argsort(cover.names))
     brief: dict[str, Any] = {
         "next_name": lineage.next_name,
@@ -43,6 +52,7 @@ def described(cover: CoverRecord, briefly: bool = False) -> dict[str, Any] | Non
     more = beside | {
         "inner_fingerprints": _packed(inner),
         "max_size": lineage.max_size,
+        "overlap": lineage.overlap,
         "resolutions": _other_resolutions(lineage, cover.names),
     }
     if not briefly:
@@ -74,7 +84,7 @@ def restored(cover: CoverRecord, description: Mapping[str, Any] | None) -> Cover
         raise InputError("`name` must give each community a whole number of its own, from 0 up")
     if description is None or not cover.has_names:
         return cover
-    beside: dict[str, Any] = {name: description.get(name) for name in ("doubt", "stability")}
+    beside: dict[str, Any] = {name: description.get(name) for name in _BESIDE_SCALE}
     scale = description["scale"] and Scale(**description["scale"], **beside)
     lineage = Lineage(
         max(int(description["next_name"]), int(names.max(initial=-1)) + 1),
@@ -86,6 +96,7 @@ def restored(cover: CoverRecord, description: Mapping[str, Any] | None) -> Cover
         digest=description["digest"],
         resolutions=_all_resolutions(description.get("resolutions"), scale, names),
         max_size=description.get("max_size"),
+        overlap=float(description.get("overlap", USUAL_OVERLAP)),
         inner_fingerprints=_unpacked(description.get("inner_fingerprints")),
     )
     return replace(cover, lineage=lineage)

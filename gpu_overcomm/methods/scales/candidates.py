@@ -43,6 +43,7 @@ class Texture(NamedTuple):
     """What each part is like from close by, on the host."""
 
     excess: Array  # the triangles on some sampled edges, as a multiple of those that the null model expects
+    closed: Array  # the share of those edges that lie in any
     is_even: Array  # whether it is like a graph of nearest neighbours
 
 
@@ -73,4 +74,8 @@ def texture(job: Job, parts: Parts) -> Texture:
     is_even = (n_closed >= tuning.NEARLY_ALL * n_sampled) & (
         n_sparse <= tuning.HARDLY_ANY * parts.sizes
     )
-    return Texture(found / np.maximum(expected, 1e-9), is_even | job.of_points)
+    return Texture(
+        found / np.maximum(expected, 1e-9),
+        n_closed / np.maximum(n_sampled, 1),
+        is_even | job.of_points,
+    )

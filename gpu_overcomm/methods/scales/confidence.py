@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_overcomm.methods.scales import dividing, memberships, tuning
+from gpu_overcomm.methods.scales import dividing, memberships, overlap, tuning
 from gpu_overcomm.methods.scales.counting import Counting
+from gpu_overcomm.methods.scales.density import dense_groups
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
@@ -48,8 +49,11 @@ def recurrence(job: Job, found: Found, model: Found) -> tuple[Array, Array]:
 
 
 def _cores(own: Job, folds: range, job: Job, model: Found) -> Communities:
+    if model.scale and (floor := model.scale.min_density):
+        thinned = model.scale._replace(min_density=floor * (1 - 1 / tuning.N_FOLDS))
+        return dense_groups(own, thinned).communities(own.runtime)
     must_place = bool(model.scale and model.scale.resolution)
-    return memberships.placed(own, Communities.of_cores(own, own.cores), None, must_place)
+    return overlap.of_cores(own, own.cores, None, must_place)
 
 
 def _groups(own: Job, folds: range, job: Job, model: Found) -> Communities:
@@ -57,7 +61,7 @@ def _groups(own: Job, folds: range, job: Job, model: Found) -> Communities:
     usual, edges = (scale and scale.resolution) or 1.0, own.edges
     if scale and scale.n_communities:
         counted = Counting(own, scale.n_communities).best(iter([(usual, None)]), usual)
-        return memberships.with_overlaps(edges, *counted)
+        return overlap.of_groups(own, edges, *counted)
     resolutions, shifts = xp.full(job.edges.n_nodes, usual), np.ones(len(folds))
     if model.resolutions is not None:
         known = np.append(np.nan_to_num(model.resolutions, nan=usual), usual)
@@ -68,7 +72,7 @@ def _groups(own: Job, folds: range, job: Job, model: Found) -> Communities:
         edges = edges.at_resolution(xp.tile(units, len(folds)))
     resolutions = (runtime.array(shifts)[:, None] * resolutions).ravel()
     groups = memberships.groups_from(own, edges, resolutions, None)
-    return memberships.with_overlaps(edges, groups, resolutions)
+    return overlap.of_groups(own, edges, groups, resolutions, xp.tile(job.parts.labels, len(folds)))
 
 
 def _compared(own: Job, sets: Csr, again: Csr, n_copies: int) -> tuple[Array, ...]:

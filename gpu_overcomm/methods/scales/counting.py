@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpu_overcomm.data.lineage import Scale
-from gpu_overcomm.methods.scales import memberships, notes, tuning
-from gpu_overcomm.methods.scales.job import Communities, Found, Job
+from gpu_overcomm.methods.scales import memberships, notes, overlap, tuning
+from gpu_overcomm.methods.scales.job import Found, Job
 from gpu_overcomm.methods.scales.parts import MAIN
 from gpu_overcomm.methods.scales.scoring import CORES, are_distinct
 from gpu_overcomm.methods.scales.search import Search
@@ -29,7 +29,7 @@ def so_many(searched: Search, wanted: int) -> Found:
         near[CORES] > near[:CORES].max()
         and (cores := _cores(job, wanted, nearest)).n_rows == wanted
     ):
-        found = memberships.placed(job, Communities.of_cores(job, cores))
+        found = overlap.of_cores(job, cores)
         return memberships.finished(job, [found], scale, job.cores, notes.name_of(scale))
     counting = Counting(job, wanted)
     # A level loses few groups and gains few as its nodes are placed.
@@ -39,7 +39,7 @@ def so_many(searched: Search, wanted: int) -> Found:
         for at in hopeful
     )
     groups, resolution = counting.best(starts, float(resolutions[scores[:CORES].argmax()]))
-    found = memberships.with_overlaps(job.edges, groups, resolution)
+    found = overlap.of_groups(job, job.edges, groups, resolution)
     found = found._replace(sets=memberships.kept_distinct(job.runtime, found.sets, groups))
     scale, said = scale._replace(resolution=resolution), notes.on_scraps(counting.n_scraps)
     result = memberships.finished(job, [found], scale, job.cores_if_found, *said)

@@ -37,6 +37,7 @@ def completed_record(
         job.is_weighted,
         resolutions=found.resolutions,
         max_size=job.max_size,
+        overlap=job.overlap,
     )
     return replace(bare.adding(*columns), notes=(*found.notes, *bare.notes), lineage=lineage)
 

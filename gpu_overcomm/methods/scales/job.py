@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from gpu_overcomm.data.lineage import Scale
+from gpu_overcomm.data.lineage import USUAL_OVERLAP, Scale
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
 from gpu_overcomm.methods.ego_splitting.presets import PRESETS
@@ -79,6 +79,7 @@ class Job:
     seed: int
     is_weighted: bool
     max_size: int | None = None
+    overlap: float = USUAL_OVERLAP
     of_points: bool = False
     has_cores: bool = True  # whether the dense cores are worth looking for
 

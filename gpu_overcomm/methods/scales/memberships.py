@@ -1,4 +1,4 @@
-"""Turns a level into its communities: connected, large enough, overlapping, and in order."""
+"""Turns a level into its communities: connected, large enough, and in order."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -9,8 +9,8 @@ import numpy as np
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.methods.ego_splitting.clean_up import SMALLEST
 from gpu_overcomm.methods.scales import notes, tuning
-from gpu_overcomm.methods.scales.job import Communities, Found, Job, edges_among
-from gpu_overcomm.primitives import csr, louvain, set_passes, sets
+from gpu_overcomm.methods.scales.job import Communities, Found, Job
+from gpu_overcomm.primitives import csr, louvain, sets
 from gpu_overcomm.primitives.components import joined_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges
@@ -20,7 +20,6 @@ from gpu_overcomm.primitives.modularity import closest_neighbors
 from gpu_overcomm.primitives.partitions import (
     NO_GROUP,
     Partition,
-    max_by_label,
     membership_keys,
     numbered,
     sum_by_label,
@@ -96,40 +95,6 @@ def large_groups(
     return numbered(runtime, groups.labels, kept=sizes >= min_size)
 
 
-def with_overlaps(edges: Edges, groups: Partition, resolutions: Array | float) -> Communities:
-    """`resolutions` are those of the groups' nodes, in the whole graph."""
-    runtime, by_node = edges.runtime, edges.runtime.xp.ones(edges.n_nodes) * resolutions
-    found = overlapping(edges, groups, resolutions / edges.null_model.resolution)
-    return Communities(found, max_by_label(runtime, groups.labels, by_node, groups.n_groups))
-
-
-def overlapping(edges: Edges, partition: Partition, resolution: Array | float) -> Csr:
-    """The groups, each with the outsiders that belong in it too. Nodes may have NO_GROUP.
-
-    The resolution may be each node's own. The edges' null model must be that of resolution 1.
-    """
-    runtime = edges.runtime
-    keys = membership_keys(runtime, partition.labels)
-    groups = csr.from_keys(runtime, keys, partition.n_groups)
-    median_ties = _usual_ties(edges, groups)
-    strictness = runtime.xp.maximum(runtime.xp.ones(edges.n_nodes), resolution).astype("float32")
-    joins = edges.joins(partition, strictness, median_ties)
-    return csr.from_keys(runtime, runtime.xp.concatenate([keys, joins]), partition.n_groups)
-
-
-def _usual_ties(edges: Edges, groups: Csr) -> Array:
-    """The tie that makes an outsider a member of each group, or of each of its two sides."""
-    runtime, xp, ties = edges.runtime, edges.runtime.xp, edges.member_ties(groups)
-    if (sides := edges.null_model.sides) is None:
-        return set_passes.medians(runtime, groups, ties)
-    halves = 2 * csr.row_numbers(runtime, groups) + (sides.halves[1] > 0)[groups.targets]
-    order, sizes = xp.argsort(halves), sum_by_label(runtime, halves, None, 2 * groups.n_rows)
-    by_side = Csr(csr.offsets_of(runtime, sizes[sizes > 0]), groups.targets[order])
-    usual = xp.zeros(len(sizes), xp.int64)
-    usual[sizes > 0] = set_passes.medians(runtime, by_side, ties[order]) * tuning.TWO_MODE_TIE
-    return usual
-
-
 def kept_distinct(runtime: Runtime, grown: Csr, groups: Partition) -> Csr:
     """Groups that have grown into one and the same set go back to their own members."""
     ordered, places = sets.canonical(runtime, grown)
@@ -140,16 +105,6 @@ def kept_distinct(runtime: Runtime, grown: Csr, groups: Partition) -> Csr:
     is_kept = is_unique[numbers] | (groups.labels[grown.targets] == numbers)
     keys = csr.pair_keys(runtime, numbers, grown.targets)[is_kept]
     return csr.from_keys(runtime, keys, grown.n_rows)
-
-
-def placed(
-    job: Job, cores: Communities, nodes: Array | None = None, must_place: bool = False
-) -> Communities:
-    """Cores among some nodes, grown over the rest of those if the user or the other levels ask."""
-    if not (job.complete or must_place):
-        return cores
-    edges = job.edges if nodes is None else edges_among(job.edges, nodes)
-    return cores._replace(sets=completed(edges, cores.sets))
 
 
 def completed(edges: Edges, cores: Csr) -> Csr:
@@ -189,7 +144,7 @@ def finished(
     """The last step of every run. `cores` are for the marks, and `said` the notes so far."""
     runtime, are_cores = job.runtime, scale is not None and scale.resolution is None
     found = reduce(lambda upper, lower: upper.beside(runtime, lower), batches)
-    if are_cores and not job.complete:
+    if are_cores and not job.complete and not (scale and scale.min_density):
         labels, n_components = job.components
         is_reached = sum_by_label(runtime, labels[found.sets.targets], None, n_components) > 0
         is_out = is_reached[labels] & ~sets.in_any(runtime, found.sets, job.edges.n_nodes)

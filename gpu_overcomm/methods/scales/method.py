@@ -16,6 +16,7 @@ from gpu_overcomm.methods.run import Run, checked_seed, running
 from gpu_overcomm.methods.scales import notes
 from gpu_overcomm.methods.scales.confidence import recurrence
 from gpu_overcomm.methods.scales.covers import records_of
+from gpu_overcomm.methods.scales.density import kept_dense
 from gpu_overcomm.methods.scales.dividing import capped
 from gpu_overcomm.methods.scales.features import Blend, blended
 from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier, is_of_a_tree, opened
@@ -47,6 +48,7 @@ def _with_earlier_options(method: Callable[_Options, _Result]) -> Callable[_Opti
             previous = options["previous"] = opened(previous)
             lineage = Earlier.of(previous).lineage
             options.setdefault("complete", lineage.complete)
+            options.setdefault("overlap", lineage.overlap)
             options.setdefault("min_size", lineage.min_size)
             # A tree's greatest size is that of its finest level, and not of its best.
             if method.__name__ == "tree" or not is_of_a_tree(previous):
@@ -62,6 +64,8 @@ def communities(
     *,
     n_communities: int | None = None,
     resolution: float | None = None,
+    min_density: float | None = None,
+    overlap: float = 0.5,
     complete: bool = False,
     previous: Any = None,
     min_size: int = 3,
@@ -91,13 +95,21 @@ def communities(
     resolution
         Gives the one level at this resolution of modularity, with no search. 1 is the usual one,
         and a higher one gives smaller communities.
+    min_density
+        Gives small dense groups in place of a level, such as protein complexes, and leaves the other
+        nodes out. Each has at least this share of its pairs joined, with weights as shares of the
+        largest. 0.3 is usual.
+    overlap
+        From 0 for a partition to 1 for every membership with any support. At 0.5 a node has its
+        likeliest ones. Raising it only adds memberships, and does not change the scale.
     complete
         Where the dense cores are the steadiest level, they leave some nodes out. This places every
         node that a path leads to. All other levels do so anyway.
     previous
         The communities of an earlier state of the graph: a Cover, a file, or any sets of nodes.
         They are repaired at their own scale, around what has changed, and keep their `names`.
-        `changes` says what happened. Their `complete` and sizes hold unless you give others.
+        `changes` says what happened. Their `overlap`, `complete` and sizes hold unless you give
+        others.
     min_size
         No community is smaller.
     max_size
@@ -146,15 +158,15 @@ def communities(
     >>> cover.communities_of("e")
     [0, 1]
     """
-    asked, options = (
-        asked_scale(n_communities, resolution),
-        Options.checked(complete, min_size, seed, max_size),
-    )
+    options = Options.checked(overlap, complete, min_size, seed, max_size)
+    asked = asked_scale(n_communities, resolution, min_density, complete)
     trials = GROUPING if max_size is None else NESTING
     with running(
         graph, device, threads, progress, memory_limit, weight, trials, "communities"
     ) as run:
         job, seen, record_of = _started(run, options, features, feature_weight)
+        if min_density is not None and (seen.sides or features is not None):
+            raise InputError(f"{option('min_density')} takes neither features nor a two-mode graph")
         if previous is None:
             model = communities_at(job, asked or STEADIEST)
             return Cover.from_record(finished_record(job, model, confidence, record_of))
@@ -170,6 +182,7 @@ def tree(
     *,
     max_size: int | None = None,
     previous: Any = None,
+    overlap: float = 0.5,
     complete: bool = False,
     min_size: int = 3,
     features: Any = None,
@@ -196,7 +209,7 @@ def tree(
     previous
         The tree of an earlier state of the graph, or its file. It is repaired around what has
         changed, and the communities of every level keep their names.
-    complete, min_size, features, feature_weight, weight, seed, device, threads, progress
+    overlap, complete, min_size, features, feature_weight, weight, seed, device, threads, progress
         As in `communities`.
     memory_limit
         As in `communities`.
@@ -218,7 +231,7 @@ def tree(
     >>> len(tree.best), int(tree[0].sizes.max())
     (6, 4)
     """
-    options = Options.checked(complete or max_size is not None, min_size, seed, max_size)
+    options = Options.checked(overlap, complete or max_size is not None, min_size, seed, max_size)
     with running(graph, device, threads, progress, memory_limit, weight, NESTING, "tree") as run:
         job, seen, record_of = _started(run, options, features, feature_weight)
         if previous is None:
@@ -231,6 +244,7 @@ def tree(
 def hierarchy(
     graph: Any,
     *,
+    overlap: float = 0.5,
     complete: bool = False,
     min_size: int = 3,
     features: Any = None,
@@ -250,7 +264,7 @@ def hierarchy(
     ----------
     graph
         A Graph, a path, or anything that `Graph.from_edges` takes.
-    complete, min_size, features, feature_weight, weight, seed, device, threads, progress
+    overlap, complete, min_size, features, feature_weight, weight, seed, device, threads, progress
         As in `communities`.
     memory_limit
         As in `communities`.
@@ -272,7 +286,7 @@ def hierarchy(
     >>> len(levels.best)
     6
     """
-    options = Options.checked(complete, min_size, seed)
+    options = Options.checked(overlap, complete, min_size, seed)
     with running(
         graph, device, threads, progress, memory_limit, weight, GROUPING, "hierarchy"
     ) as run:
@@ -284,7 +298,10 @@ def finished_record(
     job: Job, model: Found, confidence: bool, record_of: Callable[[Found], CoverRecord]
 ) -> CoverRecord:
     """What the search or a repair found, within the greatest size and with any confidence."""
-    record = record_of(found := capped(job, model))
+    found = capped(job, model)
+    if found is not model and found.scale and found.scale.min_density:
+        found = kept_dense(job, found)
+    record = record_of(found)
     if not confidence:
         return record
     confidences, stabilities = recurrence(job, found, model)
@@ -306,9 +323,12 @@ class Options(NamedTuple):
     min_size: int
     seed: int
     max_size: int | None
+    overlap: float
 
     @classmethod
-    def checked(cls, complete: bool, min_size: int, seed: int, max_size: int | None = None) -> Self:
+    def checked(
+        cls, overlap: float, complete: bool, min_size: int, seed: int, max_size: int | None = None
+    ) -> Self:
         min_size = checks.whole_number("min_size", min_size, least=1)
         if (
             max_size is not None
@@ -317,22 +337,43 @@ class Options(NamedTuple):
             raise InputError(
                 f"{option('max_size')} is {max_size}, below the {min_size} of {option('min_size')}"
             )
-        return cls(bool(complete), min_size, checked_seed(seed), max_size)
+        return cls(
+            bool(complete),
+            min_size,
+            checked_seed(seed),
+            max_size,
+            checks.number_between("overlap", overlap, 0, 1),
+        )
 
     def job(self, edges: Edges, is_weighted: bool) -> Job:
-        return Job(edges, self.complete, self.min_size, self.seed, is_weighted, self.max_size)
+        return Job(
+            edges, self.complete, self.min_size, self.seed, is_weighted, self.max_size, self.overlap
+        )
 
 
-def asked_scale(n_communities: int | None, resolution: float | None) -> Scale | None:
+def asked_scale(
+    n_communities: int | None, resolution: float | None, min_density: float | None, complete: bool
+) -> Scale | None:
     checks.counts_or_none(n_communities=n_communities)
     if resolution is not None:
         resolution = checks.number_between("resolution", resolution, 1e-6, 1e6)
-        if n_communities is not None:
-            both = f"{option('n_communities')} and {option('resolution')}"
-            raise InputError(f"{both} each set the scale, so give only one of them")
-    if n_communities is None and resolution is None:
-        return None
-    return Scale(resolution, n_communities=n_communities and int(n_communities))
+    if min_density is not None:
+        min_density = checks.number_between("min_density", min_density, 0.001, 1)
+        if complete:
+            raise InputError(
+                f"{option('min_density')} leaves nodes out, so drop {option('complete')}"
+            )
+    scale = Scale(
+        resolution, n_communities=n_communities and int(n_communities), min_density=min_density
+    )
+    given = [
+        option(name)
+        for name in ("n_communities", "resolution", "min_density")
+        if getattr(scale, name)
+    ]
+    if len(given) > 1:
+        raise InputError(f"{' and '.join(given)} each set the scale, so give only one of them")
+    return scale if given else None
 
 
 def _started(

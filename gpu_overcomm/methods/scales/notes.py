@@ -45,6 +45,8 @@ def doubt_of(searched: Search) -> str | None:
 
 
 def name_of(scale: Scale) -> str:
+    if scale.min_density:
+        return f"groups with a density of {scale.min_density:g} or more"
     if scale.resolution is None:
         return "the dense cores"
     if scale.resolution < 2 * tuning.WHOLE_RESOLUTION:

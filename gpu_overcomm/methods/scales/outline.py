@@ -2,13 +2,24 @@
 then the memberships.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from gpu_overcomm.data.lineage import Scale
-from gpu_overcomm.methods.scales import candidates, measuring, memberships, notes, scoring
+from gpu_overcomm.methods.scales import (
+    candidates,
+    measuring,
+    memberships,
+    notes,
+    overlap,
+    scoring,
+    tuning,
+)
 from gpu_overcomm.methods.scales.candidates import Texture
 from gpu_overcomm.methods.scales.counting import so_many
-from gpu_overcomm.methods.scales.job import Communities, Found, Job, edges_among
+from gpu_overcomm.methods.scales.density import dense_groups
+from gpu_overcomm.methods.scales.job import Found, Job, edges_among
 from gpu_overcomm.methods.scales.parts import MAIN, Parts
 from gpu_overcomm.methods.scales.scoring import CORES, WHOLE, Table
 from gpu_overcomm.methods.scales.search import Search
@@ -59,8 +70,12 @@ def settled(searched: Search, picked: Array) -> Found:
     in_cores, batches = runtime.array(picked == CORES), []
     if CORES in picked:
         cores = csr.keep_rows(runtime, searched.cores, in_cores[parts.of_sets(searched.cores)])
-        nodes, must_place = in_cores[parts.labels], picked[MAIN] != CORES
-        batches.append(memberships.placed(job, Communities.of_cores(job, cores), nodes, must_place))
+        is_firm = (
+            searched.measures(np.where(picked == CORES, CORES, WHOLE))["persistence"] >= tuning.FIRM
+        )
+        batches.append(
+            overlap.of_cores(job, cores, in_cores[parts.labels], picked[MAIN] != CORES, is_firm)
+        )
     if runtime.count(nodes := ~in_cores[parts.labels]) or not batches:
         is_cut = CORES in picked or len(parts) > len(job.parts)
         edges = edges_among(job.plain, nodes, parts.labels) if is_cut else job.plain
@@ -68,7 +83,9 @@ def settled(searched: Search, picked: Array) -> Found:
         groups = memberships.groups_from(
             job, edges, resolutions, searched.agreed(picked).labels, nodes
         )
-        batches.append(memberships.with_overlaps(edges, groups, resolutions))
+        batches.append(
+            overlap.of_groups(job, edges, groups, resolutions, parts.labels, may_change=True)
+        )
     scale = searched.scale(picked)._replace(doubt=notes.doubt_of(searched))
     said = notes.on_level(scale) + notes.on_other_parts(
         parts.shares[:MAIN] @ (picked[:MAIN] != WHOLE)
@@ -84,7 +101,9 @@ def answer(searched: Search) -> Found:
         return found
     scale = searched.scale(np.append(chosen[:MAIN], rival))
     scale = scale._replace(resolution=scale.resolution and float(f"{scale.resolution:.3g}"))
-    count = (job.cores if rival == CORES else _at_resolution(job, scale).sets).n_rows
+    count = (
+        job.cores if rival == CORES else _at_resolution(replace(job, overlap=0), scale).sets
+    ).n_rows
     is_other = scoring.are_distinct(count, found.sets.n_rows)
     return found.noting(*notes.on_runner_up(scale, count)) if is_other else found
 
@@ -92,11 +111,13 @@ def answer(searched: Search) -> Found:
 def communities_at(job: Job, scale: Scale) -> Found:
     if scale.n_communities is not None:
         return so_many(search(job, as_one=True), scale.n_communities)
+    if scale.min_density is not None:
+        return dense_groups(job, scale)
     if scale.is_steadiest:
         return answer(search(job))
     if scale.resolution is not None:
         return _at_resolution(job, scale)
-    cores = memberships.placed(job, Communities.of_cores(job, job.cores))
+    cores = overlap.of_cores(job, job.cores)
     return memberships.finished(job, [cores], scale, job.cores, notes.name_of(scale))
 
 
@@ -108,5 +129,5 @@ def _at_resolution(job: Job, scale: Scale) -> Found:
     was_small = groups.sizes(runtime)[groups.labels] < job.least_size
     n_merged, n_placed = (runtime.count(each & (large.labels >= 0)) for each in (was_small, True))
     said = notes.on_shattering(n_merged, n_placed, job.least_size)
-    found = memberships.with_overlaps(job.edges, large, resolution)
+    found = overlap.of_groups(job, job.edges, large, resolution)
     return memberships.finished(job, [found], scale, job.cores_if_found, *said)

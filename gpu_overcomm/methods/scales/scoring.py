@@ -82,10 +82,16 @@ def entropies(sizes: Array, n_nodes: Array) -> Array:
 
 def cores_may_win(partitions: Table, parts: Parts, texture: Texture) -> Array:
     """Among k like communities an edge has k times the expected triangles, and a likelihood of up
-    to log(k). So the log of the excess tells what the cores can reach.
+    to log(k). So the log of the excess tells what the cores can reach. And they are made of
+    triangles, so most edges must lie in one.
     """
     is_promising = texture.excess > np.exp(tuning.PROMISE * partitions.likelihood.max(axis=0))
-    return is_promising & (partitions.n_communities > 1).any(axis=0) & (parts.tops > 0)
+    return (
+        is_promising
+        & (texture.closed > 0.5)
+        & (partitions.n_communities > 1).any(axis=0)
+        & (parts.tops > 0)
+    )
 
 
 def judged(table: Table, resolutions: Array, parts: Parts, texture: Texture) -> Verdict:

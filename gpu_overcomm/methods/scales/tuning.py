@@ -28,7 +28,6 @@ DISTINCT = 1.5  # the ratio of two counts that are at different scales
 # for each link, so after this many they no longer wait.
 PAIRING_ROUNDS = 12
 LAST_RESORT = 1024  # a group that has reached min_size that way is this many times less close
-TWO_MODE_TIE = 0.5  # of the median tie on a node's own side, with which it joins a further group
 
 SCRAP = 10  # given a count, a component this many times below the mean size is not worth one
 CONFIDENCE_RUNS, N_FOLDS = 8, 10  # each run lacks one fold of the edges

@@ -110,7 +110,7 @@ function nodesLike(text) {
 const { figures, ...stored } = JSON.parse(document.getElementById("data").textContent);
 const data = await unpacked(stored);
 const edgeStarts = offsetsOf(data.edges.counts);
-const isNested = data.ladder?.isNested ?? false;
+const isNested = data.scales?.isNested ?? false;
 const openedLevels = new Map();
 
 async function levelAt(number) {

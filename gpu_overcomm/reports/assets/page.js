@@ -139,13 +139,13 @@ function search() {
 function offerLevels() {
   const count = data.levels.length;
   part("slider").max = count - 1;
-  if (data.ladder === null || count === 1) return;
-  if (count < data.ladder.nLevels)
-    part("levels-note").textContent = `${count} of ${data.ladder.nLevels} levels fit in this file. Pass any other to report as a cover.`;
+  if (data.scales === null || count === 1) return;
+  if (count < data.scales.nLevels)
+    part("levels-note").textContent = `${count} of ${data.scales.nLevels} levels fit in this file. Pass any other to report as a cover.`;
   part("levels").hidden = false;
-  part("bars").append(...data.ladder.stabilities.map((stability, number) => element(
+  part("bars").append(...data.scales.stabilities.map((stability, number) => element(
     "button", { onclick: () => chooseLevel(number) },
-    fraction(stability) + (number === data.ladder.best ? " ★" : ""),
+    fraction(stability) + (number === data.scales.best ? " ★" : ""),
     element("i", { style: `height:${1 + 22 * stability}px` }),
     whole(data.levels[number].nCommunities))));
   part("slider").style.width = `calc(${100 - 100 / count}% + 16px)`;
@@ -162,5 +162,5 @@ document.addEventListener("click", (event) => {
   if (!part("searching").contains(event.target)) part("matches").hidden = true;
 });
 offerLevels();
-await chooseLevel(isNested ? data.levels.length - 1 : data.ladder?.best ?? 0);
+await chooseLevel(isNested ? data.levels.length - 1 : data.scales?.best ?? 0);
 document.body.dataset.ready = "true";

@@ -71,6 +71,7 @@ function bridgeColumns(level) {
   return [
     { name: "node", isText: true, value: ([node]) => data.names[node] },
     ...(data.sides ? [{ name: "side", isText: true, value: ([node]) => sideName(node) }] : []),
+    { name: "carried", value: ([, , carried]) => carried, show: fraction, help: "Its edges, times the chance that two of them lie in different communities" },
     { name: "spread", value: ([, spread]) => spread, show: fraction, help: "It is k for a node whose edges divide equally among k communities" },
     { name: "degree", value: ([node]) => data.degrees[node], show: whole },
     { name: "in", value: ([node]) => level.counts[node], show: whole, help: "The number of its communities" },

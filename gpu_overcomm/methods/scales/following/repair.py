@@ -4,7 +4,7 @@ A community is open if it holds such a node or a neighbour of one. The others st
 """
 
 from gpu_overcomm.data.lineage import Scale
-from gpu_overcomm.methods.scales import memberships
+from gpu_overcomm.methods.scales import memberships, overlap
 from gpu_overcomm.methods.scales.following.repair_cores import repaired_cores
 from gpu_overcomm.methods.scales.following.repair_groups import repaired_groups
 from gpu_overcomm.methods.scales.job import Communities, Job, edges_among
@@ -73,9 +73,11 @@ def _cores(
     )
     is_new = (like_open >= like_closed) | (sets.count_marked(runtime, cores, is_changed) > 0)
     cores = csr.keep_rows(runtime, cores, is_new & (cores.degrees >= job.min_size))
-    if job.complete or scale.resolution:
-        is_free = ~sets.in_any(runtime, closed, n_nodes) | sets.in_any(runtime, cores, n_nodes)
-        cores = memberships.completed(edges_among(edges, is_free), cores)
+    is_free = ~sets.in_any(runtime, closed, n_nodes)
+    if job.overlap == 0:
+        cores = csr.keep_arcs(runtime, cores, is_free[cores.targets])
+    is_free = (is_free & (edges.degrees > 0)) | sets.in_any(runtime, cores, n_nodes)
+    cores = overlap.of_cores(job, cores, is_free, bool(scale.resolution)).sets
     return Communities(
         cores, xp.full(cores.n_rows, scale.resolution if scale.equals_cores else xp.nan)
     )

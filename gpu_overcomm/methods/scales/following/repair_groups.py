@@ -4,7 +4,7 @@ Those nodes move, and then their groups may split or merge. A split must pay at 
 than the level's, and a merge at a higher one, or close calls would go back and forth every day.
 """
 
-from gpu_overcomm.methods.scales import memberships, tuning
+from gpu_overcomm.methods.scales import memberships, overlap, tuning
 from gpu_overcomm.methods.scales.job import Communities, Job, edges_among
 from gpu_overcomm.primitives import csr, louvain, sets
 from gpu_overcomm.primitives.edges import Edges
@@ -51,7 +51,7 @@ def repaired_groups(
     is_disturbed = is_free & (
         is_changed | has_moved | sets.in_any(runtime, edges.rows, n_nodes, has_moved)
     )
-    anew = memberships.with_overlaps(plain, groups, resolutions).sets
+    anew = overlap.of_groups(job, plain, groups, resolutions, xp.zeros_like(homes)).sets
     numbers = heirs[csr.row_numbers(runtime, earlier)]
     is_kept = ~is_disturbed[earlier.targets] & (numbers != NO_GROUP)
     keys = [

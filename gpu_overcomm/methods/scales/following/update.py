@@ -13,7 +13,7 @@ from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
 from gpu_overcomm.methods.scales.following.naming import Naming, name_communities
 from gpu_overcomm.methods.scales.following.repair import repaired_around
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
-from gpu_overcomm.methods.scales.memberships import finished, placed
+from gpu_overcomm.methods.scales.memberships import finished
 from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at, search
 from gpu_overcomm.methods.scales.stacking import every_level
 from gpu_overcomm.primitives import csr
@@ -74,6 +74,10 @@ def repaired(job: Job, comparison: Comparison, asked: Scale | None) -> Found:
     refuse_strangers(comparison)
     if asked and scale and not _is_met(asked, scale):
         raise CannotRepairError("another scale was asked for")
+    if job.overlap != lineage.overlap:
+        raise CannotRepairError("another overlap was asked for")
+    if (dense := asked or scale) and dense.min_density and not (is_same_graph and scale):
+        raise CannotRepairError("a repair could not keep the groups dense")
     if job.min_size < lineage.min_size:
         raise CannotRepairError("smaller communities were asked for")
     if (job.max_size or np.inf) > (lineage.max_size or np.inf):
@@ -119,7 +123,13 @@ def _mended(
     else:
         said = ("no change was found in the graph",)
     if are_cores and job.complete:
-        return finished(job, [placed(job, found)], scale, None, *said)
+        return finished(
+            job,
+            [found._replace(sets=memberships.completed(job.edges, found.sets))],
+            scale,
+            None,
+            *said,
+        )
     return finished(job, [found], scale, found.sets if are_cores else None, *said)
 
 
@@ -135,7 +145,7 @@ def _borrowed_resolutions(job: Job, remains: Csr, model: Found) -> Array | None:
 
 def _is_met(asked: Scale, scale: Scale) -> bool:
     if asked.n_communities is None:
-        return asked.resolution == scale.resolution
+        return (asked.resolution, asked.min_density) == (scale.resolution, scale.min_density)
     return asked.n_communities == scale.n_communities
 
 

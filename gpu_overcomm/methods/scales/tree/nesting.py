@@ -1,6 +1,6 @@
 """Makes a level that nests with a given one, by joining its communities or by cutting them."""
 
-from gpu_overcomm.methods.scales import memberships
+from gpu_overcomm.methods.scales import memberships, overlap
 from gpu_overcomm.methods.scales.insides import Children, Inside
 from gpu_overcomm.methods.scales.job import Communities, Job
 from gpu_overcomm.primitives import csr, sets
@@ -63,6 +63,6 @@ def cut(
     groups = groups._replace(labels=groups.labels[inside.nodes])
     start = numbered_any(job.runtime, *intersection(job.runtime, groups, inside.holders))
     groups = memberships.groups_from(job, edges, resolutions, start.labels)
-    found = memberships.with_overlaps(edges, groups, resolutions)
+    found = overlap.of_groups(job, edges, groups, resolutions, job.parts.labels[inside.nodes])
     is_divided, found = inside.divided_by(found)
     return inside._replace(is_open=is_divided).children(found)

@@ -1,0 +1,142 @@
+"""Fits the link model, and divides nodes among their communities. See kernels/links/model.hpp."""
+
+from typing import Any
+
+from gpu_overcomm.primitives import csr
+from gpu_overcomm.primitives.borders import Borders
+from gpu_overcomm.primitives.components import joined_labels
+from gpu_overcomm.primitives.csr import UNIT, Csr
+from gpu_overcomm.primitives.edges import Edges
+from gpu_overcomm.primitives.links import MOST_HELD, Held, explained_weights
+from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, max_by_label, sum_by_label
+from gpu_overcomm.runtime.base import Array
+
+_ROUNDS = 6  # twice as many gain under 0.01 in NMI on planted overlap
+_FIRST_OVERLAP = 0.3  # further communities for each node, before there is an estimate
+
+
+class LinkModel:
+    """Rounds of expectation and maximisation. Nodes that begin in no community stay in none.
+
+    mu = the background's share of the weight in the last round
+    q = further memberships / all memberships
+
+    Each part has its own. If the communities are `natural` ones, and not cut to a given scale, each
+    has its own mu too, and two may merge. Any of them dies when no node holds it.
+    """
+
+    def __init__(
+        self, edges: Edges, parts: Array, homes: Partition, natural: bool, cover: Csr | None = None
+    ):
+        """It begins from the `homes`, or from a `cover` that has those and further members."""
+        runtime, xp, strengths = edges.runtime, edges.runtime.xp, edges.null_model.strengths
+        self._edges, self._runtime, self._homes, self._natural = edges, runtime, homes, natural
+        is_placed = homes.labels != NO_GROUP
+        self.held = Held(xp.empty((MOST_HELD, edges.n_nodes), xp.int32), is_placed.astype(xp.uint8))
+        self.held.communities[0] = homes.labels
+        self._parts = max_by_label(
+            runtime, homes.labels, parts.astype(xp.int64), homes.n_groups
+        ).astype(xp.int32)
+        self._n_parts = int(self._parts.max()) + 1
+        self._sizes, self._volumes = self._sums(None), self._sums(strengths, natural)
+
+        origins = xp.where(is_placed, homes.labels, homes.n_groups).astype(xp.int32)
+        blocks = edges.contracted(Partition(origins, homes.n_groups + 1))
+        between, shift = blocks.rows_at_hand(), blocks.null_model.shift
+        leaving = csr.row_sums(runtime, between) << shift
+        between = csr.transpose(runtime, between, between.n_rows, weighted=True)  # which sorts it
+        self._affinities = (origins, between, leaving, shift)
+        if cover is None:  # the background is all that leaves the homes
+            outward = leaving / xp.maximum(blocks.null_model.strengths, 1)
+            self._unexplained = (outward[origins] * strengths).astype(xp.int64)
+            return
+        self._unexplained = strengths - Borders.of(edges, cover).inside
+        is_further = homes.labels[cover.targets] != csr.row_numbers(runtime, cover)
+        others = csr.transpose(runtime, csr.keep_arcs(runtime, cover, is_further), edges.n_nodes)
+        nodes = csr.row_numbers(runtime, others)
+        ranks = xp.arange(len(nodes)) - others.offsets[nodes] + 1
+        fits = ranks < MOST_HELD
+        self.held.communities[ranks[fits], nodes[fits]] = others.targets[fits]
+        self.held.counts[:] = xp.minimum(others.degrees + is_placed, MOST_HELD)
+
+    def fit(self) -> None:
+        for number in range(_ROUNDS):
+            self._runtime.report("overlap", number, _ROUNDS)
+            model = self._model(_FIRST_OVERLAP * (number == 0))
+            communities, counts, self._unexplained = self._edges.inferred(self.held, model, False)
+            self.held = Held(communities, counts)
+            if self._natural and number == _ROUNDS // 2:
+                self._merge()
+
+    def memberships(self) -> tuple[Array, Array]:
+        """The nodes and the communities, with the homes first."""
+        xp, (communities, counts) = self._runtime.xp, self.held
+        several = xp.flatnonzero(counts > 1)
+        ranks, places = xp.nonzero(xp.arange(1, MOST_HELD)[:, None] < counts[several])
+        placed, nodes = xp.flatnonzero(counts), several[places]
+        further = communities[ranks + 1, nodes]
+        return xp.concatenate([placed, nodes]), xp.concatenate([communities[0][placed], further])
+
+    def supported(self, least: float) -> tuple[Array, Array]:
+        """The same for those that would explain this share of what a node's best one does."""
+        communities, _, supports = self._edges.inferred(self.held, self._model(0), True)
+        is_enough = (supports > 0) & (supports >= least * supports.max(axis=0))
+        return self._runtime.xp.nonzero(is_enough)[1], communities[is_enough]
+
+    def _model(self, more_overlap: float) -> tuple[Any, ...]:
+        runtime, edges = self._runtime, self._edges
+        backgrounds = (self._sums(self._unexplained, self._natural) + UNIT) / (
+            self._volumes + 2 * UNIT
+        )
+        n_held = self._sums(self.held.counts.astype("int64")) + more_overlap * self._sizes
+        overlaps = (n_held - self._sizes + 0.5) / (n_held + 1.5)
+        volumes = self.held.volumes(runtime, edges.null_model, self._homes.n_groups)
+        rates = (
+            runtime.xp.minimum(each, 0.99).astype("float32") for each in (backgrounds, overlaps)
+        )
+        return (volumes, *rates), self._affinities, self._homes.n_groups
+
+    def _merge(self) -> None:
+        """Two communities merge if most nodes of each hold the other next."""
+        runtime, xp, (communities, counts) = self._runtime, self._runtime.xp, self.held
+        several = xp.flatnonzero(counts > 1)
+        keys = csr.pair_keys(runtime, communities[0][several], communities[1][several])
+        keys, n_nodes = xp.unique(keys, return_counts=True)
+        sizes = sum_by_label(runtime, communities[0], None, self._homes.n_groups)
+        keys, nexts = keys[2 * n_nodes > sizes[keys >> 32]], xp.full(len(sizes), -1, xp.int32)
+        nexts[keys >> 32] = csr.targets_of(keys)
+        if len(firsts := (keys >> 32)[nexts[nexts[keys >> 32]] == keys >> 32]) == 0:
+            return
+        pairs = (firsts.astype(xp.int32), nexts[firsts])
+        heirs = joined_labels(runtime, self._homes.n_groups, [pairs])
+        is_held = xp.arange(MOST_HELD)[:, None] < counts
+        communities[is_held] = heirs[communities[is_held]]
+
+    def _sums(self, values: Array | None, is_own: bool = False) -> Array:
+        """For each community, over the nodes that began in it, or else in any of its part."""
+        sums = sum_by_label(self._runtime, self._homes.labels, values, self._homes.n_groups)
+        return (
+            sums
+            if is_own
+            else sum_by_label(self._runtime, self._parts, sums, self._n_parts)[self._parts]
+        )
+
+
+def shares(edges: Edges, sets: Csr) -> Array:
+    """For each place in `sets.targets`, that community's share of the weight that the node's
+    communities explain. They add up to 1, and are equal where they explain nothing.
+    """
+    runtime, xp, nodes = edges.runtime, edges.runtime.xp, sets.targets
+    places = xp.arange(len(nodes), dtype=xp.int32)
+    memberships = csr.transpose(
+        runtime, sets._replace(weights=places), edges.n_nodes, weighted=True
+    )
+    counts = memberships.degrees[nodes]
+    divided = edges.null_model.strengths[nodes] // counts
+    volumes = sum_by_label(runtime, csr.row_numbers(runtime, sets), divided, sets.n_rows)
+    explained = xp.empty(len(nodes), xp.int64)
+    explained[memberships.weights] = edges.summed(
+        explained_weights, memberships.unweighted(), volumes
+    )
+    totals = sum_by_label(runtime, nodes, explained, edges.n_nodes)[nodes]
+    return xp.where(totals > 0, explained / xp.maximum(totals, 1), 1 / counts)

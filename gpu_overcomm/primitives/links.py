@@ -1,0 +1,68 @@
+"""The launches of the link model. See kernels/links/model.hpp."""
+
+from typing import Any, NamedTuple
+
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.null_model import NullModel
+from gpu_overcomm.primitives.partitions import NO_GROUP, stretches
+from gpu_overcomm.runtime.base import Array, Runtime
+
+MOST_HELD = 8
+
+
+class Held(NamedTuple):
+    """Each node holds the first `counts` of its column of `communities`. The first is its home."""
+
+    communities: Array
+    counts: Array
+
+    @property
+    def arguments(self) -> tuple[Any, ...]:
+        return self.communities, self.counts, len(self.counts)
+
+    def volumes(self, runtime: Runtime, null_model: NullModel, n_communities: int) -> Array:
+        """As `NullModel.packed_volumes`, where a node's strength is divided among its own."""
+        shift, n_stretches = stretches(len(self.counts), n_communities)
+        volumes = runtime.zeros((n_stretches, n_communities), "int64")
+        arguments = (self.arguments, null_model.for_kernels, shift, n_communities, volumes)
+        runtime.launch("add_held_volumes", runtime.each(len(self.counts)), arguments)
+        return volumes.sum(axis=0)
+
+
+def inferred(
+    runtime: Runtime, rows: Csr, null_model: NullModel, held: Held, model: Any, wants_supports: bool
+) -> tuple[Array, ...]:
+    """One round. It gives the parts of `Inferred`, whose last axis is the nodes.
+
+    `model` is the kernel's `LinkRates` and `Affinities`, and the number of communities.
+    """
+    xp, shape = runtime.xp, held.communities.shape
+    found = Held(xp.empty(shape, xp.int32), xp.empty_like(held.counts))
+    unexplained, supports = xp.empty(shape[1], xp.int64), None
+    if wants_supports:
+        supports, found.communities[:] = xp.zeros(shape, xp.float32), NO_GROUP
+    scratch_bytes = runtime.measure("measure_candidates", rows.n_rows, rows, model[-1])
+    runtime.launch(
+        "infer_memberships",
+        runtime.plan(rows.degrees, scratch_bytes=scratch_bytes),
+        (rows, null_model.arguments(1), held.arguments, model),
+        (found.arguments, unexplained, supports),
+    )
+    return (*found, unexplained) if supports is None else (*found, supports)
+
+
+def labelled_neighbors(
+    runtime: Runtime, rows: Csr, nodes: Array, wanted: Array, labels: Array
+) -> Array:
+    """For each of some nodes, how many of its neighbours have the wanted label."""
+    counts = runtime.xp.empty(len(nodes), "int32")
+    arguments = (rows, nodes, wanted, labels, counts)
+    runtime.launch("count_labelled_neighbors", runtime.teams(len(nodes)), arguments)
+    return counts
+
+
+def explained_weights(runtime: Runtime, rows: Csr, memberships: Csr, volumes: Array) -> Array:
+    explained = runtime.zeros(len(memberships.targets), "int64")
+    plan = runtime.plan_rows(rows.offsets)
+    runtime.launch("explain_edges", plan, rows, memberships, volumes, explained)
+    return explained
