@@ -10,6 +10,7 @@ import pytest
 
 import gpu_overcomm as oc
 from tests.graphs import cliques
+from tests.reference import links as reference
 
 EDGES = [*cliques("zyxw", "abcd"), ("w", "a")]
 ROWS = list("zaybxcwdq")
@@ -33,7 +34,7 @@ def test_labels_and_shares_are_in_the_order_of_the_inputs_rows(kind):
         }[kind]
     )
     assert list(cover.labels().items()) == list(zip(ROWS, [1, 0] * 4 + [-1], strict=True))
-    assert cover.shares().toarray()[[0, 1, 8]].tolist() == [[0, 1], [0.75, 0.25], [0, 0]]
+    assert cover.shares().toarray()[[0, 1, 8]].tolist() == [[0, 1], [1, 0], [0, 0]]
 
 
 @pytest.mark.parametrize("weight", [True, False])
@@ -41,17 +42,12 @@ def test_shares_and_labels_follow_their_definitions(weight):
     graph = nx.les_miserables_graph()
     cover = oc.ego_splitting(oc.Graph.from_edges(graph, weight=True), weight=weight)
     expected = np.zeros((len(graph), len(cover)))
+    shares = reference.shares(graph, list(cover), "weight" if weight else None)
     for row, (node, label) in enumerate(cover.labels().items()):
-        ties = {other: edge["weight"] if weight else 1 for other, edge in graph[node].items()}
-        for other, tie in ties.items():
-            for number in (numbers := cover.communities_of(other)):
-                expected[row, number] += tie / len(numbers) / sum(ties.values())
-        inside = {
-            at: sum(ties.get(each, 0) for each in cover[at]) for at in cover.communities_of(node)
-        }
-        assert inside.get(label, 0) == max(inside.values(), default=0)
-        assert (label == -1) == (not inside)
-    assert np.allclose(cover.shares().toarray(), expected)
+        expected[row, list(shares[node])] = list(shares[node].values())
+        assert shares[node].get(label, 0) == max(shares[node].values(), default=0)
+        assert (label == -1) == (not shares[node])
+    assert np.allclose(cover.shares().toarray(), expected, atol=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,9 @@ def labels_of(cover: CoverRecord) -> Frame:
     ids, sets = cover.on_host
     numbers, labels = csr.row_numbers(CpuRuntime(), sets), np.full(len(ids), NO_LABEL)
     columns = cover.columns_per(Per.MEMBERSHIP)
-    column = columns.get("share") or columns.get("strength")
+    # Nested communities divide a node's shares, and a tree's file cannot give those.
+    is_nested = "parent" in cover.columns_per(Per.COMMUNITY)
+    column = columns.get("share" if "share" in columns and not is_nested else "strength")
     strengths = np.zeros(len(numbers)) if column is None else to_host(column.values).round(6)
     ranked = np.lexsort((cover.names[numbers], -strengths, sets.targets))
     homes = ranked[csr.run_starts(CpuRuntime(), sets.targets[ranked])]

@@ -122,12 +122,12 @@ class ClusterEdges(BlockTies, Edges):
         unplaced = self.graph.mapped(_filtered, csr.emptied_but_for, shared).joined(1)
         return self._each(unplaced, "spread", labels)[0]
 
-    def inferred(self, held: Held, model: Any, wants_supports: bool) -> tuple[Array, ...]:
+    def inferred(self, held: Held, model: Any, least_excess: float | None) -> tuple[Array, ...]:
         cluster = self.graph.cluster
         question = (
             cluster.where,
             self._shared_null_model,
-            cluster.share((held, model, wants_supports)),
+            cluster.share((held, model, least_excess)),
         )
         answers = self.graph.ask(_inferred, "overlap", *question)
         return tuple(map(np.hstack, zip(*answers, strict=True)))

@@ -86,8 +86,8 @@ def draw(
         sizes = dict[tuple[str, str], float]()
         for at, number in enumerate(groups[node]):
             sizes[look(number)] = sizes.get(look(number), 0) + (shares[node][at] if shares else 1)
-        own = list(sizes) or [look(None)]
-        angles = 90 + 360 * np.cumsum([0, *sizes.values()]) / (sum(sizes.values()) or 1)
+        own, parts = list(sizes) or [look(None)], np.cumsum([0, *(sizes.values() or [1])])
+        angles = 90 + 360 * parts / parts[-1]
         pie = [Wedge(point, 1.35 * radius, *angles[i : i + 2]) for i in range(len(own))]
         slices += pie if len(own) > 1 else [Circle(point, radius)]
         colours += own

@@ -163,5 +163,5 @@ class Edges(ABC):
         """
 
     @abstractmethod
-    def inferred(self, held: Held, model: Any, wants_supports: bool) -> tuple[Array, ...]:
+    def inferred(self, held: Held, model: Any, least_excess: float | None) -> tuple[Array, ...]:
         """See `links.inferred`."""

@@ -8,9 +8,11 @@ from gpu_overcomm.primitives.components import joined_labels
 from gpu_overcomm.primitives.csr import UNIT, Csr
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.links import MOST_HELD, Held, explained_weights
+from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, max_by_label, sum_by_label
 from gpu_overcomm.runtime.base import Array
 
+_MERGING = 2 / 3  # the halves of a dense random graph are joined at about 0.7 of their density
 _ROUNDS = 6  # twice as many gain under 0.01 in NMI on planted overlap
 _FIRST_OVERLAP = 0.3  # further communities for each node, before there is an estimate
 
@@ -49,6 +51,8 @@ class LinkModel:
         if cover is None:  # the background is all that leaves the homes
             outward = leaving / xp.maximum(blocks.null_model.strengths, 1)
             self._unexplained = (outward[origins] * strengths).astype(xp.int64)
+            if natural:
+                self._merge(blocks.null_model, between, leaving)
             return
         self._unexplained = strengths - Borders.of(edges, cover).inside
         is_further = homes.labels[cover.targets] != csr.row_numbers(runtime, cover)
@@ -63,10 +67,8 @@ class LinkModel:
         for number in range(_ROUNDS):
             self._runtime.report("overlap", number, _ROUNDS)
             model = self._model(_FIRST_OVERLAP * (number == 0))
-            communities, counts, self._unexplained = self._edges.inferred(self.held, model, False)
+            communities, counts, self._unexplained = self._edges.inferred(self.held, model, None)
             self.held = Held(communities, counts)
-            if self._natural and number == _ROUNDS // 2:
-                self._merge()
 
     def memberships(self) -> tuple[Array, Array]:
         """The nodes and the communities, with the homes first."""
@@ -78,8 +80,10 @@ class LinkModel:
         return xp.concatenate([placed, nodes]), xp.concatenate([communities[0][placed], further])
 
     def supported(self, least: float) -> tuple[Array, Array]:
-        """The same for those that would explain this share of what a node's best one does."""
-        communities, _, supports = self._edges.inferred(self.held, self._model(0), True)
+        """The same for those that would explain this share of what a node's best one does, and to
+        which it has 3 times this share of the null model's weight: twice it, at 2/3.
+        """
+        communities, _, supports = self._edges.inferred(self.held, self._model(0), 3 * least)
         is_enough = (supports > 0) & (supports >= least * supports.max(axis=0))
         return self._runtime.xp.nonzero(is_enough)[1], communities[is_enough]
 
@@ -96,21 +100,28 @@ class LinkModel:
         )
         return (volumes, *rates), self._affinities, self._homes.n_groups
 
-    def _merge(self) -> None:
-        """Two communities merge if most nodes of each hold the other next."""
-        runtime, xp, (communities, counts) = self._runtime, self._runtime.xp, self.held
-        several = xp.flatnonzero(counts > 1)
-        keys = csr.pair_keys(runtime, communities[0][several], communities[1][several])
-        keys, n_nodes = xp.unique(keys, return_counts=True)
-        sizes = sum_by_label(runtime, communities[0], None, self._homes.n_groups)
-        keys, nexts = keys[2 * n_nodes > sizes[keys >> 32]], xp.full(len(sizes), -1, xp.int32)
-        nexts[keys >> 32] = csr.targets_of(keys)
-        if len(firsts := (keys >> 32)[nexts[nexts[keys >> 32]] == keys >> 32]) == 0:
-            return
-        pairs = (firsts.astype(xp.int32), nexts[firsts])
-        heirs = joined_labels(runtime, self._homes.n_groups, [pairs])
-        is_held = xp.arange(MOST_HELD)[:, None] < counts
-        communities[is_held] = heirs[communities[is_held]]
+    def _merge(self, null_model: NullModel, between: Csr, leaving: Array) -> None:
+        """Two communities are one if their homes are joined nearly as densely as each is inside."""
+        runtime, xp, homes = self._runtime, self._runtime.xp, self.held.communities[0]
+        firsts, seconds, own = (
+            csr.row_numbers(runtime, between),
+            between.targets,
+            xp.arange(len(leaving)),
+        )
+        inner = (null_model.strengths - leaving) / xp.maximum(
+            null_model.share_between(own, own), 1e-30
+        )
+        rates = (
+            between.weights
+            * 2.0**null_model.shift
+            / xp.maximum(null_model.share_between(firsts, seconds), 1e-30)
+        )
+        is_one = (rates >= _MERGING * xp.maximum(inner[firsts], inner[seconds])) & (
+            xp.maximum(firsts, seconds) < own[-1]
+        )
+        if runtime.count(is_one):
+            heirs = joined_labels(runtime, len(own), [(firsts[is_one], seconds[is_one])])
+            homes[:] = xp.where(homes == NO_GROUP, homes, heirs[homes])
 
     def _sums(self, values: Array | None, is_own: bool = False) -> Array:
         """For each community, over the nodes that began in it, or else in any of its part."""

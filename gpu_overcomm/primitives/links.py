@@ -30,23 +30,29 @@ class Held(NamedTuple):
 
 
 def inferred(
-    runtime: Runtime, rows: Csr, null_model: NullModel, held: Held, model: Any, wants_supports: bool
+    runtime: Runtime,
+    rows: Csr,
+    null_model: NullModel,
+    held: Held,
+    model: Any,
+    least_excess: float | None,
 ) -> tuple[Array, ...]:
     """One round. It gives the parts of `Inferred`, whose last axis is the nodes.
 
-    `model` is the kernel's `LinkRates` and `Affinities`, and the number of communities.
+    `model` is the kernel's `LinkRates` and `Affinities`, and the number of communities. With
+    `least_excess`, the last part is the supports.
     """
     xp, shape = runtime.xp, held.communities.shape
     found = Held(xp.empty(shape, xp.int32), xp.empty_like(held.counts))
     unexplained, supports = xp.empty(shape[1], xp.int64), None
-    if wants_supports:
+    if least_excess is not None:
         supports, found.communities[:] = xp.zeros(shape, xp.float32), NO_GROUP
     scratch_bytes = runtime.measure("measure_candidates", rows.n_rows, rows, model[-1])
     runtime.launch(
         "infer_memberships",
         runtime.plan(rows.degrees, scratch_bytes=scratch_bytes),
         (rows, null_model.arguments(1), held.arguments, model),
-        (found.arguments, unexplained, supports),
+        (found.arguments, unexplained, supports, least_excess or 0),
     )
     return (*found, unexplained) if supports is None else (*found, supports)
 

@@ -144,8 +144,8 @@ class LocalEdges(Edges):
     def spread(self, labels: Array) -> Array:
         return self._mover.spread(labels)
 
-    def inferred(self, held: Held, model: Any, wants_supports: bool) -> tuple[Array, ...]:
-        return inferred(self.runtime, self.rows, self.null_model, held, model, wants_supports)
+    def inferred(self, held: Held, model: Any, least_excess: float | None) -> tuple[Array, ...]:
+        return inferred(self.runtime, self.rows, self.null_model, held, model, least_excess)
 
     @cached_property
     def _mover(self) -> modularity.Mover:

@@ -50,6 +50,7 @@ struct Inferred {
   Held held;  // the ranks after a node's count have its other candidates, up to kNone
   Count* unexplained;
   Optional<float> supports;  // laid out as `held`: the weight that each candidate would explain
+  float least_excess;        // of its ties over the null model's, without which that counts as 0
 };
 
 struct Candidates {
@@ -211,7 +212,8 @@ KERNEL_FN void infer_memberships(Team team, Node u, Csr graph, NullModel null_mo
     if (team.lane() == 0) next.held.at(u, i) = posterior.communities[i];
     if (!next.supports) continue;
     // A tie that the background would give supports nothing.
-    const bool is_beyond = posterior.ties[i] * posterior.rates[i] > (1 - mu) * mu;
+    const bool is_beyond =
+        posterior.ties[i] * posterior.rates[i] > (1 - mu) * greater(mu, next.least_excess);
     const float support = float(team.sum(posterior.supports[i])) * is_beyond;
     if (team.lane() == 0) next.supports[i * held.n_nodes + u] = support;
   }

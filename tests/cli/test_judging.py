@@ -40,7 +40,7 @@ def test_describe_prints_the_top_rows_and_writes_all(files, tmp_path, suffix, re
 
 def test_bridges(files):
     assert run("bridges", *files).stdout.splitlines()[1].split() == [
-        *("N11", "1.95", "19", "#0", "58%,", "#1", "42%")
+        *("N11", "9.3", "1.95", "19", "#0", "58%,", "#1", "42%")
     ]
 
 

@@ -122,7 +122,7 @@ def test_strength_is_the_share_of_a_nodes_edges(preset, weight):
     graph = overlapping()
     cover = oc.ego_splitting(graph, preset=preset, weight=weight)
     assert len(cover) > 1
-    for node, number, strength in cover.to_frame().itertuples(index=False):
+    for node, number, strength, _ in cover.to_frame().itertuples(index=False):
         inside = graph.subgraph(cover[number]).degree(node, weight or None)
         assert strength == pytest.approx(inside / graph.degree(node, weight or None), abs=1e-3)
 

@@ -1,6 +1,7 @@
 """Kinds of graph on which one vote for one level goes wrong, and the notes that own up to doubt."""
 
 import pickle
+import re
 from itertools import combinations, pairwise
 
 import networkx as nx
@@ -106,14 +107,53 @@ def test_it_says_when_nothing_of_min_size_is_left(options):
     assert says(cover, "no connected part has 5 nodes")
 
 
+@pytest.mark.parametrize("count", [2, 7, 8, 40])
+def test_copies_of_a_graph_are_each_divided_as_it_is(count):
+    graph = nx.les_miserables_graph()
+    cover = oc.communities(nx.disjoint_union_all([graph] * count))
+    assert len(cover) / count == pytest.approx(len(oc.communities(graph)), abs=1)
+
+
+def test_separate_random_groups_stay_whole():
+    assert oc.communities(nx.planted_partition_graph(6, 60, 0.2, 0, seed=0)) == oc.Cover(
+        spans(0, 6, 60)
+    )
+
+
+def by_remedy(graph, note):
+    """The count that a note promises, and the one that its remedy gives."""
+    resolution, count = re.search(r"(?:resolution (\S+)|cores), with about (\S+)", note).groups()
+    found = (
+        oc.communities(graph, resolution=float(resolution))
+        if resolution
+        else oc.ego_splitting(graph)
+    )
+    return int(count.replace(",", "")), len(found)
+
+
 def test_a_runner_up_is_named_with_the_way_to_it():
     small = spans(0, 32, 8)
     regions = nx.planted_partition_graph(4, 64, 0.08, 0.002, seed=0)
     edges = [*regions.edges, *cliques(*small)]
     cover = oc.communities(edges)
     (note,) = (each for each in cover.notes if "runner-up" in each)
-    resolution = float(note.split("resolution ")[1].split(",")[0])
-    assert {len(cover), len(oc.communities(edges, resolution=resolution))} == {4, 32}
+    assert (len(cover), *by_remedy(edges, note)) == (4, 32, 32)
+
+
+def test_every_remedy_gives_the_count_that_it_promises():
+    graphs = [nx.powerlaw_cluster_graph(150, 2 + seed % 2, 0.9, seed=seed) for seed in range(15)]
+    graphs += [nx.disjoint_union(nx.les_miserables_graph(), each) for each in graphs]
+    graphs += [
+        oc.generators.lfr(300, 8, 20, minc=5, maxc=15, on=60, seed=seed)[0] for seed in range(5)
+    ]
+    counts = [
+        by_remedy(graph, note)
+        for graph in graphs
+        for note in oc.communities(graph).notes
+        if "runner-up" in note
+    ]
+    assert len(counts) >= 3
+    assert all(promised == given for promised, given in counts)
 
 
 @pytest.mark.parametrize("radius", [4, 10], ids=["touching", "apart"])

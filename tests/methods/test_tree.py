@@ -239,3 +239,56 @@ def test_confidence_shows_in_files_and_tables(tmp_path, suffix):
         rows["confidence"].tolist()
         == known[list(zip(rows["node"], rows["communities"], strict=True))].tolist()
     )
+
+
+def assert_updates_stay_local(graph, before, count):
+    """One edge's weight changes by an eighth, or the edge goes."""
+    old, edges = before.flattened(), list(graph.edges)
+    for number in np.random.default_rng(0).choice(len(edges), count):
+        (u, v), changed = edges[number], graph.copy()
+        changed[u][v]["weight"] *= 1.125
+        changed.remove_edges_from([(u, v)] * (number % 2))
+        after = oc.tree(changed, previous=before, weight=True)
+        assert_is_a_tree(after, changed)
+        near, new = {*graph[u], *graph[v]}, after.flattened()
+        now = dict(zip(new.names, new, strict=True))
+        is_stale = after.changes.dropna().groupby("after")["edges_changed"].any()
+        for name, members in zip(old.names, old, strict=True):
+            assert members & near or now[name] == members
+            if now.get(name) == members:
+                assert is_stale[name] == ({u, v} <= members)
+
+
+@pytest.mark.parametrize("name", ["two scales", "les miserables", "cores", "clustered", "apart"])
+@pytest.mark.parametrize("max_size", [None, 8])
+def test_only_communities_near_a_change_may_change(name, max_size):
+    graph = nx.Graph((u, v, {"weight": 1.0}) for u, v in GRAPHS[name].edges)
+    assert_updates_stay_local(graph, oc.tree(graph, max_size=max_size, weight=True), 4)
+
+
+@pytest.mark.parametrize("max_size", [None, 10])
+def test_updates_of_a_knowledge_graph_stay_local(data, max_size):
+    graph = nx.read_weighted_edgelist(data / "real/carol/edges.txt.gz")
+    assert_updates_stay_local(graph, oc.tree(graph, max_size=max_size, weight=True), 10)
+
+
+@pytest.mark.parametrize("suffix", ["pickle", "json", "parquet", "csv"])
+@pytest.mark.parametrize("method", [oc.communities, oc.tree])
+def test_a_file_keeps_the_greatest_size_and_tells_which_edges_changed(tmp_path, method, suffix):
+    graph = nx.ring_of_cliques(8, 6)
+    previous = method(graph, max_size=7)
+    if suffix != "pickle":
+        previous.write(previous := tmp_path / f"stored.{suffix}")
+    graph.remove_edge(2, 3)
+    graph.add_edges_from([(14, 26), (15, 39), *cliques(range(100, 112))])
+    after = method(graph, previous=previous)
+    finest = after[0] if method is oc.tree else after
+    assert finest.sizes.max() <= 7
+    stale = finest.changes.dropna().query("edges_changed")["after"]
+    assert stale.tolist() == [finest.labels()[2]]
+
+
+def test_a_table_that_has_lost_the_greatest_size_says_so(tmp_path):
+    oc.tree(LES_MISERABLES, max_size=6).write(path := tmp_path / "tree.csv")
+    pd.read_csv(path).drop(columns="lineage").to_csv(path, index=False)
+    assert "record no --max-size" in str(oc.tree(LES_MISERABLES, previous=path).best.notes)

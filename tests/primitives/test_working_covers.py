@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_overcomm.primitives import bags, ties
+from gpu_overcomm.primitives import append_buffers, ties
 from gpu_overcomm.primitives.csr import UNIT
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.refinement import Refiner
@@ -100,12 +100,12 @@ def test_edges_as_bits_select_as_equal_weights_do(degree):
     assert found == refined(rows._replace(weights=np.full_like(rows.targets, UNIT)), batch)
 
 
-def test_a_bag_that_overflows_loses_nothing(monkeypatch):
+def test_a_buffer_that_overflows_loses_nothing(monkeypatch):
     rows, batch = neighbourhoods(overlapping())
     expected = refined(rows, batch)
 
     def cramped(*arguments, **options):
-        return bags.collect(*arguments, **options | {"room": 1})
+        return append_buffers.collect(*arguments, **options | {"capacity": 1})
 
     monkeypatch.setattr(ties, "collect", cramped)
     assert refined(rows, batch) == expected

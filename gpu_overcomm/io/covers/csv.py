@@ -29,9 +29,9 @@ from gpu_overcomm.runtime.base import Frame
 from gpu_overcomm.wording import option, shown
 
 _ROLES = Wanted(roles=(MEMBER, GROUP))
-_MEASURES = dict.fromkeys(("strength", "share", "confidence"), Per.MEMBERSHIP) | {
-    "stability": Per.COMMUNITY
-}
+_MEASURES = dict.fromkeys(("strength", "share", "confidence"), Per.MEMBERSHIP) | dict.fromkeys(
+    ("parent", "level", "stability"), Per.COMMUNITY
+)
 _OWN_HEADER = re.compile(rb"node([,\t])community(?:\1|[\r\n])")
 
 
@@ -93,7 +93,7 @@ def read(file: Input, request: Request) -> CoverRecord:
     if header[table.places[1]] == "path":  # Infomap's, which begins with the top module
         labels = pc.replace_substring_regex(labels, r"^\(?(\d+).*", r"\1")
     is_ours = [name.casefold() for name in names] == ["node", "community"]
-    if is_ours and {"strength", "core", "name"} <= set(header):
+    if is_ours and {"strength", "name"} <= set(header) and {"core", "lineage"} & set(header):
         return _with_names(column, {name: rows.column(at, kept) for at, name in enumerate(header)})
     if (
         is_ours
@@ -110,7 +110,11 @@ def read(file: Input, request: Request) -> CoverRecord:
 
 def write(cover: CoverRecord, guard_formulas: bool) -> tuple[bytes, list[str]]:
     table = membership_table(cover)
-    if cover.lineage and _says_more(cover.lineage) and len(table):
+    if (
+        cover.lineage
+        and len(table)
+        and (_says_more(cover.lineage) or "parent" in table.column_names)
+    ):
         cell = pa.array([json.dumps(lineage.described(cover, briefly=True))])
         table = table.append_column(
             "lineage", pa.concat_arrays([cell, pa.nulls(len(table) - 1, cell.type)])
@@ -133,14 +137,20 @@ def _with_names(members: Frame, cells: dict[str, Any]) -> CoverRecord:
     numbers, names = text["community"].factorize()[0], pd.to_numeric(text["name"], errors="coerce")
     if (names.groupby(numbers).nunique(dropna=False) > 1).any():
         raise InputError("the rows of one community must have one `name`")
-    columns = {
-        name: (per, pd.to_numeric(text[name].str.replace(",", "."), errors="coerce"))
-        for name, per in _MEASURES.items()
-        if name in text
-    } | {
-        "core": (Per.MEMBERSHIP, text["core"].str.lower().isin(["true", "1"])),
-        "name": (Per.COMMUNITY, names.astype("int64") if (names % 1 == 0).all() else names),
-    }
+    columns = (
+        {
+            name: (per, pd.to_numeric(text[name].str.replace(",", "."), errors="coerce"))
+            for name, per in _MEASURES.items()
+            if name in text
+        }
+        | {
+            name: (Per.MEMBERSHIP, text[name].str.lower().isin(["true", "1"]))
+            for name in {"core"} & set(text)
+        }
+        | {
+            "name": (Per.COMMUNITY, names.astype("int64") if (names % 1 == 0).all() else names),
+        }
+    )
     written = text.get("lineage", text["name"][:0])
     written = written[~written.isin(["", "NA", "NaN", "nan", "null", "NULL"])]
     try:

@@ -45,6 +45,7 @@ class Texture(NamedTuple):
     excess: Array  # the triangles on some sampled edges, as a multiple of those that the null model expects
     closed: Array  # the share of those edges that lie in any
     is_even: Array  # whether it is like a graph of nearest neighbours
+    of_points: bool  # or is known to be one
 
 
 def texture(job: Job, parts: Parts) -> Texture:
@@ -78,4 +79,5 @@ def texture(job: Job, parts: Parts) -> Texture:
         found / np.maximum(expected, 1e-9),
         n_closed / np.maximum(n_sampled, 1),
         is_even | job.of_points,
+        job.of_points,
     )

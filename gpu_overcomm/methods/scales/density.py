@@ -5,7 +5,7 @@ from dataclasses import replace
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.methods.ego_splitting.outline import Settings, find_communities
 from gpu_overcomm.methods.ego_splitting.presets import PRESETS
-from gpu_overcomm.methods.scales import memberships, notes, overlap, tuning
+from gpu_overcomm.methods.scales import memberships, notes, overlap
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import UNIT, Csr
@@ -16,7 +16,9 @@ from gpu_overcomm.runtime.base import Array, Runtime
 def dense_groups(job: Job, scale: Scale) -> Found:
     """Ego-splitting whose penalty, alpha = d / (1 - d), breaks up what is sparser than d."""
     floor, own = scale.min_density or 0, _by_shares(job)
-    alpha = min(floor, tuning.NEARLY_ALL) / (1 - min(floor, tuning.NEARLY_ALL))
+    alpha = min(
+        floor / max(1 - floor, 0.5), 1
+    )  # a higher one would tear shared nodes from a clique
     preset = replace(PRESETS["paper"], local_alpha=alpha, global_alpha=alpha)
     found = find_communities(
         own.edges, Settings(preset, min_size=job.min_size, seed=job.seed % 2**64)

@@ -127,7 +127,7 @@ def on_division(n_large: int, n_parts: int, max_size: int) -> Notes:
 
 
 def on_no_tree(may_have_lost_size: bool) -> str:
-    lost = f", and their file records no {option('max_size')}, so give any that the tree had"
+    lost = f", and record no {option('max_size')}, so give any that they had"
     return "the earlier communities were no tree with levels" + lost * may_have_lost_size
 
 

@@ -6,7 +6,7 @@ least 1 - 2 overlap of the node's largest. Above it, another is added if it woul
 """
 
 from gpu_overcomm.data.lineage import USUAL_OVERLAP
-from gpu_overcomm.methods.scales import memberships
+from gpu_overcomm.methods.scales import memberships, tuning
 from gpu_overcomm.methods.scales.job import Communities, Job, edges_among
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
@@ -87,9 +87,7 @@ def of_cores(
 
 
 def _joined(job: Job, held: tuple[Array, Array], model: LinkModel) -> tuple[Array, ...]:
-    if job.overlap <= USUAL_OVERLAP:
-        return held
-    pairs = zip(held, model.supported(2 - 2 * job.overlap), strict=True)
+    pairs = zip(held, model.supported(tuning.TORN * 2 * min(1 - job.overlap, 0.5)), strict=True)
     return tuple(map(job.runtime.xp.concatenate, pairs))
 
 

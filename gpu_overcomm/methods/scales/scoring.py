@@ -113,18 +113,20 @@ def judged(table: Table, resolutions: Array, parts: Parts, texture: Texture) -> 
     scores = np.vstack([scores[:1], scores, scores[-1:]])
     scores = (scores[:-2] + 2 * scores[1:-1] + scores[2:]) / 4 * is_listed[:CORES]
 
-    best, highest = middles(table, scores.argmax(axis=0)), scores.max(axis=0)
-    scores[best, columns] = highest
+    best, highest = scores.argmax(axis=0), scores.max(axis=0)
+    scores[middle := middles(table, best), columns] = highest
     lead = advantage(table, best) * is_listed[CORES]
     lead *= cores_may_win(Table(*(each[:CORES] for each in table)), parts, texture)
     of_cores = lead * highest / np.maximum(lead * highest + 1 - highest, 1e-12)
-    chosen = np.where(lead > 1, CORES, best)
+    chosen = np.where(lead > 1, CORES, middle)
 
     is_noise = is_random(
         table.likelihood[chosen, columns], parts.n_arcs, table.entropy[chosen, columns]
     )
     # Heavy overlap has even degrees and loose borders too, but there the cores are far ahead.
-    is_cloud = texture.is_even & (table.persistence[best, columns] < tuning.FIRM)
+    is_wide = texture.of_points & (table.inside[best, columns] < tuning.NEARLY_ALL)
+    is_soft = table.persistence[best, columns] < np.where(is_wide, tuning.NEARLY_ALL, tuning.FIRM)
+    is_cloud = texture.is_even & is_soft
     is_cloud &= lead < tuning.FAR_AHEAD
     is_whole = (highest == 0) | ((is_noise | is_cloud) & ~parts.is_the_graph)
     stability = np.vstack([np.vstack([scores, of_cores]) * ~is_noise, is_whole])

@@ -13,7 +13,7 @@ SHARPNESS_POWER = 5  # brings their sharpness to the scale of a partition's pers
 
 # Divisions that mean nothing.
 LEAST_EVIDENCE = 0.75  # random graphs have up to 0.7, and nearly all real ones 1 or more
-FIRM = 0.75  # a persistence that cuts through a smooth cloud of points, or a tree, do not reach
+FIRM = 0.8  # a persistence that cuts through a smooth cloud of points, or a tree, do not reach
 FAR_AHEAD = 2  # an advantage that the cores never have in such a cloud
 NEARLY_ALL, HARDLY_ANY = 0.9, 0.03
 
@@ -29,6 +29,7 @@ DISTINCT = 1.5  # the ratio of two counts that are at different scales
 PAIRING_ROUNDS = 12
 LAST_RESORT = 1024  # a group that has reached min_size that way is this many times less close
 
+TORN = 2 / 3  # a node is also in a community that would explain this share of what its best does
 SCRAP = 10  # given a count, a component this many times below the mean size is not worth one
 CONFIDENCE_RUNS, N_FOLDS = 8, 10  # each run lacks one fold of the edges
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.methods.scales import dividing, memberships, notes
-from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier, is_of_a_tree
+from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
 from gpu_overcomm.methods.scales.following.naming import overlaps
 from gpu_overcomm.methods.scales.following.repair import are_open, repaired_around
 from gpu_overcomm.methods.scales.following.repair_groups import repaired_groups
@@ -38,8 +38,9 @@ def updated_tree(job: Job, best: Comparison, earlier: Tree | None) -> list[Found
     try:
         if earlier is None:
             refuse_strangers(best)
+            record = best.earlier.record
             raise CannotRepairError(
-                notes.on_no_tree(is_of_a_tree(best.earlier) and not job.max_size)
+                notes.on_no_tree(not (job.max_size or (record and record.lineage)))
             )
         found = repaired(job, best, None)
         if job.max_size != best.earlier.lineage.max_size:

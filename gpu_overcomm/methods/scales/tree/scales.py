@@ -10,7 +10,7 @@ from gpu_overcomm.runtime.base import Array
 
 
 def finer_and_coarser(searched: Search) -> tuple[list[Array], list[Array]]:
-    """A row for each part, at each step away from the chosen ones. The most persistent go first.
+    """A row for each part, at each step away from the chosen ones. The most stable go first.
 
     The main part decides how many steps there are, and any that has no more stays as it is.
     """
@@ -21,7 +21,7 @@ def finer_and_coarser(searched: Search) -> tuple[list[Array], list[Array]]:
     # Beside a very clear level, an arbitrary one that is made of it comes back fairly well too.
     is_worthy = table.persistence >= tuning.BESIDE_THE_BEST * table.persistence[own] ** 2
     is_worthy &= verdict.stability > tuning.LEAST_OF_THE_BEST * verdict.stability[own]
-    merits, kept = (table.persistence * is_worthy * (chosen != WHOLE))[:CORES], [chosen]
+    merits, kept = (verdict.stability * is_worthy * (chosen != WHOLE))[:CORES], [chosen]
     for _ in range(tuning.MOST_LEVELS - 1):
         merits *= (
             np.abs(scales[:CORES] - scales[kept[-1], columns])
