@@ -8,6 +8,9 @@ from .cover import Cover as Cover
 from .errors import DeviceError as DeviceError
 from .errors import InputError as InputError
 from .graph import Graph as Graph
+from .levels import Hierarchy as Hierarchy
+from .levels import Tree as Tree
+from .levels import read_hierarchy as read_hierarchy
 from .methods.certified.certificate import certify as certify
 from .methods.certified.dense import clique_communities as clique_communities
 from .methods.certified.dense import dense_communities as dense_communities
@@ -22,9 +25,6 @@ from .methods.leader_follower.method import fast_leader_follower as fast_leader_
 from .methods.leader_follower.method import leader_follower as leader_follower
 from .methods.partitions import connected_components as connected_components
 from .methods.partitions import label_propagation as label_propagation
-from .methods.scales.hierarchy import Hierarchy as Hierarchy
-from .methods.scales.hierarchy import Tree as Tree
-from .methods.scales.hierarchy import read_hierarchy as read_hierarchy
 from .methods.scales.method import communities as communities
 from .methods.scales.method import hierarchy as hierarchy
 from .methods.scales.method import tree as tree

@@ -76,10 +76,8 @@ class Communities(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Any, y: Any = None) -> Self:  # noqa: N803
         """Finds the communities of the rows of X. `y` is ignored."""
-        graph, seed = (
-            self._graph(validate_data(self, fetched(X), accept_sparse="csr")),
-            self.random_state,
-        )
+        graph = self._graph(validate_data(self, fetched(X), accept_sparse="csr"))
+        seed = self.random_state
         if not isinstance(seed, int | np.integer):
             seed = check_random_state(seed).randint(2**31)
         names = ("n_communities", "resolution", "min_size", "max_size", "device", "threads")

@@ -15,7 +15,9 @@ _SCORES = {
     "node_coverage": "nodes covered",
     "edge_coverage": "edges covered",
 }
-_WHO_IS_WHO = "- `communities` is the front door. `default`, `paper` and `thorough` are ego-splitting's presets."
+_WHO_IS_WHO = (
+    "- `communities` is the front door. `default`, `paper` and `thorough` are ego-splitting's."
+)
 
 
 def machine_line(machine: Result) -> str:

@@ -29,9 +29,8 @@ _MOVED = {
         ("PersonaGraph", "persona_graph"), "methods.ego_splitting.personas"
     ),
     "methods.refinement": {"refine": "methods.ego_splitting.refinement"},
-    "methods.scales.levels": dict.fromkeys(
-        ("Hierarchy", "read_hierarchy"), "methods.scales.hierarchy"
-    ),
+    "methods.scales.levels": dict.fromkeys(("Hierarchy", "read_hierarchy"), "levels"),
+    "methods.scales.hierarchy": dict.fromkeys(("Hierarchy", "Tree", "read_hierarchy"), "levels"),
 }
 # These are packages now, and each calls `formerly_in` for itself.
 _STILL_THERE = (

@@ -214,10 +214,8 @@ def _work_in_blocks(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 def _vote(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     edges = Electorate(runtime, graph.unweighted())
     # Each two rows of the graph serve as one member's ballots, cut off after a few choices.
-    xp, keys = (
-        runtime.xp,
-        csr.pair_keys(runtime, csr.row_numbers(runtime, groups), groups.targets // 2),
-    )
+    xp = runtime.xp
+    keys = csr.pair_keys(runtime, csr.row_numbers(runtime, groups), groups.targets // 2)
     halved = csr.from_keys(runtime, keys, groups.n_rows)
     before = (xp.arange(len(graph.targets)) - graph.offsets[csr.row_numbers(runtime, graph)]) // 3
     ballots = replace(edges, own=0, budget=lambda sizes: sizes * 500, before=before * 3000)

@@ -10,8 +10,8 @@ from gpu_overcomm.distributed.edges import ClusterEdges
 from gpu_overcomm.distributed.session import Place, Session, Spread, request_of, session_for
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers.writing import holds_levels
+from gpu_overcomm.levels import Hierarchy, Tree
 from gpu_overcomm.methods.scales.covers import completed_record, core_marks
-from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree
 from gpu_overcomm.methods.scales.job import Found, Job
 from gpu_overcomm.methods.scales.method import Options, asked_scale, finished_record, hierarchy_of
 from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at

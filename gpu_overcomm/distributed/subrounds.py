@@ -1,7 +1,7 @@
-"""Sub-rounds of moves on blocks, for label propagation and for modularity. See primitives/frontier.py.
+"""Moves on blocks, for label propagation and for modularity. See primitives/frontier.py.
 
-The client deals the sub-rounds. Each worker keeps a copy of the labels, which each sub-round's tasks bring up
-to date with the last sub-round's moves. A worker that has lost its copy says so, and is sent the labels.
+The client deals the sub-rounds. Each worker keeps a copy of the labels, which its tasks bring up to
+date with the last moves. A worker that has lost its copy says so, and is sent the labels.
 """
 
 import threading

@@ -15,7 +15,7 @@ _TRIES = 4  # for each faulty edge in a round, since a round costs a sort of all
 def wire_hubs_first(random: Random, nodes: Array, degrees: Array, groups: Array) -> Pairs:
     """As `wire`, for groups in which some nodes need a large share of the others.
 
-    NullModel would seldom give such a hub distinct partners, so the neediest of every group draws its
+    Chance would seldom give such a hub distinct partners, so the neediest of every group draws its
     own, in proportion to what they still need, until no group has a hub.
     """
     needs, lows, highs = degrees.copy(), [], []

@@ -11,8 +11,8 @@ from gpu_overcomm.data.cover import Per
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.groups import Communities, column_of, names_of, numbered_sets, record_of
 from gpu_overcomm.data.sides import Sides
+from gpu_overcomm.levels import Hierarchy, Tree
 from gpu_overcomm.methods.run import Run
-from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree
 from gpu_overcomm.metrics import enrichment
 from gpu_overcomm.metrics.survey import Survey, measuring, survey_of
 from gpu_overcomm.primitives import csr

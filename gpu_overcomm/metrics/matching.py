@@ -130,10 +130,8 @@ def matching_ratio(found: Communities, truth: Communities, least_match: float = 
     from scipy.sparse import csr_array, eye_array, hstack
     from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-    least_match, pair = (
-        checks.number_between("least_match", least_match, 0, 1),
-        Comparison(found, truth),
-    )
+    least_match = checks.number_between("least_match", least_match, 0, 1)
+    pair = Comparison(found, truth)
     if pair.trivial_score is not None:
         return pair.trivial_score
     rows, columns, shared = pair.overlaps

@@ -285,10 +285,8 @@ def _slices(
     """Each node's colours and shares. The communities that are not among `numbers` are grey."""
     record = record_of(cover)
     is_weighted = record is None or record.graph is None or record.uses_weights
-    shares, places = (
-        shares_in(graph.record, groups, is_weighted),
-        np.arange(len(groups.targets), dtype=np.int32),
-    )
+    shares = shares_in(graph.record, groups, is_weighted)
+    places = np.arange(len(groups.targets), dtype=np.int32)
     own = csr.transpose(_HOST, groups._replace(weights=places), graph.n_nodes, weighted=True)
     colours = np.full(groups.n_rows, N_LOOKS)
     colours[numbers] = np.arange(len(numbers))

@@ -8,7 +8,7 @@ from gpu_overcomm import checks
 from gpu_overcomm.data.groups import Communities
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.nodes.renaming import labels_of
-from gpu_overcomm.methods.scales.hierarchy import Hierarchy
+from gpu_overcomm.levels import Hierarchy
 from gpu_overcomm.metrics import enrichment
 from gpu_overcomm.metrics.survey import measuring, survey_of
 from gpu_overcomm.plot import maps

@@ -38,7 +38,7 @@ def collect(
     valued: bool = False,
     **options: Any,
 ) -> Appended:
-    """Runs a kernel whose last parameter is a `AppendBuffer`, and again if `capacity` proves too little."""
+    """Runs a kernel that ends in an `AppendBuffer`, and again if `capacity` proves too little."""
     while True:
         buffer = AppendBuffer.with_capacity(runtime, capacity, valued)
         runtime.launch(kernel, plan, *arguments, buffer, **options)

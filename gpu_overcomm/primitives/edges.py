@@ -26,7 +26,7 @@ RowFilter = Callable[..., Csr]
 class Edges(ABC):
     runtime: Runtime
     n_graphs: float = 1
-    """How many graphs lie side by side, or which share of a graph this is. The null model is of one."""
+    """How many graphs lie side by side. The null model is that of one."""
     arcs_at_once: int = 1 << 24
     """Copies of the graph may lie side by side up to this size, which takes about 500 MB."""
 

@@ -1,7 +1,7 @@
 """Rounds in which nodes move, with one answer on any schedule. See kernels/propagation/rounds.hpp.
 
-Each round deals the nodes into sub-rounds by hash. The nodes of a sub-round all choose, and then all move.
-A node is active, and is dealt again, if a neighbour has moved since it last chose.
+Each round deals the frontier into sub-rounds by hash. The nodes of one all choose, and then all
+move. A node is active, or in the frontier, if a neighbour has moved since it last chose.
 """
 
 from collections.abc import Iterator
@@ -42,7 +42,7 @@ class Frontier:
         self._runtime.repeat(Loop(steps, self.active, tolerated, most_rounds, stage))
 
     def rounds(self, most_rounds: int, tolerated: int = 0) -> Iterator[int]:
-        """Deals the same rounds one by one, for sub-rounds that are taken elsewhere. Gives each seed."""
+        """Deals the same rounds one by one, for moves that are made elsewhere. Gives each seed."""
         for _ in range(most_rounds):
             self.n_active = self._runtime.count(self.active)
             if self.n_active <= tolerated:

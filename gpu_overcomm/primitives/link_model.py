@@ -103,11 +103,8 @@ class LinkModel:
     def _merge(self, null_model: NullModel, between: Csr, leaving: Array) -> None:
         """Two communities are one if their homes are joined nearly as densely as each is inside."""
         runtime, xp, homes = self._runtime, self._runtime.xp, self.held.communities[0]
-        firsts, seconds, own = (
-            csr.row_numbers(runtime, between),
-            between.targets,
-            xp.arange(len(leaving)),
-        )
+        firsts, seconds = csr.row_numbers(runtime, between), between.targets
+        own = xp.arange(len(leaving))
         inner = (null_model.strengths - leaving) / xp.maximum(
             null_model.share_between(own, own), 1e-30
         )

@@ -33,12 +33,8 @@ class LocalEdges(Edges):
         n_graphs: float = 1,
         is_second: Array | None = None,
     ) -> None:
-        self.runtime, self.rows, self._null_model, self.n_graphs = (
-            runtime,
-            rows,
-            null_model,
-            n_graphs,
-        )
+        self.runtime, self.rows, self._null_model = runtime, rows, null_model
+        self.n_graphs = n_graphs
         self._is_second = is_second
 
     @classmethod

@@ -22,7 +22,7 @@ class Sweep(NamedTuple):
 
     @property
     def starts(self) -> Array:
-        """On the host: where each step's groups begin, if they are numbered on from step to step."""
+        """On the host: where each step's groups begin, if all are numbered in one run."""
         return (np.cumsum(self.counts) - self.counts).astype(np.int32)
 
     def end_to_end(self, runtime: Runtime) -> Partition:

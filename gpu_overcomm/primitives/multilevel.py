@@ -60,7 +60,7 @@ def _launch(
     start: Array | None,
     first: int,
 ) -> tuple[Array, Array]:
-    """`resolutions` has a row for each sweep. Step -1 makes the supernodes, if it is the `first`."""
+    """`resolutions` has a row for each sweep. A `first` step of -1 makes the supernodes."""
     xp, n_nodes, (n_sweeps, n_rows) = runtime.xp, rows.n_rows, resolutions.shape
     plan = runtime.large_teams(n_sweeps * (n_nodes > 0), len(rows.targets))
     n_lanes = max((each.lanes for batch in plan for each in batch.bins), default=1)

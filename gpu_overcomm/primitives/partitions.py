@@ -83,7 +83,7 @@ def membership_keys(runtime: Runtime, labels: Array) -> Array:
 
 
 def stretches(n_nodes: int, n_labels: int) -> tuple[int, int]:
-    """Each stretch of 2^shift nodes adds up its own sums. Gives the shift, and how many there are."""
+    """Each stretch of 2^shift nodes adds up its own sums. Gives the shift, and their number."""
     shift = max(_NODES_PER_SUM * int(n_labels), _FEWEST_NODES_PER_ROW, n_nodes // _MOST_ROWS)
     shift = min(shift.bit_length(), 31)
     return shift, (n_nodes >> shift) + 1

@@ -4,7 +4,7 @@ from gpu_overcomm.primitives.csr import UNIT, Csr
 from gpu_overcomm.primitives.frontier import Frontier
 from gpu_overcomm.runtime.base import Array, Plan, Runtime, Step
 
-# Nodes that move in the same sub-round can undo each other's gain. New sub-rounds each round end that with
+# Nodes that move in the same sub-round can undo each other's gain. A new deal ends that with
 # probability one, and this bound makes it certain.
 MOST_ROUNDS = 100
 STAGE = "label propagation"
@@ -14,10 +14,8 @@ def propagate_labels(runtime: Runtime, graph: Csr, alpha: float, seed: int) -> A
     """A label below `n_rows` for each node."""
     xp, plan, frontier = runtime.xp, _planned(runtime, graph), Frontier(runtime, graph.n_rows, seed)
     labels = xp.arange(graph.n_rows, dtype=xp.int32)
-    shared, choices = (
-        (graph, labels, xp.ones_like(labels), frontier.arguments),
-        xp.empty_like(labels),
-    )
+    shared = (graph, labels, xp.ones_like(labels), frontier.arguments)
+    choices = xp.empty_like(labels)
     rule = (round(alpha * UNIT), frontier.round_seed)
     choose = Step("choose_labels", plan, (shared, rule, choices), frontier.tags)
     move = Step("move_labels", plan, (shared, choices), frontier.tags)

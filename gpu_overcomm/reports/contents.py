@@ -15,7 +15,7 @@ import pandas as pd
 from gpu_overcomm.data.changes import account, changes_frame
 from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.data.sides import Sides
-from gpu_overcomm.methods.scales.hierarchy import Tree
+from gpu_overcomm.levels import Tree
 from gpu_overcomm.metrics import enrichment
 from gpu_overcomm.metrics.description import (
     confidences_of,

@@ -17,8 +17,8 @@ from gpu_overcomm.cover import Cover
 from gpu_overcomm.data.groups import Communities, sets_in
 from gpu_overcomm.io import outputs
 from gpu_overcomm.io.nodes.renaming import labels_of
+from gpu_overcomm.levels import Hierarchy, Tree
 from gpu_overcomm.methods.run import checked_seed
-from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree
 from gpu_overcomm.methods.scales.method import tree
 from gpu_overcomm.metrics import enrichment
 from gpu_overcomm.metrics.description import own_ids
@@ -115,10 +115,8 @@ def report(
     if path is not None:
         outputs.check_page(path, *[graph] * is_file)
     title = title or (Path(graph).name if is_file else "Communities")
-    graph, seed = (
-        as_graph(graph, weight=weight, device=devices.for_reading(device)),
-        checked_seed(seed),
-    )
+    graph = as_graph(graph, weight=weight, device=devices.for_reading(device))
+    seed = checked_seed(seed)
     values = None if by is None else enrichment.values_of(graph, by)
     weight = False if weight is False else None  # any column has been read
     found = cover_or_levels

@@ -1,6 +1,7 @@
 """Divides a GPU launch among teams of threads. See kernels/cuda/.
 
-A team is a thread, a warp or a block, and works on one item at a time. A degree bin is the teams that
+A team is a thread, a warp or a block, and works on one item at a time. A degree bin is the
+teams that
 share a run of like items, so one hub does not decide everyone's team size or scratch.
 """
 
@@ -82,7 +83,7 @@ def _merged(classes: Sequence[Sequence[int]], on_chip_bytes: int) -> list[tuple[
 def launches_within(
     bins: Sequence[DegreeBin], scratch_bytes: int
 ) -> Iterator[tuple[DegreeBin, ...]]:
-    """The degree bins in as few launches as there is scratch for. One team of any degree bin must fit."""
+    """The bins in as few launches as there is scratch for. One team of any bin must fit."""
     together: list[DegreeBin] = []
     for degree_bin in bins:
         if sum(each.off_chip_bytes for each in (*together, degree_bin)) > scratch_bytes:
@@ -93,7 +94,7 @@ def launches_within(
 
 
 def _thinned(bins: Sequence[DegreeBin], scratch_bytes: int) -> tuple[DegreeBin, ...]:
-    """Each degree bin keeps one team. They share the spare scratch equally, as far as they want it."""
+    """Each bin keeps one team. They share the spare scratch equally, as far as they want it."""
     spare = scratch_bytes - sum(degree_bin.off_chip_bytes for degree_bin in bins)
     wants = {
         place: (degree_bin.teams - 1) * degree_bin.off_chip_bytes

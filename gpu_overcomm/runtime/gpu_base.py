@@ -90,10 +90,8 @@ class GpuRuntime(Runtime):
         bins = bins_for(census, self._resident_lanes)
         room, batches, first = self._room_for(bins), [], 0
         for together in launches_within(bins, room):
-            count, teams = (
-                sum(degree_bin.items for degree_bin in together),
-                sum(degree_bin.teams for degree_bin in together),
-            )
+            count = sum(degree_bin.items for degree_bin in together)
+            teams = sum(degree_bin.teams for degree_bin in together)
             scratch = self._scratch if room else None
             batches.append(
                 Batch(count, teams, items[first : first + count], scratch, bins=together)
@@ -140,7 +138,7 @@ class GpuRuntime(Runtime):
         return items, census.tolist()
 
     def _room_for(self, bins: list[DegreeBin]) -> int:
-        """The bytes of scratch that the degree bins get. The buffer grows if it must, and if it can."""
+        """The bytes of scratch that the bins get. The buffer grows if it must, and if it can."""
 
         def room(most_teams: int) -> int:
             return sum(

@@ -1,4 +1,4 @@
-// How much a node's edges favour a community over chance, in the strict pass.
+// How much a node's edges favour a community over the null model, in the strict pass.
 //
 // Nothing here branches on a candidate, since no processor could predict it.
 #pragma once
@@ -65,7 +65,7 @@ struct Candidate {
   KERNEL_FN Word merit(Reach node, Progress progress) const {
     const float hits = open_tie + kExplainedWorth * (tie - open_tie);
     const float tries = progress.open + kExplainedWorth * (node.strength - progress.open);
-    const bool beats_chance = hits > tries * share;
+    const bool beats_null_model = hits > tries * share;
     const float evidence =
         (surprise(hits, tries * share) + surprise(tries - hits, tries * (1 - share))) /
         node.edge_weight;
@@ -73,14 +73,14 @@ struct Candidate {
     // reason to join a dense one, in which a member would have many.
     const float shortage = is_sparse * progress.shortage * open_tie / node.edge_weight;
 
-    // Where a clique is much of the graph, chance seems to explain any edges into it.
+    // Where a clique is much of the graph, the null model explains any edges into it.
     const bool is_in_clique = (is_complete != 0) & (2 * open_tie >= progress.open) &
                               (open_tie >= 2.5f * node.edge_weight);
     const bool is_sure = (progress.is_first & node.is_large_part(tie)) | (open_tie >= settled_tie);
-    const bool is_enough = (beats_chance & (is_sure | (evidence + shortage > cost))) |
+    const bool is_enough = (beats_null_model & (is_sure | (evidence + shortage > cost))) |
                            (is_sure & is_member()) | is_in_clique;
     // Positive floats sort as their bits do.
-    const int bits = greater(bits_of(evidence) * beats_chance, bits_of(kLeastEvidence));
+    const int bits = greater(bits_of(evidence) * beats_null_model, bits_of(kLeastEvidence));
     return pair_key(bits, ~set) * (is_enough & (open_tie > 0));
   }
 

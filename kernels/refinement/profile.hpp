@@ -1,4 +1,4 @@
-// What the clean-up knows of a community as a whole, and whether it is more than chance.
+// What the clean-up knows of a community as a whole, and whether it is significant.
 //
 // A node's tie to a set is the weight of its edges into it, and its strength that of all its edges.
 // NullModel is the configuration model: an edge ends in a set as often as the set's share of all
@@ -14,7 +14,7 @@ namespace overcomm {
 struct Totals {
   const int* degrees;
   Optional<const Count> strengths;  // each node's total weight, if the edges have weights
-  // Of the graph that chance is measured in. The nodes may be a part of it, or several copies.
+  // Of the graph that the null model is of. The nodes may be a part of it, or several copies.
   Count strength;
   Node n_nodes;
 
@@ -48,12 +48,12 @@ KERNEL_FN bool stands_out(Profile set, float size, float edge_weight, int n_loya
   const float inside = set.mean_tie * size;
   const float expected = expected_weight(set.volume, set.volume, float(totals.strength));
   if (set.density >= 0.5f && 3 * inside >= 2 * set.volume) return true;
-  // In a small graph, chance seems to explain a clique that shares a few nodes with a larger one.
+  // In a small graph, the null model explains a clique that shares a few nodes with a larger one.
   const bool is_large = 10 * set.volume >= float(totals.strength);
   if (is_large && set.density >= 0.75f && float(2 * n_loyal) >= size) return true;
   if (inside <= expected) return false;
   const float kept = (inside - expected) / (set.volume - expected);
-  // A large set's own edges make up much of what chance seems to give it, so it may keep less.
+  // A large set's own edges make up much of what the null model gives it, so it may keep less.
   if (kept >= (3 * inside >= 2 * set.volume ? 0.25f : 0.4f)) return true;
 
   const float n = float(totals.n_nodes);

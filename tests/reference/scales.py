@@ -1,4 +1,4 @@
-"""The overlap rule, the measures and the score of `communities`, as docs/communities.md has them."""
+"""The measures and the score of `communities`, as docs/communities.md has them."""
 
 from collections import Counter
 from math import log, sqrt, tanh

@@ -86,10 +86,8 @@ def read(file: Input, request: Request) -> CoverRecord:
         file.notes.append(
             f"nodes from column {shown(names[0])} and communities from {shown(names[1])}"
         )
-    labels, header = (
-        rows.column(table.places[1], kept),
-        [name.casefold() for name in table.dialect.names],
-    )
+    labels = rows.column(table.places[1], kept)
+    header = [name.casefold() for name in table.dialect.names]
     if header[table.places[1]] == "path":  # Infomap's, which begins with the top module
         labels = pc.replace_substring_regex(labels, r"^\(?(\d+).*", r"\1")
     is_ours = [name.casefold() for name in names] == ["node", "community"]

@@ -23,7 +23,7 @@ _SEARCH_ROUNDS = 8
 
 
 def clean_up(edges: Edges, join: float, communities: Csr) -> Csr:
-    """Grows the communities, lets each node select among them, and drops the chance ones.
+    """Grows the communities, lets each node select among them, and keeps the significant ones.
 
     Every community that it returns is connected.
     """
@@ -69,7 +69,7 @@ def contest(
 
 
 def joined_to(edges: Edges, totals: Totals, join: float, settled: Csr, communities: Csr) -> Csr:
-    """The `settled` ones, and those others that are beyond chance, connected and not nested."""
+    """The `settled` ones, and those others that are significant, connected and not nested."""
     standing = _connected(
         edges, totals, join, Refiner(edges, totals, join, communities).significant_sets()
     )

@@ -42,7 +42,7 @@ def cores(job: Job, parts: Parts, is_wanted: Array) -> Csr:
 class Texture(NamedTuple):
     """What each part is like from close by, on the host."""
 
-    excess: Array  # the triangles on some sampled edges, as a multiple of those that the null model expects
+    excess: Array  # the triangles on some sampled edges, as a multiple of the null model's
     closed: Array  # the share of those edges that lie in any
     is_even: Array  # whether it is like a graph of nearest neighbours
     of_points: bool  # or is known to be one

@@ -65,11 +65,8 @@ def _peeled(job: Job, groups: Csr, floor: float) -> Csr:
     while groups.n_rows:
         groups, _ = sets.sets_from_labels(runtime, edges.piece_labels(groups), groups.targets)
         groups = sets.sized(runtime, groups, max(job.min_size, 2), edges.n_nodes)
-        ties, numbers, sizes = (
-            edges.member_ties(groups),
-            csr.row_numbers(runtime, groups),
-            groups.degrees,
-        )
+        ties, numbers = edges.member_ties(groups), csr.row_numbers(runtime, groups)
+        sizes = groups.degrees
         is_dense = (
             sum_by_label(runtime, numbers, ties, len(sizes))
             >= floor * UNIT * sizes * (sizes - 1) - 1e-6

@@ -79,11 +79,8 @@ class Inside(NamedTuple):
 
     def children(self, found: Communities) -> Children:
         """The same in order, where each closed community is its own child."""
-        runtime, xp, (found, parents) = (
-            self.edges.runtime,
-            self.edges.runtime.xp,
-            self.in_graph(found),
-        )
+        runtime, xp = self.edges.runtime, self.edges.runtime.xp
+        (found, parents) = self.in_graph(found)
         both = self.whole.where(runtime, ~self.is_open).beside(runtime, found)
         closed = xp.flatnonzero(~self.is_open).astype(xp.int32)
         return Children.in_order(runtime, both, xp.concatenate([closed, parents]))

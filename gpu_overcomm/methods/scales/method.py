@@ -12,6 +12,7 @@ from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.devices.trials import GROUPING, NESTING
 from gpu_overcomm.errors import InputError
+from gpu_overcomm.levels import Hierarchy, Tree
 from gpu_overcomm.methods.run import Run, checked_seed, running
 from gpu_overcomm.methods.scales import notes
 from gpu_overcomm.methods.scales.confidence import recurrence
@@ -22,7 +23,6 @@ from gpu_overcomm.methods.scales.features import Blend, blended
 from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier, is_of_a_tree, opened
 from gpu_overcomm.methods.scales.following.naming import name_communities
 from gpu_overcomm.methods.scales.following.update import renamed, updated
-from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree
 from gpu_overcomm.methods.scales.job import Found, Job
 from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at
 from gpu_overcomm.methods.scales.stacking import all_levels
@@ -96,9 +96,9 @@ def communities(
         Gives the one level at this resolution of modularity, with no search. 1 is the usual one,
         and a higher one gives smaller communities.
     min_density
-        Gives small dense groups in place of a level, such as protein complexes, and leaves the other
-        nodes out. Each has at least this share of its pairs joined, with weights as shares of the
-        largest. 0.3 is usual.
+        Gives small dense groups in place of a level, such as protein complexes, and leaves the
+        other nodes out. Each has at least this share of its pairs joined, with weights as shares of
+        the largest. 0.3 is usual.
     overlap
         From 0 for a partition to 1 for every membership with any support. At 0.5 a node has its
         likeliest ones. Raising it only adds memberships, and does not change the scale.

@@ -1,8 +1,8 @@
 """`overlap`: which further communities a node is in.
 
-At 0.5 they are those that the link model finds likeliest. Below that, one stays if its share is at
-least 1 - 2 overlap of the node's largest. Above it, another is added if it would explain at least
-2 - 2 overlap of what the node's best does. The model itself does not depend on `overlap`.
+At 0.5 they are those that the link model finds likeliest, and any that would explain TORN times
+what the node's best does. Above 0.5 that bar falls evenly to 0. Below it, a membership stays if its
+share is at least 1 - 2 overlap of the node's largest. The model does not depend on `overlap`.
 """
 
 from gpu_overcomm.data.lineage import USUAL_OVERLAP
@@ -63,7 +63,7 @@ def of_groups(
 def of_cores(
     job: Job, cores: Csr, nodes: Array | None = None, must_place: bool = False, is_firm: bool = True
 ) -> Communities:
-    """The cores have chosen their members already, so the model fits them only if they are not firm.
+    """The cores have chosen their members already, so the model fits only those that are not firm.
 
     They then grow over the rest of the `nodes`, if the user or the other levels ask.
     """

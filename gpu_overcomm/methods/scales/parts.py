@@ -53,10 +53,8 @@ class Parts:
 
     def loose_groups(self, edges: Edges, coarsest: Partition) -> Array:
         """Whether each node's group at the coarsest level hangs on by very few edges."""
-        cuts, volumes = (
-            edges.summed(_cuts, coarsest),
-            edges.null_model.volumes(self.runtime, *coarsest),
-        )
+        cuts = edges.summed(_cuts, coarsest)
+        volumes = edges.null_model.volumes(self.runtime, *coarsest)
         return ((cuts > 0) & (cuts <= tuning.LOOSE_CUT * volumes))[coarsest.labels]
 
     def with_branches(self, edges: Edges, coarsest: Partition, in_branch: Array) -> Self:

@@ -147,11 +147,8 @@ def advantage(table: Table, best: Array) -> Array:
 
 def middles(table: Table, rows: Array) -> Array:
     """One partition may last for many rows. The middle one leaves most room for later changes."""
-    counts, inside, own = (
-        table.n_communities[:CORES],
-        table.inside[:CORES],
-        (rows, np.arange(len(rows))),
-    )
+    counts, inside = table.n_communities[:CORES], table.inside[:CORES]
+    own = (rows, np.arange(len(rows)))
     n_alike = ((counts == counts[own]) & (np.abs(inside - inside[own]) < 0.01)).cumsum(axis=0)
     return (2 * n_alike > n_alike[-1]).argmax(axis=0)
 
@@ -169,11 +166,8 @@ def stands_apart(table: Table, verdict: Verdict, shared: Array) -> Array:
 
 def runner_up(table: Table, verdict: Verdict, part: int) -> int | None:
     """The highest other peak of stability, if it is at another scale and not far lower."""
-    chosen, counts, scores = (
-        verdict.chosen[part],
-        table.n_communities[:, part],
-        verdict.stability[:, part],
-    )
+    chosen, counts = verdict.chosen[part], table.n_communities[:, part]
+    scores = verdict.stability[:, part]
     is_peak = np.append(
         scores[:CORES]
         >= np.maximum(np.append(0, scores[: CORES - 1]), np.append(scores[1:CORES], 0)),

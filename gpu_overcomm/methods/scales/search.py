@@ -42,10 +42,8 @@ class Search(NamedTuple):
 
     def agreed(self, picked: Array) -> Partition:
         """The nodes that are together in the picked partition, and in its two neighbours."""
-        runtime, (finer, own, coarser) = (
-            self.job.runtime,
-            (self.groups(picked, by) for by in (-1, 0, 1)),
-        )
+        runtime = self.job.runtime
+        finer, own, coarser = (self.groups(picked, shift) for shift in (-1, 0, 1))
         return intersection(runtime, intersection(runtime, finer, own), coarser)
 
     def resolutions(self, picked: Array) -> Array:

@@ -37,8 +37,6 @@ CONFIDENCE_RUNS, N_FOLDS = 8, 10  # each run lacks one fold of the edges
 # BESIDE_THE_BEST times the square of its persistence.
 MOST_LEVELS, LEAST_OF_THE_BEST, BESIDE_THE_BEST = 5, 0.25, 0.7
 SIZE_LEVELS_APART = 4  # in count, for the levels on the way down to max_size
-MORE_IN_A_COVER = 0.5  # from other levels, for each of the best level's
-PERSISTS, SURELY_PERSISTS = 0.5, 0.95  # the stability at which a community may be added, and is
 
 # Features. Their agreement is the share of the edges inside their groups, against that inside the
 # edges' own groups, both beyond the null model. At AGREEING they get half of the most weight.

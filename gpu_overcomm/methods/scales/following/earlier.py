@@ -12,7 +12,7 @@ from gpu_overcomm.data.cover import CoverRecord, Per, strength_column
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.groups import numbered_sets
 from gpu_overcomm.data.lineage import Lineage, digest_of, fingerprints_of, inner_fingerprints_of
-from gpu_overcomm.methods.scales.hierarchy import Hierarchy, Tree, read_levels_or_cover
+from gpu_overcomm.levels import Hierarchy, Tree, read_levels_or_cover
 from gpu_overcomm.methods.scales.notes import DOUBTS
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr

@@ -27,10 +27,8 @@ def repaired_around(job: Job, earlier: Communities, is_changed: Array, scale: Sc
     """Cores and groups are each repaired among the nodes that are nearest to them."""
     runtime, xp = job.runtime, job.runtime.xp
     runtime.report("repair", 0, None)
-    is_open, is_core = (
-        are_open(job, earlier.sets, is_changed),
-        xp.isnan(earlier.resolutions) | scale.equals_cores,
-    )
+    is_open = are_open(job, earlier.sets, is_changed)
+    is_core = xp.isnan(earlier.resolutions) | scale.equals_cores
     in_cores = xp.full(len(is_changed), scale.resolution is None or scale.equals_cores)
     if is_mixed := 0 < runtime.count(is_core) < len(is_core):
         homes = memberships.homes(job.edges, earlier.sets)
@@ -42,10 +40,8 @@ def repaired_around(job: Job, earlier: Communities, is_changed: Array, scale: Sc
     for repair, is_own, nodes in ((_cores, is_core, in_cores), (_groups, ~is_core, ~in_cores)):
         if runtime.count(is_changed & nodes) or runtime.count(is_open & is_own):
             edges = job.plain if scale.is_steadiest else job.edges
-            edges, own = (
-                edges_among(edges, nodes) if is_mixed else edges,
-                earlier.where(runtime, is_own),
-            )
+            edges = edges_among(edges, nodes) if is_mixed else edges
+            own = earlier.where(runtime, is_own)
             found = found.beside(
                 runtime, repair(job, edges, own, is_open[is_own], is_changed & nodes, scale)
             )

@@ -59,11 +59,8 @@ def updated(job: Job, comparison: Comparison, asked: Scale | None) -> Found:
 
 def repaired(job: Job, comparison: Comparison, asked: Scale | None) -> Found:
     edges, lineage = job.edges, comparison.earlier.lineage
-    remains, scale, resolutions = (
-        comparison.remains.on(edges.runtime),
-        lineage.scale,
-        lineage.resolutions,
-    )
+    remains, scale = comparison.remains.on(edges.runtime), lineage.scale
+    resolutions = lineage.resolutions
     is_changed = comparison.changed_nodes
     is_slight = is_changed is not None and 2 * is_changed.sum() < len(is_changed)
 
@@ -198,7 +195,7 @@ def _likely_changed(job: Job, comparison: Comparison, model: Found) -> Array:
 
 
 def _fit(edges: Edges, communities: Csr) -> float:
-    """How many of its members' edges a community holds, from 0 for the null model's to 1 for all."""
+    """Its members' edges that a community holds, from 0 for the null model's to 1 for all."""
     inside, total = int(edges.member_ties(communities).sum()), edges.null_model.volume
     volumes = to_host(edges.null_model.volumes_of_sets(edges.runtime, communities)).astype(float)
     expected = expected_share(volumes, volumes, total).sum() * total

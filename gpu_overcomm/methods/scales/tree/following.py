@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_overcomm.data.lineage import Scale
+from gpu_overcomm.levels import Tree
 from gpu_overcomm.methods.scales import dividing, memberships, notes
 from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
 from gpu_overcomm.methods.scales.following.naming import overlaps
@@ -19,7 +20,6 @@ from gpu_overcomm.methods.scales.following.update import (
     refuse_strangers,
     repaired,
 )
-from gpu_overcomm.methods.scales.hierarchy import Tree
 from gpu_overcomm.methods.scales.insides import Children, Inside
 from gpu_overcomm.methods.scales.job import Communities, Found, Job, edges_among
 from gpu_overcomm.methods.scales.stacking import FoundLevel
@@ -59,11 +59,8 @@ def updated_tree(job: Job, best: Comparison, earlier: Tree | None) -> list[Found
 
 class _Update:
     def __init__(self, job: Job, best: Comparison, earlier: Tree) -> None:
-        self._job, self._earlier, self._is_changed = (
-            job,
-            earlier,
-            job.runtime.array(best.changed_nodes),
-        )
+        self._job, self._earlier = job, earlier
+        self._is_changed = job.runtime.array(best.changed_nodes)
         levels = [replace(best, earlier=Earlier.of(cover)) for cover in earlier]
         self._scales = [each.earlier.lineage.scale or Scale(1.0) for each in levels]
         self._before = [
@@ -93,27 +90,19 @@ class _Update:
             if level + 1 < count:
                 found, parents = self._united(level + 1, own, guides[level + 1])
             kept = Found.at(own, scale, best.cores if level == at else None, *said)
-            parents, stabilities = (
-                to_host(parents).astype(np.int32),
-                self._stabilities(level, own.sets),
-            )
+            parents = to_host(parents).astype(np.int32)
+            stabilities = self._stabilities(level, own.sets)
             levels.append(FoundLevel(kept, record.measures, level == at, parents, stabilities))
         return levels
 
     def _inside(self, level: int, above: Communities) -> Communities:
         """A level's closed communities, and the open ones as repaired inside those `above`."""
-        job, runtime, before, is_open = (
-            self._job,
-            self._job.runtime,
-            self._before[level],
-            self._is_open[level],
-        )
+        job, runtime, before = self._job, self._job.runtime, self._before[level]
+        is_open = self._is_open[level]
         if not runtime.count(is_repaired := self._are_repaired(level + 1, above)):
             return before.where(runtime, ~is_open)
-        inside, usual = (
-            Inside.of(job.edges, above, is_repaired),
-            self._scales[level].resolution or 1.0,
-        )
+        inside = Inside.of(job.edges, above, is_repaired)
+        usual = self._scales[level].resolution or 1.0
         holders = _holders(before.sets, above.sets, self._heirs_of_parents(level, above)[:-1])
         places = inside.places_of(before.sets, runtime.array(holders))
         is_changed = self._is_changed[inside.nodes] | ~sets.in_any(

@@ -12,10 +12,10 @@ import numpy as np
 
 from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.data.lineage import Changes
+from gpu_overcomm.levels import Tree
 from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
 from gpu_overcomm.methods.scales.following.naming import Naming, name_communities
 from gpu_overcomm.methods.scales.following.update import renamed
-from gpu_overcomm.methods.scales.hierarchy import Tree
 from gpu_overcomm.methods.scales.job import Found
 from gpu_overcomm.methods.scales.stacking import FoundLevel
 from gpu_overcomm.primitives import csr, sets

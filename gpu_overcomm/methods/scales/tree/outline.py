@@ -99,7 +99,7 @@ def _named(searched: Search, picked: Array, communities: Communities) -> FoundLe
 
 
 def _measured(searched: Search, picked: Array, found: Found) -> FoundLevel:
-    """A community's stability is its mean best Jaccard index in the other sweep's nearest levels."""
+    """A community's stability is its mean best Jaccard index in the two levels beside its own."""
     job, top = searched.job, np.full(found.sets.n_rows, -1, np.int32)
     matches = (_matches(job, found.sets, searched.groups(picked, shift)) for shift in (-1, 1))
     stabilities = np.mean([to_host(each.jaccards) for each in matches], axis=0) / WHOLE_JACCARD

@@ -16,10 +16,13 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers.reading import levels_at
 from gpu_overcomm.io.covers.writing import holds_levels, write_levels
 from gpu_overcomm.io.inputs import Location, format_suffix
-from gpu_overcomm.methods.scales import tuning
 from gpu_overcomm.reading import read_cover
 from gpu_overcomm.runtime.base import Array, Frame, to_host
 from gpu_overcomm.wording import counted
+
+# `Tree.cover` adds this many communities for each of the best level's. One may be added at the
+# first stability, and is at the second.
+_MORE_IN_A_COVER, _PERSISTS, _SURELY_PERSISTS = 0.5, 0.5, 0.95
 
 
 class Hierarchy(Sequence[Cover]):
@@ -148,11 +151,11 @@ class Tree(Hierarchy):
         """
         frame = trees.communities_frame(self._levels)
         is_best, stability = frame["name"].isin(self.best.names), frame["stability"]
-        merits = (frame["size"] * stability**3).where(~is_best & (stability >= tuning.PERSISTS))
+        merits = (frame["size"] * stability**3).where(~is_best & (stability >= _PERSISTS))
         is_added = merits.rank(method="first", ascending=False) <= np.ceil(
-            tuning.MORE_IN_A_COVER * len(self.best)
+            _MORE_IN_A_COVER * len(self.best)
         )
-        chosen = frame[is_best | is_added | (stability >= tuning.SURELY_PERSISTS)]
+        chosen = frame[is_best | is_added | (stability >= _SURELY_PERSISTS)]
         return Cover.from_record(trees.flattened(self._levels, chosen))
 
     def flattened(self) -> Cover:
