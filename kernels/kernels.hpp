@@ -126,6 +126,8 @@
   TEAM(count_labelled_neighbors)      \
   TEAM(explain_edges)                 \
   TEAM(fingerprint_insides)           \
+  THREAD(measure_label_counters)      \
+  TEAM(match_groups)                  \
   TEAM(match_sets)                    \
   TEAM(link_memberships)              \
   THREAD(chop_components)             \

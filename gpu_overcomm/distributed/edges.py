@@ -23,6 +23,7 @@ from gpu_overcomm.primitives.insides import membership_graph
 from gpu_overcomm.primitives.links import Held
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.margins import Sweep
+from gpu_overcomm.primitives.modularity import THOROUGH, Effort
 from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered
 from gpu_overcomm.primitives.personas import Clustering, Clusters
@@ -89,11 +90,13 @@ class ClusterEdges(BlockTies, Edges):
     ) -> Clusters:
         return personas.persona_clusters(self.graph, self.degrees, local, overall, seed, min_size)
 
-    def moved(self, start: Array | None, resolution: float, seed: int) -> Partition:
+    def moved(
+        self, start: Array | None, resolution: float, seed: int, effort: Effort = THOROUGH
+    ) -> Partition:
         if len(self.graph.parts) == 1:
-            return Partition(*self._each(self.graph, "moved", start, resolution, seed)[0])
+            return Partition(*self._each(self.graph, "moved", start, resolution, seed, effort)[0])
         labels = modularity.moved_labels(
-            self.graph, self._shared_null_model, start, resolution, seed
+            self.graph, self._shared_null_model, start, resolution, seed, effort
         )
         return numbered(self.runtime, labels)
 

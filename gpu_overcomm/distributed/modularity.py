@@ -27,14 +27,19 @@ STAGE = "modularity"
 
 
 def moved_labels(
-    graph: Blocks, null_model: Future, start: Array | None, resolution: float, seed: int
+    graph: Blocks,
+    null_model: Future,
+    start: Array | None,
+    resolution: float,
+    seed: int,
+    effort: modularity.Effort,
 ) -> Array:
     labels = np.arange(graph.n_nodes, dtype=np.int32) if start is None else start.copy()
     frontier, cluster = Frontier(HOST, graph.n_nodes, seed), graph.cluster
     rule = cluster.submit(_Modularity, null_model, resolution)
     on_blocks = BlockRounds(graph, rule, frontier, labels, are_given=start is not None)
     with on_blocks.running():
-        for _ in frontier.rounds(*modularity.limits_of_moves(frontier)):
+        for _ in frontier.rounds(*effort.limits_of(frontier)):
             cluster.report(STAGE, graph.n_nodes - frontier.n_active, graph.n_nodes)
             for subround in range(N_SUBROUNDS):
                 on_blocks.take(subround, seed)

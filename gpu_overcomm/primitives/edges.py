@@ -13,6 +13,7 @@ from gpu_overcomm.primitives.append_buffers import Appended
 from gpu_overcomm.primitives.csr import Csr, emptied_but_for
 from gpu_overcomm.primitives.links import Held
 from gpu_overcomm.primitives.margins import Sweep
+from gpu_overcomm.primitives.modularity import THOROUGH, Effort
 from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import Partition
 from gpu_overcomm.primitives.personas import Clustering, Clusters
@@ -140,7 +141,9 @@ class Edges(ABC):
     # Modularity. These need positive weights.
 
     @abstractmethod
-    def moved(self, start: Array | None, resolution: float, seed: int) -> Partition:
+    def moved(
+        self, start: Array | None, resolution: float, seed: int, effort: Effort = THOROUGH
+    ) -> Partition:
         """Each node moves to the group that suits it best, from these labels or from alone."""
 
     @abstractmethod

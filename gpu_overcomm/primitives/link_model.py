@@ -14,6 +14,7 @@ from gpu_overcomm.runtime.base import Array
 
 _MERGING = 2 / 3  # the halves of a dense random graph are joined at about 0.7 of their density
 _ROUNDS = 6  # twice as many gain under 0.01 in NMI on planted overlap
+_SETTLED = 0.01  # it stops sooner once no more of the nodes change
 _FIRST_OVERLAP = 0.3  # further communities for each node, before there is an estimate
 
 
@@ -66,9 +67,12 @@ class LinkModel:
     def fit(self) -> None:
         for number in range(_ROUNDS):
             self._runtime.report("overlap", number, _ROUNDS)
-            model = self._model(_FIRST_OVERLAP * (number == 0))
-            communities, counts, self._unexplained = self._edges.inferred(self.held, model, None)
+            model, before = self._model(_FIRST_OVERLAP * (number == 0)), self.held
+            communities, counts, self._unexplained = self._edges.inferred(before, model, None)
             self.held = Held(communities, counts)
+            has_changed = (counts != before.counts) | (communities[0] != before.communities[0])
+            if number > 0 and self._runtime.count(has_changed) <= _SETTLED * len(counts):
+                return
 
     def memberships(self) -> tuple[Array, Array]:
         """The nodes and the communities, with the homes first."""
@@ -105,6 +109,7 @@ class LinkModel:
         runtime, xp, homes = self._runtime, self._runtime.xp, self.held.communities[0]
         firsts, seconds = csr.row_numbers(runtime, between), between.targets
         own = xp.arange(len(leaving))
+        assert between.weights is not None
         inner = (null_model.strengths - leaving) / xp.maximum(
             null_model.share_between(own, own), 1e-30
         )

@@ -120,10 +120,15 @@ class LocalEdges(Edges):
         return ties.selections(self.runtime, self.rows, sets, memberships, rules, active)
 
     def moved(
-        self, start: Array | None, resolution: float, seed: int, first: Array | None = None
+        self,
+        start: Array | None,
+        resolution: float,
+        seed: int,
+        effort: modularity.Effort = modularity.THOROUGH,
+        first: Array | None = None,
     ) -> Partition:
         """With the mask `first`, the other nodes stay unless a neighbour moves."""
-        return self._mover.moved(self.null_model, start, resolution, seed, first)
+        return self._mover.moved(self.null_model, start, resolution, seed, first, effort)
 
     def at_each_step(self, sweep: Sweep, parts: Partition) -> tuple[Array, Array]:
         return at_each_step(self.runtime, self.rows, self.null_model, sweep, parts)

@@ -8,25 +8,27 @@ from collections.abc import Iterator, Sequence
 from gpu_overcomm.primitives import csr, multilevel
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.margins import Sweep
-from gpu_overcomm.primitives.modularity import arcs_in_groups
+from gpu_overcomm.primitives.modularity import SWEEPING, THOROUGH, Effort, arcs_in_groups
 from gpu_overcomm.primitives.null_model import expected_share
 from gpu_overcomm.primitives.partitions import Partition, max_by_label, numbered
 from gpu_overcomm.runtime.base import Array, Runtime
 
 
-def optimised(edges: Edges, start: Array | None, resolution: float, seed: int) -> Partition:
+def optimised(
+    edges: Edges, start: Array | None, resolution: float, seed: int, effort: Effort = THOROUGH
+) -> Partition:
     """Nodes move between groups, then whole groups do, and nodes again on the way back down."""
     if _suits_a_team(edges):
         graph = (edges.runtime, edges.rows_at_hand(), edges.null_model)
-        if found := multilevel.steps(*graph, start, [resolution], seed - 1):
+        if found := multilevel.steps(*graph, start, [resolution], seed - 1, effort):
             return found[0]
-    groups = edges.moved(start, resolution, seed)
+    groups = edges.moved(start, resolution, seed, effort)
     if groups.n_groups == edges.n_nodes:
         return groups
-    merged = optimised(edges.contracted(groups), None, resolution, seed + 1)
+    merged = optimised(edges.contracted(groups), None, resolution, seed + 1, effort)
     if merged.n_groups == groups.n_groups:
         return groups
-    return edges.moved(merged.of(groups).labels, resolution, seed + 2)
+    return edges.moved(merged.of(groups).labels, resolution, seed + 2, effort)
 
 
 def sweeps(
@@ -67,7 +69,7 @@ def _weight_inside(runtime: Runtime, rows: csr.Csr, labels: Array) -> int:
 
 
 def _sweep(edges: Edges, resolutions: Sequence[float], seed: int) -> Sweep:
-    supernodes = edges.moved(None, 2 * resolutions[0], seed)
+    supernodes = edges.moved(None, 2 * resolutions[0], seed, SWEEPING)
     labels, counts = zip(*_steps(edges.contracted(supernodes), resolutions, seed), strict=True)
     return Sweep(supernodes, edges.runtime.xp.stack(labels), tuple(resolutions), counts)
 
@@ -79,10 +81,10 @@ def _steps(edges: Edges, resolutions: Sequence[float], seed: int) -> Iterator[Pa
         runtime.report("scales", step, len(resolutions))
         if start is finer and step != 1 and _suits_a_team(edges):
             graph = (runtime, edges.rows_at_hand(), edges.null_model)
-            if rest := multilevel.steps(*graph, start, resolutions, seed, step):
+            if rest := multilevel.steps(*graph, start, resolutions, seed, SWEEPING, step):
                 yield from (each.of(merged) for each in rest)
                 return
-        groups = optimised(edges, start, resolution, seed + 1 + 64 * step)
+        groups = optimised(edges, start, resolution, seed + 1 + 64 * step, SWEEPING)
         yield groups.of(merged)
         start = groups.labels
         if step == 0:

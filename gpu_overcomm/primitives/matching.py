@@ -38,6 +38,15 @@ def match_sets(
     return matches
 
 
+def match_groups(
+    runtime: Runtime, sets: Csr, labels: Array, sizes: Array, jaccards: Array, other_jaccards: Array
+) -> None:
+    """As `match_sets`, where each node is in one other set. It writes or raises the two indices."""
+    scratch_bytes = runtime.measure("measure_label_counters", sets.n_rows, sets, len(sizes))
+    plan = runtime.plan(sets.degrees, scratch_bytes=scratch_bytes, unit=8)
+    runtime.launch("match_groups", plan, sets, labels, sizes, jaccards, other_jaccards)
+
+
 def mean_jaccard(
     runtime: Runtime, sets: Csr, other_memberships: Csr, other_sizes: Array, least_size: int = 1
 ) -> float:

@@ -4,6 +4,8 @@ Modularity is the share of the edges that lie inside groups, less `resolution` t
 the null model expects there. A higher resolution gives smaller groups.
 """
 
+from typing import NamedTuple
+
 from gpu_overcomm.primitives import csr, set_passes
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.frontier import MOVING, N_SUBROUNDS, Frontier
@@ -15,14 +17,26 @@ from gpu_overcomm.primitives.partitions import (
 )
 from gpu_overcomm.runtime.base import Array, Loop, Plan, Runtime, Step
 
-_MOST_ROUNDS = 12
 _NODES_PER_TOLERATED = 200  # the last few moves cost a round each, and change next to nothing
-MOVE_LIMITS = (N_SUBROUNDS, _MOST_ROUNDS, _NODES_PER_TOLERATED)  # the kernels' `MoveLimits`
 
 
-def limits_of_moves(frontier: Frontier) -> tuple[int, int]:
-    """The most rounds, and the active nodes that are tolerated."""
-    return _MOST_ROUNDS, frontier.n_active // _NODES_PER_TOLERATED
+class Effort(NamedTuple):
+    """How hard Louvain's method tries."""
+
+    most_rounds: int = 12
+
+    @property
+    def limits(self) -> tuple[int, ...]:
+        """The kernels' `MoveLimits`."""
+        return N_SUBROUNDS, self.most_rounds, _NODES_PER_TOLERATED
+
+    def limits_of(self, frontier: Frontier) -> tuple[int, int]:
+        """The most rounds, and the active nodes that are tolerated."""
+        return self.most_rounds, frontier.n_active // _NODES_PER_TOLERATED
+
+
+THOROUGH = Effort()
+SWEEPING = Effort(4)  # since each step goes on from where the last one stopped
 
 
 def best_groups(
@@ -91,6 +105,7 @@ class Mover:
         resolution: float,
         seed: int,
         first: Array | None,
+        effort: Effort,
     ) -> Partition:
         runtime, xp, n_nodes = self.runtime, self.runtime.xp, self.n_nodes
         labels = xp.arange(n_nodes, dtype=xp.int32) if start is None else start.copy()
@@ -103,7 +118,7 @@ class Mover:
         rest = (n_nodes, seed % 2**64, choices)
         choose = Step("choose_groups", self._plan, (shared, rest), frontier.tags)
         move = Step("move_to_groups", self._plan, (shared, choices), frontier.tags)
-        frontier.take(choose, move, *limits_of_moves(frontier))
+        frontier.take(choose, move, *effort.limits_of(frontier))
         return numbered(runtime, labels)
 
     def spread(self, labels: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.margins import Sweep
-from gpu_overcomm.primitives.modularity import MOVE_LIMITS
+from gpu_overcomm.primitives.modularity import SWEEPING, Effort
 from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import Partition
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
@@ -27,7 +27,7 @@ def sweeps(
 ) -> list[Sweep] | None:
     """A whole sweep for each seed, over its own resolutions."""
     with_first = np.array([[2 * each[0], *each] for each in resolutions], float)
-    labels, counts = _launch(runtime, rows, null_model, with_first, seeds, None, -1)
+    labels, counts = _launch(runtime, rows, null_model, with_first, seeds, None, -1, SWEEPING)
     if counts.min() < 0:
         return None
     return [
@@ -43,11 +43,14 @@ def steps(
     start: Array | None,
     resolutions: Sequence[float],
     seed: int,
+    effort: Effort,
     first: int = 0,
 ) -> list[Partition] | None:
     """A sweep from the `first` step on, for a graph of supernodes that have just merged."""
     with_first = np.array([[0, *resolutions[first:]]], float)
-    (labels,), (counts,) = _launch(runtime, rows, null_model, with_first, [seed], start, first)
+    (labels,), (counts,) = _launch(
+        runtime, rows, null_model, with_first, [seed], start, first, effort
+    )
     return None if counts.min() < 0 else list(map(Partition, labels[1:], counts[1:].tolist()))
 
 
@@ -59,6 +62,7 @@ def _launch(
     seeds: Sequence[int],
     start: Array | None,
     first: int,
+    effort: Effort,
 ) -> tuple[Array, Array]:
     """`resolutions` has a row for each sweep. A `first` step of -1 makes the supernodes."""
     xp, n_nodes, (n_sweeps, n_rows) = runtime.xp, rows.n_rows, resolutions.shape
@@ -66,7 +70,7 @@ def _launch(
     n_lanes = max((each.lanes for batch in plan for each in batch.bins), default=1)
     (strengths, sides), own = null_model.for_kernels, null_model.resolutions
     nodes = (strengths, None if own is None else own.view("int64"), null_model.shift, sides)
-    graph = (rows, n_nodes, nodes, MOVE_LIMITS)
+    graph = (rows, n_nodes, nodes, effort.limits)
     n_bytes = int(runtime.measure("measure_multilevel", 1, graph, n_lanes)[0])
     numbers = np.array([seed % 2**64 for seed in seeds], np.uint64)
     labels = xp.empty((n_sweeps, n_rows, n_nodes), xp.int32)

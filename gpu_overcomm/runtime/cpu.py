@@ -81,7 +81,7 @@ class CpuRuntime(Runtime):
 
     def run_together(self, task: Callable[[Runtime, Any], Any], items: Sequence[Any]) -> list[Any]:
         """Each gets a share of the threads, which then wait less for each other and for Python."""
-        if self.threads < len(items) or self.memory_limit:
+        if not 1 < len(items) <= self.threads or self.memory_limit:
             return super().run_together(task, items)
         first, *others = (CpuRuntime(threads=self.threads // len(items)) for _ in items)
         first.report = self.report

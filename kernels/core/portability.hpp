@@ -15,6 +15,13 @@
 #define KEEP_LOOP
 #endif
 
+// A CPU's compiler makes vectors of the next loop only if it has not unrolled it first.
+#ifdef __CUDACC__
+#define VECTOR_LOOP
+#else
+#define VECTOR_LOOP _Pragma("GCC unroll 1")
+#endif
+
 namespace overcomm {
 
 using Node = int;         // a node, persona, label or set number
@@ -92,6 +99,9 @@ KERNEL_FN void shared_raise(T* cell, T value) {
 
 #else
 
+// Whether no other thread touches what this one's items do, so that an add needs no lock.
+inline thread_local bool is_alone = false;
+
 KERNEL_FN int count_bits(Word word) { return __builtin_popcountll(word); }
 KERNEL_FN int lowest_bit(Word word) { return __builtin_ctzll(word); }
 KERNEL_FN int highest_bit(Word word) { return 63 - __builtin_clzll(word); }
@@ -121,6 +131,7 @@ KERNEL_FN void shared_store(T* cell, T value) {
 }
 template <class T>
 KERNEL_FN T shared_add(T* cell, T value) {
+  if (is_alone) return (*cell += value) - value;
   return __atomic_fetch_add(cell, value, __ATOMIC_RELAXED);
 }
 template <class T>

@@ -78,4 +78,17 @@ struct LookAhead<choose_groups_kernel> {
   }
 };
 
+template <>
+struct LookAhead<choose_at_each_step_kernel> {
+  static constexpr int kStages = 2;
+  template <class... Ignored>
+  static KERNEL_FN void run(int stage, Node u, Csr graph, SweptGroups groups, Ignored...) {
+    for_first_neighbors(graph, u, [&](Node v) {
+      if (stage == 0) return prefetch(groups.supernodes + v);
+      prefetch(groups.labels + groups.supernodes[v] * groups.starts.size);
+      prefetch(groups.labels + (groups.supernodes[v] + 1) * groups.starts.size - 1);
+    });
+  }
+};
+
 }  // namespace overcomm

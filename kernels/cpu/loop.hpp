@@ -43,8 +43,10 @@ inline bool run_loop(const Loop& loop, const std::function<bool(Count)>& poll) {
     // The fewer of its items are wanted, the longer a chunk can be.
     const Count stretch = std::min(2 * loop.n_flags / n_set, kMostChunksInOne);
     for (const Step& step : loop.steps) {
+      Work alone = step.work;
+      alone.teams = 1;
       if (is_short)
-        step.run(step.work, step.arguments, 0, 0, step.work.count);
+        step.run(alone, step.arguments, 0, 0, step.work.count);
       else if (!run_on_threads(step.run, step.work, step.arguments, stretch * step.chunk,
                                poll_if_due))
         return false;

@@ -29,9 +29,12 @@ struct Entry {
 };
 
 template <class Kernel>
-constexpr bool kGainsFromAvx2 = std::is_same_v<Kernel, split_by_propagation_kernel> ||
-                                std::is_same_v<Kernel, choose_labels_kernel> ||
-                                std::is_same_v<Kernel, select_memberships_kernel>;
+constexpr bool kGainsFromAvx2 =
+    std::is_same_v<Kernel, split_by_propagation_kernel> ||
+    std::is_same_v<Kernel, choose_labels_kernel> || std::is_same_v<Kernel, choose_groups_kernel> ||
+    std::is_same_v<Kernel, sweep_resolutions_kernel> ||
+    std::is_same_v<Kernel, infer_memberships_kernel> ||
+    std::is_same_v<Kernel, select_memberships_kernel>;
 
 #define ENTRY(name, takes_team)                                  \
   {#name,                                                        \

@@ -63,6 +63,7 @@ KERNEL_FN void run_items(const Work& shared_work, const void* packed, Count team
   typename Kernel::Arguments arguments;
   std::memcpy(&arguments, packed, sizeof arguments);
   const ThreadTeam team{work.scratch_of(team_index)};
+  is_alone = work.teams == 1 || std::is_same_v<Kernel, sweep_resolutions_kernel>;
 
   constexpr int kStages = LookAhead<Kernel>::kStages;
   Node items[kMostListed];

@@ -20,6 +20,7 @@
 namespace overcomm {
 
 constexpr int kMostHeld = 8;
+constexpr float kHopeless = 0.125f;
 constexpr float kFineUnit = 1024;  // of logarithms and shares
 
 // `communities` has a row of `n_nodes` for each rank. A node holds the first `counts` of its own.
@@ -70,26 +71,29 @@ KERNEL_FN void measure_candidates(Node u, Csr graph, Node n_communities, Count* 
   scratch_bytes[u] = arena.used;
 }
 
-// What one lane's edges say of holding the first 1, 2, ... of a node's ranked candidates.
+// What one lane's edges say of holding the first 1, 2, ... of a node's ranked candidates. Its loops
+// have a fixed length and no branch, so that a CPU takes all the candidates in one vector.
 struct Posterior {
-  int size;
   Node communities[kMostHeld];
   float rates[kMostHeld], backgrounds[kMostHeld], ties[kMostHeld];
   Count likelihoods[kMostHeld], explained[kMostHeld], supports[kMostHeld];
 
   // For edges whose other end gives each candidate the rate `own`.
-  KERNEL_FN void add(Count weight, const float* own, float background, bool wants_supports) {
-    float sum = 0, by_tie = background;
-    for (int i = 0; i < size; ++i) {
-      sum += own[i];
-      if (sum == 0) continue;
-      const float odds = 1 + sum / (float(i + 1) * background);
-      likelihoods[i] += weight * int(logarithm(odds) * kFineUnit);
-      explained[i] += weight * int((1 - 1 / odds) * kFineUnit);
-      by_tie += own[i] * ties[i];
+  template <class Integer>
+  KERNEL_FN void add(Integer weight, const float* own, float background, bool wants_supports) {
+    float sums[kMostHeld], sum = 0;
+    for (int i = 0; i < kMostHeld; ++i) sums[i] = sum += own[i];
+    VECTOR_LOOP
+    for (int i = 0; i < kMostHeld; ++i) {
+      const float odds = 1 + sums[i] / (float(i + 1) * background);
+      likelihoods[i] += Count(weight) * Count(int(logarithm(odds) * kFineUnit));
+      explained[i] += Count(weight) * Count(int((1 - 1 / odds) * kFineUnit));
     }
-    for (int i = 0; wants_supports && i < size; ++i)
-      supports[i] += weight * int(own[i] * ties[i] / by_tie * kFineUnit);
+    if (!wants_supports) return;
+    for (int i = 0; i < kMostHeld; ++i) background += own[i] * ties[i];
+    VECTOR_LOOP
+    for (int i = 0; i < kMostHeld; ++i)
+      supports[i] += Count(weight) * Count(int(own[i] * ties[i] / background * kFineUnit));
   }
 };
 
@@ -143,12 +147,17 @@ KERNEL_FN void infer_memberships(Team team, Node u, Csr graph, NullModel null_mo
   }
   team.sync();
 
-  Posterior posterior;
+  Posterior posterior{};
+  for (Node& each : posterior.communities) each = kNone - 1;
   float priors[kMostHeld], rest = 1;
-  Count pure[kMostHeld];  // the weight to neighbours that hold nothing else
-  int& size = posterior.size = 0;
+  Count pure[kMostHeld] = {};  // the weight to neighbours that hold nothing else
+  int size = 0;
+  key = team.max(key);
+  // A candidate far behind the first cannot make up for the edges that it would take from it.
+  const float hopeless = next.supports ? lesser(next.least_excess / 12, kHopeless) : kHopeless;
+  const Word least_merit = Word(bits_of(float_of(int(key >> 32)) * hopeless));
   KEEP_LOOP
-  for (key = team.max(key); key >> 32 != 0 && size < kMostHeld; ++size) {
+  for (; key >> 32 > least_merit && size < kMostHeld; ++size) {
     const Node c = posterior.communities[size] = Node(key & 0x7fffffffu);
     const float share = share_of(c), tie = float_of(int(key >> 32)) / gain_of(share);
     // The node's own edges are left out, or they would count as a sign of themselves.
@@ -165,37 +174,40 @@ KERNEL_FN void infer_memberships(Team team, Node u, Csr graph, NullModel null_mo
     posterior.rates[size] = (1 - mu) / share;
     posterior.backgrounds[size] = mu * affinity;
     posterior.ties[size] = tie / strength;
-    posterior.likelihoods[size] = posterior.explained[size] = posterior.supports[size] =
-        pure[size] = 0;
     Word following = 0;
     for (int i = team.lane(); i < *candidates.size; i += team.size())
       following = greater(following, candidates.keys[i] < key ? candidates.keys[i] : 0);
     key = team.max(following);
   }
 
-  float own[kMostHeld];
   KEEP_LOOP
   for (Arc arc = first; arc < end; arc += team.size()) {
     const Node v = graph.target(arc), other_home = held.at(v, 0);
-    const int count = held.counts[v];
+    const int count = held.counts[v], weight = int(graph.weight(arc));
     if (count <= 1) {
-      for (int i = 0; i < size; ++i)
-        pure[i] += (posterior.communities[i] == other_home) * graph.weight(arc);
+      VECTOR_LOOP
+      for (int i = 0; i < kMostHeld; ++i)
+        pure[i] += posterior.communities[i] == other_home ? weight : 0;
       continue;
     }
-    float background = mu;
-    for (int i = 0; i < size; ++i) {
-      int n_found = 0;
-      for (int rank = 0; rank < count; ++rank)
-        n_found += held.at(v, rank) == posterior.communities[i];
-      own[i] = posterior.rates[i] * float(n_found) / float(count);
-      if (posterior.communities[i] == other_home) background = posterior.backgrounds[i];
+    float own[kMostHeld] = {}, background = mu;
+    const float part = 1 / float(count);
+    KEEP_LOOP
+    for (int rank = 0; rank < count; ++rank) {
+      const Node c = held.at(v, rank);
+      VECTOR_LOOP
+      for (int i = 0; i < kMostHeld; ++i)
+        own[i] += float(posterior.communities[i] == c) * posterior.rates[i] * part;
     }
-    posterior.add(graph.weight(arc), own, background, bool(next.supports));
+    for (int i = 0; i < kMostHeld; ++i)
+      background = greater(
+          background, float(posterior.communities[i] == other_home) * posterior.backgrounds[i]);
+    posterior.add(weight, own, background, bool(next.supports));
   }
   KEEP_LOOP
   for (int i = 0; i < size; ++i) {
-    for (int j = 0; j < size; ++j) own[j] = i == j ? posterior.rates[i] : 0;
+    float own[kMostHeld];
+    for (int j = 0; j < kMostHeld; ++j) own[j] = float(i == j) * posterior.rates[j];
     if (pure[i]) posterior.add(pure[i], own, posterior.backgrounds[i], bool(next.supports));
   }
 

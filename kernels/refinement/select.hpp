@@ -1,9 +1,9 @@
 // The strict pass: a node keeps the fewest communities that explain its edges.
 //
-// It takes the community that its edges favour most over the null model, sets those edges aside, and goes
-// on while the rest favour another by more than it costs to name one. So an edge counts once: a
-// community that only overlaps the node's own does not draw it in, and competing ones cannot both
-// live.
+// It takes the community that its edges favour most over the null model, sets those edges aside,
+// and goes on while the rest favour another by more than it costs to name one. So an edge counts
+// once: a community that only overlaps the node's own does not draw it in, and competing ones
+// cannot both live.
 #pragma once
 
 #include "core/append_buffer.hpp"

@@ -43,4 +43,38 @@ KERNEL_FN void match_sets(Team team, Node set, TwoSteps walk, const Count* other
   matches.shared[set] = int(partner >> 32);
 }
 
+KERNEL_FN void measure_label_counters(Node set, Csr sets, Node n_labels, Count* scratch_bytes) {
+  Arena arena;
+  const Counter counter(arena, n_labels, lesser(sets.degree(set), n_labels));
+  scratch_bytes[set] = arena.used;
+}
+
+// The two Jaccard indices alone, where the other cover is a label for each node. Members that
+// follow one another often share theirs, so each run of them is counted at once.
+template <class Team>
+KERNEL_FN void match_groups(Team team, Node set, Csr sets, const Node* labels,
+                            Sized<const Count> sizes, int* jaccards, int* other_jaccards) {
+  Arena arena{team.scratch};
+  Counter overlaps(arena, Node(sizes.size), lesser(sets.degree(set), Node(sizes.size)));
+  overlaps.open(team);
+  Node last = kNone;
+  int length = 0, best = 0;
+  for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size()) {
+    const Node label = labels[sets.target(place)];
+    if (label != last && length > 0) overlaps.add_once(team, last, length);
+    length = label == last ? length + 1 : 1;
+    last = label;
+  }
+  if (length > 0) overlaps.add_once(team, last, length);
+  team.sync();
+  for (int i = team.lane(); i < overlaps.size(); i += team.size()) {
+    const auto [other, shared] = overlaps.take(i);
+    const int jaccard = int(shared * kWholeJaccard / (sets.degree(set) + sizes[other] - shared));
+    shared_raise(&other_jaccards[other], jaccard);
+    best = greater(best, jaccard);
+  }
+  best = team.max(best);
+  if (team.lane() == 0) jaccards[set] = best;
+}
+
 }  // namespace overcomm

@@ -173,7 +173,7 @@ def test_a_team_can_take_over_a_sweep_at_any_size(monkeypatch, seed):
     steps, firsts, real, found = 2.0 ** np.arange(7, -4, -1), [], multilevel.steps, []
 
     def noted(*arguments):
-        firsts.extend(arguments[6:])
+        firsts.extend(arguments[7:])
         return real(*arguments)
 
     monkeypatch.setattr(multilevel, "steps", noted)

@@ -12,8 +12,8 @@ from gpu_overcomm.primitives import sets
 from gpu_overcomm.primitives.borders import Borders
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.margins import WHOLE_MARGIN, Sweep
-from gpu_overcomm.primitives.matching import WHOLE_JACCARD, match_sets
-from gpu_overcomm.primitives.partitions import Partition, max_by_label, sum_by_label
+from gpu_overcomm.primitives.matching import WHOLE_JACCARD, match_groups
+from gpu_overcomm.primitives.partitions import Partition, max_by_label
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
@@ -64,16 +64,19 @@ def of_partitions(job: Job, parts: Parts, sweeps: list[Sweep]) -> tuple[Partitio
     starts, rows = np.append(0, np.cumsum(counts)), np.repeat(np.arange(len(counts)), counts)
     labels = runtime.xp.empty((len(counts), edges.n_nodes), "int32")
     of_nodes, homes, volumes = np.empty((2, len(counts), len(parts))), 0 * rows, 0.0 * rows
-    for at, sweep in enumerate(sweeps):
-        runtime.report("measures", at, len(sweeps))
-        labels[at::2], of_nodes[:, at::2] = edges.at_each_step(
-            sweep, Partition(parts.labels, len(parts))
-        )
-        (groups, n_groups), is_own = sweep.end_to_end(runtime), rows % 2 == at
-        of_supernodes = runtime.xp.tile(parts.of_groups(sweep.supernodes), len(sweep.counts))
+
+    def measured(runtime: Runtime, at: int) -> None:
+        sweep, own, is_own = sweeps[at], edges.on(runtime), rows % 2 == at
+        choices, of_nodes[:, at::2] = own.at_each_step(sweep, Partition(parts.labels, len(parts)))
+        runtime.xp.add(choices, firsts[at::2], out=labels[at::2])
+        (groups, n_groups), n_steps = sweep.end_to_end(runtime), len(sweep.counts)
+        of_supernodes = runtime.xp.tile(parts.of_groups(sweep.supernodes), n_steps)
         homes[is_own] = to_host(max_by_label(runtime, groups, of_supernodes, n_groups))
-        volumes[is_own] = edges.null_model.inner_volumes(sweep.volumes(runtime, edges.null_model))
-    labels += runtime.array(starts[:-1, None].astype(np.int32))
+        volumes[is_own] = own.null_model.inner_volumes(sweep.volumes(runtime, own.null_model))
+
+    runtime.report("measures", 0, None)
+    firsts = runtime.array(starts[:-1, None].astype(np.int32))
+    runtime.run_together(measured, (0, 1))
     found = Partitions(labels, starts, resolutions)
     return found, Sums(parts, of_nodes, rows, homes, volumes, *_matched(runtime, found))
 
@@ -108,18 +111,28 @@ def _matched(runtime: Runtime, partitions: Partitions) -> tuple[Array, Array]:
     """
     labels, starts, _ = partitions
     n_rows, n_groups = len(labels), int(starts[-1])
-    sizes = sum_by_label(runtime, labels.ravel(), None, n_groups)
-    jaccards = runtime.zeros((2, 2, n_groups), "int32")
-    at_once = max(runtime.labels_at_once // max(labels.shape[1], 1), 1)
-    for first in range(0, n_rows, at_once):
-        end, start = min(first + at_once, n_rows), int(starts[first])
-        batch = Partition(labels[first:end].ravel() - start, int(starts[end]) - start)
-        members = batch.unsorted_groups(runtime)
-        for lag, (later, earlier) in zip((1, 3), jaccards, strict=True):
-            count = max(int(starts[min(end, n_rows - lag)]) - start, 0)
-            others = Partition(labels[first + lag : end + lag].ravel(), n_groups)
-            own = members._replace(offsets=members.offsets[: count + 1])
-            matches = match_sets(runtime, own, others.memberships(runtime), sizes, True)
-            later[start : start + count] = matches.jaccards
-            earlier += matches.other_jaccards
+    sizes, jaccards = runtime.xp.empty(n_groups, "int64"), runtime.zeros((2, 2, n_groups), "int32")
+    at_once = min(max(runtime.labels_at_once // max(labels.shape[1], 1), 1), n_rows)
+    spans = [(first, min(first + at_once, n_rows)) for first in range(0, n_rows, at_once)]
+
+    def counted(runtime: Runtime, own: list[tuple[int, int]]) -> None:
+        for first, end in own:
+            sizes[starts[first] : starts[end]] = rows_of(first, end).sizes(runtime)
+
+    def matched(runtime: Runtime, own: list[tuple[int, int]]) -> None:
+        for first, end in own:
+            members = rows_of(first, end).unsorted_groups(runtime)
+            for lag, (later, earlier) in zip((1, 3), jaccards, strict=True):
+                start, count = starts[first], max(starts[min(end, n_rows - lag)] - starts[first], 0)
+                others = labels[first + lag : end + lag].ravel()
+                kept = members._replace(offsets=members.offsets[: count + 1])
+                match_groups(runtime, kept, others, sizes, later[start:], earlier)
+
+    def rows_of(first: int, end: int) -> Partition:
+        return Partition(
+            labels[first:end].ravel() - int(starts[first]), int(starts[end] - starts[first])
+        )
+
+    for task in (counted, matched):
+        runtime.run_together(task, [spans[::2], spans[1::2]][: len(spans)])
     return to_host(sizes), to_host(jaccards).reshape(4, n_groups) / WHOLE_JACCARD

@@ -78,7 +78,7 @@ class Parts:
         n = self.sizes
         tops = np.minimum(
             np.maximum(n / tuning.NODES_PER_TOP, 3),
-            np.maximum(n**2 / (4 * self.n_arcs), tuning.USUAL_TOP),
+            np.maximum(n**2 / (tuning.DEGREES_PER_TOP * self.n_arcs), tuning.USUAL_TOP),
         )
         return 2 ** np.floor(np.log2(tops)) * (np.arange(len(self)) != TINY)
 

@@ -1,8 +1,8 @@
 """The constants that shape the answer of `communities`, each with what it is for."""
 
-# The sweeps run from min(max(n / NODES_PER_TOP, 3), max(USUAL_TOP, n^2 / (4 arcs))) to the lowest.
-# There a group has a dozen nodes, or a few for each edge of a node.
-NODES_PER_TOP, USUAL_TOP, LOWEST_RESOLUTION = 12, 16, 1 / 16
+# With n nodes of mean degree d, the sweeps run down from the power of 2 at or below
+# min(max(n / NODES_PER_TOP, 3), max(n / (DEGREES_PER_TOP d), USUAL_TOP)).
+NODES_PER_TOP, DEGREES_PER_TOP, USUAL_TOP, LOWEST_RESOLUTION = 12, 16, 16, 1 / 16
 WHOLE_RESOLUTION = 1e-6  # the lowest that a user may give, which leaves components whole
 LOOSE_CUT = 0.01  # a branch has no more than this share of its weight leading out
 

@@ -38,12 +38,12 @@ def repaired_groups(
     resolutions = xp.concatenate([before.resolutions, xp.full(1, usual)])[plain.spread(homes)]
     edges = LocalEdges.of(edges_among(plain, is_free).at_resolution(resolutions))
 
-    groups = edges.moved(start.labels, 1, job.seed, is_changed)
+    groups = edges.moved(start.labels, 1, job.seed, first=is_changed)
     is_active = is_changed | _have_moved(runtime, homes, earlier.n_rows, groups)[0]
     groups = _split(edges, groups, is_active & is_free, 1 / tuning.REPAIR_MARGIN, job.seed)
     groups = _merged(edges, groups, is_active, tuning.REPAIR_MARGIN, job.seed)
     is_active |= _have_moved(runtime, homes, earlier.n_rows, groups)[0]
-    groups = edges.moved(groups.labels, 1, job.seed + 1, is_active)
+    groups = edges.moved(groups.labels, 1, job.seed + 1, first=is_active)
     groups = memberships.large_groups(edges, groups, job.min_size, is_free)
 
     # A node with the same edges, whose neighbours have stayed, keeps all its communities.
@@ -98,7 +98,7 @@ def _merged(
     coarse = edges.contracted(groups)
     while True:
         merged = coarse.moved(
-            None, resolution, seed, _with_active(edges.runtime, groups, is_active)
+            None, resolution, seed, first=_with_active(edges.runtime, groups, is_active)
         )
         if merged.n_groups == groups.n_groups:
             return groups
