@@ -5,7 +5,8 @@
 The tables `labelled` and `wider` score the real graphs that each folder's `index.tsv` lists, over
 five seeds. `steady` renumbers the nodes of both sets five times, and compares the answers.
 `planted` scores the graphs under `lfr/` and `real/`, where numbered folders are draws of one family
-and are averaged. A graph is a folder with `edges.txt.gz` and `truth.txt.gz`.
+and are averaged. `overlap` scores those under `overlap/`, and four Facebook egos at several
+settings. `proteins` scores complexes. A graph is a folder with `edges.txt.gz` and `truth.txt.gz`.
 """
 
 import os
@@ -25,9 +26,26 @@ from gpu_overcomm.bench import peers
 from gpu_overcomm.methods.ego_splitting.presets import PRESETS
 
 SEEDS = range(5)
-TABLES = ["labelled", "wider", "steady", "planted"]
-LABELLED = ["communities", "given-count", "best-level", "default", "leiden", "infomap", "lfm"]
+TABLES = ["labelled", "wider", "steady", "planted", "overlap", "proteins"]
+LABELLED = [
+    "communities",
+    "disjoint",
+    "given-count",
+    "best-level",
+    "default",
+    "leiden",
+    "infomap",
+    "lfm",
+]
 PLANTED = ["lfm", "codeseg", "paper", "default", "thorough", "communities"]
+
+EGOS = ["facebook-348", "facebook-414", "facebook-686", "facebook-1912"]
+PROTEINS = {
+    "human-string": False,
+    "yeast-biogrid": False,
+    "yeast-collins": True,
+    "yeast-gavin": True,
+}
 
 
 def load(folder: Path, weight: bool = False) -> tuple[oc.Graph, oc.Cover]:
@@ -50,6 +68,10 @@ def find(name: str, graph: oc.Graph, truth: oc.Cover, seed: int = 0) -> oc.Cover
         return oc.ego_splitting(graph, preset=name, min_size=3, **options)
     if name == "communities":
         return oc.communities(graph, **options)
+    if name == "disjoint":
+        return oc.communities(graph, overlap=0, **options)
+    if name == "dense":
+        return oc.communities(graph, min_density=0.3, **options)
     if name == "given-count":
         return oc.communities(graph, n_communities=len(truth), **options)
     if name == "best-level":
@@ -144,6 +166,43 @@ def planted(data: Path, names: list[str]) -> None:
         print_row(family, *(f"{value:.3f}" for value in means))
 
 
+def overlap(data: Path, names: list[str]) -> None:
+    print_header("NMI, memberships a node", "truth", *names)
+    for edges in sorted(data.glob("overlap/*/edges.txt.gz")):
+        graph, truth = load(edges.parent)
+        cells = [f"{truth.sizes.sum() / graph.n_nodes:.2f}"]
+        for name in names:
+            covers = [find(name, graph, truth, seed) for seed in SEEDS]
+            n_held = mean(cover.sizes.sum() / graph.n_nodes for cover in covers)
+            cells.append(f"{mean(nmi(cover, graph, truth) for cover in covers):.3f}, {n_held:.2f}")
+        print_row(edges.parent.name, *cells)
+    egos = [load(data / "labelled" / name) for name in EGOS]
+    print_header("overlap", "NMI on four egos, given the count")
+    for setting in (0, 0.5, 0.75, 0.85, 1):
+        found = [
+            nmi(oc.communities(g, n_communities=len(truth), overlap=setting, seed=seed), g, truth)
+            for g, truth in egos
+            for seed in SEEDS
+        ]
+        print_row(str(setting), f"{mean(found):.3f}")
+
+
+def proteins(data: Path, names: list[str]) -> None:
+    cases = [load(data / "labelled" / name, weight) for name, weight in PROTEINS.items()]
+    print_header("matching ratio", *PROTEINS, "mean")
+    for name in names:
+        ratios = [
+            mean(
+                oc.metrics.matching_ratio(
+                    at_least(3, find(name, g, truth, seed)), at_least(3, truth)
+                )
+                for seed in SEEDS
+            )
+            for g, truth in cases
+        ]
+        print_row(name, *(f"{each:.3f}" for each in (*ratios, mean(ratios))))
+
+
 if __name__ == "__main__":
     folder, words = Path(os.environ["GPU_OVERCOMM_DATA"]), sys.argv[1:]
     tables = [word for word in words if word in TABLES] or TABLES
@@ -153,5 +212,9 @@ if __name__ == "__main__":
             steady(folder)
         elif table == "planted":
             planted(folder, chosen or PLANTED)
+        elif table == "overlap":
+            overlap(folder, chosen or ["communities", "leiden", "lfm"])
+        elif table == "proteins":
+            proteins(folder, chosen or ["dense", "communities", "leiden", "lfm"])
         else:
             labelled(folder / table, chosen or LABELLED)

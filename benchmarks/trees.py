@@ -12,12 +12,11 @@ from pathlib import Path
 from statistics import mean, median
 
 import numpy as np
-from accuracy import SEEDS, listed, load, nmi, print_header, print_row, renumbered_answer
+from accuracy import EGOS, SEEDS, listed, load, nmi, print_header, print_row, renumbered_answer
 from scipy.stats import mannwhitneyu
 
 import gpu_overcomm as oc
 
-EGOS = ["facebook-348", "facebook-414", "facebook-686", "facebook-1912"]
 TIMED = [
     "labelled/cora",
     "labelled/facebook",
@@ -28,7 +27,7 @@ TIMED = [
 ]
 
 
-def foretelling(graph: oc.Graph) -> float | None:
+def confidence_auc(graph: oc.Graph) -> float | None:
     """The AUC with which low confidence tells the memberships that a renumbering loses."""
     cover, is_gone = oc.communities(graph, confidence=True), []
     frame = cover.to_frame()
@@ -63,7 +62,7 @@ def accuracy(data: Path) -> None:
         figures = (
             mean(len(tree) for tree, _ in trees),
             mean(max(nmi(level, *case) for level in tree) for tree, case in trees),
-            mean(filter(None, (foretelling(graph) for graph, _ in cases))),
+            mean(filter(None, (confidence_auc(graph) for graph, _ in cases))),
             mean(lasting_names(graph) for graph, _ in cases),
         )
         print_row(folder, *(f"{each:.3f}" for each in figures))
