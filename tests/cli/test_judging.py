@@ -74,5 +74,5 @@ def test_report_takes_a_cover_or_levels_or_neither(files, tmp_path):
     for given, has_slider in ([cover], False), ([tmp_path / "levels.json"], True), ([], True):
         done = run("report", graph, *given, "-o", page)
         assert done.returncode == 0, done.stderr
-        assert ('"ladder":null' not in page.read_text()) == has_slider
+        assert ('"scales":null' not in page.read_text()) == has_slider
     assert "an .html file" in run("report", graph, "-o", cover).stderr

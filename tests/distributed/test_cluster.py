@@ -140,7 +140,9 @@ def test_tree_size_and_confidence(client, edges, monkeypatch):
     )
     assert len(expected) > 1
     pd.testing.assert_frame_equal(found.to_frame(), expected.to_frame())
-    assert_same(found.cover(), expected.cover())
+    # Shares across levels need the graph, which the client does not have.
+    across = expected.cover().to_frame().drop(columns="share")
+    pd.testing.assert_frame_equal(found.cover().to_frame(), across)
     options = {"resolution": 1, "confidence": True}
     assert_same(
         oc.distributed.communities(edges, client, partitions=3, **options),

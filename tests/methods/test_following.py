@@ -89,7 +89,7 @@ def test_a_split_is_seen_where_modularity_would_keep_the_parts_together():
 @pytest.mark.parametrize("event", ["merged", "split"])
 def test_sparse_communities_with_no_cores_merge_and_split(event):
     def graph(blocks):  # any two pairs of nodes keep their random numbers
-        chance = np.where(blocks[:, None] == blocks, 0.06, 0.002)
+        chance = np.where(blocks[:, None] == blocks, 0.05, 0.002)
         return np.argwhere(np.triu(np.random.default_rng(0).random(chance.shape) < chance, 1))
 
     apart = np.arange(1600) // 200

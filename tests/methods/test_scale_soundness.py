@@ -186,7 +186,7 @@ def test_a_hierarchy_is_in_order(seed):
 
 
 @pytest.mark.parametrize("wanted", [15, 20, 25])
-def test_a_count_above_the_ladders_top(wanted):
+def test_a_count_above_the_sweeps_top(wanted):
     assert len(oc.communities(league(), n_communities=wanted)) == wanted
 
 

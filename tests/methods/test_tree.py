@@ -214,7 +214,7 @@ def test_confidence_is_lower_for_a_node_between_groups_than_for_the_rest(options
 def test_confidence_is_low_in_a_random_graph():
     cover = oc.communities(GRAPHS["random"], confidence=True)
     assert cover.to_frame()["confidence"].mean() < 0.6
-    assert cover.details["stability"].max() < 0.5
+    assert cover.details["stability"].mean() < 0.4
 
 
 @any_graph

@@ -28,7 +28,7 @@ def find_certified(
     edges = Electorate(runtime, graph)
     cores = Cores(edges, goal, sampling, np.random.default_rng(seed))
     # Where only some nodes start a trial, more rounds pick up what chance missed.
-    sizes = _ladder(goal)
+    sizes = _sizes_to_try(goal)
     n_extra = _MOST_EXTRA_ROUNDS if goal.min_size > STARTS_PER_COMMUNITY else 0
     if sampling.search == "exhaustive":
         sizes, n_extra = sizes if goal.cliques else sizes[-1:], 0
@@ -53,7 +53,7 @@ def find_certified(
     return run.cover(found, notes=notes, **certificates(edges, found))
 
 
-def _ladder(goal: Goal) -> list[int]:
+def _sizes_to_try(goal: Goal) -> list[int]:
     """The least size that each round must not miss."""
     halves = (goal.max_size >> shift for shift in range(1, 31))
     return [*(size for size in halves if goal.is_wide and size > goal.min_size), goal.min_size]

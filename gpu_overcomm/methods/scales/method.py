@@ -124,7 +124,7 @@ def communities(
         the rows of `Cover.labels`, a frame indexed by node, a file of either, or the names of
         attributes. Communities are then connected through either kind of link.
     feature_weight
-        The features' share of the pull, from 0 to 1. By default it is the larger, the better that
+        The features' share of the weight, from 0 to 1. By default it is the larger, the better that
         they agree with the edges. A note gives it, and says if the two disagree.
     weight
         The column or attribute with the weights, True for the usual one, or False for none. By

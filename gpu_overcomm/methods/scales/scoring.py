@@ -120,9 +120,7 @@ def judged(table: Table, resolutions: Array, parts: Parts, texture: Texture) -> 
     of_cores = lead * highest / np.maximum(lead * highest + 1 - highest, 1e-12)
     chosen = np.where(lead > 1, CORES, middle)
 
-    is_noise = is_random(
-        table.likelihood[chosen, columns], parts.n_arcs, table.entropy[chosen, columns]
-    )
+    is_noise = (is_random(table.likelihood, parts.n_arcs, table.entropy) | ~is_listed).all(axis=0)
     # Heavy overlap has even degrees and loose borders too, but there the cores are far ahead.
     is_wide = texture.of_points & (table.inside[best, columns] < tuning.NEARLY_ALL)
     is_soft = table.persistence[best, columns] < np.where(is_wide, tuning.NEARLY_ALL, tuning.FIRM)

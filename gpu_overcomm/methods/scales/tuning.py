@@ -12,7 +12,7 @@ SAMPLED_EDGES, PROMISE, LEAST_LIKELIHOOD = 1024, 1.1, 2 / 3
 SHARPNESS_POWER = 5  # brings their sharpness to the scale of a partition's persistence
 
 # Divisions that mean nothing.
-LEAST_EVIDENCE = 0.75  # random graphs have up to 0.7, and nearly all real ones 1 or more
+LEAST_EVIDENCE = 0.86  # random graphs of mean degree 3 have up to 0.85, and two small cliques 0.87
 FIRM = 0.8  # a persistence that cuts through a smooth cloud of points, or a tree, do not reach
 FAR_AHEAD = 2  # an advantage that the cores never have in such a cloud
 NEARLY_ALL, HARDLY_ANY = 0.9, 0.03

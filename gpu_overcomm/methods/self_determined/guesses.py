@@ -19,7 +19,7 @@ _MOST_VOTES_FOR_UNIONS = 1 << 27  # at each size, for each number of seeds
 _MOST_UNIONS = 50_000
 
 
-def ladder(smallest: int, largest: int) -> list[int]:
+def guessed_sizes(smallest: int, largest: int) -> list[int]:
     """Sizes close enough that a guess at one of them settles on any size between."""
     steps = ceil(log(largest / smallest, _LADDER)) + 1 if largest >= smallest else 0
     return sorted({round(size) for size in np.geomspace(smallest, max(largest, 1), steps)})
@@ -34,7 +34,7 @@ class Guesser:
         """Algorithms 4 and 5: the likeliest ends of two votes from each row of ballots."""
         terms, n_seeds = self.verifier.terms, len(seeds.targets) // max(seeds.n_rows, 1)
         least = terms.alpha - 0.5 if n_seeds == 1 else terms.alpha / 2 / n_seeds
-        # Half the paper's bar, because the ladder's size is only near the true one.
+        # Half the paper's bar, because the guessed size is only near the true one.
         least = max(least, 0) / terms.theta / 2
         return self._at(size).favourites(self._chosen_by(seeds, size), size, least)
 

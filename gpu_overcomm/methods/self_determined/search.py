@@ -13,7 +13,7 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.methods.certified.certificate import certificates
 from gpu_overcomm.methods.run import checked_seed, on_device
 from gpu_overcomm.methods.self_determined.ballots import Ballots
-from gpu_overcomm.methods.self_determined.guesses import Guesser, ladder
+from gpu_overcomm.methods.self_determined.guesses import Guesser, guessed_sizes
 from gpu_overcomm.methods.self_determined.system import AffinitySystem
 from gpu_overcomm.methods.self_determined.terms import Terms
 from gpu_overcomm.methods.self_determined.verification import Verifier
@@ -83,7 +83,7 @@ def self_determined_communities(
 
     Notes
     -----
-    With alpha above 1/2, a guided search is the paper's Algorithm 4 from many seeds, on a ladder of
+    With alpha above 1/2, a guided search is the paper's Algorithm 4 from many seeds, at a series of
     sizes. With a lower alpha it adds Algorithms 2 and 5, from up to 4 seeds at a time, with at most
     50,000 tries a size. With facets, only about a thousand subsets can all be tried. Votes are
     counted in billionths.
@@ -134,7 +134,7 @@ def self_determined_communities(
         elif search == "guided":
             candidates = (
                 verifier.members.settle(rough, terms.middle, 1, 2 * sizes[-1])
-                for size in ladder(min_size, sizes[-1])
+                for size in guessed_sizes(min_size, sizes[-1])
                 for rough in guesser.rough(size)
             )
         elif sample_size or samples:

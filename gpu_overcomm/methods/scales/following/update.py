@@ -8,13 +8,14 @@ from gpu_overcomm.data.changes import account
 from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.data.lineage import Lineage, Scale
 from gpu_overcomm.errors import InputError
-from gpu_overcomm.methods.scales import memberships, notes, tuning
+from gpu_overcomm.methods.scales import memberships, notes, scoring, tuning
 from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier
 from gpu_overcomm.methods.scales.following.naming import Naming, name_communities
 from gpu_overcomm.methods.scales.following.repair import repaired_around
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
 from gpu_overcomm.methods.scales.memberships import finished
 from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at, search
+from gpu_overcomm.methods.scales.parts import MAIN
 from gpu_overcomm.methods.scales.stacking import every_level
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
@@ -86,7 +87,7 @@ def repaired(job: Job, comparison: Comparison, asked: Scale | None) -> Found:
     if remains.n_rows == 0:
         raise CannotRepairError("there were no communities")
     # The changes may have brought out communities, which a repair at the old scale would miss.
-    if scale and scale.is_steadiest and scale.doubt == "chance" and not notes.doubt_of(search(job)):
+    if scale and scale.is_steadiest and scale.doubt == "chance" and _is_clear(job):
         raise CannotRepairError("the graph now has a level that can be trusted")
     if is_changed is not None and _is_too_much(edges, is_changed):
         raise CannotRepairError(f"{is_changed.mean():.0%} of the nodes have other edges")
@@ -138,6 +139,14 @@ def _borrowed_resolutions(job: Job, remains: Csr, model: Found) -> Array | None:
     return np.append(model.resolutions, usual)[
         memberships.parents_in(job.edges, remains, model.sets)
     ]
+
+
+def _is_clear(job: Job) -> bool:
+    """Whether the graph is far from random. A close call must not set off a fresh run."""
+    _, parts, *_, table, verdict = search(job)
+    likelihoods = table.likelihood / tuning.REPAIR_MARGIN
+    is_random = scoring.is_random(likelihoods, parts.n_arcs, table.entropy)
+    return bool((verdict.is_listed & ~is_random)[:, MAIN].any())
 
 
 def _is_met(asked: Scale, scale: Scale) -> bool:
