@@ -49,11 +49,12 @@ def points(data: Path) -> None:
 
 def features(data: Path) -> None:
     index, cases = listed(data / "features")
-    print_header("given the count", "with features", "without")
+    print_header("given the count", "with features", "and overlap=0", "without")
     for name, (graph, truth) in zip(index["name"], cases, strict=True):
         scores = []
-        for given in (data / "features" / name / "features.npz", None):
-            options = {"features": given, "n_communities": len(truth)}
+        path = data / "features" / name / "features.npz"
+        for given, overlap in ((path, 0.5), (path, 0), (None, 0.5)):
+            options = {"features": given, "overlap": overlap, "n_communities": len(truth)}
             covers = (oc.communities(graph, seed=seed, **options) for seed in SEEDS)
             scores.append(mean(nmi(cover, graph, truth) for cover in covers))
         print_row(name, *(f"{each:.3f}" for each in scores))

@@ -34,10 +34,13 @@ class FoundLevel(NamedTuple):
 
 def all_levels(job: Job) -> list[FoundLevel]:
     """The answer, and those of the other levels that fit in one order with it."""
-    levels = list[FoundLevel]()
-    for level in every_level(job):
-        is_apart = not any(_clash(level.found, other.found) for other in levels)
-        levels += [level] * (level.is_best or (is_apart and level.found.sets.n_rows > 1))
+    searched = search(job, needs_cores=True)
+    levels = [FoundLevel(answer(searched), searched.measures(searched.verdict.chosen), True)]
+    for number, picked in enumerate(picks := other_picks(searched), 1):
+        job.runtime.report("levels", number, len(picks) + 1)
+        found = settled(searched, picked)
+        if found.sets.n_rows > 1 and not any(_clash(found, other.found) for other in levels):
+            levels.append(FoundLevel(found, searched.measures(picked)))
     levels.sort(key=lambda level: -level.found.sets.n_rows)
     parents = [
         memberships.parents_in(job.edges, finer.found.sets, coarser.found.sets)
@@ -47,19 +50,13 @@ def all_levels(job: Job) -> list[FoundLevel]:
     return [level._replace(parents=above) for level, above in zip(levels, parents, strict=True)]
 
 
-def every_level(job: Job) -> list[FoundLevel]:
-    """The answer, and then the most stable first. All parts step finer or coarser together."""
-    searched = search(job, needs_cores=True)
+def other_picks(searched: Search) -> list[Array]:
+    """The levels but the chosen, most stable first. All parts step finer or coarser together."""
     chosen, n_rows = searched.verdict.chosen, len(searched.partitions.labels)
     others = [_shifted(searched, steps) for steps in range(-n_rows, n_rows)]
-    others += [np.full_like(chosen, CORES)] * bool(job.cores.n_rows and chosen[MAIN] != CORES)
+    others += [np.full_like(chosen, CORES)] * bool(searched.cores.n_rows and chosen[MAIN] != CORES)
     picks = [each for each in np.unique(others, axis=0) if (each != chosen).any()]
-    picks.sort(key=lambda picked: -(searched.scale(picked).stability or 0))
-    levels = [FoundLevel(answer(searched), searched.measures(chosen), True)]
-    for picked in picks:
-        job.runtime.report("levels", len(levels), len(picks) + 1)
-        levels.append(FoundLevel(settled(searched, picked), searched.measures(picked)))
-    return levels
+    return sorted(picks, key=lambda picked: -(searched.scale(picked).stability or 0))
 
 
 def _shifted(searched: Search, steps: int) -> Array:

@@ -14,9 +14,9 @@ from gpu_overcomm.methods.scales.following.naming import Naming, name_communitie
 from gpu_overcomm.methods.scales.following.repair import repaired_around
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
 from gpu_overcomm.methods.scales.memberships import finished
-from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at, search
+from gpu_overcomm.methods.scales.outline import STEADIEST, answer, communities_at, search, settled
 from gpu_overcomm.methods.scales.parts import MAIN
-from gpu_overcomm.methods.scales.stacking import every_level
+from gpu_overcomm.methods.scales.stacking import other_picks
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges
@@ -173,12 +173,17 @@ def _most_alike(job: Job, remains: Csr) -> Found:
     """For a cover that does not say what its scale is, the graph's level that is most like it."""
     runtime, n_nodes = job.edges.runtime, job.edges.n_nodes
 
-    def likeness(cover: Found) -> float:
-        found = cover.sets
+    def likeness(found: Csr) -> float:
         memberships = csr.transpose_unsorted(runtime, found, n_nodes)
         return mean_jaccard(runtime, remains, memberships, found.degrees)
 
-    return max((level.found for level in every_level(job)), key=likeness)
+    # Memberships are dear, so only the partitions that look most alike get theirs.
+    searched = search(job, needs_cores=True)
+    picks = other_picks(searched)
+    picks.sort(key=lambda picked: -likeness(searched.groups(picked).unsorted_groups(runtime)))
+    picks = [each for at, each in enumerate(picks) if at < 3 or (each == scoring.CORES).all()]
+    levels = [answer(searched), *(settled(searched, picked) for picked in picks)]
+    return max(levels, key=lambda level: likeness(level.sets))
 
 
 def _likely_changed(job: Job, comparison: Comparison, model: Found) -> Array:
