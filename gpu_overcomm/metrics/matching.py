@@ -100,7 +100,7 @@ def jaccard(found: Communities, truth: Communities) -> float:
 def matching_ratio(found: Communities, truth: Communities, least_match: float = 0.25) -> float:
     """How well the true communities are matched one to one, as is usual for protein complexes.
 
-    Sets A and B match by |A & B|^2 / (|A| |B|). This is the highest sum of that over pairs that
+    Sets A and B match by `|A & B|^2 / (|A| |B|)`. This is the highest sum of that over pairs that
     share no community, over the number of true ones. Found ones that match nothing cost nothing.
 
     Parameters
