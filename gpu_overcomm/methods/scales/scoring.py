@@ -139,8 +139,7 @@ def advantage(table: Table, best: Array) -> Array:
     """
     firmness = table.margin / (1.01 - table.persistence)
     ratio = table.likelihood[CORES] / np.maximum(table.likelihood[:CORES].max(axis=0), 1e-12)
-    lead = ratio * firmness[CORES] / np.maximum(firmness[best, np.arange(len(best))], 1e-12)
-    return lead * (ratio >= tuning.LEAST_LIKELIHOOD)
+    return ratio * firmness[CORES] / np.maximum(firmness[best, np.arange(len(best))], 1e-12)
 
 
 def middles(table: Table, rows: Array) -> Array:

@@ -7,8 +7,8 @@ WHOLE_RESOLUTION = 1e-6  # the lowest that a user may give, which leaves compone
 LOOSE_CUT = 0.01  # a branch has no more than this share of its weight leading out
 
 # The cores. They are tried where this many edges lie in triangles enough to promise PROMISE times
-# the best partition's likelihood, and must then have LEAST_LIKELIHOOD times it.
-SAMPLED_EDGES, PROMISE, LEAST_LIKELIHOOD = 1024, 1.1, 2 / 3
+# the best partition's likelihood.
+SAMPLED_EDGES, PROMISE = 1024, 1.1
 SHARPNESS_POWER = 5  # brings their sharpness to the scale of a partition's persistence
 
 # Divisions that mean nothing.
