@@ -117,7 +117,11 @@
   TEAM(weigh_borders)                 \
   TEAM(count_common_neighbors)        \
   TEAM(choose_partners)               \
+  THREAD(draw_tickets)                \
+  THREAD(fill_roster)                 \
+  THREAD(measure_pieces)              \
   TEAM(contract_groups)               \
+  TEAM(write_contracted)              \
   TEAM(choose_nearest_groups)         \
   TEAM(settle_wave)                   \
   THREAD(measure_candidates)          \

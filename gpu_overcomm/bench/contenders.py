@@ -21,6 +21,7 @@ PEERS = {
     "slpa": "cdlib",
     "networkx-ego-splitting": "networkx",
     "leiden": "igraph",
+    "parallel-leiden": "cluster_libreville",
     "louvain": "igraph",
     "leading-eigenvector": "igraph",
     "bigclam": "cdlib",

@@ -82,6 +82,23 @@ def leiden(graph: Graph, threads: int, folder: Path) -> Timed:
     return _from_igraph(graph, "leiden", objective_function="modularity", n_iterations=2)
 
 
+def parallel_leiden(graph: Graph, threads: int, folder: Path) -> Timed:
+    """sc-cluster-libreville's, for two iterations. Its communities do not overlap."""
+    from cluster_libreville import leiden
+    from scipy.sparse import coo_array
+
+    ends = graph.edges["source"], graph.edges["target"]
+    weights = graph.edges["weight"] if graph.weighted else np.ones(graph.n_edges)
+    upper = coo_array((weights, ends), (graph.n_nodes, graph.n_nodes))
+    theirs, seed = (upper + upper.T).tocsr(), random.randrange(2**31)
+
+    def run() -> Listing:
+        found = leiden(theirs, seed=seed, n_iterations=2, threads=threads)
+        return lambda: _grouped(enumerate(found.tolist()))
+
+    return run
+
+
 def louvain(graph: Graph, threads: int, folder: Path) -> Timed:
     """Its communities do not overlap."""
     return _from_igraph(graph, "multilevel")

@@ -28,7 +28,12 @@ from gpu_overcomm.graph import Graph
 from gpu_overcomm.runtime.memory import physical_memory
 
 Result = dict[str, Any]
-_PACKAGES = ("gpu-overcomm", "numpy", "scikit-learn", *sorted(set(PEERS.values()) - {"sklearn"}))
+_INSTALLED_AS = {"sklearn": "scikit-learn", "cluster_libreville": "sc-cluster-libreville"}
+_PACKAGES = (
+    "gpu-overcomm",
+    "numpy",
+    *sorted({_INSTALLED_AS.get(each, each) for each in PEERS.values()}),
+)
 
 
 @dataclass(frozen=True)
@@ -106,7 +111,7 @@ def _gpu_fault() -> str | None:
 
 def _run(folder: Path, name: str, device: str, rules: Rules) -> Result:
     if name in PEERS and find_spec(PEERS[name]) is None:
-        return {"not_run": f"{PEERS[name]} is not installed"}
+        return {"not_run": f"{_INSTALLED_AS.get(PEERS[name], PEERS[name])} is not installed"}
     if device == "cuda" and (fault := _gpu_fault()):
         return {"not_run": fault}
     written = folder / "result.json"

@@ -127,7 +127,7 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     match_groups(runtime, groups, fine.labels, fine.sizes(runtime), *jaccards)
     model = LinkModel(edges, coarse.labels, fine, natural=True)
     model.fit()
-    sweep, _ = louvain.sweeps(edges, [[4, 3, 2, 1.5, 1]] * 2, [1, 2])
+    sweep, _ = louvain.sweeps(edges, [[6, 5, 4, 3, 2.5, 2, 1.5, 1.2, 1]] * 2, [1, 2])
     ends = (graph.targets[:20].copy(), graph.targets[-20:].copy())
     return (
         coarse.labels,

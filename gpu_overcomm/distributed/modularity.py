@@ -17,6 +17,7 @@ from gpu_overcomm.distributed.cluster import Future, Where
 from gpu_overcomm.distributed.residence import rows_of
 from gpu_overcomm.distributed.subrounds import BlockRounds, State
 from gpu_overcomm.primitives import csr, modularity
+from gpu_overcomm.primitives.contraction import contracted_rows
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.frontier import N_SUBROUNDS, Frontier
 from gpu_overcomm.primitives.null_model import NullModel
@@ -91,7 +92,7 @@ class _Modularity:
 def _contracted(block: Block, where: Where, labels: Array, n_groups: int, shift: int) -> Block:
     runtime = where.runtime
     groups = Partition(runtime.array(labels), n_groups)
-    rows = modularity.contracted_rows(runtime, rows_of(runtime, block), groups, shift)
+    rows = contracted_rows(runtime, rows_of(runtime, block), groups, shift)
     return Block(0, n_groups, rows.on(HOST))
 
 
@@ -111,5 +112,5 @@ def _summed(
     keys, values = sorted_arcs(pieces)
     rows = csr.from_sorted_keys(HOST, keys, n_groups)._replace(weights=values).on(runtime)
     each_alone = Partition(runtime.xp.arange(n_groups, dtype=runtime.xp.int32), n_groups)
-    summed = modularity.contracted_rows(runtime, rows, each_alone, shift).on(HOST)
+    summed = contracted_rows(runtime, rows, each_alone, shift).on(HOST)
     return Block(0, n_groups, summed).between(first, end)

@@ -18,8 +18,8 @@ from gpu_overcomm.distributed.cluster import Future, Sealed, Where
 from gpu_overcomm.distributed.residence import rows_of
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.frontier import IDLE, N_SUBROUNDS, Frontier
-from gpu_overcomm.runtime.base import Array, Runtime, to_host
+from gpu_overcomm.primitives.frontier import N_SUBROUNDS, Frontier
+from gpu_overcomm.runtime.base import IDLE, Array, Runtime, to_host
 
 State = tuple[Any, ...]
 """The labels, and then whatever a rule keeps beside them."""

@@ -1,4 +1,4 @@
-"""Rounds in which nodes move, with one answer on any schedule. See kernels/propagation/rounds.hpp.
+"""Rounds in which nodes move, with one answer on any schedule. See kernels/core/rounds.hpp.
 
 Each round deals the frontier into sub-rounds by hash. The nodes of one all choose, and then all
 move. A node is active, or in the frontier, if a neighbour has moved since it last chose.
@@ -6,10 +6,9 @@ move. A node is active, or in the frontier, if a neighbour has moved since it la
 
 from collections.abc import Iterator
 
-from gpu_overcomm.runtime.base import Array, Loop, Runtime, Step
+from gpu_overcomm.runtime.base import IDLE, MOVING, Array, Loop, Plan, Rounds, Runtime, Step
 
 N_SUBROUNDS = 8
-MOVING, IDLE = 254, 255
 
 
 class Frontier:
@@ -28,32 +27,24 @@ class Frontier:
 
     def take(
         self,
-        choose: Step,
-        move: Step,
+        steps: tuple[Step, Step],
+        plan: Plan,
         most_rounds: int,
         tolerated: int = 0,
+        n_subrounds: int = N_SUBROUNDS,
         stage: str | None = None,
     ) -> None:
         """All the rounds as one loop. It ends once no more than `tolerated` nodes are active."""
-        frontier = [
-            each for subround in range(N_SUBROUNDS) for each in ((choose, subround), (move, MOVING))
-        ]
-        steps = [*self._dealing(), *frontier]
-        self._runtime.repeat(Loop(steps, self.active, tolerated, most_rounds, stage))
+        listed = self._runtime.xp.empty(len(self.tags), "int32")
+        rounds = Rounds(self.active, self.round_seed, listed, n_subrounds, tolerated, most_rounds)
+        self._runtime.repeat(Loop(*steps, plan, self.tags, rounds, stage))
 
     def rounds(self, most_rounds: int, tolerated: int = 0) -> Iterator[int]:
         """Deals the same rounds one by one, for moves that are made elsewhere. Gives each seed."""
+        rounds = Rounds(self.active, self.round_seed, None, N_SUBROUNDS, tolerated, most_rounds)
         for _ in range(most_rounds):
             self.n_active = self._runtime.count(self.active)
             if self.n_active <= tolerated:
                 return
-            for step, tag in self._dealing():
-                self._runtime.launch(step.kernel, step.plan, step.arguments, only=(step.tags, tag))
+            self._runtime.deal(self.tags, rounds)
             yield int(self.round_seed[0])
-
-    def _dealing(self) -> list[tuple[Step, int]]:
-        each, arguments = self._runtime.each, (self.arguments, N_SUBROUNDS, self.round_seed)
-        return [
-            (Step("begin_round", each(1), (self.round_seed,)), 0),
-            (Step("deal_subrounds", each(len(self.tags)), arguments, self.active), 1),
-        ]

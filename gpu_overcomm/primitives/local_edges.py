@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from gpu_overcomm.primitives import components, csr, modularity, personas, set_passes, ties
 from gpu_overcomm.primitives.append_buffers import Appended
+from gpu_overcomm.primitives.contraction import contracted_rows
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges, RowFilter
 from gpu_overcomm.primitives.insides import membership_graph
@@ -136,7 +137,7 @@ class LocalEdges(Edges):
     def contracted(self, partition: Partition) -> Self:
         null_model = self.null_model.contracted(self.runtime, partition)
         shift = null_model.shift - self.null_model.shift
-        rows = modularity.contracted_rows(self.runtime, self.rows, partition, shift)
+        rows = contracted_rows(self.runtime, self.rows, partition, shift)
         return type(self)(self.runtime, rows, null_model)
 
     def components(self, within: Array | None = None) -> Array:

@@ -1,4 +1,4 @@
-"""Moves nodes between groups to raise modularity, and contracts groups. See kernels/modularity/.
+"""Moves nodes between groups to raise modularity. See kernels/modularity/.
 
 Modularity is the share of the edges that lie inside groups, less `resolution` times the share that
 the null model expects there. A higher resolution gives smaller groups.
@@ -6,16 +6,16 @@ the null model expects there. A higher resolution gives smaller groups.
 
 from typing import NamedTuple
 
-from gpu_overcomm.primitives import csr, set_passes
+from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
-from gpu_overcomm.primitives.frontier import MOVING, N_SUBROUNDS, Frontier
+from gpu_overcomm.primitives.frontier import N_SUBROUNDS, Frontier
 from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import (
     NO_GROUP,
     Partition,
     numbered,
 )
-from gpu_overcomm.runtime.base import Array, Loop, Plan, Runtime, Step
+from gpu_overcomm.runtime.base import Array, Plan, Runtime, Step
 
 _NODES_PER_TOLERATED = 200  # the last few moves cost a round each, and change next to nothing
 
@@ -75,17 +75,6 @@ def closest_neighbors(runtime: Runtime, rows: Csr, strengths: Array) -> Array:
     return partners
 
 
-def contracted_rows(runtime: Runtime, rows: Csr, partition: Partition, shift: int) -> Csr:
-    """The rows of the graph of the groups, in no order, with weights divided by 2^`shift`."""
-    xp, (labels, n_groups) = runtime.xp, partition
-    walk = set_passes.two_steps(runtime, partition.unsorted_groups(runtime), rows, n_groups)
-    offsets = csr.offsets_of(runtime, xp.minimum(walk.steps, n_groups))
-    targets, lengths = xp.empty(int(offsets[-1]), xp.int32), xp.empty(n_groups, xp.int32)
-    padded = Csr(offsets, targets, xp.empty_like(targets))
-    runtime.launch("contract_groups", walk.plan(runtime), walk, labels, shift, padded, lengths)
-    return csr.take_rows(runtime, padded, xp.arange(n_groups), lengths)
-
-
 def _planned(runtime: Runtime, rows: Csr, n_labels: int) -> Plan:
     scratch_bytes = runtime.measure("measure_group_counters", rows.n_rows, rows, n_labels)
     return runtime.plan(rows.degrees, scratch_bytes=scratch_bytes)
@@ -115,18 +104,16 @@ class Mover:
             null_model.grouping(runtime, labels, n_nodes, resolution),
             frontier.arguments,
         )
-        rest = (n_nodes, seed % 2**64, choices)
-        choose = Step("choose_groups", self._plan, (shared, rest), frontier.tags)
-        move = Step("move_to_groups", self._plan, (shared, choices), frontier.tags)
-        frontier.take(choose, move, *effort.limits_of(frontier))
+        choose = Step("choose_groups", (shared, n_nodes, seed % 2**64, choices))
+        move = Step("move_to_groups", (shared, choices))
+        frontier.take((choose, move), self._plan, *effort.limits_of(frontier))
         return numbered(runtime, labels)
 
     def spread(self, labels: Array) -> Array:
         frontier = Frontier(self.runtime, self.n_nodes, first=labels == NO_GROUP)
         labels, choices = labels.copy(), labels.copy()
         shared = (self.rows, labels, frontier.arguments)
-        arguments = (shared, self.n_nodes, choices)
-        choose = Step("choose_nearest_groups", self._plan, arguments, frontier.active)
-        settle = Step("settle_wave", self._plan, (shared, choices), frontier.tags)
-        self.runtime.repeat(Loop([(choose, 1), (settle, MOVING)], frontier.active))
+        choose = Step("choose_nearest_groups", (shared, self.n_nodes, choices))
+        settle = Step("settle_wave", (shared, choices))
+        frontier.take((choose, settle), self._plan, self.n_nodes, n_subrounds=1)
         return labels

@@ -67,7 +67,7 @@ def _launch(
     """`resolutions` has a row for each sweep. A `first` step of -1 makes the supernodes."""
     xp, n_nodes, (n_sweeps, n_rows) = runtime.xp, rows.n_rows, resolutions.shape
     plan = runtime.large_teams(n_sweeps * (n_nodes > 0), len(rows.targets))
-    n_lanes = max((each.lanes for batch in plan for each in batch.bins), default=1)
+    n_lanes = plan[0].lanes if plan else 1
     (strengths, sides), own = null_model.for_kernels, null_model.resolutions
     nodes = (strengths, None if own is None else own.view("int64"), null_model.shift, sides)
     graph = (rows, n_nodes, nodes, effort.limits)

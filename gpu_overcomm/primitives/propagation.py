@@ -17,9 +17,8 @@ def propagate_labels(runtime: Runtime, graph: Csr, alpha: float, seed: int) -> A
     shared = (graph, labels, xp.ones_like(labels), frontier.arguments)
     choices = xp.empty_like(labels)
     rule = (round(alpha * UNIT), frontier.round_seed)
-    choose = Step("choose_labels", plan, (shared, rule, choices), frontier.tags)
-    move = Step("move_labels", plan, (shared, choices), frontier.tags)
-    frontier.take(choose, move, MOST_ROUNDS, stage=STAGE)
+    steps = Step("choose_labels", (shared, rule, choices)), Step("move_labels", (shared, choices))
+    frontier.take(steps, plan, MOST_ROUNDS, stage=STAGE)
     return labels
 
 

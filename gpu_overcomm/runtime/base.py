@@ -31,7 +31,9 @@ class Batch:
     scratch: Array | None = None
     scratch_bytes: int = 0  # for each team
     chunk: int = 4096  # on a CPU, the items that a thread takes at a time, or 0 for long ones
+    lanes: int = 1  # of each of `large_teams`, which on a CPU are threads
     bins: tuple[DegreeBin, ...] = ()  # on a GPU, how the blocks divide the items and the scratch
+    work: bytes = b""  # its `Work` for all the items, once that has been packed
 
     def __post_init__(self) -> None:
         if self.count >= 2**31:
@@ -46,27 +48,38 @@ Packed = tuple[str, Batch, bytes, bytes]
 """A kernel's name and a batch, with the bytes of its `Work` and of its arguments."""
 
 
-class Step(NamedTuple):
-    """A kernel in a loop. It runs on the items that have a given tag, or without `tags` on all."""
+MOVING, IDLE = 254, 255
 
+
+class Rounds(NamedTuple):
+    """Mirrors `Rounds` in kernels/core/rounds.hpp."""
+
+    active: Array  # a byte for each node
+    seed: Array
+    listed: Array
+    n_subrounds: int
+    tolerated: int
+    most_rounds: int
+
+
+class Step(NamedTuple):
     kernel: str
-    plan: Plan
     arguments: tuple[Any, ...]
-    tags: Array | None = None
 
 
 class Loop(NamedTuple):
-    """Rounds of launches, which go on while more than `tolerated` of the `flags` are set.
+    """In each sub-round its nodes `choose`, and then those whose tag is MOVING `move`.
 
-    A round takes the steps in order, each with its tag. All that changes from round to round is in
-    the device's memory, so a device can run the whole loop by itself.
+    All that changes from round to round is in the device's memory, so a device can run the whole
+    loop by itself.
     """
 
-    steps: Sequence[tuple[Step, int]]
-    flags: Array  # bytes
-    tolerated: int = 0
-    most_rounds: int = 2**62
-    stage: str | None = None  # under which to report the flags that are clear
+    choose: Step
+    move: Step
+    plan: Plan
+    tags: Array
+    rounds: Rounds
+    stage: str | None = None  # under which to report the nodes that are not active
 
 
 class Runtime(ABC):
@@ -140,10 +153,17 @@ class Runtime(ABC):
 
     def repeat(self, loop: Loop) -> None:
         """Runs a loop. Each launch is checked and packed once, for any number of rounds."""
-        self._report_on(loop, len(loop.flags))
-        self.programs.add(tuple(dict.fromkeys(step.kernel for step, _ in loop.steps)))
-        self._repeat(loop)
+        self._report_on(loop, len(loop.tags))
+        self.programs.add((loop.choose.kernel, loop.move.kernel))
+        if loop.plan:
+            self._repeat(loop)
         self._report_on(loop, 0)
+
+    def deal(self, tags: Array, rounds: Rounds) -> None:
+        """Begins a round by tagging each active node with its sub-round."""
+        self.launch("begin_round", self.each(1), rounds.seed)
+        arguments = (tags, rounds.n_subrounds, rounds.seed)
+        self.launch("deal_subrounds", self.each(len(tags)), arguments, only=(rounds.active, 1))
 
     def run_apart(
         self, task: Callable[["Runtime", Any], None], items: Sequence[Any], stage: str
@@ -219,35 +239,39 @@ class Runtime(ABC):
 
     def _repeat(self, loop: Loop) -> None:
         """As separate launches, with a wait after each round."""
-        launches = self._launches(loop)
-        for _ in range(loop.most_rounds):
-            if (n_set := self.count(loop.flags)) <= loop.tolerated:
+        choose, move, plan, tags, rounds, _ = loop
+        for _ in range(rounds.most_rounds):
+            if (n_active := self.count(rounds.active)) <= rounds.tolerated:
                 return
-            self._report_on(loop, n_set)
-            for launch in launches:
-                self._run(*launch, None)
+            self._report_on(loop, n_active)
+            self.deal(tags, rounds)
+            for subround in range(rounds.n_subrounds):
+                self.launch(choose.kernel, plan, choose.arguments, only=(tags, subround))
+                self.launch(move.kernel, plan, move.arguments, only=(tags, MOVING))
 
     def _launches(self, loop: Loop) -> list[Packed]:
-        """Those of one round."""
-        arguments: dict[int, bytes] = {}
-        packed: dict[tuple[int, int], list[Packed]] = {}
-        for step, tag in loop.steps:
-            if id(step) not in arguments:
-                arguments[id(step)] = self._pack(KERNELS[step.kernel], step.arguments)
-            if (id(step), tag) not in packed:
-                packed[id(step), tag] = [
-                    (step.kernel, batch, self._work(batch, (step.tags, tag)), arguments[id(step)])
-                    for batch in step.plan
-                ]
-        return [each for step, tag in loop.steps for each in packed[id(step), tag]]
+        """The two steps of a loop whose plan is one batch. The device supplies the lists."""
+        (batch,) = loop.plan
+        return [
+            (kernel, batch, self._work(batch, only), self._pack(KERNELS[kernel], arguments))
+            for (kernel, arguments), only in (
+                (loop.choose, (None, 0)),
+                (loop.move, (loop.tags, MOVING)),
+            )
+        ]
 
-    def _report_on(self, loop: Loop, n_set: int) -> None:
+    def _report_on(self, loop: Loop, n_active: int) -> None:
         if loop.stage:
-            self.report(loop.stage, len(loop.flags) - n_set, len(loop.flags))
+            self.report(loop.stage, len(loop.tags) - n_active, len(loop.tags))
 
     def _work(self, batch: Batch, only: Tagged) -> bytes:
+        if only[0] is None and batch.work:
+            return batch.work
         work = (batch.items, batch.count, only, batch.scratch, batch.scratch_bytes, batch.teams)
-        return self._pack(WORK, work)
+        packed = self._pack(WORK, work)
+        if only[0] is None:
+            batch.work = packed
+        return packed
 
     def _pack(self, signature: Signature, values: tuple[Any, ...]) -> bytes:
         return signature.pack(values, self.xp.ndarray, self._address)

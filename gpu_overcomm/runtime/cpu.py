@@ -4,7 +4,7 @@ import mmap
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from gpu_overcomm import _native
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.runtime.base import Array, Batch, Loop, Plan, Runtime, to_host, too_large
 from gpu_overcomm.runtime.memory import usable_memory
-from gpu_overcomm.runtime.signatures import Signature
+from gpu_overcomm.runtime.signatures import ROUNDS, Signature
 
 # A chunk is the longest that Ctrl-C waits: this many steps take a fraction of a second.
 _MOST_CHUNK_COST = 1 << 25
@@ -22,8 +22,11 @@ _MOST_CHUNK_ITEMS = 8192
 _CHUNKS_PER_THREAD = 64
 _CACHE_LINE = 64
 _FEW_ITEMS = 16
+_ARCS_PER_THREAD = 1 << 14
 _LITTLE_SCRATCH = 1 << 20
 _FEWEST_KEYS_TO_SHARE = 1 << 17
+VECTOR_PATHS = _native.vector_paths()
+"""Those that this processor can run, with the best last."""
 
 
 def usable_cores() -> int:
@@ -38,6 +41,7 @@ class CpuRuntime(Runtime):
     xp = np
     arcs_for_one_team, labels_at_once = 200_000, 1 << 20
     tile_shape = (256, 1024)  # which stays in a core's cache
+    vector_path = len(VECTOR_PATHS) - 1
 
     def __init__(self, *, threads: int | None = None, **options: Any) -> None:
         super().__init__(**options)
@@ -49,10 +53,13 @@ class CpuRuntime(Runtime):
         return pd
 
     def each(self, count: int) -> Plan:
-        return self._plan(count, cost=1, scratch_bytes=0)
+        return _plan_for_each(count, self.threads)
 
     def large_teams(self, count: int, size: int) -> Plan:
-        return (Batch(count, min(self.threads, count), chunk=0),) if count else ()
+        if count == 0:
+            return ()
+        threads = min(self.threads // count, size // _ARCS_PER_THREAD)
+        return (Batch(count, min(self.threads, count), chunk=0, lanes=max(threads, 1)),)
 
     def plan(
         self,
@@ -115,9 +122,7 @@ class CpuRuntime(Runtime):
             scratch = _zeros(
                 threads * scratch_bytes, sparsely_used=count < _FEW_ITEMS and not is_little
             )
-        fair_share = count // (threads * _CHUNKS_PER_THREAD)
-        most = min(_MOST_CHUNK_COST // cost, _MOST_CHUNK_ITEMS)
-        chunk = max(1, min(most, fair_share))
+        chunk = _chunk(count, threads, cost)
         return (Batch(count, threads, scratch=scratch, scratch_bytes=scratch_bytes, chunk=chunk),)
 
     def _pack(self, signature: Signature, values: tuple[Any, ...]) -> bytes:
@@ -135,21 +140,33 @@ class CpuRuntime(Runtime):
                 self.report(stage, done, batch.count)
 
         self._stop_if_cancelled()
-        _native.run((kernel, work, arguments, batch.chunk), report)
+        _native.run((kernel, work, arguments, batch.chunk, self.vector_path), report)
 
     def _repeat(self, loop: Loop) -> None:
-        def report(n_set: int) -> None:
+        def report(n_active: int) -> None:
             self._stop_if_cancelled()
-            self._report_on(loop, n_set)
+            self._report_on(loop, n_active)
 
-        packed = [
-            (name, work, rest, batch.chunk) for name, batch, work, rest in self._launches(loop)
-        ]
-        _native.repeat(packed, loop.flags, loop.tolerated, loop.most_rounds, report)
+        choose, move = (
+            (name, work, arguments, batch.chunk, self.vector_path)
+            for name, batch, work, arguments in self._launches(loop)
+        )
+        _native.repeat(super()._pack(ROUNDS, loop.rounds), choose, move, report)
 
     def _stop_if_cancelled(self) -> None:
         if self.is_cancelled:
             raise CancelledError
+
+
+def _chunk(count: int, threads: int, cost: int) -> int:
+    fair_share = count // (threads * _CHUNKS_PER_THREAD)
+    return max(1, min(_MOST_CHUNK_COST // cost, _MOST_CHUNK_ITEMS, fair_share))
+
+
+@lru_cache(256)
+def _plan_for_each(count: int, threads: int) -> Plan:
+    threads = min(threads, count)
+    return (Batch(count, threads, chunk=_chunk(count, threads, 1)),) if count else ()
 
 
 def _zeros(size: int, sparsely_used: bool) -> Array:

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from gpu_overcomm.errors import DeviceError
-from gpu_overcomm.runtime.base import Array, Batch, Loop, Step
+from gpu_overcomm.runtime.base import Array, Batch, Loop
 from gpu_overcomm.runtime.cpu import usable_cores
 from gpu_overcomm.runtime.degree_bins import BLOCK_LANES, TeamSizes, grid_of
 from gpu_overcomm.runtime.gpu_base import GpuRuntime
-from gpu_overcomm.runtime.loops import whole_loop
+from gpu_overcomm.runtime.loops import N_LISTS, whole_loop
 from gpu_overcomm.runtime.pool import Pool, Watched, allocate_with, unwatched
-from gpu_overcomm.runtime.signatures import KERNELS
+from gpu_overcomm.runtime.signatures import ROUNDS
 from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, SPREAD, cuda_source, loop_source
 
 # A cooperative launch is too large, or not permitted or supported. None spoils later launches.
@@ -217,34 +217,23 @@ class CudaRuntime(GpuRuntime):
         return True
 
     def _repeat(self, loop: Loop) -> None:
-        steps = list({id(step): step for step, _ in loop.steps}.values())
-        # A plan has several launches only if scratch is short, and none if it has no items.
-        if any(len(step.plan) != 1 for step in steps) or not self._run_whole(loop, steps):
+        # A plan has several launches only if scratch is short.
+        if len(loop.plan) > 1 or not self._run_whole(loop):
             super()._repeat(loop)
 
-    def _run_whole(self, loop: Loop, steps: list[Step]) -> bool:
+    def _run_whole(self, loop: Loop) -> bool:
         """Says whether the device took the loop as one launch."""
-        stages = [
-            (
-                step.kernel,
-                step.plan[0],
-                self._work(step.plan[0], (step.tags, 0)),
-                self._pack(KERNELS[step.kernel], step.arguments),
-            )
-            for step in steps
-        ]
-        places = list(map(id, steps))
         cells = self.zeros(1 + self._resident_lanes // BLOCK_LANES, "int64")
-        order = [places.index(id(step)) for step, _ in loop.steps]
-        whole = whole_loop(loop, stages, order, *map(self._address, (loop.flags, cells)))
-        entry = _loop_entry(self.xp, whole.kernels).kernel
+        lengths = self.zeros(N_LISTS, "int32")
+        rounds, steps = self._pack(ROUNDS, loop.rounds), self._launches(loop)
+        whole = whole_loop(rounds, steps, self._address(cells), self._address(lengths))
+        entry = _loop_entry(self.xp, (loop.choose.kernel, loop.move.kernel)).kernel
         # CuPy would shrink a grid that is too large, but with a warning.
         each = self.xp.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor(
             entry.ptr, BLOCK_LANES, whole.shared_bytes
         )
         blocks = max(min(whole.blocks, each * self._multiprocessors, len(cells) - 1), 1)
-        values = (_by_value(whole.program), _by_value(whole.stages))
-        return self._cooperate(entry, blocks, values, whole.shared_bytes)
+        return self._cooperate(entry, blocks, (_by_value(whole.packed),), whole.shared_bytes)
 
 
 @cache

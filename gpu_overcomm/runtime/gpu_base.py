@@ -62,7 +62,7 @@ class GpuRuntime(Runtime):
         blocks = max(min(wanted, self._multiprocessors // count), 1)
         cells = self.zeros((count, 8 * (1 + blocks)), "uint8")
         bins = (DegreeBin(blocks * LANES["block"], count, count),)
-        return (Batch(count, count, None, cells, cells.shape[1], bins=bins),)
+        return (Batch(count, count, None, cells, cells.shape[1], lanes=bins[0].lanes, bins=bins),)
 
     def plan_rows(self, offsets: Array) -> Plan:
         """Each plan is a wait, so a graph's is kept. Few rows need none, and get a warp each."""

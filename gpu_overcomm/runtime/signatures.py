@@ -93,3 +93,4 @@ def _scalar_fault(field: Field, value: Any) -> str | None:
 
 KERNELS = {name: Signature(name, *entry) for name, entry in _native.describe_kernels().items()}
 WORK = Signature("the work", _native.describe_work())
+ROUNDS = Signature("the rounds", _native.describe_rounds())

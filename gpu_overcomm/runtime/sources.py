@@ -27,14 +27,9 @@ def cuda_source(kernels: Iterable[str] = KERNELS) -> str:
 
 
 def loop_source(kernels: Sequence[str]) -> str:
-    """The entry point `run_loop`, which runs rounds of these kernels."""
-    lines, stages = ['#include "cuda/loop.cu"'], []
-    for name in kernels:
-        takes_team = KERNELS[name].takes_team
-        macro = "DECLARE_TEAM_KERNEL" if takes_team else "DECLARE_THREAD_KERNEL"
-        lines += [f'#include "{_homes()[name]}"', f"namespace overcomm {{ {macro}({name}) }}"]
-        stages.append(f"Stage<{name}_kernel, {takes_team:d}>")
-    lines.append(f"namespace overcomm {{ LOOP_ENTRY({', '.join(stages)}) }}")
+    """The entry point `run_loop`, for a kernel that chooses and one that moves."""
+    lines = ['#include "cuda/loop.cu"', *(f'#include "{_homes()[name]}"' for name in kernels)]
+    lines.append(f"namespace overcomm {{ LOOP_ENTRY({', '.join(kernels)}) }}")
     return with_headers("\n".join(lines) + "\n")
 
 

@@ -29,7 +29,9 @@ struct Csr {
   KERNEL_FN void prefetch_ahead(const Csr& from, Arc arc) const {
     if (kPrefetchedRows == 0 || arc + 2 * kArcsAhead >= from.targets.size) return;
     prefetch(offsets + from.target(arc + 2 * kArcsAhead));
-    prefetch(targets + begin(from.target(arc + kArcsAhead)));
+    const Node row = from.target(arc + kArcsAhead);
+    prefetch(targets + begin(row));
+    prefetch(targets + end(row));
   }
 
   // Likewise for a loop over these arcs that reads a cell for each target.
@@ -82,7 +84,7 @@ class RowWriter {
       : team_(team), output_(output), row_(row), end_(output.targets ? output.offsets[row] : 0) {}
 
   KERNEL_FN void append_if(bool wanted, Node target, Count weight) {
-    const Scan<int> place = team_.scan(wanted);
+    const Scan<int> place = team_.scan(int(wanted));
     if (output_.targets) {
       store_if(wanted, &output_.targets[end_ + place.before], target);
       if (output_.weights) store_if(wanted, &output_.weights[end_ + place.before], Weight(weight));

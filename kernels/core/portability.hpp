@@ -15,13 +15,6 @@
 #define KEEP_LOOP
 #endif
 
-// A CPU's compiler makes vectors of the next loop only if it has not unrolled it first.
-#ifdef __CUDACC__
-#define VECTOR_LOOP
-#else
-#define VECTOR_LOOP _Pragma("GCC unroll 1")
-#endif
-
 namespace overcomm {
 
 using Node = int;         // a node, persona, label or set number

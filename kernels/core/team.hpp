@@ -39,7 +39,10 @@ struct ThreadTeam {
   KERNEL_FN T max(T value) const {
     return value;
   }
-  KERNEL_FN Scan<int> scan(int value) const { return {0, value}; }
+  template <class T>
+  KERNEL_FN Scan<T> scan(T value) const {
+    return {0, value};
+  }
 
   template <class T>
   KERNEL_FN T add(T* cell, T value) const {
@@ -155,10 +158,11 @@ struct WarpTeam : ManyLanes<WarpTeam> {
   }
 #endif
 
-  KERNEL_FN Scan<int> scan(int value) const {
-    int through = value;
+  template <class T>
+  KERNEL_FN Scan<T> scan(T value) const {
+    T through = value;
     for (int distance = 1; distance < kWarpSize; distance *= 2) {
-      const int lower = __shfl_up_sync(kWholeWarp, through, distance);
+      const T lower = __shfl_up_sync(kWholeWarp, through, distance);
       if (lane() >= distance) through += lower;
     }
     return {through - value, __shfl_sync(kWholeWarp, through, kWarpSize - 1)};
@@ -188,11 +192,12 @@ struct WideTeam : ManyLanes<WideTeam> {
     return value;
   }
 
-  KERNEL_FN Scan<int> scan(int value) const {
-    const Scan<int> in_warp = group().scan(value);
+  template <class T>
+  KERNEL_FN Scan<T> scan(T value) const {
+    const Scan<T> in_warp = group().scan(value);
     if (is_warp()) return in_warp;
-    const int* of_warp = publish(in_warp.total);
-    Scan<int> result{in_warp.before, 0};
+    const T* of_warp = publish(in_warp.total);
+    Scan<T> result{in_warp.before, 0};
     KEEP_LOOP
     for (int warp = 0; warp < groups(); ++warp) {
       if (warp < group_index()) result.before += of_warp[warp];
@@ -231,7 +236,7 @@ KERNEL_FN Count find_first(Team team, Count first, Count end, Test test) {
 // Appends in lane order to a list that has a cell to spare. Every lane makes every call.
 template <class Team, class T>
 KERNEL_FN void append_if(Team team, bool wanted, T value, T* list, int& size) {
-  const Scan<int> place = team.scan(wanted);
+  const Scan<int> place = team.scan(int(wanted));
   // A lone lane writes either way, which is quicker than a branch that it cannot predict.
   if (team.size() == 1 || wanted) list[size + place.before] = value;
   size += place.total;

@@ -7,6 +7,13 @@
 #include "core/arena.hpp"
 #include "core/counter.hpp"
 
+#ifndef __CUDACC__
+// In cpu/module.cpp, for all the vector paths.
+void share_tasks(long long n_tasks, long long n_threads, const void* context,
+                 void (*run)(const void*, long long thread, long long begin, long long end,
+                             bool is_alone));
+#endif
+
 namespace overcomm {
 
 #ifdef __CUDACC__
@@ -66,21 +73,37 @@ class Workspaces {
 
 #else
 
-// A CPU's team is one lane. Its workspace must start as zeros.
+// A CPU's team is one lane, which calls in threads for its tasks, up to `n_lanes`. The workspaces
+// must start as zeros.
 class Workspaces {
  public:
-  KERNEL_FN Workspaces(Arena& arena, Node n_keys, int /*n_lanes*/)
-      : workspace_(arena.take<Byte>(0)) {
-    const Counter counter(arena, n_keys, n_keys);
+  KERNEL_FN Workspaces(Arena& arena, Node n_keys, int n_lanes) : n_threads_(n_lanes) {
+    Arena one;
+    const Counter counter(one, n_keys, n_keys);
+    bytes_ = one.used;
+    workspaces_ = arena.take<Byte>(n_threads_ * bytes_);
   }
 
   template <class KeysOf, class Run>
   KERNEL_FN void share(ThreadTeam, int n_tasks, KeysOf, Run run) const {
-    for (int i = 0; i < n_tasks; ++i) run(ThreadTeam{workspace_}, i);
+    const auto run_some = [=, *this](Count thread, Count begin, Count end, bool alone) {
+      is_alone = alone;
+      for (Count i = begin; i < end; ++i) run(ThreadTeam{workspaces_ + thread * bytes_}, int(i));
+    };
+    using RunSome = decltype(run_some);
+    share_tasks(n_tasks, n_threads_, &run_some,
+                [](const void* own, Count thread, Count begin, Count end, bool alone)
+                    __attribute__((flatten)) {
+                      const RunSome local = *static_cast<RunSome*>(own);
+                      local(thread, begin, end, alone);
+                    });
+    is_alone = true;
   }
 
  private:
-  Byte* workspace_;
+  int n_threads_;
+  Count bytes_;
+  Byte* workspaces_;
 };
 
 #endif
@@ -95,16 +118,22 @@ KERNEL_FN void for_each(Team team, Count count, Visit visit) {
 
 // Writes the sum of the lengths before each i, up to `count` itself, and returns the last.
 template <class Team, class T, class LengthOf>
-KERNEL_FN int running_sums(Team team, int count, T* sums, LengthOf length_of) {
-  int total = 0;
+KERNEL_FN Count running_sums(Team team, int count, T* sums, LengthOf length_of) {
+  const Count each = (count + team.size() - 1) / team.size();
+  const int first = int(lesser(team.lane() * each, Count(count)));
+  const int end = int(lesser(first + each, Count(count)));
+  Count sum = 0;
   KEEP_LOOP
-  for (int first = 0; first < count; first += team.size()) {
-    const int i = first + team.lane();
-    const Scan<int> place = team.scan(i < count ? length_of(i) : 0);
-    if (i < count) sums[i] = total + place.before;
-    total += place.total;
+  for (int i = first; i < end && team.size() > 1; ++i) sum += length_of(i);
+  auto [before, total] = team.scan(sum);
+  KEEP_LOOP
+  for (int i = first; i < end; ++i) {
+    const Count length = length_of(i);
+    sums[i] = T(before);
+    before += length;
   }
-  if (team.lane() == 0) sums[count] = total;
+  if (team.size() == 1) total = before;  // a lone lane needs only this pass
+  if (team.lane() == 0) sums[count] = T(total);
   team.sync();
   return total;
 }

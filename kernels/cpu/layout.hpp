@@ -53,6 +53,9 @@ auto fields_of(const T& value) {
   } else if constexpr (count == 4) {
     const auto& [a, b, c, d] = value;
     return std::tie(a, b, c, d);
+  } else if constexpr (count == 6) {
+    const auto& [a, b, c, d, e, f] = value;
+    return std::tie(a, b, c, d, e, f);
   } else {
     static_assert(count == 7, "add a case for this number of fields");
     const auto& [a, b, c, d, e, f, g] = value;

@@ -14,7 +14,7 @@
 #include "cpu/layout.hpp"
 #include "cpu/loop.hpp"
 #include "cpu/packing.hpp"
-#include "cpu/runner.hpp"
+#include "cpu/processor.hpp"
 #include "kernels.hpp"
 
 namespace nb = nanobind;
@@ -28,21 +28,18 @@ struct Entry {
   bool takes_team;
 };
 
-template <class Kernel>
-constexpr bool kGainsFromAvx2 =
-    std::is_same_v<Kernel, split_by_propagation_kernel> ||
-    std::is_same_v<Kernel, choose_labels_kernel> || std::is_same_v<Kernel, choose_groups_kernel> ||
-    std::is_same_v<Kernel, sweep_resolutions_kernel> ||
-    std::is_same_v<Kernel, infer_memberships_kernel> ||
-    std::is_same_v<Kernel, select_memberships_kernel>;
-
-#define ENTRY(name, takes_team)                                  \
-  {#name,                                                        \
-   {best_runner<name##_kernel, kGainsFromAvx2<name##_kernel>>(), \
-    layout_of<name##_kernel::Arguments>(), takes_team}},
+#define ENTRY(name, takes_team) \
+  {#name, {run_chunk<name##_kernel>, layout_of<name##_kernel::Arguments>(), takes_team}},
 #define TEAM_ENTRY(name) ENTRY(name, true)
 #define THREAD_ENTRY(name) ENTRY(name, false)
 const std::map<std::string, Entry> kEntries{FOR_EACH_KERNEL(TEAM_ENTRY, THREAD_ENTRY)};
+const std::vector<VectorPath> kPaths = usable_paths();
+
+std::vector<std::string> vector_paths() {
+  std::vector<std::string> names;
+  for (const VectorPath& path : kPaths) names.push_back(path.name);
+  return names;
+}
 
 std::map<std::string, std::pair<Layout, bool>> describe_kernels() {
   std::map<std::string, std::pair<Layout, bool>> described;
@@ -59,17 +56,19 @@ nb::object pack(const std::string& name, nb::handle arguments, nb::handle array_
   return nb::bytes(packer.bytes.data(), packer.bytes.size());
 }
 
-// A kernel's name, its packed `Work` and arguments, and the items that a thread takes at a time.
-using Packed = std::tuple<std::string, nb::bytes, nb::bytes, Count>;
+// A kernel's name, its packed `Work` and arguments, the items that a thread takes at a time, and a
+// place among the `vector_paths`.
+using Packed = std::tuple<std::string, nb::bytes, nb::bytes, Count, size_t>;
 
-Step unpacked(const Packed& launch) {
-  const auto& [name, work, arguments, chunk] = launch;
+Launch unpacked(const Packed& packed) {
+  const auto& [name, work, arguments, chunk, path] = packed;
   const Entry& entry = kEntries.at(name);
   if (work.size() != sizeof(Work) || arguments.size() != entry.layout.first || chunk < 0)
     throw nb::value_error("the launch was not packed for this kernel");
-  Step step{entry.run, {}, arguments.c_str(), chunk};
-  std::memcpy(&step.work, work.c_str(), sizeof(Work));
-  return step;
+  const RunChunk with_vectors = kPaths.at(path).runner_of(name.c_str());
+  Launch launch{with_vectors ? with_vectors : entry.run, {}, arguments.c_str(), chunk};
+  std::memcpy(&launch.work, work.c_str(), sizeof(Work));
+  return launch;
 }
 
 // Calls run(poll), which returns false if `poll` has told it to stop.
@@ -77,7 +76,7 @@ template <class Run>
 void without_gil(const nb::callable& report, Run run) {
   // An error from Ctrl-C or from `report` waits here until the threads have stopped.
   std::optional<nb::python_error> error;
-  const std::function<bool(Count)> poll = [&](Count done) {
+  const Poll poll = [&](Count done) {
     nb::gil_scoped_acquire gil;
     try {
       if (PyErr_CheckSignals() != 0) throw nb::python_error();
@@ -94,19 +93,18 @@ void without_gil(const nb::callable& report, Run run) {
   throw std::move(*error);
 }
 
-void run(const Packed& launch, nb::callable report) {
-  const Step step = unpacked(launch);
-  without_gil(report, [&](const auto& poll) {
-    return run_on_threads(step.run, step.work, step.arguments, step.chunk, poll);
-  });
+void run(const Packed& packed, nb::callable report) {
+  const Launch launch = unpacked(packed);
+  without_gil(report, [&](const Poll& poll) { return launch.run_on_threads(poll); });
 }
 
-void repeat(const std::vector<Packed>& launches,
-            nb::ndarray<const Byte, nb::ndim<1>, nb::c_contig> flags, Count tolerated,
-            Count most_rounds, nb::callable report) {
-  Loop loop{{}, flags.data(), Count(flags.size()), tolerated, most_rounds};
-  for (const Packed& launch : launches) loop.steps.push_back(unpacked(launch));
-  without_gil(report, [&](const auto& poll) { return run_loop(loop, poll); });
+void repeat(const nb::bytes& packed, const Packed& choosing, const Packed& moving,
+            nb::callable report) {
+  Rounds rounds;
+  if (packed.size() != sizeof rounds) throw nb::value_error("these are not packed rounds");
+  std::memcpy(&rounds, packed.c_str(), sizeof rounds);
+  const Launch choose = unpacked(choosing), move = unpacked(moving);
+  without_gil(report, [&](const Poll& poll) { return run_rounds(rounds, choose, move, poll); });
 }
 
 // NumPy's own ways to do these two take several times as long.
@@ -125,6 +123,16 @@ uintptr_t address_of(nb::handle array) {
 }  // namespace
 }  // namespace overcomm
 
+void share_tasks(long long n_tasks, long long n_threads, const void* context,
+                 void (*run)(const void*, long long, long long, long long, bool)) {
+  using overcomm::Count;
+  constexpr Count kFewestShared = 128, kChunksPerThread = 16;
+  if (n_threads == 1 || n_tasks < kFewestShared) return run(context, 0, 0, n_tasks, true);
+  overcomm::share_items(
+      n_tasks, n_threads, n_tasks / n_threads / kChunksPerThread + 1, [](Count) { return true; },
+      [&](Count thread, Count begin, Count end) { run(context, thread, begin, end, false); });
+}
+
 void bind_fields(nb::module_& module);    // cpu/fields.cpp
 void bind_integers(nb::module_& module);  // cpu/integers.cpp
 
@@ -134,6 +142,8 @@ NB_MODULE(_native, module) {
   module.attr("UNIT") = overcomm::kUnit;
   module.def("describe_kernels", overcomm::describe_kernels);
   module.def("describe_work", overcomm::layout_of<overcomm::Work>);
+  module.def("describe_rounds", overcomm::layout_of<overcomm::Rounds>);
+  module.def("vector_paths", overcomm::vector_paths);
   module.def("accumulate", overcomm::accumulate, nb::arg().noconvert());
   module.def("address_of", overcomm::address_of);
   module.def("pack", overcomm::pack);

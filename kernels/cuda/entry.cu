@@ -38,14 +38,12 @@ KERNEL_FN void run_items(Team team, int index, const Work& work, const DegreeBin
   }
 }
 
+// `block` counts from the degree bin's first.
 template <class Kernel, bool TakesTeam>
-KERNEL_FN void run_bin(int block, const Work& work, const DegreeBins& all,
-                       const typename Kernel::Arguments& arguments) {
-  int number = 0, first_block = 0;
-  while (block >= all.bins[number].end_block) first_block = all.bins[number++].end_block;
-  const DegreeBin degree_bin = all.bins[number];
+KERNEL_FN void run_block(int block, const Work& work, const DegreeBin& degree_bin,
+                         const typename Kernel::Arguments& arguments) {
   const int shift = count_bits(degree_bin.lanes - 1), in_block = threadIdx.x >> shift;
-  const int index = (block - first_block) * (kBlockLanes >> shift) + in_block;
+  const int index = block * (kBlockLanes >> shift) + in_block;
   if (index >= degree_bin.teams) return;
 
   DYNAMIC_SHARED(on_chip);
@@ -58,6 +56,15 @@ KERNEL_FN void run_bin(int block, const Work& work, const DegreeBins& all,
                                arguments);
   }
   run_items<Kernel>(ThreadTeam{scratch}, index, work, degree_bin, arguments);
+}
+
+template <class Kernel, bool TakesTeam>
+KERNEL_FN void run_bin(int block, const Work& work, const DegreeBins& all,
+                       const typename Kernel::Arguments& arguments) {
+  int number = 0, first_block = 0;
+  while (block >= all.bins[number].end_block) first_block = all.bins[number++].end_block;
+  const DegreeBin degree_bin = all.bins[number];
+  run_block<Kernel, TakesTeam>(block - first_block, work, degree_bin, arguments);
 }
 
 // The blocks are divided equally among the items, and an item's scratch has its team's cells.

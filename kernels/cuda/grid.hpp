@@ -38,15 +38,15 @@ struct GridTeam : ManyLanes<GridTeam> {
     return of_blocks(n_blocks, combine);
   }
 
-  KERNEL_FN Scan<int> scan(int value) const {
-    const Scan<int> in_block = own_block().scan(value);
+  KERNEL_FN Scan<Count> scan(Count value) const {
+    const Scan<Count> in_block = own_block().scan(value);
     publish(in_block.total);
-    return {in_block.before + int(of_blocks(block, Sum{})), int(of_blocks(n_blocks, Sum{}))};
+    return {in_block.before + of_blocks(block, Sum{}), of_blocks(n_blocks, Sum{})};
   }
 
- private:
   KERNEL_FN WideTeam own_block() const { return {{scratch}, kBlockLanes}; }
 
+ private:
   KERNEL_FN void publish(Count value) const {
     sync();  // a slow block may still be reading the last values
     if (threadIdx.x == 0) cells[1 + block] = value;

@@ -23,14 +23,7 @@ KERNEL_FN void chain_sums(Team team, Node, Sized<const Byte> values, int width, 
   KEEP_LOOP
   for (Count i = first; i < end; ++i) sum += value(i);
 
-  // A team scans only narrow numbers, so these go in parts that leave room for the carries.
-  Count before = 0, total = 0;
-  KEEP_LOOP
-  for (int shift = 0; shift < 63; shift += 21) {
-    const Scan<int> part = team.scan(int(sum >> shift) & ((1 << 21) - 1));
-    before += Count(part.before) << shift;
-    total += Count(part.total) << shift;
-  }
+  auto [before, total] = team.scan(sum);
   Count earlier = 0;
   if (team.lane() == 0) {
     while (own > 0 && (earlier = shared_load(&chain[own]) - 1) < 0) continue;

@@ -16,6 +16,7 @@
 #include "core/csr.hpp"
 #include "core/logarithm.hpp"
 #include "core/null_model.hpp"
+#include "core/vectors.hpp"
 
 namespace overcomm {
 

@@ -10,8 +10,9 @@
 #pragma once
 
 #include "core/counter.hpp"
+#include "core/csr.hpp"
 #include "core/null_model.hpp"
-#include "propagation/rounds.hpp"
+#include "core/rounds.hpp"
 
 namespace overcomm {
 
@@ -96,11 +97,12 @@ KERNEL_FN Node best_group(Team team, Csr graph, Node row, Node u, Grouping state
   ties.open(team);
   KEEP_LOOP
   for (Arc arc = first; arc < end; arc += team.size())
-    ties.add_once(team, state.labels[graph.target(arc)], graph.weight(arc));
+    ties.add(team, state.labels[graph.target(arc)], graph.weight(arc));
   team.sync();
   const Word salt = hash(~seed, u);
   for (int i = team.lane(); i < ties.size(); i += team.size()) {
     const auto [label, tie] = ties.take(i);
+    if (tie * GroupChoice::kFineness < best.gain) continue;  // it would lose at no cost
     // The node's own group gains less here than it did above, so it never wins again.
     best.consider(label, GroupChoice::gain_of(tie, cost, state.volumes[label]), salt);
   }

@@ -78,9 +78,10 @@ class Multilevel {
         dealt_(arena.take<Node>(Count(limits_.n_subrounds) * n_nodes_)),
         counts_(arena.take<int>(2 * limits_.n_subrounds)),
         frontier_{arena.take<Byte>(n_nodes_), arena.take<Byte>(n_nodes_), true, false},
-        padded_{arena.take<Arc>(n_nodes_ + 1),
-                {arena.take<Node>(graph.rows.targets.size)},
-                {arena.take<Weight>(graph.rows.targets.size)}} {
+        tickets_(arena.take<Count>(n_nodes_ + 1)),
+        drafts_{numbers_, arena.take<Node>(graph.rows.targets.size),
+                arena.take<Weight>(graph.rows.targets.size),
+                arena.take<Count>(graph.rows.targets.size / 2 + n_nodes_)} {
     Level& ground = levels_[0];
     ground.place(Arena{}, n_nodes_, graph.rows.targets.size);
     const Count level_bytes = ground.above.used;
@@ -141,7 +142,7 @@ class Multilevel {
               const Node u = choosers[i];
               choose_groups(worker, u, graph, state, frontier_, n_nodes_, seed, choices_);
               if (worker.lane() == 0 && frontier_.tags[u] == frontier_.moving)
-                listed_[team.add(n_movers, 1)] = u;
+                listed_[shared_add(n_movers, 1)] = u;
             });
         workspaces_.share(
             team, *n_movers, [&](int i) { return graph.degree(listed_[i]); },
@@ -159,8 +160,8 @@ class Multilevel {
     const Level level = levels_[at];
     for_each(team, level.n_nodes, [&](Node u) { numbers_[u] = 0; });
     for_each(team, level.n_nodes, [&](Node u) { shared_store(&numbers_[level.labels[u]], 1); });
-    levels_[at].n_groups =
-        running_sums(team, level.n_nodes, numbers_, [&](Node label) { return numbers_[label]; });
+    levels_[at].n_groups = Node(
+        running_sums(team, level.n_nodes, numbers_, [&](Node label) { return numbers_[label]; }));
     for_each(team, level.n_nodes, [&](Node u) { level.labels[u] = numbers_[level.labels[u]]; });
   }
 
@@ -169,37 +170,50 @@ class Multilevel {
   KERNEL_FN void contract(Team team, int from, int to) {
     const Level level = levels_[from];
     const Node n_groups = level.n_groups;
-    const TwoSteps walk = list_members(team, level);
-    Count heaviest = 1;
-    for_each(team, n_groups,
-             [&](Node group) { heaviest = greater(heaviest, sides_.whole(volumes_[group])); });
-    heaviest = team.max(heaviest);
-    const int shift = greater(highest_bit(heaviest) - 29, level.shift);
-
     int* lengths = numbers_;
-    running_sums(team, n_groups, padded_.offsets, [&](Node group) { return int(steps_[group]); });
-    workspaces_.share(
-        team, n_groups, [&](Node group) { return steps_[group] + walk.first.degree(group); },
-        [&](auto worker, Node group) {
-          contract_groups(worker, group, walk, level.labels, shift - level.shift, padded_, lengths);
-        });
+    const Tickets tickets{tickets_, starts_, highest_bit(n_nodes_) + 1};
+    const Roster members{listed_, steps_};
+    for_each(team, n_groups, [&](Node group) {
+      lengths[group] = 0;
+      volumes_[group] = starts_[group] = resolutions_[group] = 0;
+    });
+    for_each(team, level.n_nodes, [&](Node u) {
+      draw_tickets(u, level.graph(), level.labels, tickets);
+      team.add(&volumes_[level.labels[u]], level.strengths[u]);
+      if (has_resolutions_) shared_raise(&resolutions_[level.labels[u]], level.resolutions[u]);
+    });
+    running_sums(team, n_groups, starts_, [&](Node group) { return starts_[group]; });
+    Count heaviest = 1;
+    for_each(team, level.n_nodes, [&](Node u) {
+      fill_roster(u, level.labels, tickets, members);
+      if (u < n_groups) heaviest = greater(heaviest, sides_.whole(volumes_[u]));
+    });
+    const int shift = greater(highest_bit(team.max(heaviest)) - 29, level.shift);
 
-    const int n_arcs =
-        running_sums(team, n_groups, starts_, [&](Node group) { return lengths[group]; });
+    const Contraction all{level.graph(), {level.labels, n_nodes_}, tickets, members,
+                          n_groups,      shift - level.shift,      drafts_};
+    workspaces_.share(
+        team, all.n_tasks(), [&](int task) { return all.piece(task).end - all.piece(task).begin; },
+        [&](auto worker, int task) { contract_groups(worker, task, all); });
+
+    Arc* offsets = tickets_;
+    const Count n_arcs =
+        running_sums(team, n_groups, offsets, [&](Node group) { return lengths[group]; });
     levels_[to].place(levels_[to - 1].above, n_groups, n_arcs);
     levels_[to].shift = shift;
     const Level next = levels_[to];
     for_each(team, n_groups + 1, [&](Node group) {
-      next.offsets[group] = starts_[group];
+      next.offsets[group] = offsets[group];
       if (group == n_groups) return;
       next.strengths[group] = volumes_[group];
       next.resolutions[group] = resolutions_[group];
       next.labels[group] = group;
-      for (int i = 0; i < lengths[group]; ++i) {
-        next.targets[starts_[group] + i] = padded_.targets[padded_.offsets[group] + i];
-        next.weights[starts_[group] + i] = padded_.weights[padded_.offsets[group] + i];
-      }
     });
+    workspaces_.share(
+        team, n_groups, [&](Node group) { return lengths[group]; },
+        [&](auto worker, Node group) {
+          write_contracted(worker, group, all, {offsets, {next.targets}, {next.weights}});
+        });
   }
 
  private:
@@ -209,41 +223,15 @@ class Multilevel {
   template <class Team>
   KERNEL_FN int deal(Team team, Node n_nodes, Word round_seed) {
     for_each(team, 2 * limits_.n_subrounds, [&](int i) { counts_[i] = 0; });
+    for_each(team, n_nodes, [&](Node u) {
+      if (!frontier_.active[u]) return;
+      const int subround = subround_of(u, limits_.n_subrounds, round_seed);
+      dealt_[Count(subround) * n_nodes_ + team.add(&counts_[subround], 1)] = u;
+    });
     int n_active = 0;
-    KEEP_LOOP
-    for (Node first = 0; first < n_nodes; first += team.size()) {
-      const Node u = first + team.lane();
-      append_if(team, u < n_nodes && frontier_.active[u], u, numbers_, n_active);
-    }
-    team.sync();
-    for_each(team, n_active, [&](int i) {
-      const int subround = subround_of(numbers_[i], limits_.n_subrounds, round_seed);
-      dealt_[Count(subround) * n_nodes_ + team.add(&counts_[subround], 1)] = numbers_[i];
-    });
+    for (int subround = 0; subround < limits_.n_subrounds; ++subround)
+      n_active += counts_[subround];
     return n_active;
-  }
-
-  // The walk from each group to its members' neighbours. Also finds the groups' volumes and
-  // resolutions.
-  template <class Team>
-  KERNEL_FN TwoSteps list_members(Team team, const Level& level) {
-    const Csr graph = level.graph();
-    int *sizes = numbers_, *places = choices_;
-    for_each(team, level.n_groups, [&](Node group) {
-      sizes[group] = 0;
-      volumes_[group] = steps_[group] = resolutions_[group] = 0;
-    });
-    for_each(team, level.n_nodes, [&](Node u) {
-      const Node group = level.labels[u];
-      places[u] = team.add(&sizes[group], 1);
-      team.add(&volumes_[group], level.strengths[u]);
-      team.add(&steps_[group], Count(graph.degree(u)));
-      if (has_resolutions_) shared_raise(&resolutions_[group], level.resolutions[u]);
-    });
-    running_sums(team, level.n_groups, starts_, [&](Node group) { return sizes[group]; });
-    for_each(team, level.n_nodes,
-             [&](Node u) { listed_[starts_[level.labels[u]] + places[u]] = u; });
-    return {{starts_, {listed_, level.n_nodes}, {}}, graph, steps_, n_nodes_};
   }
 
   Node n_nodes_;
@@ -257,7 +245,8 @@ class Multilevel {
   Node *choices_, *listed_, *dealt_;
   int* counts_;  // each sub-round's choosers, and then each sub-round's movers
   Frontier frontier_;
-  CsrOutput padded_;
+  Count* tickets_;
+  Drafts drafts_;
   Count capacity_;
   bool was_cramped_ = false;
   Level levels_[kMostLevels] = {};

@@ -1,34 +1,13 @@
-// Label propagation on a whole graph, with one answer on any schedule.
-//
-// Each round deals the nodes into sub-rounds by hash. The nodes of a sub-round all choose from the
-// labels as they stood before it, and then all move. Neighbours seldom share a sub-round, so this
-// converges like in-place updates do. Only nodes with a changed neighbour are dealt again.
+// Label propagation on a whole graph, in the rounds of core/rounds.hpp.
 #pragma once
 
+#include "core/rounds.hpp"
 #include "propagation/tally.hpp"
 
 namespace overcomm {
 
-struct Frontier {
-  Byte* tags;    // a node's sub-round in this round, or one of the two values below
-  Byte* active;  // whether a neighbour has moved since the node last chose
-  Byte moving;
-  Byte idle;
-};
-
 KERNEL_FN void measure_tallies(Node u, Csr graph, Count* scratch_bytes) {
   scratch_bytes[u] = tally_bytes(graph.degree(u));
-}
-
-// The seed is in memory, so that every round is the same launches.
-KERNEL_FN void begin_round(Node, Word* round_seed) { *round_seed += 0x9E3779B97F4A7C15ull; }
-
-KERNEL_FN int subround_of(Node u, int n_subrounds, Word round_seed) {
-  return below(hash(round_seed, u), n_subrounds);
-}
-
-KERNEL_FN void deal_subrounds(Node u, Frontier frontier, int n_subrounds, const Word* round_seed) {
-  frontier.tags[u] = Byte(subround_of(u, n_subrounds, *round_seed));
 }
 
 template <class Team>

@@ -15,8 +15,8 @@ ADDED_BY_CUPY = ("-ftz=true", "--device-as-default-execution-space")
 
 
 LOOPS = [
-    ("begin_round", "deal_subrounds", "choose_labels", "move_labels"),
-    ("begin_round", "deal_subrounds", "choose_groups", "move_to_groups"),
+    ("choose_labels", "move_labels"),
+    ("choose_groups", "move_to_groups"),
     ("choose_nearest_groups", "settle_wave"),
 ]
 

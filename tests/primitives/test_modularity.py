@@ -4,12 +4,15 @@ from collections import Counter
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import gpu_overcomm as oc
 from gpu_overcomm.primitives import csr, multilevel
 from gpu_overcomm.primitives.components import piece_labels
+from gpu_overcomm.primitives.contraction import contracted_rows
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.local_edges import LocalEdges
 from gpu_overcomm.primitives.louvain import modularity, optimised, sweeps
@@ -192,3 +195,31 @@ def test_a_search_that_outgrows_its_team_is_done_again_as_launches(monkeypatch):
     expected = optimised(edges, None, 1, seed=0).labels.tolist()
     monkeypatch.setattr(multilevel, "steps", lambda *_: None)
     assert optimised(edges, None, 1, seed=0).labels.tolist() == expected
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("n_groups", [1, 3, 40, 2500])
+def test_a_giant_group_is_contracted_in_pieces_to_the_same_sums(n_groups, threads):
+    draw = np.random.default_rng(n_groups)
+    ends = np.vstack([draw.integers(0, 6000, (30_000, 2)), np.c_[[7] * 5000, range(1000, 6000)]])
+    table = {"source": ends[:, 0], "target": ends[:, 1], "weight": draw.uniform(1, 9, len(ends))}
+    rows = oc.Graph.from_edges(pd.DataFrame(table), weight=True).record.rows
+    labels = draw.integers(0, n_groups, rows.n_rows, np.int32) * (draw.random(rows.n_rows) < 0.5)
+    found = contracted_rows(CpuRuntime(threads=threads), rows, Partition(labels, n_groups), 3)
+    sums = np.zeros((2, n_groups, n_groups), np.int64)
+    np.add.at(sums[0], (labels.repeat(rows.degrees), labels[rows.targets]), rows.weights)
+    np.fill_diagonal(sums[0], 0)
+    sums[1][csr.row_numbers(RUNTIME, found), found.targets] = found.weights
+    assert np.array_equal(-(-sums[0] // 8), sums[1])
+    assert len(found.targets) == np.count_nonzero(sums[0])
+
+
+def test_threads_that_share_a_sweep_find_what_one_does():
+    rows = oc.generators.lfr(9000, 20, 100, mu=0.4)[0].record.rows
+    teams = [CpuRuntime(threads=each).large_teams(2, len(rows.targets)) for each in (1, 8)]
+    assert [batch.lanes for (batch,) in teams] == [1, 4]
+    alone, shared = (
+        sweeps(LocalEdges(CpuRuntime(threads=each), rows), [[16, 8, 4, 2, 1]] * 2, [1, 2])
+        for each in (1, 8)
+    )
+    assert [each.labels.tolist() for each in alone] == [each.labels.tolist() for each in shared]

@@ -10,11 +10,11 @@ from contextlib import ExitStack, contextmanager
 from struct import Struct
 from unittest.mock import patch
 
-import numpy as np
-
 from gpu_overcomm import _native
 from gpu_overcomm.runtime.cuda import CudaRuntime
-from tests.simulator import libraries, memory, native, runtime_api
+from gpu_overcomm.runtime.loops import N_LISTS
+from gpu_overcomm.runtime.signatures import ROUNDS
+from tests.simulator import memory, native, runtime_api
 from tests.simulator.machine import Launch, machine
 
 _WORK = Struct("=QqQqQqq")
@@ -34,37 +34,32 @@ def through_the_cpu():
         if kernel.startswith("measure_"):
             return simulate(runtime, kernel, batch, work, arguments, stage)
         machine.events.append(Launch(f"run_{kernel}"))
-        return _on_the_cpu(kernel, work, arguments)
+        with _scratch() as scratch:
+            return _native.run(_for_the_cpu(kernel, work, arguments, scratch), lambda done: None)
 
-    def run_whole(runtime, loop, steps):
-        runtime.zeros(1 + runtime._resident_lanes // 256, "int64")  # for its barriers
+    def run_whole(runtime, loop):
+        runtime.zeros(1 + runtime._resident_lanes // 256, "int64")  # as the real one does
+        runtime.zeros(N_LISTS, "int32")
         machine.events.append(Launch("run_loop"))
-        launches = runtime._launches(loop)
-        flags = libraries.array_at(loop.flags.data.ptr, len(loop.flags), "u1")
-        for _ in range(loop.most_rounds):
-            if (flags != 0).sum() <= loop.tolerated:
-                break
-            for kernel, _, work, arguments in launches:
-                _on_the_cpu(kernel, work, arguments)
+        with _scratch() as scratch:
+            steps = [
+                _for_the_cpu(name, *rest, scratch) for name, _, *rest in runtime._launches(loop)
+            ]
+            _native.repeat(runtime._pack(ROUNDS, loop.rounds), *steps, lambda n_active: None)
         return True
 
     with patch.multiple(CudaRuntime, _run=run, _run_whole=run_whole):
         yield
 
 
-def _on_the_cpu(kernel, work, arguments):
+def _scratch():
+    return mmap.mmap(-1, _ANY_SCRATCH, mmap.MAP_PRIVATE | getattr(mmap, "MAP_NORESERVE", 0x4000))
+
+
+def _for_the_cpu(kernel, work, arguments, scratch):
     items, count, tags, tag, *_ = _WORK.unpack(work)
-    if items:  # the CPU takes no list of items, so those that are not on it get another tag
-        listed = libraries.array_at(items, count, "i4")
-        count = int(listed.max()) + 1
-        wanted = ctypes.create_string_buffer(count)
-        has_tag = libraries.array_at(tags, count, "u1")[listed] == tag if tags else True
-        np.frombuffer(wanted, "u1")[listed] = has_tag
-        tags, tag = ctypes.addressof(wanted), 1
-    flags = mmap.MAP_PRIVATE | getattr(mmap, "MAP_NORESERVE", 0x4000)
-    scratch = mmap.mmap(-1, _ANY_SCRATCH, flags=flags)
-    work = _WORK.pack(0, count, tags, tag, _native.address_of(scratch), 0, 1)
-    _native.run((kernel, work, arguments, count), lambda done: None)
+    work = _WORK.pack(items, count, tags, tag, _native.address_of(scratch), 0, 1)
+    return kernel, work, arguments, count, 0
 
 
 def recorded(run):
