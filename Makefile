@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(shell find kernels -type f)
 SOURCES := pyproject.toml CMakeLists.txt $(wildcard build_backend/*.py) $(KERNELS) $(shell find gpu_overcomm -name '*.py' -o -name '*.pyi')
-CXX_SOURCES := $(KERNELS) $(wildcard tests/emulator/*.hpp tests/simulator/*.h tests/simulator/*.hpp tests/simulator/*.cpp)
+CXX_SOURCES := $(KERNELS) $(wildcard tests/emulator/*.hpp tests/simulator/*.h tests/simulator/*.hpp tests/simulator/*.cpp tests/simulator/counted/*.cpp tests/simulator/counted/core/*.hpp)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 # Many tests start a new Python, which without cached bytecode would compile pandas every time.
 unexport PYTHONDONTWRITEBYTECODE

@@ -29,6 +29,7 @@ class Frontier:
         self,
         steps: tuple[Step, Step],
         plan: Plan,
+        n_arcs: int,
         most_rounds: int,
         tolerated: int = 0,
         n_subrounds: int = N_SUBROUNDS,
@@ -37,7 +38,7 @@ class Frontier:
         """All the rounds as one loop. It ends once no more than `tolerated` nodes are active."""
         listed = self._runtime.xp.empty(len(self.tags), "int32")
         rounds = Rounds(self.active, self.round_seed, listed, n_subrounds, tolerated, most_rounds)
-        self._runtime.repeat(Loop(*steps, plan, self.tags, rounds, stage))
+        self._runtime.repeat(Loop(*steps, plan, self.tags, rounds, n_arcs + len(listed), stage))
 
     def rounds(self, most_rounds: int, tolerated: int = 0) -> Iterator[int]:
         """Deals the same rounds one by one, for moves that are made elsewhere. Gives each seed."""

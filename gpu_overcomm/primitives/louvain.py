@@ -95,7 +95,7 @@ def _steps(edges: Edges, resolutions: Sequence[float], seed: int) -> Iterator[Pa
 
 
 def _suits_a_team(edges: Edges) -> bool:
-    return max(edges.n_arcs, edges.n_nodes) <= edges.runtime.arcs_for_one_team
+    return edges.runtime.suits_a_team(max(edges.n_arcs, edges.n_nodes))
 
 
 def _still_together(runtime: Runtime, finer: Array, labels: Array) -> tuple[Partition, Array]:

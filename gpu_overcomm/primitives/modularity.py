@@ -85,7 +85,7 @@ class Mover:
 
     def __init__(self, runtime: Runtime, rows: Csr) -> None:
         self.runtime, self.rows, self.n_nodes = runtime, rows, rows.n_rows
-        self._plan = _planned(runtime, rows, rows.n_rows)
+        self._plan, self._n_arcs = _planned(runtime, rows, rows.n_rows), len(rows.targets)
 
     def moved(
         self,
@@ -106,7 +106,7 @@ class Mover:
         )
         choose = Step("choose_groups", (shared, n_nodes, seed % 2**64, choices))
         move = Step("move_to_groups", (shared, choices))
-        frontier.take((choose, move), self._plan, *effort.limits_of(frontier))
+        frontier.take((choose, move), self._plan, self._n_arcs, *effort.limits_of(frontier))
         return numbered(runtime, labels)
 
     def spread(self, labels: Array) -> Array:
@@ -115,5 +115,5 @@ class Mover:
         shared = (self.rows, labels, frontier.arguments)
         choose = Step("choose_nearest_groups", (shared, self.n_nodes, choices))
         settle = Step("settle_wave", (shared, choices))
-        frontier.take((choose, settle), self._plan, self.n_nodes, n_subrounds=1)
+        frontier.take((choose, settle), self._plan, self._n_arcs, self.n_nodes, n_subrounds=1)
         return labels

@@ -1,4 +1,4 @@
-"""Sweeps of Louvain's method as one launch, with a team each. See kernels/modularity/louvain.hpp.
+"""Sweeps of Louvain's method with a team each, which share their launches. See kernels/modularity/louvain.hpp.
 
 A team has limited memory. These give None where that was too little for a full search.
 """
@@ -68,22 +68,23 @@ def _launch(
     xp, n_nodes, (n_sweeps, n_rows) = runtime.xp, rows.n_rows, resolutions.shape
     plan = runtime.large_teams(n_sweeps * (n_nodes > 0), len(rows.targets))
     n_lanes = plan[0].lanes if plan else 1
-    (strengths, sides), own = null_model.for_kernels, null_model.resolutions
-    nodes = (strengths, None if own is None else own.view("int64"), null_model.shift, sides)
+    strengths, sides = null_model.for_kernels
+    nodes = (strengths, null_model.resolutions, null_model.shift, sides)
     graph = (rows, n_nodes, nodes, effort.limits)
     n_bytes = int(runtime.measure("measure_multilevel", 1, graph, n_lanes)[0])
     numbers = np.array([seed % 2**64 for seed in seeds], np.uint64)
     labels = xp.empty((n_sweeps, n_rows, n_nodes), xp.int32)
     counts = runtime.zeros((n_sweeps, n_rows), xp.int32)
-    runtime.launch(
-        "sweep_resolutions",
-        plan,
-        graph,
-        (runtime.zeros(n_bytes * n_sweeps, "uint8"), n_bytes, n_lanes),
-        (runtime.array(null_model.rate(resolutions)), runtime.array(numbers)),
-        (max(first, 0), n_rows - 1, STEPS_PER_MERGE, first < 0),
-        None if start is None else xp.ascontiguousarray(start),
-        xp.empty(4 * n_sweeps * n_nodes, xp.int32),
-        (labels, counts),
-    )
+    memory = (runtime.zeros(n_bytes * n_sweeps, "uint8"), n_bytes, n_lanes)
+    given = (runtime.array(null_model.rate(resolutions)), runtime.array(numbers))
+    start = None if start is None else xp.ascontiguousarray(start)
+    rest = (start, xp.empty(4 * n_sweeps * n_nodes, xp.int32), labels, counts)
+    every_step = range(min(first, 0), n_rows - 1)
+    at_once = max(runtime.longest_launch // max(n_nodes + len(rows.targets), 1), 1)
+    for step in every_step[::at_once]:
+        if step != every_step.start:
+            runtime.synchronize()  # a chance for Ctrl-C
+        end = min(step + at_once, every_step.stop)
+        own = (max(first, 0), every_step.stop, STEPS_PER_MERGE, every_step.start, step, end)
+        runtime.launch("sweep_resolutions", plan, graph, memory, given, own, rest)
     return labels, to_host(counts)

@@ -18,7 +18,7 @@ def propagate_labels(runtime: Runtime, graph: Csr, alpha: float, seed: int) -> A
     choices = xp.empty_like(labels)
     rule = (round(alpha * UNIT), frontier.round_seed)
     steps = Step("choose_labels", (shared, rule, choices)), Step("move_labels", (shared, choices))
-    frontier.take(steps, plan, MOST_ROUNDS, stage=STAGE)
+    frontier.take(steps, plan, len(graph.targets), MOST_ROUNDS, stage=STAGE)
     return labels
 
 

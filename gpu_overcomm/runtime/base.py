@@ -79,6 +79,7 @@ class Loop(NamedTuple):
     plan: Plan
     tags: Array
     rounds: Rounds
+    size: int  # of the graph, in arcs and nodes
     stage: str | None = None  # under which to report the nodes that are not active
 
 
@@ -90,6 +91,7 @@ class Runtime(ABC):
     # None of these changes a result.
     arcs_for_one_team: int  # up to here, a search is quicker whole than as many launches
     labels_at_once: int  # of partitions that are worth examining together
+    longest_launch = 1 << 28  # in arcs and nodes, times the rounds or steps that it takes of them
     tile_shape = (1 << 15, 1 << 11)  # the points that are compared at once, with how many others
 
     def __init__(self, *, memory_limit: int | None = None, report: Report = silent) -> None:
@@ -117,6 +119,10 @@ class Runtime(ABC):
     @abstractmethod
     def large_teams(self, count: int, size: int) -> Plan:
         """A share of the device for each of `count` long items, such as graphs of `size` arcs."""
+
+    def suits_a_team(self, size: int) -> bool:
+        """Whether to search a graph of so many arcs or nodes with `large_teams`."""
+        return size <= self.arcs_for_one_team
 
     def plan_rows(self, offsets: Array) -> Plan:
         """For a kernel with no scratch, whose work on a row follows its length."""
@@ -239,7 +245,7 @@ class Runtime(ABC):
 
     def _repeat(self, loop: Loop) -> None:
         """As separate launches, with a wait after each round."""
-        choose, move, plan, tags, rounds, _ = loop
+        choose, move, plan, tags, rounds, *_ = loop
         for _ in range(rounds.most_rounds):
             if (n_active := self.count(rounds.active)) <= rounds.tolerated:
                 return

@@ -1,6 +1,7 @@
 """Runs kernels on a CUDA device, through CuPy."""
 
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -23,6 +24,7 @@ from gpu_overcomm.runtime.sources import NVRTC_OPTIONS, SPREAD, cuda_source, loo
 
 # A cooperative launch is too large, or not permitted or supported. None spoils later launches.
 _REFUSALS = (720, 800, 801)
+_WATCHDOG_MARGIN = 16
 
 
 def cudf_absence() -> str | None:
@@ -50,6 +52,8 @@ class CudaRuntime(GpuRuntime):
         super().__init__(
             gpu["MultiProcessorCount"], gpu["MaxThreadsPerMultiProcessor"], sizes, **options
         )
+        if gpu["KernelExecTimeout"]:  # it drives a display, and a launch of seconds would be killed
+            self.longest_launch //= _WATCHDOG_MARGIN
 
     @property
     def frames(self) -> Any:
@@ -213,13 +217,27 @@ class CudaRuntime(GpuRuntime):
         except self.xp.cuda.driver.CUDADriverError as error:
             if error.status not in _REFUSALS:
                 raise
+            slower = "so `communities` and label propagation will be several times slower"
+            warnings.warn(
+                f"the GPU refused a cooperative launch ({error}), {slower}. It may be shared with "
+                "other processes, and device='cpu' may be quicker",
+                RuntimeWarning,
+                stacklevel=1,
+            )
             return False
         return True
 
     def _repeat(self, loop: Loop) -> None:
-        # A plan has several launches only if scratch is short.
-        if len(loop.plan) > 1 or not self._run_whole(loop):
-            super()._repeat(loop)
+        """As few launches as leave Ctrl-C a chance. A plan has several only if scratch is short."""
+        rounds, at_once = loop.rounds, self.longest_launch // loop.size
+        for done in range(0, rounds.most_rounds, max(at_once, 1)):
+            if done and self.count(rounds.active) <= rounds.tolerated:
+                return
+            left = rounds.most_rounds - done
+            some = loop._replace(rounds=rounds._replace(most_rounds=min(left, at_once)))
+            if len(loop.plan) > 1 or at_once == 0 or not self._run_whole(some):
+                super()._repeat(loop._replace(rounds=rounds._replace(most_rounds=left)))
+                return
 
     def _run_whole(self, loop: Loop) -> bool:
         """Says whether the device took the loop as one launch."""

@@ -20,7 +20,8 @@ from gpu_overcomm.runtime.degree_bins import (
 
 _USUAL_SCRATCH = 256 << 20
 _FLAGS_PER_TEAM = 1024
-_ITEMS_PER_LANE = 16
+_ITEMS_PER_LANE = 4
+_TEAM_BYTES_PER_ARC = 1024  # two sweeps take about 100, and 500 for each node
 _SUMS_PER_BLOCK, _MOST_CHAINED_SUMS = 1 << 13, 1 << 22
 
 
@@ -53,6 +54,12 @@ class GpuRuntime(Runtime):
 
     def teams(self, count: int) -> Plan:
         return self._alike(count, self._sizes.lanes_for(LANES["warp"]))
+
+    def suits_a_team(self, size: int) -> bool:
+        """At any size for which there is ample memory, and one step is a short enough launch."""
+        if size <= self.arcs_for_one_team or self.memory_limit or size > self.longest_launch:
+            return super().suits_a_team(size)
+        return size * _TEAM_BYTES_PER_ARC <= self.free_bytes()
 
     def large_teams(self, count: int, size: int) -> Plan:
         if count == 0:

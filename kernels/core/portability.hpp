@@ -68,6 +68,8 @@ KERNEL_FN void store_if(bool wanted, int* cell, int value) {
 }
 KERNEL_FN int bits_of(float value) { return __float_as_int(value); }
 KERNEL_FN float float_of(int bits) { return __int_as_float(bits); }
+KERNEL_FN Count bits_of(double value) { return __double_as_longlong(value); }
+KERNEL_FN double double_of(Count bits) { return __longlong_as_double(bits); }
 KERNEL_FN float square_root(float value) { return __fsqrt_rn(value); }
 
 template <class T>
@@ -112,6 +114,8 @@ KERNEL_FN void store_if(bool wanted, int* cell, int value) {
 }
 KERNEL_FN int bits_of(float value) { return __builtin_bit_cast(int, value); }
 KERNEL_FN float float_of(int bits) { return __builtin_bit_cast(float, bits); }
+KERNEL_FN Count bits_of(double value) { return __builtin_bit_cast(Count, value); }
+KERNEL_FN double double_of(Count bits) { return __builtin_bit_cast(double, bits); }
 KERNEL_FN float square_root(float value) { return __builtin_sqrtf(value); }
 
 template <class T>

@@ -1,11 +1,12 @@
 // Shares many tasks among the lanes of one team, as a launch shares its items among teams.
 //
-// A light task gets a lane and a heavy one a group of lanes, each with its own scratch: its
-// workspace.
+// Whoever takes a task has a workspace, with room for a Counter.
 #pragma once
 
 #include "core/arena.hpp"
 #include "core/counter.hpp"
+#include "cuda/dealing.hpp"
+#include "cuda/grid.hpp"
 
 #ifndef __CUDACC__
 // In cpu/module.cpp, for all the vector paths.
@@ -18,47 +19,73 @@ namespace overcomm {
 
 #ifdef __CUDACC__
 
-// Each workspace has room for a Counter. Few have room for all the keys, since few tasks need that.
+// The blocks take the tasks in turn, and each deals its own to lanes, to warps and to itself.
 class Workspaces {
  public:
   KERNEL_FN Workspaces(Arena& arena, Node n_keys, int n_lanes)
-      : n_keys_(n_keys),
-        n_few_(int(greater(lesser(kBytesOfFew / bytes_for(n_keys), Count(kFew)), Count(1)))),
-        of_lanes_(arena.take<Byte>(n_lanes * bytes_for(kLight))),
-        of_groups_(arena.take<Byte>(n_lanes / kWarpSize * bytes_for(lesser(kMiddling, n_keys)))),
-        of_few_(arena.take<Byte>(lesser(n_lanes / kWarpSize, n_few_) * bytes_for(n_keys))) {}
+      : own_bytes_(bytes_for(lesser(n_keys, kOwnKeys))),
+        large_bytes_(n_keys > kOwnKeys ? bytes_for(n_keys) : 8),
+        n_large_(int(
+            greater(lesser(kLargeBytes / large_bytes_, Count(n_lanes / kBlockLanes)), Count(1)))),
+        of_lanes_(arena.take<Byte>(n_lanes * bytes_for(kLaneCost))),
+        of_blocks_(arena.take<Byte>(n_lanes / kBlockLanes * own_bytes_)),
+        large_(arena.take<Byte>(n_large_ * large_bytes_)),
+        locks_(arena.take<int>(n_large_)) {}
 
-  // Calls run(worker, i) for each task, which may count keys_of(i) keys. Ends with a sync.
-  template <class Team, class KeysOf, class Run>
-  KERNEL_FN void share(Team team, int n_tasks, KeysOf keys_of, Run run) const {
-    const ThreadTeam lane{of_lanes_ + team.lane() * bytes_for(kLight)};
+  // Calls run(worker, i) for each task, which counts no more keys than its cost or `most_keys`.
+  // Ends with a sync.
+  template <class CostOf, class Run>
+  KERNEL_FN void share(GridTeam team, int n_tasks, Node most_keys, CostOf cost_of, Run run) const {
+    const WideTeam block = team.own_block();
+    OnChip& chip = on_chip();
     KEEP_LOOP
-    for (int i = team.lane(); i < n_tasks; i += team.size())
-      if (keys_of(i) <= kLight) run(lane, i);
-
-    auto group = team.group();
-    const Count own = team.group_index();
-    KEEP_LOOP
-    for (int is_heavy = 0; is_heavy <= (own < n_few_); ++is_heavy) {
-      const int n_groups = is_heavy ? lesser(team.groups(), n_few_) : team.groups();
-      group.scratch = is_heavy ? of_few_ + own * bytes_for(n_keys_)
-                               : of_groups_ + own * bytes_for(lesser(kMiddling, n_keys_));
-      const auto suits = [&](Count i) {
-        const Count keys = keys_of(int(i));
-        return keys > kLight && (lesser(keys, Count(n_keys_)) > kMiddling) == bool(is_heavy);
-      };
-      const Count end = (own + 1) * n_tasks / n_groups;
-      for (Count i = own * n_tasks / n_groups; (i = find_first(group, i, end, suits)) < end; ++i) {
-        run(group, int(i));
-        group.sync();
+    for (Count first = team.block; first < n_tasks; first += team.size()) {
+      const Count own = first + block.lane() * team.n_blocks;
+      const int lanes =
+          own < n_tasks ? lanes_for(cost_of(int(own)), (n_tasks - first) / team.n_blocks) : 0;
+      // The block's tasks are listed first, and counted in the low half.
+      const Scan<int> place = block.scan((lanes == kBlockLanes) | (lanes == kWarpSize) << 16);
+      const int n_heavy = place.total & 0xffff, n_listed = n_heavy + (place.total >> 16);
+      if (lanes == kBlockLanes) chip.tasks[place.before & 0xffff] = int(own);
+      if (lanes == kWarpSize) chip.tasks[n_heavy + (place.before >> 16)] = int(own);
+      block.sync();
+      KEEP_LOOP
+      for (int i = 0; i < n_listed;) {
+        const bool is_heavy = i < n_heavy;
+        const int mine = i + (is_heavy ? 0 : block.group_index());
+        i += is_heavy ? 1 : block.groups();
+        if (mine >= n_listed) break;
+        const int task = chip.tasks[mine], large = team.block % n_large_;
+        const Count keys = is_heavy ? lesser(Count(cost_of(task)), Count(most_keys)) : 0;
+        WideTeam worker{{chip.tables[is_heavy ? 0 : block.group_index()]},
+                        is_heavy ? kBlockLanes : kWarpSize};
+        if (keys > kKeysOnChip)
+          worker.scratch = keys > kOwnKeys ? large_ + large * large_bytes_
+                                           : of_blocks_ + team.block * own_bytes_;
+        if (keys > kOwnKeys) swap_lock(&locks_[large], 0, 1);
+        run(worker, task);
+        worker.sync();
+        if (keys > kOwnKeys) swap_lock(&locks_[large], 1, 0);
       }
+      if (lanes == 1) run(ThreadTeam{of_lanes_ + team.lane() * bytes_for(kLaneCost)}, int(own));
     }
     team.sync();
   }
 
  private:
-  static constexpr int kLight = 16, kMiddling = 1024, kFew = 32;
-  static constexpr Count kBytesOfFew = 128 << 20;
+  static constexpr Count kLargeBytes = 128 << 20;
+
+  // A table for each warp, which together hold the block's. A Counter takes 28 bytes a key, and 8.
+  struct OnChip {
+    alignas(8) Byte tables[kBlockLanes / kWarpSize][28 * kWarpCost + 8];
+    int tasks[kBlockLanes];
+  };
+  static_assert(kKeysOnChip == kWarpCost * kBlockLanes / kWarpSize);
+
+  static KERNEL_FN OnChip& on_chip() {
+    __shared__ OnChip memory;
+    return memory;
+  }
 
   static KERNEL_FN Count bytes_for(int most_keys) {
     Arena arena;
@@ -66,10 +93,34 @@ class Workspaces {
     return arena.used;
   }
 
-  Node n_keys_;
-  int n_few_;
-  Byte *of_lanes_, *of_groups_, *of_few_;
+  // For a whole block. The one that holds a lock is running, since all the blocks are.
+  static KERNEL_FN void swap_lock(int* lock, int from, int to) {
+    if (threadIdx.x == 0) {
+      __threadfence();
+      while (shared_swap_if(lock, from, to) != from) continue;
+      __threadfence();
+    }
+    __syncthreads();
+  }
+
+  Count own_bytes_, large_bytes_;
+  int n_large_;
+  Byte *of_lanes_, *of_blocks_, *large_;
+  int* locks_;
 };
+
+// Calls work(team), with only the first block as the team if the cost is small.
+template <class Work>
+KERNEL_FN void with_enough_lanes(GridTeam team, Count cost, Work work) {
+  const bool is_narrowed = cost <= kCostForOneBlock && team.n_blocks > 1;
+  GridTeam enough = team;
+  if (is_narrowed) {
+    enough.n_blocks = 1;
+    team.sync();  // the others may still be reading what gave the cost
+  }
+  if (enough.block < enough.n_blocks) work(enough);
+  if (is_narrowed) team.sync();
+}
 
 #else
 
@@ -84,8 +135,8 @@ class Workspaces {
     workspaces_ = arena.take<Byte>(n_threads_ * bytes_);
   }
 
-  template <class KeysOf, class Run>
-  KERNEL_FN void share(ThreadTeam, int n_tasks, KeysOf, Run run) const {
+  template <class CostOf, class Run>
+  KERNEL_FN void share(ThreadTeam, int n_tasks, Node /*most_keys*/, CostOf, Run run) const {
     const auto run_some = [=, *this](Count thread, Count begin, Count end, bool alone) {
       is_alone = alone;
       for (Count i = begin; i < end; ++i) run(ThreadTeam{workspaces_ + thread * bytes_}, int(i));
@@ -105,6 +156,11 @@ class Workspaces {
   Count bytes_;
   Byte* workspaces_;
 };
+
+template <class Work>
+KERNEL_FN void with_enough_lanes(ThreadTeam team, Count, Work work) {
+  work(team);
+}
 
 #endif
 

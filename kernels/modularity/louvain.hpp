@@ -15,28 +15,32 @@ struct TeamMemory {
 };
 
 // Nodes move between groups, then whole groups do, and nodes move again on the way back down.
+// Without `may_rise` it is the first of those alone. Returns whether the memory was enough.
 template <class Team>
-KERNEL_FN void optimise(Team team, Multilevel& run, int base, double rate, Word seed) {
-  bool is_rising = true;
+KERNEL_FN bool optimise(Team team, const Multilevel& run, int base, bool may_rise, double rate,
+                        Word seed) {
+  bool is_rising = true, had_room = true;
   for (int at = base;;) {
     run.move_nodes(team, at, rate, seed + (at - base) + 2 * !is_rising);
-    if (is_rising && run[at].n_groups < run[at].n_nodes && run.fits_above(at)) {
+    if (may_rise && is_rising && run[at].n_groups < run[at].n_nodes &&
+        (had_room = run.fits_above(at))) {
       run.contract(team, at, at + 1);
       ++at;
       continue;
     }
     while (at > base && run[at].n_groups == run[at].n_nodes) --at;
-    if (at == base) return;
+    if (at == base) return had_room;
     is_rising = false;
-    const Level upper = run[at], lower = run[--at];
-    for_each(team, lower.n_nodes, [&](Node u) { lower.labels[u] = upper.labels[lower.labels[u]]; });
+    const Node* upper = run[at].labels;
+    Node* lower = run[--at].labels;
+    for_each(team, run[at].n_nodes, [&](Node u) { lower[u] = upper[lower[u]]; });
   }
 }
 
 // Labels the supernodes that were together at a finer step, and still are, for merging. `finer`
 // gets the group of each merged supernode.
 template <class Team>
-KERNEL_FN void label_merges(Team team, Multilevel& run, int at, Node* finer, Node* groups,
+KERNEL_FN void label_merges(Team team, const Multilevel& run, int at, Node* finer, Node* groups,
                             Node* leaders) {
   const Level level = run[at];
   for_each(team, level.n_nodes, [&](Node s) {
@@ -54,7 +58,8 @@ KERNEL_FN void label_merges(Team team, Multilevel& run, int at, Node* finer, Nod
 
 struct Steps {
   int first, count, per_merge;
-  Byte makes_supernodes;  // as step -1; or else the graph's nodes are the supernodes
+  int start;      // -1 for a step that makes the supernodes, or 0 if the graph's nodes are those
+  int from, end;  // the steps that this launch takes
 };
 
 struct Sweeps {
@@ -65,7 +70,7 @@ struct Sweeps {
 };
 
 // Each sweep has a row for each step from -1 on. That step labels the nodes, and the others label
-// its supernodes. A count is negated once a step has been cut short for lack of memory.
+// its supernodes. A count is negated if its step was cut short for lack of memory.
 struct SweptLabels {
   Node* labels;
   int* n_groups;
@@ -77,30 +82,36 @@ template <class Team>
 KERNEL_FN void sweep_resolutions(Team team, Node item, SmallGraph graph, TeamMemory own,
                                  Sweeps sweeps, Node* spare, SweptLabels results) {
   Arena arena{own.memory + item * own.bytes};
-  Multilevel run(arena, graph, own.n_lanes);
+  const Multilevel run(arena, graph, own.n_lanes);
   const Steps steps = sweeps.steps;
   const Count n = graph.n_nodes, first_row = item * (steps.count + 1) + 1;
   Node *merged = spare + 4 * item * n, *finer = merged + n;
-  for_each(team, n, [&](Node u) {
-    merged[u] = u;
-    run[0].labels[u] = finer[u] = sweeps.start ? sweeps.start[u] : u;
-  });
+  if (steps.from == steps.start) {
+    run.lay_ground(team, graph);
+    for_each(team, n, [&](Node u) {
+      merged[u] = u;
+      run[0].labels[u] = finer[u] = sweeps.start ? sweeps.start[u] : u;
+    });
+  }
+  const auto merges_at = [&](int step) {
+    return step < 0 || (steps.first + step > 0 && (steps.first + step) % steps.per_merge == 0);
+  };
   int base = 0;
-  Node n_supernodes = graph.n_nodes;
-  for (int step = -steps.makes_supernodes; step < steps.count; ++step) {
+  for (int step = steps.start; step < steps.from; ++step) base |= merges_at(step);
+  Node n_supernodes =
+      steps.start < lesser(steps.from, 0) ? results.n_groups[first_row - 1] : graph.n_nodes;
+  for (int step = steps.from; step < steps.end; ++step) {
     const int number = steps.first + step;
     const Count row = first_row + step;
-    if (step < 0)
-      run.move_nodes(team, 0, sweeps.rates[row], sweeps.seeds[item]);
-    else
-      optimise(team, run, base, sweeps.rates[row], sweeps.seeds[item] + 1 + 64 * number);
+    const Word seed = sweeps.seeds[item] + (step < 0 ? 0 : 1 + 64 * number);
+    const bool had_room = optimise(team, run, base, step >= 0, sweeps.rates[row], seed);
     const Node* groups = run[base].labels;
     const int n_groups = run[base].n_groups;
     for_each(team, n_supernodes, [&](Node s) { results.labels[row * n + s] = groups[merged[s]]; });
-    if (team.lane() == 0) results.n_groups[row] = run.was_cramped() ? -n_groups : n_groups;
+    if (team.lane() == 0) results.n_groups[row] = had_room ? n_groups : -n_groups;
 
     if (number == 0) for_each(team, n_supernodes, [&](Node s) { finer[s] = groups[s]; });
-    if (step >= 0 && (number == 0 || number % steps.per_merge != 0)) continue;
+    if (!merges_at(step)) continue;
     if (step < 0) {
       n_supernodes = n_groups;
     } else {

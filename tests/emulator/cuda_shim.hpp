@@ -24,6 +24,8 @@ inline unsigned long long block_memory[4096];  // 32 KiB, the most that the laun
 inline int __float_as_int(float value) { return __builtin_bit_cast(int, value); }
 inline float __fsqrt_rn(float value) { return __builtin_sqrtf(value); }
 inline float __int_as_float(int bits) { return __builtin_bit_cast(float, bits); }
+inline long long __double_as_longlong(double value) { return __builtin_bit_cast(long long, value); }
+inline double __longlong_as_double(long long bits) { return __builtin_bit_cast(double, bits); }
 inline int __popcll(unsigned long long word) { return __builtin_popcountll(word); }
 inline int __ffsll(long long word) { return __builtin_ffsll(word); }
 inline int __clzll(long long word) { return __builtin_clzll(word); }
