@@ -2,9 +2,10 @@
 
     python -m benchmarks.cuda_budget [FILE ...] [--method NAME] [--json] [--compiling]
 
-It runs a method under the real CuPy, on the tests' simulator, shaped as an A100. With no file it
-takes a small LFR graph. `launches` includes CuPy's and memsets, `waits` are copies to the host and
-synchronisations, and `host_seconds` is the time of the run if the device took none.
+It runs a method under the real CuPy, on the tests' simulator, with 132 multiprocessors. With no
+file it takes a small LFR graph. `launches` includes CuPy's and memsets, `waits` are copies to the
+host and synchronisations, and `host_seconds` is the time of the run if the device took none.
+`barriers`, `work` and `span` are defined in tests/simulator/spans.py.
 """
 
 import argparse
@@ -67,9 +68,11 @@ def budget(method, graph):
         found.append(method(graph, device="cuda"))
 
     machine.events.clear()
-    with counting.through_the_cpu():
+    with counting.through_the_cpu() as tallies:
         copies = counting.recorded(run)
     counts = {"launches": machine.n_launches(), "waits": machine.n_waits()}
+    for name in ("barriers", "work", "span"):
+        counts[name] = sum(getattr(each, name) for each in tallies)
     counts["allocations"] = len(machine.happened(Allocation))
     started = time.perf_counter()
     expected = method(graph, device="cpu", threads=1)
@@ -106,7 +109,7 @@ def main():
         if asked.compiling:
             os.environ["CUPY_CACHE_DIR"] = empty
         simulator.install()
-        machine.multiprocessors, machine.lanes_per_multiprocessor = 108, 2048
+        machine.multiprocessors, machine.lanes_per_multiprocessor = 132, 2048
         for path in asked.files or [None]:
             graph = oc.read_graph(path, device="cpu") if path else small_graph()
             found = {"graph": path or "LFR", "method": asked.method, "how": "simulated"}

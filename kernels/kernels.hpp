@@ -9,6 +9,7 @@
 #include "ego_nets/split.hpp"
 #include "leaders/peeling.hpp"
 #include "links/model.hpp"
+#include "links/rates.hpp"
 #include "measures/borders.hpp"
 #include "measures/neighbors.hpp"
 #include "measures/ties.hpp"
@@ -95,6 +96,7 @@
   THREAD(list_core_nodes)             \
   THREAD(list_subsets)                \
   TEAM(pick_ballots)                  \
+  THREAD(score_sparse)                \
   THREAD(keep_nearest)                \
   THREAD(find_nearest)                \
   TEAM(find_far_personas)             \
@@ -111,7 +113,6 @@
   THREAD(max_by_label)                \
   THREAD(measure_multilevel)          \
   TEAM(sweep_resolutions)             \
-  TEAM(sum_by_set)                    \
   THREAD(measure_supernode_ties)      \
   TEAM(choose_at_each_step)           \
   TEAM(weigh_borders)                 \
@@ -126,7 +127,9 @@
   TEAM(settle_wave)                   \
   THREAD(measure_candidates)          \
   TEAM(infer_memberships)             \
-  THREAD(add_held_volumes)            \
+  THREAD(tally_held)                  \
+  THREAD(add_up_held)                 \
+  THREAD(rate_communities)            \
   TEAM(count_labelled_neighbors)      \
   TEAM(explain_edges)                 \
   TEAM(fingerprint_insides)           \

@@ -5,24 +5,47 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gpu_overcomm.generators.lfr import lfr
+from gpu_overcomm.graph import Graph
 from gpu_overcomm.methods.scales.method import communities
 
-NODES = (2_000, 20_000, 200_000)  # with ten times as many edges
+
+class Counts(NamedTuple):
+    """What a run asks of a GPU with 132 multiprocessors. See docs/performance.md."""
+
+    launches: int
+    waits: int
+    barriers: int
+    work: int
+    span: int
+
+
+COUNTS = {
+    2_000: Counts(458, 97, 310, 187_888, 5270),
+    20_000: Counts(483, 98, 1741, 2_171_737, 8353),
+    200_000: Counts(570, 111, 3151, 29_621_025, 28_043),
+}
+"""Simulated, by the nodes of `graph_of`. A test keeps the first two current."""
+
+
+def graph_of(n_nodes: int) -> Graph:
+    """It has ten times as many edges."""
+    return lfr(n_nodes, 20, 50, mu=0.2, on=n_nodes // 10, om=2)[0]
 
 
 class Timing(NamedTuple):
     n_edges: int
     seconds: dict[str, float]  # by device
     are_alike: bool
+    counts: Counts
 
 
 def timed(devices: Sequence[str]) -> Iterator[Timing]:
     """On LFR graphs that start on the host. Each time is the better of two, as a first compiles."""
-    for n_nodes in NODES:
-        graph, _ = lfr(n_nodes, 20, 50, mu=0.2, on=n_nodes // 10, om=2)
+    for n_nodes, counts in COUNTS.items():
+        graph = graph_of(n_nodes)
         seconds, covers = dict.fromkeys(devices, float("inf")), []
         for device in [*devices] * 2:
             started = time.perf_counter()
             covers.append(communities(graph, device=device))
             seconds[device] = min(seconds[device], time.perf_counter() - started)
-        yield Timing(graph.n_edges, seconds, all(each == covers[0] for each in covers[1:]))
+        yield Timing(graph.n_edges, seconds, all(each == covers[0] for each in covers[1:]), counts)

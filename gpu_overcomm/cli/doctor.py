@@ -86,9 +86,13 @@ def _list_timings(findings: _Findings, has_gpu: bool) -> None:
             "delays", f"{delays.launch * 1e6:.0f} us a launch, {delays.wait * 1e6:.0f} us a wait"
         )
     findings.fact("communities", "on LFR graphs that start on the host")
-    for n_edges, seconds, are_alike in checkup.timed(["cpu", "cuda"] if has_gpu else ["cpu"]):
+    for n_edges, seconds, are_alike, counts in checkup.timed(
+        ["cpu", "cuda"] if has_gpu else ["cpu"]
+    ):
         times = ", ".join(f"{each:.3f} s on {device}" for device, each in seconds.items())
         findings.verdict(f"{n_edges:,} edges", None if are_alike else "the covers differ", times)
+        listed = ", ".join(f"{name} {count:,}" for name, count in counts._asdict().items())
+        findings.verdict("", None, f"simulated for 132 multiprocessors: {listed}")
 
 
 def _check_kernels(findings: _Findings) -> None:

@@ -62,12 +62,13 @@ def for_edges(
     demand = costs.DEMANDS.get(method or "", costs.USUAL_DEMAND)
     spare = demand.on_cpu(n_edges, threads or usable_cores())
     spare -= costs.STARTING_SECONDS * ("cupy" not in sys.modules)
-    if spare <= demand.on_gpu(costs.LEAST_DELAYS):
+    if spare <= demand.on_gpu(n_edges, costs.LEAST_DELAYS):
         return "cpu"  # without even looking for a GPU
     if gpu.absence() or gpu.start_fault():
         return device  # which then says why, if there is one
     delays = gpu.delays(demand.trials)
-    cost = demand.on_gpu(delays or costs.USUAL_DELAYS) + demand.compiling_seconds * (not delays)
+    cost = demand.on_gpu(n_edges, delays or costs.USUAL_DELAYS)
+    cost += demand.compiling_seconds * (not delays)
     return device if cost < spare else "cpu"
 
 

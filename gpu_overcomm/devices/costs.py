@@ -1,6 +1,7 @@
 """What a method costs on either device, for `device="auto"` to compare.
 
-However small the graph, a GPU costs the host some time for each launch and each wait.
+However small the graph, a GPU costs the host some time for each launch and each wait, and the
+device some for each barrier and each pass of the span. docs/performance.md defines those.
 """
 
 import time
@@ -9,8 +10,8 @@ from typing import NamedTuple
 from gpu_overcomm.devices.trials import GROUPING, NESTING, SPLITTING, TRIALS
 from gpu_overcomm.runtime.base import Runtime
 
-# The device's own work and the copies are not known, and are taken to cost as much as the host's.
-_MARGIN = 2
+# Estimates from published latencies, which no GPU has confirmed.
+_BARRIER_SECONDS, _PASS_SECONDS, _COPYING_SECONDS_PER_EDGE = 2e-6, 1e-6, 2e-9
 _SERIAL_SHARE = 0.05
 _PROBES = 40
 
@@ -31,6 +32,8 @@ class Demand(NamedTuple):
 
     launches: int
     waits: int
+    barriers: int
+    span: int  # up to a million edges, from where it is taken to grow in proportion
     seconds_per_million_edges: float
     compiling_seconds: float = 45
     trials: tuple[str, ...] = tuple(TRIALS)  # those that a first call compiles
@@ -39,22 +42,27 @@ class Demand(NamedTuple):
         shared = _SERIAL_SHARE + (1 - _SERIAL_SHARE) / threads
         return self.seconds_per_million_edges * n_edges / 1e6 * shared
 
-    def on_gpu(self, delays: Delays) -> float:
-        return _MARGIN * (self.launches * delays.launch + self.waits * delays.wait)
+    def on_gpu(self, n_edges: int, delays: Delays) -> float:
+        host = self.launches * delays.launch + self.waits * delays.wait
+        device = (
+            self.barriers * _BARRIER_SECONDS + self.span * max(n_edges / 1e6, 1) * _PASS_SECONDS
+        )
+        return host + device + n_edges * _COPYING_SECONDS_PER_EDGE
 
 
-# The counts are simulated, on an LFR graph of a million edges. The seconds are rough estimates.
+# The counts are simulated, on an LFR graph of a million edges. The seconds are rough estimates, and
+# so are the spans of the methods that have no barriers.
 DEMANDS = {
-    "communities": Demand(1200, 240, 1.2, 30, GROUPING),
-    "hierarchy": Demand(2700, 510, 1.6, 30, GROUPING),
-    "tree": Demand(1600, 320, 1.6, 35, NESTING),
-    "ego-splitting": Demand(380, 70, 0.4, 15, SPLITTING),
-    "personas": Demand(30, 10, 0.2),
-    "label-propagation": Demand(70, 10, 0.1),
-    "components": Demand(60, 10, 0.01),
-    **dict.fromkeys(("leader-follower", "fast-leader-follower"), Demand(110, 20, 0.02)),
+    "communities": Demand(550, 110, 2800, 18_000, 1.2, 30, GROUPING),
+    "hierarchy": Demand(8700, 1200, 9200, 60_000, 7, 30, GROUPING),
+    "tree": Demand(600, 120, 2800, 18_000, 1.2, 35, NESTING),
+    "ego-splitting": Demand(320, 60, 110, 3100, 0.4, 15, SPLITTING),
+    "personas": Demand(30, 10, 0, 500, 0.2),
+    "label-propagation": Demand(70, 10, 130, 1800, 0.1),
+    "components": Demand(60, 10, 0, 100, 0.01),
+    **dict.fromkeys(("leader-follower", "fast-leader-follower"), Demand(110, 20, 0, 200, 0.02)),
 }
-USUAL_DEMAND = Demand(400, 80, 0.4)  # for the methods whose rounds depend on the graph
+USUAL_DEMAND = Demand(400, 80, 0, 3000, 0.4)  # for the methods whose rounds depend on the graph
 
 
 def measured_delays(runtime: Runtime) -> Delays:

@@ -165,8 +165,12 @@ def _divide(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 
 @_trial
 def _find_neighbors(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    points = np.random.default_rng(1).integers(0, 8, (150, 3)) / 8
-    return nearest_points(runtime, points, 4)
+    from scipy.sparse import csr_array
+
+    # In two tight clumps, where a product with too few bits would pick the wrong neighbours.
+    draw = np.random.default_rng(1)
+    points = draw.random((2, 3)).repeat(75, axis=0) * 0.9 + draw.integers(0, 8, (150, 3)) / 999
+    return tuple(nearest_points(runtime, each, 4) for each in (points, csr_array(points)))
 
 
 @_trial

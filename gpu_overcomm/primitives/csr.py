@@ -51,8 +51,7 @@ def row_numbers(runtime: Runtime, rows: Csr) -> Array:
 
 def pair_keys(runtime: Runtime, rows: Array, targets: Array) -> Array:
     """One integer for each pair, which sorts as the pairs do."""
-    keys = rows.astype(runtime.xp.int64)
-    keys <<= 32
+    keys = runtime.xp.left_shift(rows, 32, dtype=runtime.xp.int64, casting="unsafe")
     keys |= targets
     return keys
 

@@ -53,6 +53,10 @@ class Edges(ABC):
     def degrees(self) -> Array:
         return self.totals().degrees
 
+    def where_quickest(self) -> Self:
+        """For a step of many launches: on the host if they are too few to keep a GPU busy."""
+        return self
+
     def at_resolution(self, resolution: Array | float) -> "Edges":
         """The same edges, with that `NullModel.resolution`."""
         return self.under(replace(self.null_model, resolution=resolution))

@@ -5,11 +5,17 @@ from typing import Any
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.borders import Borders
 from gpu_overcomm.primitives.components import joined_labels
-from gpu_overcomm.primitives.csr import UNIT, Csr
+from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.links import MOST_HELD, Held, explained_weights
 from gpu_overcomm.primitives.null_model import NullModel
-from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, max_by_label, sum_by_label
+from gpu_overcomm.primitives.partitions import (
+    NO_GROUP,
+    Partition,
+    max_by_label,
+    stretches,
+    sum_by_label,
+)
 from gpu_overcomm.runtime.base import Array
 
 _MERGING = 2 / 3  # the halves of a dense random graph are joined at about 0.7 of their density
@@ -92,17 +98,17 @@ class LinkModel:
         return self._runtime.xp.nonzero(is_enough)[1], communities[is_enough]
 
     def _model(self, more_overlap: float) -> tuple[Any, ...]:
-        runtime, edges = self._runtime, self._edges
-        backgrounds = (self._sums(self._unexplained, self._natural) + UNIT) / (
-            self._volumes + 2 * UNIT
-        )
-        n_held = self._sums(self.held.counts.astype("int64")) + more_overlap * self._sizes
-        overlaps = (n_held - self._sizes + 0.5) / (n_held + 1.5)
-        volumes = self.held.volumes(runtime, edges.null_model, self._homes.n_groups)
-        rates = (
-            runtime.xp.minimum(each, 0.99).astype("float32") for each in (backgrounds, overlaps)
-        )
-        return (volumes, *rates), self._affinities, self._homes.n_groups
+        runtime, xp, (homes, n_homes) = self._runtime, self._runtime.xp, self._homes
+        shift, n_stretches = stretches(len(homes), n_homes)
+        sums = (runtime.zeros((n_stretches, n_homes, 3), xp.int64), n_homes, n_stretches, shift)
+        totals = (self._parts, runtime.zeros((self._n_parts, 3), xp.int64))
+        nodes = (self.held.arguments, homes, self._unexplained, self._edges.null_model.for_kernels)
+        first = (self._sizes, self._volumes, self._natural, float(more_overlap))
+        rates = (xp.empty(n_homes, xp.int64), *xp.empty((2, n_homes), xp.float32))
+        runtime.launch("tally_held", runtime.each(len(homes)), nodes, sums)
+        runtime.launch("add_up_held", runtime.each(n_homes), sums, totals)
+        runtime.launch("rate_communities", runtime.each(n_homes), sums, totals, first, rates)
+        return rates, self._affinities, n_homes
 
     def _merge(self, null_model: NullModel, between: Csr, leaving: Array) -> None:
         """Two communities are one if their homes are joined nearly as densely as each is inside."""

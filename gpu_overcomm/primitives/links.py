@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.null_model import NullModel
-from gpu_overcomm.primitives.partitions import NO_GROUP, stretches
-from gpu_overcomm.runtime.base import Array, Runtime
+from gpu_overcomm.primitives.partitions import NO_GROUP
+from gpu_overcomm.runtime.base import Array, Plan, Runtime
 
 MOST_HELD = 8
 
@@ -20,17 +20,15 @@ class Held(NamedTuple):
     def arguments(self) -> tuple[Any, ...]:
         return self.communities, self.counts, len(self.counts)
 
-    def volumes(self, runtime: Runtime, null_model: NullModel, n_communities: int) -> Array:
-        """As `NullModel.packed_volumes`, where a node's strength is divided among its own."""
-        shift, n_stretches = stretches(len(self.counts), n_communities)
-        volumes = runtime.zeros((n_stretches, n_communities), "int64")
-        arguments = (self.arguments, null_model.for_kernels, shift, n_communities, volumes)
-        runtime.launch("add_held_volumes", runtime.each(len(self.counts)), arguments)
-        return volumes.sum(axis=0)
+
+def planned_rounds(runtime: Runtime, rows: Csr, n_communities: int) -> Plan:
+    scratch_bytes = runtime.measure("measure_candidates", rows.n_rows, rows, n_communities)
+    return runtime.plan(rows.degrees, scratch_bytes=scratch_bytes)
 
 
 def inferred(
     runtime: Runtime,
+    plan: Plan,
     rows: Csr,
     null_model: NullModel,
     held: Held,
@@ -47,10 +45,9 @@ def inferred(
     unexplained, supports = xp.empty(shape[1], xp.int64), None
     if least_excess is not None:
         supports, found.communities[:] = xp.zeros(shape, xp.float32), NO_GROUP
-    scratch_bytes = runtime.measure("measure_candidates", rows.n_rows, rows, model[-1])
     runtime.launch(
         "infer_memberships",
-        runtime.plan(rows.degrees, scratch_bytes=scratch_bytes),
+        plan,
         (rows, null_model.arguments(1), held.arguments, model),
         (found.arguments, unexplained, supports, least_excess or 0),
     )

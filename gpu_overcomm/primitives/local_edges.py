@@ -10,14 +10,15 @@ from gpu_overcomm.primitives.contraction import contracted_rows
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges, RowFilter
 from gpu_overcomm.primitives.insides import membership_graph
-from gpu_overcomm.primitives.links import Held, inferred
+from gpu_overcomm.primitives.links import Held, inferred, planned_rounds
 from gpu_overcomm.primitives.margins import Sweep, at_each_step
 from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import Partition
 from gpu_overcomm.primitives.personas import Clustering, Clusters
 from gpu_overcomm.primitives.sampling import cap_neighbors
 from gpu_overcomm.primitives.ties import Totals
-from gpu_overcomm.runtime.base import Array, Runtime
+from gpu_overcomm.runtime.base import Array, Plan, Runtime
+from gpu_overcomm.runtime.cpu import CpuRuntime
 
 
 class LocalEdges(Edges):
@@ -37,6 +38,7 @@ class LocalEdges(Edges):
         self.runtime, self.rows, self._null_model = runtime, rows, null_model
         self.n_graphs = n_graphs
         self._is_second = is_second
+        self._link_plan: tuple[int, Plan] = (-1, ())  # for so many communities
 
     @classmethod
     def of(cls, edges: Edges) -> "LocalEdges":
@@ -65,6 +67,15 @@ class LocalEdges(Edges):
 
     def on(self, runtime: Runtime) -> Self:
         return type(self)(runtime, self.rows, self.null_model, self.n_graphs, self._is_second)
+
+    def where_quickest(self) -> Self:
+        if self.n_nodes + self.n_arcs >= self.runtime.size_for_the_host:
+            return self
+        host = CpuRuntime(threads=1)
+        is_second = None if self._is_second is None else host.array(self._is_second)
+        return type(self)(
+            host, self.rows.on(host), self.null_model.on(host), self.n_graphs, is_second
+        )
 
     def rows_of(self, nodes: Array) -> Csr:
         return self.rows
@@ -147,7 +158,11 @@ class LocalEdges(Edges):
         return self._mover.spread(labels)
 
     def inferred(self, held: Held, model: Any, least_excess: float | None) -> tuple[Array, ...]:
-        return inferred(self.runtime, self.rows, self.null_model, held, model, least_excess)
+        if self._link_plan[0] != (n_communities := model[-1]):
+            self._link_plan = n_communities, planned_rounds(self.runtime, self.rows, n_communities)
+        return inferred(
+            self.runtime, self._link_plan[1], self.rows, self.null_model, held, model, least_excess
+        )
 
     @cached_property
     def _mover(self) -> modularity.Mover:

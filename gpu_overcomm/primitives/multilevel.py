@@ -1,4 +1,4 @@
-"""Sweeps of Louvain's method with a team each, which share their launches. See kernels/modularity/louvain.hpp.
+"""Sweeps of Louvain's method side by side, with a team each. See kernels/modularity/louvain.hpp.
 
 A team has limited memory. These give None where that was too little for a full search.
 """
@@ -66,7 +66,7 @@ def _launch(
 ) -> tuple[Array, Array]:
     """`resolutions` has a row for each sweep. A `first` step of -1 makes the supernodes."""
     xp, n_nodes, (n_sweeps, n_rows) = runtime.xp, rows.n_rows, resolutions.shape
-    plan = runtime.large_teams(n_sweeps * (n_nodes > 0), len(rows.targets))
+    plan = runtime.large_teams(n_sweeps * (n_nodes > 0), size := n_nodes + len(rows.targets))
     n_lanes = plan[0].lanes if plan else 1
     strengths, sides = null_model.for_kernels
     nodes = (strengths, null_model.resolutions, null_model.shift, sides)
@@ -80,7 +80,7 @@ def _launch(
     start = None if start is None else xp.ascontiguousarray(start)
     rest = (start, xp.empty(4 * n_sweeps * n_nodes, xp.int32), labels, counts)
     every_step = range(min(first, 0), n_rows - 1)
-    at_once = max(runtime.longest_launch // max(n_nodes + len(rows.targets), 1), 1)
+    at_once = max(runtime.longest_launch // max(size, 1), 1)
     for step in every_step[::at_once]:
         if step != every_step.start:
             runtime.synchronize()  # a chance for Ctrl-C

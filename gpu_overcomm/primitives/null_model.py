@@ -10,7 +10,7 @@ In a two-mode graph it joins only opposite sides, and V / 2 lies on each (Barber
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
-from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.csr import Csr, row_sums
 from gpu_overcomm.primitives.partitions import Partition, max_by_label, sum_by_label
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
@@ -78,7 +78,9 @@ class NullModel:
         resolution = (
             self.resolution if self.resolutions is None else runtime.array(self.resolutions)
         )
-        return replace(self, strengths=runtime.array(self.strengths), resolution=resolution)
+        sides = self.sides and self.sides._replace(packed=runtime.array(self.sides.packed))
+        strengths = runtime.array(self.strengths)
+        return replace(self, strengths=strengths, resolution=resolution, sides=sides)
 
     def contracted(self, runtime: Runtime, partition: Partition) -> Self:
         """The same model for the graph of the groups."""
@@ -97,9 +99,8 @@ class NullModel:
         return sum_by_label(runtime, labels, self.strengths, n_labels)
 
     def volumes_of_sets(self, runtime: Runtime, sets: Csr) -> Array:
-        volumes = runtime.xp.empty(sets.n_rows, runtime.xp.int64)
-        runtime.launch("sum_by_set", runtime.teams(sets.n_rows), sets, self.strengths, volumes)
-        return volumes
+        """By running sums, which cost the same for a giant set as for many small ones."""
+        return row_sums(runtime, sets._replace(weights=self.strengths[sets.targets]))
 
     def packed_volumes(self, runtime: Runtime, labels: Array, n_labels: int) -> Array:
         """As the kernels have them."""

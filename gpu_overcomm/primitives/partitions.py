@@ -70,10 +70,10 @@ def intersection(runtime: Runtime, first: Partition, second: Partition) -> Parti
     keeping = max_by_label(runtime, first.labels, second.labels.astype(xp.int64), first.n_groups)
     others = xp.flatnonzero(second.labels != keeping[first.labels])
     keys = csr.pair_keys(runtime, first.labels[others], second.labels[others])
-    distinct, numbers = xp.unique(keys, return_inverse=True)
-    labels = first.labels.copy()
-    labels[others] = (numbers + first.n_groups).astype(xp.int32)
-    return Partition(labels, first.n_groups + len(distinct))
+    order, labels = xp.argsort(keys), first.labels.copy()
+    n_distinct = csr.offsets_of(runtime, csr.run_starts(runtime, keys[order]))
+    labels[others[order]] = n_distinct[1:] + (first.n_groups - 1)
+    return Partition(labels, first.n_groups + int(n_distinct[-1]))
 
 
 def membership_keys(runtime: Runtime, labels: Array) -> Array:

@@ -92,6 +92,7 @@ class Runtime(ABC):
     arcs_for_one_team: int  # up to here, a search is quicker whole than as many launches
     labels_at_once: int  # of partitions that are worth examining together
     longest_launch = 1 << 28  # in arcs and nodes, times the rounds or steps that it takes of them
+    size_for_the_host = 0
     tile_shape = (1 << 15, 1 << 11)  # the points that are compared at once, with how many others
 
     def __init__(self, *, memory_limit: int | None = None, report: Report = silent) -> None:

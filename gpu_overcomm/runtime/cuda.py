@@ -219,7 +219,7 @@ class CudaRuntime(GpuRuntime):
                 raise
             slower = "so `communities` and label propagation will be several times slower"
             warnings.warn(
-                f"the GPU refused a cooperative launch ({error}), {slower}. It may be shared with "
+                f"the GPU refused a cooperative launch, {slower}. It may be shared with "
                 "other processes, and device='cpu' may be quicker",
                 RuntimeWarning,
                 stacklevel=1,

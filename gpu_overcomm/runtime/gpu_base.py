@@ -27,7 +27,8 @@ _SUMS_PER_BLOCK, _MOST_CHAINED_SUMS = 1 << 13, 1 << 22
 
 class GpuRuntime(Runtime):
     device = "cuda"
-    arcs_for_one_team, labels_at_once = 1 << 22, 1 << 23
+    arcs_for_one_team, labels_at_once = 1 << 22, 1 << 25
+    size_for_the_host = 1 << 16  # a CPU is done with this before hundreds of launches are queued
 
     def __init__(
         self, multiprocessors: int, lanes_each: int, sizes: TeamSizes | None, **options: Any

@@ -109,15 +109,14 @@ class Workspaces {
   int* locks_;
 };
 
-// Calls work(team), with only the first block as the team if the cost is small.
+// Calls work(team), with only the first block as the team if the cost is small. If the work may
+// overwrite what gave the cost, that block waits until the others have read it.
 template <class Work>
-KERNEL_FN void with_enough_lanes(GridTeam team, Count cost, Work work) {
+KERNEL_FN void with_enough_lanes(GridTeam team, Count cost, bool overwrites, Work work) {
   const bool is_narrowed = cost <= kCostForOneBlock && team.n_blocks > 1;
   GridTeam enough = team;
-  if (is_narrowed) {
-    enough.n_blocks = 1;
-    team.sync();  // the others may still be reading what gave the cost
-  }
+  if (is_narrowed) enough.n_blocks = 1;
+  if (is_narrowed && overwrites) team.sync();
   if (enough.block < enough.n_blocks) work(enough);
   if (is_narrowed) team.sync();
 }
@@ -158,7 +157,7 @@ class Workspaces {
 };
 
 template <class Work>
-KERNEL_FN void with_enough_lanes(ThreadTeam team, Count, Work work) {
+KERNEL_FN void with_enough_lanes(ThreadTeam team, Count, bool, Work work) {
   work(team);
 }
 

@@ -31,7 +31,8 @@ struct GridTeam : ManyLanes<GridTeam> {
   KERNEL_FN int group_index() const { return unsigned(lane()) / kWarpSize; }
   KERNEL_FN int groups() const { return unsigned(size()) / kWarpSize; }
 
-  // For values of 0 or more.
+  // For values of 0 or more. A `sync` must come between two of these collectives, since a slow
+  // block may still be reading the last one's values.
   template <class Combine>
   KERNEL_FN Count reduce(Count value, Combine combine) const {
     publish(own_block().reduce(value, combine));
@@ -48,7 +49,6 @@ struct GridTeam : ManyLanes<GridTeam> {
 
  private:
   KERNEL_FN void publish(Count value) const {
-    sync();  // a slow block may still be reading the last values
     if (threadIdx.x == 0) cells[1 + block] = value;
     sync();
   }

@@ -235,15 +235,6 @@ KERNEL_FN void infer_memberships(Team team, Node u, Csr graph, NullModel null_mo
   next.unexplained[u] = total - explained / Count(kFineUnit);
 }
 
-// Each stretch of 2^shift nodes has its own row of volumes, so that threads do not queue for them.
-KERNEL_FN void add_held_volumes(Node u, Held held, const Count* strengths, Sides sides, int shift,
-                                Count n_communities, Count* volumes) {
-  const int count = held.counts[u], half = sides.are_two() && Sides::second(strengths[u]) ? 32 : 0;
-  const Count each = count > 1 ? (strengths[u] >> half) / count << half : strengths[u];
-  for (int rank = 0; rank < count; ++rank)
-    shared_add(&volumes[(u >> shift) * n_communities + held.at(u, rank)], each);
-}
-
 // For some nodes, the number of their neighbours that have a wanted label.
 template <class Team>
 KERNEL_FN void count_labelled_neighbors(Team team, Node i, Csr graph, const Node* nodes,

@@ -52,7 +52,7 @@ KERNEL_FN void label_merges(Team team, const Multilevel& run, int at, Node* fine
     const Node leader = leaders[finer[s]];
     level.labels[s] = groups[leader] == groups[s] ? leader : s;
   });
-  run.number_groups(team, at);
+  run.renumber_groups(team, at);
   for_each(team, level.n_nodes, [&](Node s) { shared_store(&finer[level.labels[s]], groups[s]); });
 }
 

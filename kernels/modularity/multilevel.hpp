@@ -78,7 +78,7 @@ class Multilevel {
         resolutions_(arena.take<Count>(n_nodes_)),
         tickets_(arena.take<Count>(n_nodes_ + 1)),
         starts_(arena.take<Count>(n_nodes_ + 1)),
-        counts_(arena.take<Count>(2 * kMostSubrounds)),
+        counts_(arena.take<Count>(2 * kCounts)),
         numbers_(arena.take<int>(n_nodes_ + 1)),
         choices_(arena.take<Node>(n_nodes_)),
         listed_(arena.take<Node>(n_nodes_)),
@@ -130,9 +130,10 @@ class Multilevel {
                           rate / double(Count(1) << level.shift),
                           {has_resolutions_ ? level.resolutions : nullptr},
                           sides_}};
-    with_enough_lanes(all, level.cost(), [&](Team team) {
+    with_enough_lanes(all, level.cost(), true, [&](Team team) {
+      fill(team, counts_, kCounts, Count(0));
       for_each(team, level.n_nodes, [&](Node u) {
-        volumes_[u] = 0;
+        volumes_[u] = numbers_[u] = 0;
         choices_[u] = level.labels[u];
         frontier_.active[u] = true;
       });
@@ -144,10 +145,14 @@ class Multilevel {
       KEEP_LOOP
       for (int round = 0; round < limits_.most_rounds; ++round) {
         begin_round(0, &round_seed);
-        const Count active = deal(team, level, round_seed);
+        // Rounds take turns at two sets of counts, so that clearing one needs no barrier of its
+        // own.
+        Count* counts = counts_ + round % 2 * kCounts;
+        const Count active = deal(team, level, round_seed, counts);
         if (int(active) <= level.n_nodes / limits_.nodes_per_tolerated) break;
-        with_enough_lanes(team, int(active) + (active >> 32),
-                          [&](Team enough) { take_subrounds(enough, level.graph(), state, seed); });
+        with_enough_lanes(team, int(active) + (active >> 32), false, [&](Team enough) {
+          take_subrounds(enough, level.graph(), state, seed, counts);
+        });
       }
       number_groups(team, at);
     });
@@ -155,10 +160,16 @@ class Multilevel {
 
   // Numbers the labels from 0, in their order.
   template <class Team>
+  KERNEL_FN void renumber_groups(Team team, int at) const {
+    for_each(team, levels_[at].n_nodes, [&](Node u) { numbers_[u] = 0; });
+    number_groups(team, at);
+  }
+
+  // The same where `numbers_` is zeros already.
+  template <class Team>
   KERNEL_FN void number_groups(Team team, int at) const {
     const Node n_nodes = levels_[at].n_nodes;
     Node* labels = levels_[at].labels;
-    for_each(team, n_nodes, [&](Node u) { numbers_[u] = 0; });
     for_each(team, n_nodes, [&](Node u) { shared_store(&numbers_[labels[u]], 1); });
     const Count n_groups =
         running_sums(team, n_nodes, numbers_, [&](Node label) { return numbers_[label]; });
@@ -170,7 +181,7 @@ class Multilevel {
   template <class Team>
   KERNEL_FN void contract(Team all, int from, int to) const {
     const Level level = levels_[from];
-    with_enough_lanes(all, level.cost(), [&](Team team) {
+    with_enough_lanes(all, level.cost(), true, [&](Team team) {
       const Contraction groups = listed_groups(team, level);
       const auto cost_of = [&](int task) {
         return groups.piece(task).end - groups.piece(task).begin;
@@ -199,32 +210,34 @@ class Multilevel {
   }
 
  private:
+  static constexpr int kCounts = 2 * kMostSubrounds;
   static constexpr int kCapacityInLevels = 5;  // each as large as the first
 
   // Lists the active nodes of each sub-round. Returns their number, with their arcs in the high
   // half.
   template <class Team>
-  KERNEL_FN Count deal(Team team, const Level& level, Word round_seed) const {
-    for_each(team, 2 * kMostSubrounds, [&](int i) { counts_[i] = 0; });
+  KERNEL_FN Count deal(Team team, const Level& level, Word round_seed, Count* counts) const {
     for_each(team, level.n_nodes, [&](Node u) {
       if (!frontier_.active[u]) return;
       const int subround = subround_of(u, limits_.n_subrounds, round_seed);
-      const Count place = team.add(&counts_[subround], Count(level.graph().degree(u)) << 32 | 1);
+      const Count place = team.add(&counts[subround], Count(level.graph().degree(u)) << 32 | 1);
       dealt_[Count(subround) * n_nodes_ + int(place)] = u;
     });
     Count active = 0;
-    for (int subround = 0; subround < kMostSubrounds; ++subround) active += counts_[subround];
+    for (int subround = 0; subround < kMostSubrounds; ++subround) active += counts[subround];
     return active;
   }
 
   template <class Team>
-  KERNEL_FN void take_subrounds(Team team, Csr graph, Grouping state, Word seed) const {
+  KERNEL_FN void take_subrounds(Team team, Csr graph, Grouping state, Word seed,
+                                Count* counts) const {
+    fill(team, counts == counts_ ? counts + kCounts : counts_, kCounts, Count(0));
     KEEP_LOOP
     for (int subround = 0; subround < limits_.n_subrounds; ++subround) {
       const Node* choosers = dealt_ + Count(subround) * n_nodes_;
-      Count* n_movers = counts_ + kMostSubrounds + subround;
+      Count* n_movers = counts + kMostSubrounds + subround;
       workspaces_.share(
-          team, int(counts_[subround]), n_nodes_, [&](int i) { return graph.degree(choosers[i]); },
+          team, int(counts[subround]), n_nodes_, [&](int i) { return graph.degree(choosers[i]); },
           [&](auto worker, int i) {
             const Node u = choosers[i];
             choose_groups(worker, u, graph, state, frontier_, n_nodes_, seed, choices_);
@@ -238,8 +251,6 @@ class Multilevel {
             move_to_groups(worker, listed_[i], graph, state, frontier_, choices_);
           });
     }
-    // Without this, the next round could clear a count that another block has yet to read.
-    if (counts_[kMostSubrounds + limits_.n_subrounds - 1] == 0) team.sync();
   }
 
   // Also finds the groups' volumes and resolutions. The bits of a positive double sort as it does.

@@ -2,6 +2,7 @@
 // and the rest are measured here in one fixed order, so its rounding cannot change the answer.
 #pragma once
 
+#include "core/csr.hpp"
 #include "core/random.hpp"
 
 namespace overcomm {
@@ -50,6 +51,24 @@ struct Nearest {
   double* distances;
 };
 
+// For sparse points, in place of the matrix product. `holders` has the points that have each
+// coordinate, and `values` lines up with it.
+KERNEL_FN void score_sparse(Node row, TileSpan span, Points points, Csr holders,
+                            const double* values, const double* floors, Count row_step,
+                            Count column_step, float* scores) {
+  const Node u = span.first_row + row, end = span.first_column + span.n_columns;
+  float* own = scores + row * row_step;
+  for (int i = 0; i < span.n_columns; ++i)
+    own[i * column_step] = float(-floors[span.first_column + i] / 2);
+  for (Arc cell = points.offsets[u]; cell < points.offsets[u + 1]; ++cell) {
+    const int coordinate = points.columns[cell];
+    for (Arc arc = holders.begin(coordinate) + holders.count_below(coordinate, span.first_column);
+         arc < holders.end(coordinate) && holders.target(arc) < end; ++arc)
+      own[(holders.target(arc) - span.first_column) * column_step] +=
+          float(points.values[cell] * values[arc]);
+  }
+}
+
 constexpr int kScoresAtOnce = 64;
 
 KERNEL_FN bool any_reaches(const float* scores, Count step, float least) {
@@ -59,7 +78,9 @@ KERNEL_FN bool any_reaches(const float* scores, Count step, float least) {
 }
 
 // Of points that are equally far, each picks its own at random, so that none becomes a hub.
-KERNEL_FN void keep_nearest(Node row, Tile tile, TileSpan span, Points points, Nearest nearest) {
+// It sets `is_too_coarse` if a distance is below what the tile promised.
+KERNEL_FN void keep_nearest(Node row, Tile tile, TileSpan span, Points points, Nearest nearest,
+                            Byte* is_too_coarse) {
   const Node u = span.first_row + row;
   const float* scores = tile.scores + row * tile.row_step;
   const Count step = tile.column_step;
@@ -78,6 +99,8 @@ KERNEL_FN void keep_nearest(Node row, Tile tile, TileSpan span, Points points, N
       const Node v = span.first_column + column;
       if (scores[column * step] < least || v == u) continue;
       const double distance = points.squared_distance(u, v);
+      if (distance < tile.floors[u] - 2 * double(scores[column * step]))
+        shared_store(is_too_coarse, Byte(true));
       int place = nearest.count;
       for (; place > 0; --place) {
         const double other = distances[place - 1];

@@ -29,13 +29,4 @@ KERNEL_FN void max_by_label(Node u, const Node* labels, const Count* values, Cou
   if (labels[u] != kNone) shared_raise(&highest[labels[u]], values[u]);
 }
 
-template <class Team>
-KERNEL_FN void sum_by_set(Team team, Node set, Csr sets, const Count* values, Count* sums) {
-  Count sum = 0;
-  for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size())
-    sum += values[sets.target(place)];
-  sum = team.sum(sum);
-  if (team.lane() == 0) sums[set] = sum;
-}
-
 }  // namespace overcomm

@@ -12,6 +12,7 @@ import pytest
 from typer.testing import CliRunner
 
 import gpu_overcomm as oc
+from gpu_overcomm.checkup.timings import Counts
 from gpu_overcomm.cli.app import app
 from gpu_overcomm.devices import choice, costs, gpu, trials
 from gpu_overcomm.devices.self_check import check_kernels
@@ -203,12 +204,15 @@ def test_without_cudf_a_graph_lives_on_the_host(cupy_alone, edge_file):
 
 
 def test_doctor_checks_kernels_and_libraries_and_writes_a_report(gpu, tmp_path, monkeypatch):
-    monkeypatch.setattr("gpu_overcomm.checkup.timings.NODES", (120,))
+    monkeypatch.setattr("gpu_overcomm.checkup.timings.COUNTS", {120: Counts(1, 2, 3456, 7, 8)})
     result = CliRunner().invoke(app, ["doctor", "--report", str(tmp_path / "report.txt")])
     assert result.exit_code == 0, result.stdout
     for name in ("link_personas", "communities", "CSV", "Parquet", "string ids", "Leiden"):
         assert re.search(rf"{name} +equals the CPU", result.stdout)
     assert re.search(r"edges +[\d.]+ s on cpu, [\d.]+ s on cuda", result.stdout)
+    assert re.search(
+        "simulated .*: launches 1, waits 2, barriers 3,456, work 7, span 8", result.stdout
+    )
     assert (tmp_path / "report.txt").read_text() == result.stdout
 
 

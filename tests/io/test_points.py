@@ -12,6 +12,7 @@ from sklearn.datasets import make_blobs
 
 import gpu_overcomm as oc
 from gpu_overcomm.io.points import indexes, neighbors
+from gpu_overcomm.primitives import points as exact
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from tests.cli import run
 from tests.graphs import edge_set
@@ -200,19 +201,57 @@ def test_cuvs_is_asked_as_it_expects(simulated, monkeypatch):
         assert (queries.dtype, queries.flags.c_contiguous, search_params >= k) == ("f4", True, True)
         return None, cupy.asarray(cdist(queries.get(), index).argsort()[:, :k].astype("u4"))
 
+    def index_params(*, metric, ivf_pq_search_params):
+        assert ivf_pq_search_params == {
+            "lut_dtype": np.float32,
+            "internal_distance_dtype": np.float32,
+        }
+
+    def failing(*arguments):
+        raise cuvs.CuvsException("out_of_memory")
+
     cagra = SimpleNamespace(
-        IndexParams=lambda *, metric: metric,
+        IndexParams=index_params,
         SearchParams=lambda *, itopk_size: itopk_size,
         build=lambda index_params, dataset: dataset.get(),
         search=search,
     )
-    for name in ("cuvs", "cuvs.neighbors"):
-        monkeypatch.setitem(sys.modules, name, SimpleNamespace(cagra=cagra))
+    cuvs = SimpleNamespace(cagra=cagra, ivf_pq=SimpleNamespace(SearchParams=dict))
+    cuvs.CuvsException = type("CuvsException", (Exception,), {})
+    for name in ("cuvs", "cuvs.neighbors", "cuvs.common.exceptions"):
+        monkeypatch.setitem(sys.modules, name, cuvs)
     monkeypatch.setattr(indexes, "find_spec", bool)
     monkeypatch.setattr(indexes, "FEWEST_POINTS", 10)
     graph = oc.Graph.from_points(POINTS, exact=False, device="cuda").to("cpu")
     assert pairs(graph) == by_brute_force(POINTS, 15)
     assert "from cuVS" in str(graph.notes)
+    for step in ("search", "build"):
+        setattr(cagra, step, failing)
+        with pytest.raises(oc.DeviceError, match=r"cuVS failed: out_of_memory.*exact=True"):
+            oc.Graph.from_points(POINTS, exact=False, device="cuda")
+
+
+@pytest.mark.parametrize(("bits", "n_searches"), [(23, 1), (10, 2), (7, 3), (2, None)])
+def test_products_with_fewer_bits_give_the_same_neighbours_or_an_error(
+    monkeypatch, bits, n_searches
+):
+    """TF32 keeps 10 bits of each factor, and BF16 keeps 7."""
+    real, roundings = exact._DenseScorer.__init__, []
+
+    def with_rounded_factors(scorer, runtime, points, rounding):
+        real(scorer, runtime, points, rounding)
+        roundings.append(rounding)
+        for factors in (scorer._own, scorer._others):
+            factors.view("u4")[:] = factors.view("u4") >> 23 - bits << 23 - bits
+
+    monkeypatch.setattr(exact._DenseScorer, "__init__", with_rounded_factors)
+    points = make_blobs(2000, 12, centers=5, cluster_std=0.1, random_state=0)[0]
+    if n_searches is None:
+        with pytest.raises(oc.DeviceError, match="products are wrong"):
+            oc.Graph.from_points(points, 10, device="cpu")
+        return
+    assert pairs(oc.Graph.from_points(points, 10, device="cpu")) == by_brute_force(points, 10)
+    assert len(roundings) == n_searches
 
 
 def test_the_command_line_takes_points(tmp_path):

@@ -40,6 +40,10 @@ def test_every_entry_point_compiles_without_spills(architecture):
     spills = {name: int(stores) + int(loads) for name, stores, loads in re.findall(pattern, log)}
     assert spills == {f"run_{name}": 0 for name in KERNELS}
     assert "warning" not in log
+    # The driver sets a frame aside for every lane that the device can hold.
+    frames = re.findall(r"Function properties for (\w+)\n\s*(\d+) bytes stack frame", log)
+    assert len(frames) == len(KERNELS)
+    assert {name: size for name, size in frames if int(size) > 512} == {}
 
 
 @pytest.mark.parametrize("architecture", ["sm_75", "sm_120"])

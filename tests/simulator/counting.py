@@ -81,10 +81,9 @@ def through_the_cpu():
         n_blocks = min(loops.whole_loop(b"", steps, 0, 0).blocks, runtime._multiprocessors)
         active, tags, seed = map(_on_host, (rounds.active, loop.tags, rounds.seed))
         found, host = [], CpuRuntime()
+        dealing = spans.Tally("", 1, -(-len(tags) // 32), -(-len(tags) // (256 * n_blocks)))
         for _ in range(rounds.most_rounds):
-            found += [
-                spans.Tally("", 1, -(-len(tags) // 32), -(-len(tags) // (256 * n_blocks)))
-            ] * 2
+            found += [dealing] * 2
             if np.count_nonzero(active) <= rounds.tolerated:
                 break
             host.deal(tags, rounds._replace(active=active, seed=seed))

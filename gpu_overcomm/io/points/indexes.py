@@ -1,11 +1,13 @@
 """Approximate nearest neighbours, for very many points: by cuVS on a GPU, and by Faiss on a CPU."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from importlib.util import find_spec
 
 import numpy as np
 
+from gpu_overcomm.errors import DeviceError
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 PACKAGES = {"cpu": "faiss-cpu", "cuda": "cuvs-cu13"}
@@ -54,12 +56,30 @@ def _faiss(runtime: Runtime, points: Array, count: int) -> Callable[[Array], Arr
 
 
 def _cuvs(runtime: Runtime, points: Array, count: int) -> Callable[[Array], Array]:
-    from cuvs.neighbors import cagra
+    from cuvs.neighbors import cagra, ivf_pq
 
     runtime.release_memory()
     runtime.synchronize()  # cuVS has a stream of its own
-    index = cagra.build(cagra.IndexParams(metric="sqeuclidean"), points)
+    # Its usual 16-bit distances cannot tell near points apart once an outlier has set the scale.
+    fine = ivf_pq.SearchParams(lut_dtype=np.float32, internal_distance_dtype=np.float32)
+    with _explaining_cuvs():
+        index = cagra.build(
+            cagra.IndexParams(metric="sqeuclidean", ivf_pq_search_params=fine), points
+        )
     breadth = cagra.SearchParams(itopk_size=64 * -(-2 * count // 64))
-    return lambda queries: to_host(
-        runtime.xp.asarray(cagra.search(breadth, index, queries, count)[1])
-    )
+
+    def search(queries: Array) -> Array:
+        with _explaining_cuvs():
+            return to_host(runtime.xp.asarray(cagra.search(breadth, index, queries, count)[1]))
+
+    return search
+
+
+@contextmanager
+def _explaining_cuvs() -> Iterator[None]:
+    from cuvs.common.exceptions import CuvsException
+
+    try:
+        yield
+    except CuvsException as error:
+        raise DeviceError(f"cuVS failed: {error}. Use exact=True, or device='cpu'") from error

@@ -34,9 +34,8 @@ def cores(job: Job, parts: Parts, is_wanted: Array) -> Csr:
         return csr.no_rows(job.runtime)
     if is_wanted[MAIN]:
         return job.cores
-    return replace(
-        job, edges=edges_among(job.edges, job.runtime.array(is_wanted)[parts.labels])
-    ).cores
+    lesser = edges_among(job.edges, job.runtime.array(is_wanted)[parts.labels])
+    return replace(job, edges=lesser.where_quickest()).cores.on(job.runtime)
 
 
 class Texture(NamedTuple):

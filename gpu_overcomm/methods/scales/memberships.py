@@ -62,7 +62,7 @@ def large_groups(
     `min_size`, and no giant. Only in a component smaller than that do nodes get NO_GROUP, and
     so do those outside the mask `nodes`, which must have no edges.
     """
-    runtime, xp, least = edges.runtime, edges.runtime.xp, max(min_size, SMALLEST)
+    runtime, least = edges.runtime, max(min_size, SMALLEST)
     sizes, volumes = groups.sizes(runtime), edges.null_model.volumes(runtime, *groups)
     if nodes is not None:
         sizes = sum_by_label(runtime, groups.labels, nodes.astype("int64"), groups.n_groups)
@@ -70,29 +70,36 @@ def large_groups(
         of_small = edges.filtered(csr.emptied_but_for, is_small[groups.labels]).under(
             edges.null_model
         )
-        coarse = LocalEdges.of(of_small.contracted(groups))
-        merged = Partition(xp.arange(groups.n_groups, dtype=xp.int32), groups.n_groups)
-        was_large = (sizes >= least).astype(xp.int64)
-        for number in count():
-            # A group made of small ones is a last resort, or it would draw in the rest of them.
-            is_full = (sizes >= least) & (was_large == 0)
-            strengths = coarse.null_model.strengths * xp.where(is_full, tuning.LAST_RESORT, 1)
-            partners = closest_neighbors(runtime, coarse.rows, strengths)
-            movers = xp.flatnonzero((partners >= 0) & (sizes < least)).astype(xp.int32)
-            if len(movers) == 0:
-                break
-            chosen = partners[movers]
-            if number < tuning.PAIRING_ROUNDS:
-                is_ready = (sizes[chosen] >= least) | (partners[chosen] == movers)
-                movers, chosen = movers[is_ready], chosen[is_ready]
-            joined = numbered(runtime, joined_labels(runtime, coarse.n_nodes, [(movers, chosen)]))
-            sizes, was_large = (
-                sum_by_label(runtime, joined.labels, each, joined.n_groups)
-                for each in (sizes, was_large)
-            )
-            merged, coarse = joined.of(merged), coarse.contracted(joined)
-        groups = merged.of(groups)
-    return numbered(runtime, groups.labels, kept=sizes >= min_size)
+        coarse = LocalEdges.of(of_small.contracted(groups)).where_quickest()
+        merged, sizes = _paired(coarse, coarse.runtime.array(sizes), least)
+        groups = merged._replace(labels=runtime.array(merged.labels)).of(groups)
+    return numbered(runtime, groups.labels, kept=runtime.array(sizes) >= min_size)
+
+
+def _paired(coarse: LocalEdges, sizes: Array, least: int) -> tuple[Partition, Array]:
+    """The merges, in the graph of the groups, and the sizes after them."""
+    runtime, xp = coarse.runtime, coarse.runtime.xp
+    merged = Partition(xp.arange(coarse.n_nodes, dtype=xp.int32), coarse.n_nodes)
+    was_large = (sizes >= least).astype(xp.int64)
+    for number in count():
+        # A group made of small ones is a last resort, or it would draw in the rest of them.
+        is_full = (sizes >= least) & (was_large == 0)
+        strengths = coarse.null_model.strengths * xp.where(is_full, tuning.LAST_RESORT, 1)
+        partners = closest_neighbors(runtime, coarse.rows, strengths)
+        movers = xp.flatnonzero((partners >= 0) & (sizes < least)).astype(xp.int32)
+        if len(movers) == 0:
+            break
+        chosen = partners[movers]
+        if number < tuning.PAIRING_ROUNDS:
+            is_ready = (sizes[chosen] >= least) | (partners[chosen] == movers)
+            movers, chosen = movers[is_ready], chosen[is_ready]
+        joined = numbered(runtime, joined_labels(runtime, coarse.n_nodes, [(movers, chosen)]))
+        sizes, was_large = (
+            sum_by_label(runtime, joined.labels, each, joined.n_groups)
+            for each in (sizes, was_large)
+        )
+        merged, coarse = joined.of(merged), coarse.contracted(joined)
+    return merged, sizes
 
 
 def kept_distinct(runtime: Runtime, grown: Csr, groups: Partition) -> Csr:

@@ -37,15 +37,16 @@ class Parts:
     @classmethod
     def of(cls, edges: Edges, groups: Partition) -> Self:
         runtime = edges.runtime
-        volumes = to_host(edges.null_model.volumes(runtime, *groups))
-        sizes = to_host(groups.sizes(runtime))
+        n_arcs = sum_by_label(
+            runtime, groups.labels, edges.degrees.astype("int64"), groups.n_groups
+        )
+        of_groups = [edges.null_model.volumes(runtime, *groups), groups.sizes(runtime), n_arcs]
+        volumes, sizes, _ = of_groups = to_host(runtime.xp.stack(of_groups))
         large = np.flatnonzero(sizes >= 2 * SMALLEST)
         numbers = np.full(groups.n_groups, TINY, np.int32)
         numbers[large[np.argsort(volumes[large], kind="stable")]] = 1 + np.arange(len(large))
-        n_arcs = sum_by_label(runtime, groups.labels, edges.degrees.astype("int64"), len(sizes))
         volumes, sizes, n_arcs = (
-            np.maximum(np.bincount(numbers, each, 1), 1)
-            for each in (volumes, sizes, to_host(n_arcs))
+            np.maximum(np.bincount(numbers, each, 1), 1) for each in of_groups
         )
         units = edges.null_model.volume / volumes
         units[TINY] = units[MAIN]

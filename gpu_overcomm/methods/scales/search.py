@@ -34,7 +34,8 @@ class Search(NamedTuple):
         runtime, parts, (labels, starts, _) = self.job.runtime, self.parts, self.partitions
         rows, own = np.clip(picked + shift, 0, len(labels) - 1), runtime.xp.empty_like(parts.labels)
         own[:] = labels[rows[MAIN]]
-        if len(others := runtime.xp.flatnonzero(runtime.array(rows != rows[MAIN])[parts.labels])):
+        if (differs := rows != rows[MAIN]).any():
+            others = runtime.xp.flatnonzero(runtime.array(differs)[parts.labels])
             own[others] = labels[runtime.array(rows)[parts.labels[others]], others]
         wholes = self.job.components.labels + int(starts[-1])
         own = runtime.xp.where(runtime.array(picked < 0)[parts.labels], wholes, own)

@@ -22,7 +22,6 @@ struct CountingTeam : ThreadTeam {
   void sync() const { tallies.barriers += n_blocks > 1; }
   Count max(Count value) const {
     sync();
-    sync();
     return value;
   }
 };
@@ -63,9 +62,9 @@ class Workspaces {
 };
 
 template <class Work>
-void with_enough_lanes(CountingTeam team, Count cost, Work work) {
+void with_enough_lanes(CountingTeam team, Count cost, bool overwrites, Work work) {
   if (cost > kCostForOneBlock) return work(team);
-  team.sync();
+  if (overwrites) team.sync();
   work(CountingTeam{{}, 1});
   team.sync();
 }
@@ -78,12 +77,11 @@ void for_each(CountingTeam team, Count count, Visit visit) {
   team.sync();
 }
 
-// Two passes, with the two barriers of a scan between them.
+// Two passes, with the barrier of a scan between them.
 template <class T, class LengthOf>
 Count running_sums(CountingTeam team, int count, T* sums, LengthOf length_of) {
   Count total = 0;
   for_each(team, count, [](Count) {});
-  team.sync();
   for_each(team, count, [&](int i) { sums[i] = T(std::exchange(total, total + length_of(i))); });
   return sums[count] = T(total);
 }
