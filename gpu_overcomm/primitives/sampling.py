@@ -2,8 +2,9 @@
 
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr, write_rows
-from gpu_overcomm.runtime.base import Array, Runtime
+from gpu_overcomm.runtime.base import Array, Plan, Runtime
 
+_BYTES_OF_LEVELS = 65 * 32  # in `list_maximal_cliques`
 _CLIQUES_PER_SAMPLE = 4
 _STEPS_PER_SAMPLE = 2000
 
@@ -41,23 +42,26 @@ def sample_pools(runtime: Runtime, pools: Csr, chosen: Array, size: int, seed: i
 
 def dense_cores(runtime: Runtime, graph: Csr, samples: Csr, size: int, seed: int) -> Csr:
     """A dense subset of each sample, of at most `size` nodes."""
-    return _cores(runtime, graph, samples, "grow_cores", 1, (size, seed))
+    search = ("grow_cores", runtime.each(samples.n_rows), (size, seed))
+    return _cores(runtime, graph, samples, search, 1)
 
 
 def clique_cores(runtime: Runtime, graph: Csr, samples: Csr) -> Csr:
     """The largest maximal cliques of each sample, among some empty rows."""
-    options = (_CLIQUES_PER_SAMPLE, _STEPS_PER_SAMPLE)
-    return _cores(runtime, graph, samples, "list_maximal_cliques", _CLIQUES_PER_SAMPLE, options)
+    ones = runtime.xp.ones(samples.n_rows, "int64")
+    plan = runtime.plan(ones, scratch_bytes=ones * _BYTES_OF_LEVELS)
+    search = ("list_maximal_cliques", plan, (_CLIQUES_PER_SAMPLE, _STEPS_PER_SAMPLE))
+    return _cores(runtime, graph, samples, search, _CLIQUES_PER_SAMPLE)
 
 
 def _cores(
-    runtime: Runtime, graph: Csr, samples: Csr, kernel: str, room: int, options: tuple[int, int]
+    runtime: Runtime, graph: Csr, samples: Csr, search: tuple[str, Plan, tuple[int, int]], room: int
 ) -> Csr:
-    xp, sizes = runtime.xp, samples.degrees
+    xp, sizes, (kernel, plan, options) = runtime.xp, samples.degrees, search
     links = xp.empty(len(samples.targets), xp.uint64)
     runtime.launch("link_samples", runtime.plan(sizes), samples, graph, links)
     cores = runtime.zeros(room * samples.n_rows, xp.uint64)
-    runtime.launch(kernel, runtime.each(samples.n_rows), samples, links, options, cores)
+    runtime.launch(kernel, plan, samples, links, options, cores)
     return write_rows(runtime, "list_core_nodes", runtime.each(len(cores)), samples, cores, room)
 
 

@@ -66,12 +66,15 @@ KERNEL_FN void grow_cores(Node trial, Csr samples, const Word* links, int most_n
 }
 
 // The `room` largest maximal cliques that Bron and Kerbosch's search meets in `most_steps`.
-// `cores` starts zeroed.
-KERNEL_FN void list_maximal_cliques(Node trial, Csr samples, const Word* links, int room,
+// `cores` starts zeroed. One lane searches, and its scratch has 65 levels.
+template <class Team>
+KERNEL_FN void list_maximal_cliques(Team team, Node trial, Csr samples, const Word* links, int room,
                                     int most_steps, Word* cores) {
+  if (team.lane() != 0) return;
   struct Level {
     Word clique, open, closed, branches;
-  } levels[65];
+  };
+  Level* levels = reinterpret_cast<Level*>(team.scratch);
   const Word* rows = links + samples.begin(trial);
   Word* found = cores + Count(trial) * room;
   const auto level_of = [&](Word clique, Word open, Word closed) {

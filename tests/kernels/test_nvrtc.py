@@ -41,7 +41,7 @@ def test_every_entry_point_compiles_without_spills(architecture):
     assert spills == {f"run_{name}": 0 for name in KERNELS}
     assert "warning" not in log
     # The driver sets a frame aside for every lane that the device can hold.
-    frames = re.findall(r"Function properties for (\w+)\n\s*(\d+) bytes stack frame", log)
+    frames = re.findall(r"Function properties for (\w+)\n.* (\d+) bytes stack frame", log)
     assert len(frames) == len(KERNELS)
     assert {name: size for name, size in frames if int(size) > 512} == {}
 
