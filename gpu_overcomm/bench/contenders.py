@@ -36,7 +36,7 @@ ON_POINTS = ("neighbors-communities", "neighbors-leiden", "hdbscan")
 """These start from the points, so their time includes the search for neighbours."""
 
 # The first two take minutes past a few thousand nodes.
-_ONLY_IF_ASKED = ("bigclam", "leading-eigenvector", *ON_POINTS)
+_ONLY_IF_ASKED = ("bigclam", "leading-eigenvector", "parallel-leiden", *ON_POINTS)
 USUAL = (
     "paper",
     "default",
