@@ -14,7 +14,7 @@ from gpu_overcomm.io.objects.affiliations import project
 from gpu_overcomm.io.objects.cells import is_h5ad, opened_cells, points_of_cells
 from gpu_overcomm.io.objects.graphs import graph_from_object
 from gpu_overcomm.io.points.neighbors import METRICS, Search, graph_of_points
-from gpu_overcomm.io.points.tables import Points, points_of
+from gpu_overcomm.io.points.tables import Layout, Points, points_of
 from gpu_overcomm.io.tables.frames import ON_GPU, library_of
 from gpu_overcomm.primitives.adjacency import Adjacency
 from gpu_overcomm.runtime.base import Frame
@@ -56,6 +56,7 @@ class Graph:
         two_mode: bool | None = None,
         distances: bool = False,
         drop_missing: bool = False,
+        drop_negative: bool = False,
         device: str | None = None,
     ) -> "Graph":
         """A graph from a frame, pairs, an adjacency matrix, an AnnData or another library's graph.
@@ -85,9 +86,11 @@ class Graph:
         distances
             Takes the values as distances. A distance d gets the weight 1 / (1 + (d / s)^2), where s
             is the usual distance to a near neighbour. If most nodes have over 30, each keeps its 15
-            nearest.
+            nearest. A full matrix then gives the graph of its points, in which all weights are 1.
         drop_missing
             Leaves out the rows that lack an end, with a note, and does not refuse them.
+        drop_negative
+            Likewise for those with a negative weight, such as distrust. Their nodes stay.
         device
             Where the graph lives. By default, where the data is.
 
@@ -102,7 +105,7 @@ class Graph:
         >>> graph.n_nodes, graph.n_edges
         (4, 2)
         """
-        keeping = Keeping(directed, multigraph, two_mode, distances)
+        keeping = Keeping(directed, multigraph, two_mode, distances, drop_negative)
         record = graph_from_object(
             edges,
             keeping,
@@ -121,6 +124,10 @@ class Graph:
         n_neighbors: int = 15,
         metric: str = "euclidean",
         *,
+        id_column: Hashable | None = None,
+        columns: Sequence[Hashable] | None = None,
+        transpose: bool = False,
+        drop_missing: bool = False,
         exact: bool | None = None,
         device: str = "auto",
         threads: int | None = None,
@@ -132,11 +139,20 @@ class Graph:
         ----------
         points
             A row for each point: a NumPy, CuPy or SciPy matrix, a frame, an AnnData, or a file of
-            one of those. A frame's index gives the ids, and its columns of words are attributes.
+            one of those. A table's columns of words are attributes.
         n_neighbors
             How many each point chooses. Two points are joined if either chooses the other.
         metric
             "euclidean", or "cosine", which suits most embeddings of text.
+        id_column
+            The column with the ids, or False for none. By default it is a frame's own index, or a
+            first column of distinct names, or one of whole numbers that are distinct on purpose.
+        columns
+            The coordinates. By default, all the other columns of numbers.
+        transpose
+            Takes each column as a point, as in a table of genes by cells.
+        drop_missing
+            Leaves out the rows that lack a number, with a note, and does not refuse them.
         exact
             By default, more than 200,000 distinct dense points go to an approximate index, with a
             note: Faiss on a CPU, and cuVS on a GPU. An exact search is the same on either device.
@@ -166,8 +182,11 @@ class Graph:
         metric = checks.one_of("metric", metric, METRICS)
         device = "cuda" if device == "auto" and library_of(points) in ON_GPU else device
         points = opened_cells(points) if is_h5ad(points) else points
-        if not isinstance(points, Points):
-            points = (points_of_cells if library_of(points) == "anndata" else points_of)(points)
+        layout = Layout(id_column, columns, transpose, drop_missing)
+        if library_of(points) == "anndata":
+            points = points_of_cells(points, layout)
+        elif not isinstance(points, Points):
+            points = points_of(points, layout=layout)
         with reporting(progress) as report:
             record = graph_of_points(points, Search(count, metric, exact, device, threads, report))
         return Graph.from_record(

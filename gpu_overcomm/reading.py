@@ -34,6 +34,7 @@ def read_graph(
     two_mode: bool | None = None,
     distances: bool = False,
     drop_missing: bool = False,
+    drop_negative: bool = False,
     format: str | None = None,
     device: str = "auto",
     separator: str | None = None,
@@ -61,7 +62,7 @@ def read_graph(
     weight
         The column or attribute with the weights. By default one with a usual name, if there is
         one. True also takes an unnamed third column or a matrix's values, and False takes none.
-    directed, multigraph, two_mode, distances, drop_missing
+    directed, multigraph, two_mode, distances, drop_missing, drop_negative
         As in `Graph.from_edges`.
     format
         One of those that the manual and `--help` list, such as "edges", "matrix" or "adjlist".
@@ -103,12 +104,12 @@ def read_graph(
     if format is not None:
         checks.one_of("format", format, graphs.FORMATS)
     hints = Hints(separator, header, skip_rows, comments, decimal, encoding)
-    keeping = Keeping(directed, multigraph, two_mode, distances)
+    keeping = Keeping(directed, multigraph, two_mode, distances, bool(drop_negative))
     wanted = Wanted(source, target, keeping.weight(weight), drops_blanks=drop_missing)
     if format == "affiliations" or member is not None or group is not None:
         format, wanted = "affiliations", membership_columns(member, group)
     if format == "affiliations" or project is not None:
-        if weight not in (None, False) or distances:
+        if weight not in (None, False) or distances or drop_negative:
             raise InputError("affiliations have no weights")
         wanted = replace(wanted, weight=False)
     if project is not None and checks.whole_number("project", project) not in (1, 2):

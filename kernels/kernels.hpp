@@ -92,7 +92,7 @@
   TEAM(sample_pools)                  \
   TEAM(link_samples)                  \
   THREAD(grow_cores)                  \
-  TEAM(list_maximal_cliques)        \
+  TEAM(list_maximal_cliques)          \
   THREAD(list_core_nodes)             \
   THREAD(list_subsets)                \
   TEAM(pick_ballots)                  \

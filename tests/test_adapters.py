@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.sparse import csr_matrix
 from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score, pairwise_distances
 from sklearn.neighbors import KNeighborsTransformer, kneighbors_graph
@@ -16,6 +17,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 import gpu_overcomm as oc
+from gpu_overcomm.metrics.enrichment import telling_attribute
 from gpu_overcomm.plot.figures import offscreen_axes
 
 POINTS, TRUTH = make_blobs([200, 150, 100], 12, random_state=0)
@@ -62,11 +64,57 @@ def test_annotate_writes_what_leiden_would_and_it_can_be_saved(adata, tmp_path):
     assert adata.uns["community"]["params"]["random_state"] == 0
 
 
+def test_annotate_names_other_embeddings_and_takes_one(adata):
+    adata.obsm.update(X_pca=np.random.default_rng(0).random((450, 5)), X_harmony=POINTS)
+    with pytest.warns(UserWarning, match="X_harmony|smooth cloud|chance") as shown:
+        oc.annotate(adata, confidence=True)
+    assert len(shown) == 2
+    oc.annotate(adata, use_rep="X_harmony", random_state=np.random.RandomState(0))
+    assert adata.obs["community"].cat.codes.tolist() == TRUTH.tolist()
+    assert "community_confidence" not in adata.obs
+
+
+def test_a_subset_whose_graph_is_in_pieces_gets_fresh_neighbours(adata):
+    adata.obsm["X_pca"], adata.obsp["connectivities"] = POINTS, kneighbors_graph(POINTS, 5)
+    some = adata[::4].copy()
+    with pytest.warns(UserWarning, match="afresh"):
+        oc.annotate(some, random_state=None)
+    assert oc.metrics.nmi(some.obs["community"].cat.codes.to_numpy(), TRUTH[::4]) == 1
+
+
+def test_annotate_goes_on_from_an_earlier_run(adata):
+    oc.annotate(adata)
+    later = adata[np.arange(450)[::-1][5:]].copy()
+    for previous in (adata, "community", adata.obs["community"]):
+        oc.annotate(later, previous=previous, key_added="community" if previous is adata else "new")
+        assert later.obs.iloc[:, -1].tolist() == adata.obs["community"][later.obs_names].tolist()
+
+
+def test_annotate_reads_a_backed_matrix_and_refuses_before_it_writes(adata, tmp_path):
+    anndata.AnnData(csr_matrix(POINTS)).write_h5ad(tmp_path / "cells.h5ad")
+    oc.annotate(backed := anndata.read_h5ad(tmp_path / "cells.h5ad", backed="r"))
+    assert backed.obs["community"].cat.codes.tolist() == TRUTH.tolist()
+    for options in ({"partition_type": 1}, {"use_rep": "X_none"}, {"random_state": "a"}):
+        with pytest.raises(oc.InputError):
+            oc.annotate(adata, **options)
+    assert (list(adata.obs), "community_shares" in adata.obsm) == (["kind"], False)
+
+
+def test_the_report_does_not_label_communities_by_themselves(adata):
+    oc.annotate(adata)
+    adata.obs.loc[adata.obs_names[:20], "kind"] = "T"
+    graph = oc.Graph.from_edges(adata)
+    assert telling_attribute(graph, oc.communities(graph).record.sets) == "kind"
+
+
 def test_annotate_divides_some_cells_further(adata):
     adata.obs_names = ["same"] * 450
     oc.annotate(adata, key_added="part", restrict_to=("kind", ["T", "NK"]), features="kind")
     assert adata.obs["part"].tolist() == np.array(["T-NK,0", "B", "T-NK,1"])[TRUTH].tolist()
-    assert adata.obsm["part_shares"][TRUTH == 1].nnz == 0
+    assert (
+        adata.obsm["part_shares"].toarray().argmax(axis=1).tolist()
+        == adata.obs["part"].cat.codes.tolist()
+    )
     with pytest.raises(oc.InputError, match="obs_names_make_unique"):
         oc.communities(adata)
     with pytest.raises(oc.InputError, match="no obsp"):

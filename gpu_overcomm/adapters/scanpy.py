@@ -1,6 +1,10 @@
 """`annotate`: communities written into an AnnData, as `scanpy.tl.leiden` writes its clusters."""
 
+import inspect
+import os
+import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +13,18 @@ import pandas as pd
 from gpu_overcomm.cover import Cover
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
-from gpu_overcomm.io.objects.cells import embedding_of, graph_of_matrix
+from gpu_overcomm.io.objects.cells import embedding_of, graph_of_matrix, on_leftovers
 from gpu_overcomm.io.tables.frames import fetched, library_of
 from gpu_overcomm.methods.scales.method import communities
+from gpu_overcomm.methods.scales.notes import DOUBTS
+from gpu_overcomm.reading import read_cover
 from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.wording import shown
 
+_AFRESH = (
+    "the graph was in pieces, as if left over from a larger set, so the neighbours were "
+    "found afresh"
+)
 _LEIDENS_OWN = ("flavor", "n_iterations", "directed")
 
 
@@ -24,7 +34,8 @@ def annotate(
     *,
     key_added: str = "community",
     restrict_to: tuple[str, Sequence[str]] | None = None,
-    random_state: int = 0,
+    random_state: Any = 0,
+    use_rep: str | None = None,
     adjacency: Any = None,
     use_weights: bool = True,
     neighbors_key: str | None = None,
@@ -36,8 +47,9 @@ def annotate(
 
     `obs[key_added]` gets each cell's main community as a categorical, from "0" for the largest.
     `obsm[key_added + "_shares"]` gets `Cover.shares`, with a column for each category and an entry
-    for each membership, and `uns[key_added]` the settings and the notes. With `confidence=True`,
-    that of each cell's main community goes in `obs[key_added + "_confidence"]`.
+    for each membership, and `uns[key_added]` the settings and the notes. Doubts are warnings too.
+    With `confidence=True`, that of each cell's main community goes in
+    `obs[key_added + "_confidence"]`.
 
     Parameters
     ----------
@@ -50,7 +62,10 @@ def annotate(
     restrict_to
         A column of `obs` and some of its categories, whose cells alone are divided further.
     random_state
-        The seed.
+        The seed, or None for a fresh one, or a NumPy generator to draw it from.
+    use_rep
+        A key of `obsm`, or "X", in which to find the neighbours afresh. That also happens, with a
+        note, where a subset has left the graph in pieces and there is an embedding.
     adjacency, neighbors_key, obsp
         Another graph: a matrix, a key that `sc.pp.neighbors` was given, or a key of `obsp`.
     use_weights
@@ -58,7 +73,8 @@ def annotate(
     copy
         Whether to write into a copy.
     **options
-        Those of `communities`, such as `overlap`.
+        Those of `communities`, such as `overlap`. `previous` is the key of an earlier run, an
+        AnnData with that under `key_added`, or a Cover or a Series of labels by the cells' names.
         Leiden's `flavor`, `n_iterations` and `directed` have no effect.
 
     Returns
@@ -75,20 +91,41 @@ def annotate(
     >>> adata.obs["community"].value_counts().to_dict()
     {'0': 100, '1': 100, '2': 100}
     """
-    from scipy.sparse import csr_matrix
+    from scipy.sparse import csr_matrix, hstack
 
     if library_of(adata) != "anndata":
         raise InputError(f"annotate writes into an AnnData, and not {shown(adata)}")
     options = {name: each for name, each in options.items() if name not in _LEIDENS_OWN}
-    usual = {"complete": options.get("min_density") is None, "seed": random_state}
+    if unknown := options.keys() - inspect.signature(communities).parameters.keys():
+        raise InputError(f"annotate does not support {shown(sorted(unknown))}")
+    usual = {"complete": options.get("min_density") is None, "seed": _seed(random_state)}
     options = usual | {"resolution": resolution} | options
-    rows = _restricted(adata, restrict_to)
-    graph = _graph(
-        adata, rows, _matrix(adata, adjacency, neighbors_key, obsp), use_weights, options
-    )
-    cover = communities(
-        graph, features=_features(adata, rows, options.pop("features", None)), **options
-    )
+    rows, matrix = _restricted(adata, restrict_to), _matrix(adata, adjacency, neighbors_key, obsp)
+    is_given = any(each is not None for each in (adjacency, neighbors_key, obsp))
+    if use_rep is not None and is_given:
+        raise InputError("use_rep finds new neighbours, so it cannot go with a graph of your own")
+    graph = _graph(adata, rows, None if use_rep else matrix, use_weights, use_rep, options)
+    if (
+        not is_given
+        and on_leftovers(graph.record)
+        and any(name.startswith("X_") for name in adata.obsm)
+    ):
+        fresh = _graph(adata, rows, None, use_weights, None, options).record
+        graph = Graph.from_record(replace(fresh, notes=(_AFRESH, *fresh.notes)))
+    if (previous := options.pop("previous", None)) is not None:
+        options["previous"] = _earlier(adata, rows, previous, key_added)
+    features = _features(adata, rows, options.pop("features", None))
+    cover = communities(graph, features=features, **options)
+    notes = [
+        *cover.notes,
+        *(each for each in graph.notes if each not in cover.notes),
+        *on_leftovers(graph.record),
+    ]
+    for note in notes:
+        if note in (_AFRESH, *DOUBTS.values(), *on_leftovers(graph.record)) or (
+            "use_rep=" in note and not use_rep
+        ):
+            warnings.warn(note, UserWarning, stacklevel=2)
 
     adata = adata.copy() if copy else adata
     main = cover.labels().to_numpy()
@@ -102,16 +139,50 @@ def annotate(
     )
     found = cover.shares()[:, pd.Index(cover.names).get_indexer(names)].tocoo()
     entries = (found.data.astype(np.float32), (rows[found.row], found.col))
-    adata.obsm[f"{key_added}_shares"] = csr_matrix(entries, (adata.n_obs, len(names)))
+    shares = csr_matrix(entries, (adata.n_obs, len(names)))
+    if restrict_to is not None:  # the other cells are wholly in the category that they keep
+        codes = adata.obs[key_added].cat.codes.to_numpy()
+        n_kept = len(adata.obs[key_added].cat.categories) - len(names)
+        others = np.flatnonzero((codes >= 0) & (codes < n_kept))
+        entries = (np.ones(len(others), np.float32), (others, codes[others]))
+        shares = hstack([csr_matrix(entries, (adata.n_obs, n_kept)), shares], "csr")
+    adata.obsm[f"{key_added}_shares"] = shares
+    if f"{key_added}_confidence" in adata.obs:
+        del adata.obs[f"{key_added}_confidence"]
     if options.get("confidence"):
         adata.obs[f"{key_added}_confidence"] = _confidences(cover, main, rows, adata.n_obs)
     settings = {name: each for name, each in options.items() if isinstance(each, str | int | float)}
     settings |= {"random_state": settings.pop("seed"), "use_weights": use_weights}
     if cover.resolution:
         settings.setdefault("resolution", cover.resolution)
-    adata.uns[key_added] = {"params": settings, "notes": list(cover.notes)}
+    adata.uns[key_added] = {"params": settings, "notes": notes}
     adata.uns.pop(f"{key_added}_colors", None)  # which were for other categories
     return adata if copy else None
+
+
+def _seed(random_state: Any) -> Any:
+    if random_state is None or isinstance(random_state, np.random.Generator):
+        return int(np.random.default_rng(random_state).integers(2**31))
+    is_state = isinstance(random_state, np.random.RandomState)
+    return int(random_state.randint(2**31)) if is_state else random_state
+
+
+def _earlier(adata: Any, rows: Array, previous: Any, key: str) -> Any:
+    """Its sets as places in `rows`."""
+    if isinstance(previous, str) and previous in adata.obs:
+        previous = adata.obs[previous]
+    elif library_of(previous) == "anndata":
+        if key not in previous.obs:
+            raise InputError(f"the earlier AnnData has no obs[{key!r}]")
+        previous = previous.obs[key]
+    earlier = read_cover(previous) if isinstance(previous, str | os.PathLike) else previous
+    earlier = earlier if isinstance(earlier, Cover) else Cover(earlier)
+    if earlier.nodes.dtype.kind == "i":  # places already
+        return earlier
+    places = dict(zip(adata.obs_names[rows], range(len(rows)), strict=True))
+    if len(places) < len(rows):
+        raise InputError("previous goes by the cells' names. Call obs_names_make_unique() first")
+    return Cover([places[name] for name in each if name in places] for each in earlier)
 
 
 def _matrix(adata: Any, adjacency: Any, neighbors_key: str | None, obsp: str | None) -> Any:
@@ -127,13 +198,18 @@ def _matrix(adata: Any, adjacency: Any, neighbors_key: str | None, obsp: str | N
 
 
 def _graph(
-    adata: Any, rows: Array, matrix: Any, use_weights: bool, options: dict[str, Any]
+    adata: Any,
+    rows: Array,
+    matrix: Any,
+    use_weights: bool,
+    use_rep: str | None,
+    options: dict[str, Any],
 ) -> Graph:
     """Its nodes are places in `rows`, since the cells' names may repeat."""
     from scipy.sparse import csr_array
 
     if matrix is None:
-        points = embedding_of(adata)
+        points = embedding_of(adata, use_rep)
         where = {
             name: options[name] for name in ("device", "threads", "progress") if name in options
         }

@@ -4,6 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from gpu_overcomm import checks
 from gpu_overcomm.errors import InputError
@@ -111,9 +112,15 @@ class Communities(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         elif 2 * np.count_nonzero(matrix) < matrix.size or np.isin(matrix, (0, 1)).all():
             return Graph.from_edges(matrix, weight=True)  # no distances are mostly 0
         else:
-            from sklearn.neighbors import kneighbors_graph
-
-            joined = kneighbors_graph(
-                matrix, min(self.n_neighbors, len(matrix) - 1), metric="precomputed"
+            # Equal distances go in a drawn order, or the first points would become hubs.
+            n_points, others = (
+                len(matrix),
+                np.where(np.eye(len(matrix), dtype=bool), np.inf, matrix),
             )
+            count = min(self.n_neighbors, n_points - 1)
+            nearest = np.lexsort((np.random.default_rng(0).random((n_points, n_points)), others))[
+                :, :count
+            ]
+            ends = (np.arange(n_points).repeat(count), nearest.ravel())
+            joined = csr_array((np.ones(nearest.size), ends), matrix.shape)
         return Graph.from_record(graph_of_matrix(joined, pd.RangeIndex(joined.shape[0]), False))

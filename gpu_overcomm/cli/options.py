@@ -19,7 +19,7 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import formats
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_FOR_POINTS = ("points", "n_neighbors", "metric")
+_FOR_POINTS = ("points", "n_neighbors", "metric", "id_column", "columns", "transpose")
 
 GraphPath = Annotated[
     str, Argument(metavar="GRAPH", help="An edge list or a graph file, or - for standard input.")
@@ -128,13 +128,20 @@ class Reading:
         bool | None, Option("--distances", help="The values are distances: less is closer.")
     ] = None
     drop_missing: Annotated[
-        bool | None, Option("--drop-missing", help="Leave out the rows that lack an end.")
+        bool | None,
+        Option("--drop-missing", help="Leave out the rows that lack an end or a number."),
+    ] = None
+    drop_negative: Annotated[
+        bool | None, Option("--drop-negative", help="Leave out the edges with a negative weight.")
     ] = None
     points: Annotated[
         bool | None, Option("--points", help="Each row is a point: join it to its nearest.")
     ] = None
     n_neighbors: Annotated[int | None, Option(metavar="K", help="How many.  [default: 15]")] = None
     metric: Annotated[str | None, text_option("NAME", "euclidean, the default, or cosine.")] = None
+    id_column: Annotated[str | None, text_option("COLUMN", "The points' ids, or none.")] = None
+    columns: Annotated[str | None, text_option("COLUMNS", "Their coordinates, with commas.")] = None
+    transpose: Annotated[bool | None, Option("--transpose", help="Each column is a point.")] = None
 
     @property
     def asked_weight(self) -> str | bool | None:
@@ -150,6 +157,8 @@ class Reading:
             return self.graph_of(self.rows_of_points(path), device)
         if self.n_neighbors is not None or self.metric is not None:
             raise InputError("--n-neighbors and --metric go with --points")
+        if given(self).keys() & set(_FOR_POINTS):
+            raise InputError("--id-column, --columns and --transpose go with --points")
         options = {name: each for name, each in asdict(self).items() if name not in _FOR_POINTS}
         options["weight"] = self.asked_weight or (
             self.weighted if uses_weights or self.distances else False
@@ -160,11 +169,17 @@ class Reading:
 
     def rows_of_points(self, path: str) -> Any:
         options = {name: each for name, each in given(self).items() if name not in _FOR_POINTS}
+        layout = io.Layout(
+            False if self.id_column == "none" else self.id_column,
+            None if self.columns is None else self.columns.split(","),
+            bool(self.transpose),
+            options.pop("drop_missing", False),
+        )
         hints = io.Hints(**accepted(io.Hints, options, "--points"))
         return (
-            io.points_of_cells(io.opened_cells(path))
+            io.points_of_cells(io.opened_cells(path), layout)
             if io.is_h5ad(path)
-            else io.points_of(path, hints)
+            else io.points_of(path, hints, layout)
         )
 
     def graph_of(self, points: Any, device: str) -> "oc.Graph":

@@ -24,6 +24,10 @@ _NOT_ON_A_CLUSTER = {
     "points",
     "n_neighbors",
     "metric",
+    "id_column",
+    "columns",
+    "transpose",
+    "drop_negative",
     "features",
     "feature_weight",
 }

@@ -57,6 +57,7 @@ class CoverRecord:
     notes: tuple[str, ...] = ()
     lineage: Lineage | None = None
     stored_sides: Sides | None = None  # in place of the graph's, in a cover from a file
+    stored_order: Array | None = None  # likewise
 
     @classmethod
     def of_sets(cls, ids: Frame, sets: Csr) -> "CoverRecord":
@@ -150,7 +151,9 @@ class CoverRecord:
     @property
     def order(self) -> Array:
         """As `GraphRecord.order`."""
-        return np.arange(len(self.ids)) if self.graph is None else self.graph.order
+        if self.graph is not None:
+            return self.graph.order
+        return np.arange(len(self.ids)) if self.stored_order is None else self.stored_order
 
     @property
     def runtime(self) -> Runtime:

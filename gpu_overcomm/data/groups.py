@@ -10,7 +10,13 @@ import pandas as pd
 
 from gpu_overcomm.data.cover import CoverRecord, Per
 from gpu_overcomm.data.graph import GraphRecord
-from gpu_overcomm.data.labels import Rows, labelled_nodes, numbered_labels
+from gpu_overcomm.data.labels import (
+    Rows,
+    labelled_nodes,
+    membership_matrix,
+    nodes_of_matrix,
+    numbered_labels,
+)
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr
@@ -30,6 +36,9 @@ def numbered_sets(communities: Communities, rows: Rows | None = None) -> tuple[F
     """
     if record := record_of(communities):
         return record.on_host
+    if (matrix := membership_matrix(communities)) is not None:
+        nodes = nodes_of_matrix(communities, rows).to_series()
+        return sets_from_columns(nodes.iloc[matrix.row], matrix.col, matrix.shape[1], nodes)
     if (labelled := labelled_nodes(communities, rows)) is not None:
         nodes, (numbers, names) = labelled[0], numbered_labels(labelled[1])
         return sets_from_columns(nodes[numbers >= 0], numbers[numbers >= 0], len(names), nodes)
@@ -125,6 +134,8 @@ def _rows_in(communities: Communities) -> Rows:
             record.graph is not None,
             record.sides and record.sides.prefix,
         )
+    if (matrix := membership_matrix(communities)) is not None:
+        return Rows(pd.RangeIndex(matrix.shape[0]), are_all=True)
     if (labelled := labelled_nodes(communities, Rows(pd.Index([]), are_all=False))) is not None:
         is_bare = not isinstance(on_host(communities), pd.DataFrame | pd.Series | Mapping)
         return Rows(pd.Index(labelled[0].infer_objects().unique()), are_all=is_bare)

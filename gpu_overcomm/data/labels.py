@@ -106,6 +106,33 @@ def labelled_nodes(given: Any, rows: Rows | None) -> tuple[Frame, Frame] | None:
     return (_in_order(rows, len(given)) if is_unnamed and rows else given.index).to_series(), given
 
 
+def membership_matrix(given: Any) -> Any | None:
+    """As COO, with a row for each node. Sets as the rows of an array would list 0 or 1 twice."""
+    from scipy.sparse import coo_array, issparse
+
+    if not issparse(given):
+        if not isinstance(given, np.ndarray) or given.ndim != 2 or given.dtype.kind not in "biuf":
+            return None
+        if given.shape[1] < 2 or len(given) < 3 or not ((given >= 0) & (given <= 1)).all():
+            return None
+        if (given % 1 != 0).any() and given.all():
+            raise InputError("these are probabilities. Say which count, as in `matrix >= 0.5`")
+    matrix = coo_array(given, copy=True)
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def nodes_of_matrix(matrix: Any, rows: Rows | None) -> Frame:
+    """`Cover.to_sparse` has whole numbers by sorted id, and `Cover.shares` floats by input row."""
+    ids = _in_order(rows, matrix.shape[0]) if rows else pd.RangeIndex(matrix.shape[0])
+    in_order, _ = number_ids(CpuRuntime(), [ids.to_series()])
+    if isinstance(matrix, np.ndarray) and not in_order.equals(ids):
+        raise InputError(
+            "the matrix's rows may go by sorted id or by the input's order. Pass sets of ids"
+        )
+    return ids if matrix.dtype.kind == "f" else in_order
+
+
 def numbered_labels(labels: Frame) -> tuple[Array, Frame]:
     """Each label's place among the sorted ones, or -1 if it is missing or -1; and those."""
     labels = labels.infer_objects()

@@ -6,6 +6,7 @@ from .nodes.renaming import labels_of as labels_of
 from .objects.cells import is_h5ad as is_h5ad
 from .objects.cells import opened_cells as opened_cells
 from .objects.cells import points_of_cells as points_of_cells
+from .points.tables import Layout as Layout
 from .points.tables import points_of as points_of
 from .tables.findings import findings_format as findings_format
 from .tables.findings import write_findings as write_findings

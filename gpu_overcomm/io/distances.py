@@ -21,6 +21,7 @@ class Strengths(NamedTuple):
     targets: Array
     weights: Array
     notes: list[str]
+    is_of_points: bool  # whether it is the graph that points with these distances would have
 
 
 def as_strengths(
@@ -38,7 +39,9 @@ def as_strengths(
     order = np.lexsort((lengths, keys))
     order = order[csr.run_starts(_HOST, keys[order]) & (sources != targets)[order]]
     keys, lengths = keys[order], lengths[order]
-    if is_matrix and 4 * len(keys) > n_nodes * (n_nodes - 1):  # then a 0 is a distance too
+    if is_full := is_matrix and 4 * len(keys) > n_nodes * (
+        n_nodes - 1
+    ):  # then a 0 is a distance too
         same = np.setdiff1d(csr.pair_keys(_HOST, *np.triu_indices(n_nodes, 1)), keys)
         keys, lengths = np.append(keys, same), np.append(lengths, np.zeros(len(same)))
     lows, highs = keys >> 32, csr.targets_of(keys)
@@ -57,6 +60,12 @@ def as_strengths(
         is_kept = (ranks < _NEAREST).reshape(2, -1).any(axis=0)
         notes.append(f"only the {_NEAREST} nearest of each node kept")
     weights = 1 / (1 + np.minimum(lengths[is_kept] / scale, 1e100) ** 2)
+    if is_of_points := is_full and not is_kept.all():
+        weights[:], notes = 1, [f"as with points, {notes[-1]}, all with the weight 1"]
     return Strengths(
-        lows[is_kept].astype(np.int32), highs[is_kept].astype(np.int32), weights, notes
+        lows[is_kept].astype(np.int32),
+        highs[is_kept].astype(np.int32),
+        weights,
+        notes,
+        is_of_points,
     )

@@ -17,7 +17,7 @@ from gpu_overcomm.io.text.values import checked_weights
 from gpu_overcomm.primitives.adjacency import build_adjacency
 from gpu_overcomm.runtime.base import Array, Frame, Runtime
 from gpu_overcomm.runtime.ids import number_ids, on_host
-from gpu_overcomm.wording import option
+from gpu_overcomm.wording import counted, option
 
 VALUES_UNUSED = "values unused, which --weighted (weight=True) takes as weights"
 
@@ -53,6 +53,7 @@ class Keeping:
     multigraph: bool = False
     two_mode: bool | None = None
     distances: bool = False
+    drops_negative: bool = False
 
     def weight(self, asked: Hashable | None) -> Hashable | None:
         if self.distances and (asked is False or self.multigraph):
@@ -61,12 +62,16 @@ class Keeping:
             )
         if self.distances and (asked is None or asked is True):
             return DISTANCE
+        if self.drops_negative and asked is None:
+            return True
+        if self.drops_negative and asked is False:
+            raise InputError(f"{option('drop_negative')} needs the weights")
         return COUNTS if self.multigraph and asked is None else asked
 
 
 def graph_from_columns(runtime: Runtime, edges: EdgeColumns, keeping: Keeping) -> GraphRecord:
     """Numbers the ids and builds the adjacency, on the runtime's device."""
-    columns = [*edges.ends, *edges.nodes]
+    columns, of_points = [*edges.ends, *edges.nodes], False
     with runtime.explaining_failures():
         if runtime.device == "cuda":
             columns = [
@@ -75,6 +80,9 @@ def graph_from_columns(runtime: Runtime, edges: EdgeColumns, keeping: Keeping) -
             ]
         ids, (sources, targets, *lists) = number_ids(runtime, columns)
         weights = None if edges.weights is None else runtime.array(edges.weights)
+        if keeping.drops_negative and weights is not None:
+            edges.notes.append(f"{counted(runtime.count(weights < 0), 'negative edge')} dropped")
+            sources, targets, weights = (each[weights >= 0] for each in (sources, targets, weights))
         if weights is None and keeping.multigraph:
             weights = runtime.xp.ones(len(sources))
         if keeping.distances:
@@ -83,6 +91,7 @@ def graph_from_columns(runtime: Runtime, edges: EdgeColumns, keeping: Keeping) -
             near = distances.as_strengths(len(ids), sources, targets, weights, is_square)
             sources, targets, weights = map(runtime.array, near[:3])
             edges.notes, edges.directed = edges.notes + near.notes, False
+            of_points = near.is_of_points
         directed = edges.directed or keeping.directed
         adjacency = build_adjacency(runtime, len(ids), sources, targets, weights, directed)
     notes = edges.notes + ["direction ignored"] * (edges.directed and not adjacency.folded.reversed)
@@ -96,7 +105,9 @@ def graph_from_columns(runtime: Runtime, edges: EdgeColumns, keeping: Keeping) -
         attributes = attributes.assign(side=sides.numbers.astype(np.int64))
     # The last list that has most of the nodes is any that the user gave.
     order = next((each.copy() for each in reversed(lists) if 2 * len(each) > len(ids)), None)
-    return GraphRecord(ids, adjacency, runtime.device, tuple(notes), attributes, order, sides=sides)
+    return GraphRecord(
+        ids, adjacency, runtime.device, tuple(notes), attributes, order, of_points, sides
+    )
 
 
 def float_weights(column: Frame) -> Array:

@@ -136,8 +136,8 @@ COVER_FORMATS = (
            "parts", ".parquet .pq", sign=b"PAR1", probed=True, encoding="binary", writes=True),
     Format("xlsx", "covers.workbook", "a sheet laid out as one of the text formats", ".xlsx",
            encoding="binary"),
-    Format("gmt", "covers.gmt", "gene sets: a name, a description and then the members",
-           probed=True),
+    Format("gmt", "covers.gmt", "gene sets: a name, a description and then the members", ".gmt",
+           probed=True, writes=True),
     Format("labels lfr", "covers.labels", "a node and its communities a line, as LFR has it; or "
            "only a label on line n", probed=True),
     Format("named circles cfinder", "covers.named", "a community a line after its name: SNAP's "

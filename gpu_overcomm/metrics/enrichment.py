@@ -135,6 +135,9 @@ def telling_attribute(graph: Graph, sets: Csr) -> Hashable | None:
             continue
         values = values_of(graph, column)
         rich = _rich_values(sets, values).drop_duplicates("community").query("share >= 0.5")
+        is_numbering = rich["value"].astype(str).str.fullmatch(r"(.*,)?\d+").all()
+        if is_numbering and len(rich) == rich["value"].nunique() == column.nunique():
+            continue  # as `annotate` writes: a number for each community says nothing of it
         sizes = sets.degrees[rich["community"].to_numpy()]
         if sizes.sum() >= _LEAST_TOLD * len(sets.targets):
             overall = values.holders.mean(0)[values.names.get_indexer(rich["value"])]

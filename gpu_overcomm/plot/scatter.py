@@ -31,7 +31,7 @@ def places_of(graph: GraphRecord, pos: Any) -> Array:
         ids = pd.Index(id_column(pos).infer_objects(), tupleize_cols=False)
         pos = pd.DataFrame(list(pos.values()), ids)
     if isinstance(pos, pd.DataFrame):
-        table = table_by_node(graph, pos).select_dtypes("number").iloc[:, :2]
+        table = table_by_node(graph, pos, []).select_dtypes("number").iloc[:, :2]
         places = checked_matrix(table.to_numpy(float, na_value=np.nan), on_host(graph.ids))
     else:
         places = checked_matrix(pos)

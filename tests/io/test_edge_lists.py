@@ -167,7 +167,7 @@ def test_ids_that_resemble_a_header_are_data(content):
         ("1:2\n2:3\n", "line 1: expected two ids.*--separator"),
         ("1 2 3\n2 3\n3 4 5 6\n", "line [12]: the row has.*--format affiliations"),
         ("from,to\nAnn,Bo\nLee, Al,Bo\n", "line 3: the row has 3 fields.*Quote"),
-        ("from,to,weight\na,b,1\n\nb,c,-2\n", "line 4: the weight '-2' is negative.*--unweighted"),
+        ("from,to,weight\na,b,1\n\nb,c,-2\n", "line 4: the weight '-2' is negative.*--drop-neg"),
         ("from,to,weight\na,b,high\n", "line 2: the weight 'high' is not a number.*--weight"),
         ("from,to,weight\na,b,1\nb,c\n", "line 3: the weight '' is not a number"),
         ("from,to,weight\na,b,inf\n", "line 2: .*too large"),

@@ -24,6 +24,7 @@ from gpu_overcomm.io.tables.spreadsheet_guard import unguard
 from gpu_overcomm.io.tables.writing import table_bytes
 from gpu_overcomm.io.text import values
 from gpu_overcomm.io.text.dialect import Dialect, sniff
+from gpu_overcomm.io.text.ends import named_pairs
 from gpu_overcomm.io.text.table import TextTable
 from gpu_overcomm.runtime.base import Frame
 from gpu_overcomm.wording import option, shown
@@ -90,6 +91,11 @@ def read(file: Input, request: Request) -> CoverRecord:
     header = [name.casefold() for name in table.dialect.names]
     if header[table.places[1]] == "path":  # Infomap's, which begins with the top module
         labels = pc.replace_substring_regex(labels, r"^\(?(\d+).*", r"\1")
+    pair = next((each for each in named_pairs(Wanted(), header) if table.places[0] in each), ())
+    if wanted.first is None and pair and table.places[1] not in pair:
+        file.notes[-1:] = [f"each edge puts both its ends in its {shown(names[1])}"]
+        ends = pd.concat(values.id_columns([rows.column(at, kept) for at in pair]))
+        return cover_of_labels(file, ends, pa.chunked_array([labels, labels]).combine_chunks())
     is_ours = [name.casefold() for name in names] == ["node", "community"]
     if is_ours and {"strength", "name"} <= set(header) and {"core", "lineage"} & set(header):
         return _with_names(column, {name: rows.column(at, kept) for at, name in enumerate(header)})
@@ -173,6 +179,13 @@ def _settled(file: Input, request: Request, wanted: Wanted) -> Wanted:
         )
     is_vague = usual is None or (names[usual].casefold() == "label" and usual not in few)
     member, group = wanted.first, wanted.second
+    if (
+        group is None
+        and usual is not None
+        and any(usual not in each for each in named_pairs(Wanted(), names))
+        and MEMBER.find(names) is None
+    ):
+        group = names[usual]  # of a table of edges
     if group is None and is_vague and any(names):
         few = [at for at in few if at != MEMBER.find(names)]
         if len(few) != 1 and (len(names) > 2 or "Label" in names):

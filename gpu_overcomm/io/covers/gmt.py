@@ -1,10 +1,16 @@
 """GMT, the gene sets of GSEA: a set's name, its description and then its members, split by tabs."""
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from gpu_overcomm.data.cover import CoverRecord
-from gpu_overcomm.io.covers.lines import checked_lines, split_lines
+from gpu_overcomm.io.covers.layout import as_lists, text_scalar
+from gpu_overcomm.io.covers.lines import checked_lines, refuse_measures, split_lines
 from gpu_overcomm.io.covers.memberships import cover_of_rows
 from gpu_overcomm.io.inputs import Input
 from gpu_overcomm.io.recognition import Request
+from gpu_overcomm.io.tables.writing import arrow_ids, refuse_characters
 from gpu_overcomm.io.text import values
 
 _DESCRIPTION = r"(?i)^(https?://.*|na|null|)$"
@@ -34,4 +40,16 @@ def read(file: Input, request: Request) -> CoverRecord:
         raise file.error(
             "GMT has a name, a description and then members on each line, split by tabs"
         )
+    if request.format is None and file.suffix != ".gmt":
+        refuse_measures(file, members, owners)
     return cover_of_rows(values.id_columns([members])[0], owners)
+
+
+def write(cover: CoverRecord, guard_formulas: bool) -> tuple[bytes, list[str]]:
+    ids, rows = arrow_ids(cover.on_host[0]).cast(pa.large_string()), cover.on_host[1]
+    refuse_characters(ids.take(np.unique(rows.targets)), r'\x00\t\r\n"', "GMT")
+    members = pc.binary_join(as_lists(rows, ids.take(rows.targets)), text_scalar("\t")).to_pylist()
+    lines = (
+        f"community_{name}\tna\t{each}\n" for name, each in zip(cover.names, members, strict=True)
+    )
+    return "".join(lines).encode(), []

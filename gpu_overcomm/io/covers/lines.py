@@ -1,11 +1,15 @@
 """What the formats share that have any number of fields on a line."""
 
 import re
+from typing import Any
+
+import numpy as np
 
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.inputs import Input
 from gpu_overcomm.io.text.fields import WHITESPACE, Rows
 from gpu_overcomm.io.text.first_rows import Hints, check_quotes
+from gpu_overcomm.io.text.values import matching
 from gpu_overcomm.wording import option
 
 _FIRST_BYTES = 1 << 16
@@ -73,3 +77,15 @@ def _comment_marks(file: Input) -> list[str]:
     ]
     has_plain_line = only_first and re.search(rb"(?<![^\r\n])[^#%\s]", file.data)
     return _COMMENT_MARKS + (only_first if has_plain_line else [])
+
+
+def refuse_measures(file: Input, members: Any, lines: Any) -> None:
+    """Ids may look like fractions, but then not beside words or whole numbers on every line."""
+    is_fraction = matching(members, r"^[+-]?(\d*\.\d+|[\d.]+[eE]-\d+)$")
+    has_both = np.bincount(lines, is_fraction) * np.bincount(lines, ~is_fraction) > 0
+    if len(has_both) > 2 and has_both[1:].all():
+        raise file.error(
+            "each line has a measure, such as a probability or a p-value, among its members. Cut "
+            f"that column, or turn it into 0 and 1, or name columns with {option('member')} and "
+            f"{option('group')}. If these are all ids, set {option('format')} to snap or gmt"
+        )

@@ -24,7 +24,8 @@ def cover_of_labels(file: Input, members: Frame, labels: Any) -> CoverRecord:
     """`labels` is Arrow text. If each node has one row, a cell may list several."""
     labels, owners = labels.fill_null(""), np.arange(len(members))
     if values.matching(labels, r"[,;| \[]").any() and members.is_unique:
-        labels, owners = _split_lists(labels) or (labels, owners)
+        marks = r" *[,;|] *" if values.matching(labels, "[,;|]").any() else " +"
+        labels, owners = _split_lists(labels, marks) or (labels, owners)
     is_none = values.matching(labels, _NO_COMMUNITY)
     if n_none := int(is_none.sum()):
         file.notes.append(f"{counted(n_none, 'row')} with no community")
@@ -49,14 +50,18 @@ def joined_members(cells: Any) -> tuple[Frame, Array] | None:
     return None
 
 
-def _split_lists(cells: Any) -> tuple[Any, Array] | None:
+def _split_lists(cells: Any, marks: str) -> tuple[Any, Array] | None:
     """A title may hold a comma too, but then its pieces are not labels by themselves."""
     is_bracketed = values.matching(cells, r"^([\[{(].*[\]})])?$").all()
     are_numbers = values.matching(cells, r"^[\[{(]?[\d ,;|]*[\]})]?$").all()
     inner = pc.utf8_trim(cells, "[]{}() ") if is_bracketed else cells
-    lists = pc.split_pattern_regex(inner, r"[ ,;|]+" if are_numbers else r" *[,;|] *")
+    lists = pc.split_pattern_regex(inner, r"[ ,;|]+" if are_numbers else marks)
     pieces = pc.utf8_trim(pc.list_flatten(lists), "'\"") if is_bracketed else pc.list_flatten(lists)
     owners = np.repeat(np.arange(len(cells)), pc.list_value_length(lists))
     in_lists = pc.unique(pieces.filter(np.bincount(owners)[owners] > 1))
     n_alone = pc.sum(pc.is_in(in_lists, cells)).as_py() or 0
-    return (pieces, owners) if is_bracketed or are_numbers or 2 * n_alone > len(in_lists) else None
+    return (
+        (pieces, owners)
+        if is_bracketed or are_numbers or n_alone > (0.9 if marks == " +" else 0.5) * len(in_lists)
+        else None
+    )

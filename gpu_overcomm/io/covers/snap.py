@@ -14,7 +14,12 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers import csv, labels
 from gpu_overcomm.io.covers.keyed import are_group_names
 from gpu_overcomm.io.covers.layout import as_lists, text_scalar
-from gpu_overcomm.io.covers.lines import TwoReadingsError, checked_lines, split_lines
+from gpu_overcomm.io.covers.lines import (
+    TwoReadingsError,
+    checked_lines,
+    refuse_measures,
+    split_lines,
+)
 from gpu_overcomm.io.covers.memberships import cover_of_rows
 from gpu_overcomm.io.formats import READ_COVER_FORMATS
 from gpu_overcomm.io.inputs import Input
@@ -23,7 +28,7 @@ from gpu_overcomm.io.tables.spreadsheet_guard import guard, guard_note, unguard
 from gpu_overcomm.io.tables.writing import arrow_ids, refuse_characters
 from gpu_overcomm.io.text import values
 from gpu_overcomm.io.text.fields import Rows
-from gpu_overcomm.io.text.first_rows import SAMPLE_FIELDS, SAMPLE_ROWS
+from gpu_overcomm.io.text.first_rows import SAMPLE_FIELDS, SAMPLE_ROWS, counts_up
 from gpu_overcomm.wording import option
 
 # Ids that a reader would split, trim, or take for a comment, for JSON or for a list of numbers.
@@ -126,6 +131,7 @@ def _refuse_tables(file: Input, rows: Rows, members: Any, owners: Any) -> None:
     """No community lists a member twice, and none has one place for a few recurring words."""
     if len(rows) < 4:
         return
+    refuse_measures(file, *rows.fields_from(0))
     codes, _ = members.factorize()
     repeating = np.unique(owners[pd.Series(owners * (int(codes.max()) + 1) + codes).duplicated()])
     width = int(rows.widths[-1])
@@ -139,7 +145,13 @@ def _refuse_tables(file: Input, rows: Rows, members: Any, owners: Any) -> None:
     has_labels = is_table and any(
         3 * len(pc.unique(rows.column(at, body))) <= len(body) for at in range(1, width)
     )
-    if has_labels or 2 * len(repeating) > len(rows):
+    # Under a header, a column that counts the rows.
+    is_numbered = is_table and counts_up(rows.column(0, body[1:]).to_pylist())
+    if (
+        has_labels
+        or (is_numbered and not values.is_number(rows.row(body[0])[0]))
+        or 2 * len(repeating) > len(rows)
+    ):
         raise file.error(
             "this may be a table, and not a community a line. Name its column of communities with "
             f"{option('group')}, or else set {option('format')} to snap"

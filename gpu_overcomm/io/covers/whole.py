@@ -4,6 +4,8 @@ Version 1 has no number. Version 2 adds the nodes in no community, the notes, le
 Further columns and keys, such as those of a tree, need no new number.
 """
 
+import base64
+import zlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -34,6 +36,9 @@ def described(cover: CoverRecord, briefly: bool = False) -> dict[str, Any]:
     columns = {each.name: each.per.value for each in cover.columns if each.per is not Per.ARC}
     description = {"format_version": FORMAT_VERSION, "columns": columns, "notes": list(cover.notes)}
     description |= {"sides": list(cover.sides.names)} if cover.sides else {}
+    if (np.diff(order := cover.order) < 0).any():
+        steps = np.diff(order, prepend=0).astype("<i4")
+        description["order"] = base64.b64encode(zlib.compress(steps.tobytes())).decode()
     return description | ({"lineage": each} if (each := lineage.described(cover, briefly)) else {})
 
 
@@ -100,9 +105,15 @@ def restored(
             kept.append(Column(name, per, values.to_numpy()))
         else:
             kept.append(Column(name, per, values.to_numpy(object), "labels"))
-    cover = CoverRecord(
-        ids, sets, None, tuple(kept), tuple(description.get("notes", ())), None, stored
-    )
+    order = None
+    if "order" in description:  # as the differences between the nodes' places
+        packed = zlib.decompressobj().decompress(
+            base64.b64decode(description["order"]), 4 * len(ids) + 4
+        )
+        order = np.frombuffer(packed, "<i4").cumsum()
+        order = order if np.array_equal(np.sort(order), np.arange(len(ids))) else None
+    notes = tuple(description.get("notes", ()))
+    cover = CoverRecord(ids, sets, None, tuple(kept), notes, None, stored, order)
     return lineage.restored(cover, description.get("lineage"))
 
 

@@ -14,6 +14,7 @@ from gpu_overcomm.io.nodes import renaming, sides
 from gpu_overcomm.io.nodes.table import add_node_table
 from gpu_overcomm.io.objects.affiliations import project_sets
 from gpu_overcomm.io.recognition import Request, binary_format, text_format
+from gpu_overcomm.io.text.values import passing_negatives
 from gpu_overcomm.runtime.base import Array, Frame
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import on_host
@@ -37,7 +38,8 @@ class NodeOptions:
 def graph_in(file: Input, request: Request, keeping: Keeping, options: NodeOptions) -> GraphRecord:
     """The graph, on the request's device."""
     side = options.project or (1 if request.format == "affiliations" else None)
-    edges, groups = edges_in(file, request), None
+    with passing_negatives(keeping.drops_negative):
+        edges, groups = edges_in(file, request), None
     if side and keeping.two_mode and not edges.two_mode:
         edges = sides.as_two_sides(edges)
     if side:

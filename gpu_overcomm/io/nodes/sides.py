@@ -1,5 +1,6 @@
 """Two-mode graphs, whose edges join one kind of node to another, as people to their groups."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -37,11 +38,52 @@ def settled(edges: EdgeColumns, two_mode: bool | None) -> EdgeColumns:
         return replace(apart, sides=None) if two_mode is False else apart
     if two_mode:
         return _kept_apart(as_two_sides(edges))
-    if two_mode is None and names_two_kinds(edges):
-        apart = _kept_apart(edges)
+    if two_mode is None and ((marked := _as_marked(edges)) or names_two_kinds(edges)):
+        apart = _kept_apart(marked or edges)
         apart.notes.append(f"{_ONE_KIND} makes one kind of them")
         return apart
+    if (
+        two_mode is None
+        and not any(isinstance(each, str) and each for each in edges.names)
+        and _seem_numbered_apart(edges)
+    ):
+        edges.notes.append(
+            "each column is numbered on its own, so if they are two kinds of node, pass "
+            "--two-mode (two_mode=True)"
+        )
     return edges
+
+
+def _as_marked(edges: EdgeColumns) -> EdgeColumns | None:
+    """By NetworkX's attribute, if every edge bears it out and the ids can stay as they are."""
+    known = edges.attributes
+    if known is None or edges.matrix or not edges.nodes or "bipartite" not in known:
+        return None
+    if known["bipartite"].nunique(dropna=False) != 2:
+        return None
+    with suppress(InputError):
+        marked = as_two_sides(edges)
+        if pd.api.types.infer_dtype(known.index) in ("string", "integer"):
+            return marked
+        edges.notes.append(
+            "`bipartite` unused, which --two-mode (two_mode=True) honours with ids as text"
+        )
+    return None
+
+
+def _seem_numbered_apart(edges: EdgeColumns) -> bool:
+    """Each column has nearly every number from the start up to an end of its own."""
+    if edges.nodes or len(edges.ends[0]) < 50 or any(end.dtype.kind != "i" for end in edges.ends):
+        return False
+    (low, high), (other_low, other_high) = ((int(end.min()), int(end.max())) for end in edges.ends)
+    if (
+        low != other_low
+        or low not in (0, 1)
+        or max(high, other_high) < _SAME_RANGE * min(high, other_high)
+    ):
+        return False
+    counts = [end.nunique() for end in edges.ends]
+    return bool(counts[0] > 0.9 * high and counts[1] > 0.9 * other_high)
 
 
 def names_two_kinds(edges: EdgeColumns) -> bool:

@@ -26,7 +26,7 @@ from gpu_overcomm.io.objects.cells import graph_of_cells
 from gpu_overcomm.io.objects.matrices import from_matrix, from_named_matrix
 from gpu_overcomm.io.tables.columns import COUNTS, Wanted, on_blanks
 from gpu_overcomm.io.tables.frames import ON_GPU, as_frame, fetched, library_of
-from gpu_overcomm.io.text import ends
+from gpu_overcomm.io.text import ends, values
 from gpu_overcomm.runtime.base import Array, Frame, Runtime, to_host
 from gpu_overcomm.runtime.cuda import cudf_absence
 from gpu_overcomm.runtime.ids import id_column, on_host
@@ -56,7 +56,7 @@ def graph_from_object(
     runtime = devices.runtime_for("cuda" if library_of(edges) in ON_GPU else "cpu")
     weight = keeping.weight(weight)
     wanted = Wanted(source, target, False if weight is None else weight, drops_blanks=drop_missing)
-    with runtime.explaining_failures():
+    with runtime.explaining_failures(), values.passing_negatives(keeping.drops_negative):
         if keeping.two_mode and (sided := _two_mode_matrix(fetched(edges), wanted)):
             columns = sided
         else:

@@ -12,7 +12,8 @@ from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import attributes
 from gpu_overcomm.io.inputs import load, parsing
-from gpu_overcomm.io.points.tables import checked_matrix, indexed, table_in
+from gpu_overcomm.io.nodes import rows
+from gpu_overcomm.io.points.tables import checked_matrix, is_spoilt_numbers, table_in, tidied
 from gpu_overcomm.io.tables.columns import place_of
 from gpu_overcomm.io.tables.frames import as_frame
 from gpu_overcomm.io.text.first_rows import Hints
@@ -22,6 +23,8 @@ from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import on_host
 from gpu_overcomm.wording import counted, option, shown
 
+_INDEX = "the index"
+_BLUR = 0.18  # a squared distance then varies by 0.18^2 sqrt(32) / 2, which is 0.3^2
 _SURE = 3  # standard errors
 _TOPICS = 64  # the directions to which counts of many words are reduced
 
@@ -31,6 +34,7 @@ class Features(NamedTuple):
     values: Any  # a row for each of them
     metric: str
     unused: tuple[Hashable, ...] = ()  # a table's columns
+    notes: tuple[str, ...] = ()
 
 
 def features_of(graph: GraphRecord, given: Any, sifts: bool) -> Features:
@@ -46,7 +50,7 @@ def features_of(graph: GraphRecord, given: Any, sifts: bool) -> Features:
         and (isinstance(given, os.PathLike) or "." in given)
     ):
         with parsing(file := load(given), "features"):
-            return features_of(graph, table_in(file, Hints()), sifts)
+            return features_of(graph, table_in(file, Hints(), on_host(graph.ids)), sifts)
     if isinstance(given, str) or (
         isinstance(given, list | tuple) and all(isinstance(each, str) for each in given)
     ):
@@ -55,9 +59,12 @@ def features_of(graph: GraphRecord, given: Any, sifts: bool) -> Features:
         )
     given = on_host(given) if as_frame(given) is None else on_host(as_frame(given))
     if isinstance(given, pd.Series | pd.DataFrame):
-        return _of_table(table_by_node(graph, indexed(pd.DataFrame(given))), edges)
+        notes: list[str] = []
+        table = table_by_node(graph, tidied(pd.DataFrame(given), notes), notes)
+        return _of_table(table, edges)._replace(notes=tuple(f"features: {each}" for each in notes))
     matrix = checked_matrix(given.reshape(-1, 1) if getattr(given, "ndim", 2) == 1 else given)
-    return _of_matrix(matrix[rows_by_node(graph, matrix.shape[0])])
+    said = f"features: {len(graph.ids):,} of {counted(matrix.shape[0], 'row')} used, by position"
+    return _of_matrix(matrix[rows_by_node(graph, matrix.shape[0])])._replace(notes=(said,))
 
 
 def _is_attribute(graph: GraphRecord, name: Any) -> bool:
@@ -84,20 +91,61 @@ def rows_by_node(graph: GraphRecord, n_rows: int, name: str = "features") -> Arr
     )
 
 
-def table_by_node(graph: GraphRecord, table: Frame) -> Frame:
-    ids = on_host(graph.ids)
-    if isinstance(table.index, pd.RangeIndex) and not ids.isin(table.index).all():
-        return table.iloc[rows_by_node(graph, len(table))]
-    if not table.index.is_unique:
-        twice = shown(table.index[table.index.duplicated()].tolist()[0])
-        raise InputError(f"the frame has two rows for {twice}")
-    found: Frame = attributes.aligned(table, ids)
-    if len(ids) and found.isna().all(axis=None):
-        raise InputError(
-            f"no row of the frame is a node's. It has {shown(table.index[:3].tolist())}, and "
-            f"the graph {shown(ids[:3].tolist())}"
+def table_by_node(graph: GraphRecord, table: Frame, notes: list[str]) -> Frame:
+    """By an index or a column that has the graph's ids, or else by position."""
+    ids, index = on_host(graph.ids), table.index
+    is_unnamed = index.name is None and index.dtype.kind == "i"
+    own = table.loc[:, ~table.columns.duplicated()].reset_index(drop=True)
+    if not isinstance(index, pd.RangeIndex) or index.name is not None:
+        own.insert(
+            0,
+            _INDEX if index.name is None or index.name in own else index.name,
+            pd.Series(index.to_flat_index()),
         )
-    return found
+    sides = graph.sides and (graph.sides.prefix, graph.sides.names)
+    own = rows.with_sides(own, ids, sides, notes)
+    is_indexed = (own.shape[1] and not isinstance(index, pd.RangeIndex)) or index.name is not None
+    keys = {
+        name: rows.like(ids, each)
+        for at, (name, each) in enumerate(own.items())
+        if (at == 0 and is_indexed)
+        or (is_unnamed and own.shape[1] > 1 and len(each) and _holds_ids(name, each, ids))
+    }
+    counting = [each for each in keys if each != _INDEX]
+    if is_unnamed and any(
+        2 * ids.isin(keys[each].dropna()).sum() > min(len(ids), len(own)) for each in counting
+    ):
+        keys.pop(_INDEX, None)  # the row numbers that filtering or shuffling has left
+    if (name := rows.id_column_of(keys, ids, sides[1] if sides else ())) is None and not keys:
+        places = ids.to_numpy() if ids.isin(index).all() else None
+        found = table.iloc[rows_by_node(graph, len(table))] if places is None else table.loc[places]
+        notes.append(f"{len(found):,} of {counted(len(table), 'row')} used, by position")
+        return found
+    if name is None:
+        raise InputError(
+            "no row of the frame is a node's. It has "
+            f"{shown(own[next(iter(keys))][:3].tolist())}, and "
+            f"the graph {shown(ids[:3].tolist())}. Without ids, the rows go by position"
+        )
+    key = keys[name].dropna()
+    if not key.is_unique:
+        raise InputError(f"the frame has two rows for {shown(key[key.duplicated()].tolist()[0])}")
+    key = key.astype("int64") if ids.dtype.kind == "i" else key
+    rest = own.drop(columns=[*counting, _INDEX], errors="ignore").loc[key.index]
+    way = "the index" if name == _INDEX else f"column {shown(name)}"
+    notes.append(f"{ids.isin(key).sum():,} of {counted(len(table), 'row')} used, by {way}")
+    return attributes.aligned(rest.set_axis(pd.Index(key.array, tupleize_cols=False)), ids)
+
+
+def _holds_ids(name: Hashable, column: Frame, ids: Frame) -> bool:
+    """Whether it has nearly all the nodes, or some on purpose, or is named as ids are."""
+    n_nodes = int(ids.isin(rows.like(ids, column).dropna()).sum())
+    if rows.is_key(name, column) and (n_nodes > 0 or column.dtype.kind == "O"):
+        return True
+    is_named = isinstance(name, str) and rows.POINT_ID.rank(name) is not None
+    return (is_named and column.dtype.kind != "f") or n_nodes > max(
+        0.9 * min(len(column), len(ids)), 10
+    )
 
 
 def _of_matrix(matrix: Any) -> Features:
@@ -141,6 +189,10 @@ def _of_table(table: Frame, edges: Csr | None) -> Features:
 
     nodes = np.flatnonzero(table.notna().any(axis=1))
     table = table.iloc[nodes].infer_objects()
+    for name, column in table.items():
+        parsed = pd.to_numeric(column, errors="coerce") if is_spoilt_numbers(column) else column
+        if parsed.count() < column.count():  # as by an "n/a", while codes such as 007 stay kinds
+            table[name] = parsed
     is_number = np.array([each.kind in "biuf" for each in table.dtypes], bool)
     numbers = table.loc[:, is_number].to_numpy(float, na_value=np.nan)
     if np.isinf(numbers).any():
@@ -163,8 +215,20 @@ def _of_table(table: Frame, edges: Csr | None) -> Features:
         )
         is_telling = np.array([_is_shared_along(linked[nodes][:, nodes], each) for each in parts])
         is_used = is_telling if is_telling.any() else is_used
-    values = checked_matrix(hstack(list(compress(parts, is_used))))
+    blur = [_blur(table.index)] * bool(is_used[: is_number.sum()].any())
+    values = checked_matrix(hstack([*compress(parts, is_used), *blur]))
     return Features(nodes, values, "euclidean", tuple(compress(names, ~is_used)))
+
+
+def _blur(ids: Frame) -> Any:
+    """Coordinates from a hash of each id, which hide gaps of under about 0.3 standard deviations.
+
+    Nodes that are ranked by tiny gaps in a few numbers would form chains, which cut into pieces.
+    """
+    from scipy.sparse import csr_array
+
+    hashes = pd.util.hash_array(ids.astype(str).to_numpy(object))
+    return csr_array(_BLUR * np.unpackbits(hashes.astype(np.uint32).view(np.uint8)).reshape(-1, 32))
 
 
 def _is_shared_along(linked: Any, values: Any) -> bool:

@@ -24,7 +24,7 @@ from gpu_overcomm.runtime.base import Array, Frame, Runtime
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import number_ids
 from gpu_overcomm.runtime.progress import Report, silent
-from gpu_overcomm.wording import counted, shown
+from gpu_overcomm.wording import counted, option, shown
 
 METRICS = ("euclidean", "cosine")
 USUAL_NEIGHBORS = 15
@@ -32,6 +32,8 @@ MOST_EXACT = 200_000
 _FEWEST_FOR_A_GPU = 30_000  # a CPU has compared fewer before a GPU has started
 _DENSE_FROM = 0.02  # the share of filled cells from which BLAS is quicker than a sparse product
 _MOST_DENSE_CELLS = 1 << 26
+_SMALLEST_GROUP, _FAR = 5, 3  # fewer points, or a smaller ratio of distances, come by chance
+_LONG_SEARCH = 10**11  # steps, which take minutes
 _HOST = CpuRuntime()
 
 
@@ -55,9 +57,8 @@ def graph_of_points(points: Points, search: Search) -> GraphRecord:
     adjacency = build_adjacency(_HOST, len(ids), sources, targets)
     adjacency = adjacency._replace(folded=Folded(), forward=None)
     known = None if points.attributes is None else points.attributes.iloc[order].set_axis(ids)
-    return GraphRecord(
-        ids, adjacency, "cpu", (*points.notes, *notes), known, places, of_points=True
-    )
+    size = f"{counted(values.shape[0], 'point')} in {counted(values.shape[1], 'dimension')}"
+    return GraphRecord(ids, adjacency, "cpu", (size, *points.notes, *notes), known, places, True)
 
 
 def numbered_rows(ids: Frame | None, n_rows: int) -> tuple[Frame, Array]:
@@ -83,6 +84,8 @@ def nearest_pairs(values: Any, search: Search) -> tuple[Array, Array, list[str]]
         values = _rows_divided(values[rows], lengths[rows])
     if (count := min(search.n_neighbors, len(rows) - 1)) < 1:
         return rows[:0], rows[:0], notes
+    if count < search.n_neighbors:
+        notes.append(f"{option('n_neighbors')} is too high for so few points, so all are joined")
     _, firsts, kinds = np.unique(_fingerprints(values), return_index=True, return_inverse=True)
     nearest: Array = np.zeros((1, 0), np.int32)
     if len(firsts) > 1:
@@ -93,7 +96,39 @@ def nearest_pairs(values: Any, search: Search) -> tuple[Array, Array, list[str]]
     else:
         nearest = firsts[nearest[kinds]]
     notes.insert(0, f"each point joined to its {count} nearest by {search.metric} distance")
-    return np.repeat(rows, count), rows[nearest.ravel()], notes
+    is_kept = np.ones(nearest.shape, bool)
+    if search.metric == "cosine":  # rows with nothing in common are all equally far
+        doubted = np.flatnonzero(_products(values, slice(None), nearest[:, -1]) == 0)
+        for rank in range(count):
+            is_kept[doubted, rank] = _products(values, doubted, nearest[doubted, rank]) != 0
+    notes += _on_small_groups(values, nearest)
+    return np.repeat(rows, count)[is_kept.ravel()], rows[nearest[is_kept]], notes
+
+
+def _products(values: Any, own: Any, others: Array) -> Array:
+    return abs(values[own] * values[others]).sum(axis=1)
+
+
+def _on_small_groups(values: Any, nearest: Array) -> list[str]:
+    """Groups whose members are each other's nearest, and far nearer than the next point."""
+
+    def lengths(own: Array, rank: int) -> Array:
+        gaps = values[own] - values[nearest[own, rank]]
+        return np.sqrt((gaps * gaps).sum(axis=1))
+
+    count, own = nearest.shape[1], np.arange(len(nearest))
+    if count < _SMALLEST_GROUP:
+        return []
+    own = own[lengths(own, count - 1) > _FAR * lengths(own, _SMALLEST_GROUP - 2)]
+    for size in range(_SMALLEST_GROUP, count + 1):
+        apart = own[lengths(own, size - 1) > _FAR * lengths(own, size - 2)]
+        members = np.sort(np.column_stack([apart, nearest[apart, : size - 1]]), axis=1)
+        if (np.unique(members, axis=0, return_counts=True)[1] == size).any():
+            return [
+                f"a far-off group of {size} points had to choose strangers too: "
+                f"{option('n_neighbors')} {size - 1} keeps it apart"
+            ]
+    return []
 
 
 def _nearest(distinct: Any, count: int, search: Search, notes: list[str]) -> Array:
@@ -113,6 +148,15 @@ def _nearest(distinct: Any, count: int, search: Search, notes: list[str]) -> Arr
                 return indexes.nearest_points(runtime, distinct, count)
             cure = f"`pip install {indexes.PACKAGES[runtime.device]}` gives a quick approximation"
             warnings.warn(f"searching {n_points:,} points exactly: {cure}", stacklevel=5)
+        if (
+            not is_dense
+            and n_points**2 + (np.bincount(distinct.indices) ** 2.0).sum() > _LONG_SEARCH
+        ):
+            cure = "a dense embedding of them, as from TruncatedSVD, can be searched approximately"
+            warnings.warn(
+                f"searching {n_points:,} sparse points exactly takes minutes or more: {cure}",
+                stacklevel=5,
+            )
         return nearest_points(runtime, distinct, count)
 
 

@@ -2,27 +2,36 @@
 
 import io
 import os
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import attributes
-from gpu_overcomm.io.inputs import Input, decode, load, parsing
-from gpu_overcomm.io.tables.columns import GROUP, Role
+from gpu_overcomm.io.inputs import Input, load, parsing
+from gpu_overcomm.io.nodes import rows
+from gpu_overcomm.io.tables.columns import DROPPING, GROUP, place_of
 from gpu_overcomm.io.tables.frames import as_frame, fetched
-from gpu_overcomm.io.tables.parquet import is_parquet, parquet_frame
-from gpu_overcomm.io.tables.spreadsheet_guard import unguard
-from gpu_overcomm.io.tables.workbooks import sheet_as_text
-from gpu_overcomm.io.text import values
-from gpu_overcomm.io.text.first_rows import Hints, counts_up, first_rows, usual_width
-from gpu_overcomm.runtime.base import Frame
-from gpu_overcomm.runtime.cpu import CpuRuntime
+from gpu_overcomm.io.text.first_rows import Hints
+from gpu_overcomm.runtime.base import Array, Frame
 from gpu_overcomm.runtime.ids import on_host
-from gpu_overcomm.wording import shown
+from gpu_overcomm.wording import counted, option, shown
 
-_ID = Role("id", ("id", "", "unnamed0", "index", "node", "name", "cell", "barcode", "sample"))
+_SWAMPING = 10  # times the variance of all the other columns together
+
+
+@dataclass(frozen=True)
+class Layout:
+    """See `Graph.from_points`."""
+
+    id_column: Hashable | None = None
+    columns: Sequence[Hashable] | None = None
+    transpose: bool = False
+    drop_missing: bool = False
 
 
 class Points(NamedTuple):
@@ -34,34 +43,108 @@ class Points(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def points_of(given: Any, hints: Hints | None = None) -> Points:
-    """A frame's index gives the ids, and its columns of words become attributes."""
-    if isinstance(given, str | os.PathLike) or hasattr(given, "read"):
-        with parsing(file := load(given), "points"):
-            found = points_of(table_in(file, hints or Hints()))
-        return found._replace(notes=(*file.notes, *found.notes))
-    if (frame := as_frame(given)) is None:
-        return Points(checked_matrix(given))
-    frame, notes = indexed(_unpacked(on_host(frame))), []
-    is_other = [not _is_coordinate(name, column) for name, column in frame.items()]
-    if all(is_other):
-        raise InputError(
-            f"points need a column of numbers, but {shown(list(frame))} hold other things"
+def points_of(given: Any, hints: Hints | None = None, layout: Layout | None = None) -> Points:
+    """A table's columns of words become attributes."""
+    layout = layout or Layout()
+    if not isinstance(given, str | os.PathLike) and not hasattr(given, "read"):
+        return _points(given, layout, None)
+    with parsing(file := load(given), "points"):
+        found = _points(table_in(file, hints or Hints()), layout, 1)
+    if file.data.startswith(b"%%MatrixMarket") and not layout.transpose:
+        file.notes.append(f"if the columns are the points, as in 10x's, pass {option('transpose')}")
+    return found._replace(notes=(*found.notes, *file.notes))
+
+
+def _points(given: Any, layout: Layout, count_from: int | None) -> Points:
+    notes: list[str] = []
+    frame, others = as_frame(given), None
+    if frame is None and layout.id_column not in (None, False):
+        frame = pd.DataFrame(_real_matrix(given)).rename(columns=lambda at: at + (count_from or 0))
+        frame = frame.apply(lambda each: each.astype("int64") if (each % 1 == 0).all() else each)
+    if frame is None:
+        matrix, ids = _real_matrix(given), None
+        names: list[Hashable] = [at + (count_from or 0) for at in range(matrix.shape[1])]
+        notes.append("ids by position")
+    else:
+        frame = tidied(on_host(frame), notes)
+        order = list(frame)
+        frame = _indexed(frame, layout, count_from, notes)
+        if layout.columns is None or layout.transpose:
+            frame = _unpacked(frame)
+            is_used = [_is_coordinate(name, column) for name, column in frame.items()]
+        else:
+            is_used = frame.columns.isin(
+                [order[place_of(each, order, count_from)] for each in _listed(layout.columns)]
+            )
+        if not any(is_used):
+            raise InputError(
+                f"points need a column of numbers, but {shown(list(frame))} hold other things"
+            )
+        used, others = frame.loc[:, is_used], frame.loc[:, np.logical_not(is_used)]
+        matrix, ids, names = _numbers(used, layout.drop_missing), frame.index, list(used)
+        if others.shape[1]:
+            notes.append(f"{shown(list(others))} kept as attributes, and not as coordinates")
+    if layout.transpose:
+        own = None if ids is None else pd.Index(names)
+        names = list(
+            range(count_from or 0, matrix.shape[0] + (count_from or 0)) if ids is None else ids
         )
-    others = frame.loc[:, is_other]
-    if any(is_other):
-        notes.append(f"{shown(list(others))} kept as attributes, and not as coordinates")
-    matrix = frame.loc[:, np.logical_not(is_other)].to_numpy(np.float64, na_value=np.nan)
-    return Points(
-        checked_matrix(matrix, frame.index),
-        frame.index,
-        others if any(is_other) else None,
-        tuple(notes),
+        matrix, ids, others = _real_matrix(matrix.T), own, None
+        notes = ["transposed", *notes[-1:] * (ids is None)]
+    if layout.columns is not None and (frame is None or layout.transpose):
+        places = [place_of(each, names, count_from) for each in _listed(layout.columns)]
+        matrix, names = matrix[:, places], [names[at] for at in places]
+    if layout.drop_missing and len(gaps := _rows_with_gaps(matrix)):
+        kept = np.setdiff1d(np.arange(matrix.shape[0]), gaps)
+        matrix, ids = matrix[kept], pd.Index(kept) if ids is None else ids[kept]
+        others = None if others is None else others.iloc[kept]
+        notes.append(f"{counted(len(gaps), 'row')} with a missing value dropped")
+    matrix = checked_matrix(matrix, ids, DROPPING)
+    others = others if others is not None and others.shape[1] else None
+    return Points(matrix, ids, others, (*notes, *_on_swamping(matrix, names)))
+
+
+def _listed(columns: Any) -> list[Hashable]:
+    return [columns] if isinstance(columns, str | int) else list(columns)
+
+
+def _on_swamping(matrix: Any, names: list[Hashable]) -> list[str]:
+    if not isinstance(matrix, np.ndarray) or len(matrix) < 10 or matrix.shape[1] < 2:
+        return []
+    some = matrix[:: len(matrix) // 10_000 + 1]
+    variances = (some / max(np.abs(some).max(), 1e-300)).var(axis=0)
+    order = np.argsort(-variances)
+    rest = np.cumsum(variances[order[:0:-1]])[::-1]
+    swamps = ((variances[order[:-1]] > _SWAMPING * rest) & (rest > 0))[: len(order) // 2]
+    widest = shown([names[at] for at in order[: swamps.argmax() + 1]])
+    said = (
+        f"the scale of {widest} swamps the other columns: rescale them, or pick with "
+        f"{option('columns')}"
+    )
+    return [said] * bool(swamps.any())
+
+
+def checked_matrix(
+    given: Any, ids: Frame | None = None, cure: str = "Drop or fill such rows"
+) -> Any:
+    """On the host, as finite float64: a NumPy array, or a CSR array in canonical form."""
+    if len(bad := _rows_with_gaps(matrix := _real_matrix(given))):
+        is_plain = ids is None or ids[bad[0]] == bad[0]
+        name = "" if ids is None or is_plain else f" ({shown(ids[bad[:1]].tolist()[0])})"
+        more = f", as do {len(bad) - 1:,} more" * (len(bad) > 1)
+        raise InputError(f"row {bad[0]}{name} holds NaN or infinity{more}. {cure}")
+    return matrix
+
+
+def _rows_with_gaps(matrix: Any) -> Array:
+    if isinstance(matrix, np.ndarray):
+        return np.flatnonzero(~np.isfinite(matrix).all(axis=1))
+    return np.unique(
+        np.searchsorted(matrix.indptr, np.flatnonzero(~np.isfinite(matrix.data)), "right") - 1
     )
 
 
-def checked_matrix(given: Any, ids: Frame | None = None) -> Any:
-    """On the host, as finite float64: a NumPy array, or a CSR array in canonical form."""
+def _real_matrix(given: Any) -> Any:
     from scipy.sparse import csr_array, issparse
 
     given = fetched(given)
@@ -82,32 +165,84 @@ def checked_matrix(given: Any, ids: Frame | None = None) -> Any:
     if issparse(matrix):
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
-        bad = np.unique(
-            np.searchsorted(matrix.indptr, np.flatnonzero(~np.isfinite(matrix.data)), "right") - 1
-        )
-    else:
-        bad = np.flatnonzero(~np.isfinite(matrix).all(axis=1))
-    if len(bad):
-        name = (
-            "" if ids is None or ids[bad[0]] == bad[0] else f" ({shown(ids[bad[:1]].tolist()[0])})"
-        )
-        more = f", as do {len(bad) - 1:,} more" * (len(bad) > 1)
-        raise InputError(f"row {bad[0]}{name} holds NaN or infinity{more}. Drop or fill such rows")
     return matrix
 
 
-def indexed(frame: Frame) -> Frame:
-    """Where the index is a plain count, a first column of names or of ids takes its place."""
-    if frame.shape[1] < 2 or not frame.index.equals(pd.RangeIndex(len(frame))):
+def tidied(frame: Frame, notes: list[str]) -> Frame:
+    """Without empty columns, and without a last row that adds up the others."""
+    if len(frame) and (is_empty := frame.isna().all().to_numpy()).any():
+        notes.append(f"{counted(int(is_empty.sum()), 'empty column')} left out")
+        frame = frame.loc[:, ~is_empty]
+    numbers = frame.select_dtypes("number")
+    if len(frame) < 6 or numbers.shape[1] == 0:
         return frame
-    name, first = frame.columns[0], frame.iloc[:, 0]
-    is_named = isinstance(name, str) and _ID.rank(name) is not None and first.dtype.kind != "f"
-    if is_named or (first.dtype.kind == "O" and first.is_unique and not _is_mostly_numbers(first)):
-        return frame.iloc[:, 1:].set_axis(pd.Index(first.array))
-    return frame
+    sums, last = (
+        each.to_numpy(float, na_value=np.nan)
+        for each in (numbers.iloc[:-1].sum(), numbers.iloc[-1])
+    )
+    is_sum = np.isclose(last, sums, rtol=1e-3, atol=0) & (sums != 0)
+    if 2 * is_sum.sum() <= max(
+        (~np.isnan(last) & (sums != 0)).sum(), 2 - 2 * (numbers.shape != frame.shape)
+    ):
+        return frame
+    notes.append("the last row left out, since it adds up the others")
+    frame = frame.iloc[:-1]
+    # Its label or its blanks may have kept a column from being whole numbers.
+    return pd.concat([_retyped(each) for _, each in frame.items()], axis=1, keys=frame.columns)
 
 
-def table_in(file: Input, hints: Hints) -> Any:
+def _retyped(column: Frame) -> Frame:
+    if pd.api.types.is_string_dtype(column):
+        return attributes.from_text(pa.array(column, pa.string(), from_pandas=True)).set_axis(
+            column.index
+        )
+    return column.infer_objects()
+
+
+def _indexed(frame: Frame, layout: Layout, count_from: int | None, notes: list[str]) -> Frame:
+    """An index of unnamed numbers gives way to a column of ids."""
+    names, index, place = list(frame), frame.index, None
+    is_plain = index.equals(pd.RangeIndex(len(frame)))
+    if layout.id_column is not None and layout.id_column is not False:
+        place = place_of(layout.id_column, names, count_from)
+    elif (
+        layout.id_column is None
+        and len(frame)
+        and len(names) > 1
+        and (is_plain or (index.name is None and index.dtype.kind == "i"))
+    ):
+        asked = [
+            names[place_of(each, names, count_from)]
+            for each in _listed(layout.columns or ())
+            if not layout.transpose
+        ]
+        keys = [
+            at
+            for at, (name, each) in enumerate(frame.items())
+            if name not in asked
+            and (each.dtype.kind != "O" or (is_plain and at == 0))
+            and rows.is_key(name, each)
+        ]
+        if frame.select_dtypes("number").shape[1] == 1 and _unpacked(frame) is frame:
+            keys = [at for at in keys if frame.dtypes.iloc[at].kind == "O"]  # the only coordinate
+        is_named = isinstance(names[0], str) and rows.POINT_ID.rank(names[0]) is not None
+        keys = [0] * (is_plain and is_named and frame.dtypes.iloc[0].kind != "f") + keys
+        place = keys[0] if keys else None
+        if counting := [at for at in keys if at != place and frame.dtypes.iloc[at].kind != "O"]:
+            frame = frame.astype(dict.fromkeys([names[at] for at in counting], "category"))
+    if place is None:
+        notes.append("ids by position" if is_plain else "ids from the index")
+        return frame
+    notes.append(
+        f"ids from column {shown(names[place])}"
+        if names[place] != ""
+        else "ids from the unnamed column"
+    )
+    rest = frame.iloc[:, np.arange(len(names)) != place]
+    return rest.set_axis(pd.Index(frame.iloc[:, place].array))
+
+
+def table_in(file: Input, hints: Hints, ids: Frame | None = None) -> Any:
     """A matrix or a frame."""
     import scipy.io
     import scipy.sparse
@@ -121,49 +256,27 @@ def table_in(file: Input, hints: Hints) -> Any:
         if len(names := [name for name in archive if archive[name].ndim == 2]) != 1:
             raise InputError(f"it must hold one matrix, and has {shown(names)}")
         return archive[names[0]]
-    if is_parquet(file):
-        return parquet_frame(CpuRuntime(), file)
-    if file.suffix == ".xlsx":
-        sheet_as_text(file, None, ())
-        hints = Hints("\t", hints.header, hints.skip_rows)
-    decode(file, hints.encoding)
+    if file.data.startswith(b"\x89HDF"):
+        raise InputError(
+            "it is HDF5. If it has 10x's counts, open it with scanpy.read_10x_h5, and pass that "
+            "AnnData or write it as .h5ad"
+        )
     if file.data.startswith(b"%%MatrixMarket"):
         return scipy.io.mmread(io.BytesIO(file.data))
-    return _text_frame(file, hints)
-
-
-def _text_frame(file: Input, hints: Hints) -> Frame:
-    start = first_rows(file, hints)
-    if not start.sample:
-        raise file.error("the file is empty")
-    rows = start.split(file)
-    top, width = rows.row(0), int(np.median(np.diff(rows.offsets)))
-    has_header = hints.header
-    if has_header is None:
-        below = start.sample[1:]
-        has_header = (
-            ((len(top) > 2 or "" in top) and counts_up([name for name in top if name]))
-            or any(
-                not values.is_number(name)
-                and any(values.is_number("".join(row[at:][:1])) for row in below)
-                for at, name in enumerate(top)
-                if name.casefold() not in ("", "nan", "na", "inf", "-inf")
-            )
-            or (_ID.rank(top[0]) is not None and top[0] != "")
-        )
-    # The first line of a word2vec file has the counts of its rows and columns.
-    is_size = top == [str(len(rows) - 1), str(usual_width(start.sample) - 1)] and width > 2
-    body = np.arange(int(has_header or is_size), len(rows))
-    names = top if has_header and not is_size else [f"column {at + 1}" for at in range(width)]
-    names = [""] * (width == len(names) + 1) + names  # R's row names
-    if len(wide := body[rows.widths[body] > len(names)]):
-        raise file.error(f"the row has more than {len(names)} fields", rows.lines[wide[0]])
-    columns = [attributes.from_text(unguard(rows.column(at, body))) for at in range(len(names))]
-    return pd.concat(columns, axis=1, keys=names)
+    frame, is_text = rows.frame_in(file, hints, ids)
+    return (
+        pd.concat([_retyped(each) for _, each in frame.items()], axis=1, keys=frame.columns)
+        if is_text
+        else frame
+    )
 
 
 def _unpacked(frame: Frame) -> Frame:
     """A column with a vector in each cell, as embeddings are stored, is the whole of the points."""
+    for name, each in frame.items():
+        if each.dtype.kind == "O" and len(each) and rows.WRITTEN_VECTOR(str(each.iloc[0])):
+            frame = frame.copy()
+            frame[name] = each.map(_as_vector)
     vectors = [
         name
         for name, each in frame.items()
@@ -176,26 +289,46 @@ def _unpacked(frame: Frame) -> Frame:
     if len(vectors) > 1:
         raise InputError(f"any of {shown(vectors)} may hold the points. Keep only one of them")
     rest = frame.drop(columns=vectors)
-    words = rest.loc[
-        :, [each.dtype.kind == "O" or _ID.rank(name) is not None for name, each in rest.items()]
-    ]
-    return pd.concat(
-        [words, pd.DataFrame(np.stack(frame[vectors[0]].tolist()), frame.index)], axis=1
-    )
+    width = len(frame[vectors[0]].iloc[0])
+    cells = [[np.nan] * width if np.ndim(each) == 0 else each for each in frame[vectors[0]]]
+    if len(set(map(len, cells))) > 1:
+        raise InputError(f"the vectors in {shown(vectors[0])} differ in length")
+    words = rest.loc[:, [each.kind == "O" for each in rest.dtypes]]
+    return pd.concat([words, pd.DataFrame(np.stack(cells), frame.index)], axis=1)
+
+
+def _as_vector(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    if "..." in cell:
+        raise InputError("the vectors were written in short, with '...' in place of most numbers")
+    return np.array(cell.strip("[] ").replace(",", " ").split(), float)
 
 
 def _is_coordinate(name: Any, column: Frame) -> bool:
     if column.dtype.kind in "biuf":
         return column.dtype.kind == "f" or not (GROUP.rank(name) is not None or name == "target")
-    if column.dtype.kind == "O" and not hasattr(column, "cat") and _is_mostly_numbers(column):
-        if not (is_word := pd.to_numeric(column, errors="coerce").isna() & column.notna()).any():
-            return True
-        row = int(is_word.to_numpy().argmax())
-        raise InputError(
-            f"row {row} holds {shown(column.iloc[row])} among the numbers of {shown(name)}"
+    return is_spoilt_numbers(column)
+
+
+def is_spoilt_numbers(column: Frame) -> bool:
+    """Whether it is text, of which most is numbers."""
+    return (
+        column.dtype.kind == "O" and not hasattr(column, "cat") and rows.is_mostly_numbers(column)
+    )
+
+
+def _numbers(frame: Frame, forgives: bool) -> Array:
+    matrix = np.empty(frame.shape)
+    for at, (name, column) in enumerate(frame.items()):
+        numbers = pd.to_numeric(
+            column.astype(object) if hasattr(column, "cat") else column, errors="coerce"
         )
-    return False
-
-
-def _is_mostly_numbers(column: Frame) -> bool:
-    return 2 * sum(values.is_number(str(each)) for each in column[:100]) > min(len(column), 100)
+        if not forgives and (is_word := (numbers.isna() & column.notna()).to_numpy()).any():
+            row = int(is_word.argmax())
+            raise InputError(
+                f"row {row} holds {shown(column.iloc[row])} among the numbers of "
+                f"{shown(name)}. {DROPPING}"
+            )
+        matrix[:, at] = numbers.to_numpy(float, na_value=np.nan)
+    return matrix

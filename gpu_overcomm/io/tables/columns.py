@@ -218,7 +218,8 @@ def is_column_word(name: str) -> bool:
 
 def words_of(name: Hashable) -> list[str]:
     """As in "user" and "id" for "userID"."""
-    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", str(name))]
+    name = re.sub(r"(?<=\w):(token|float)(_seq)?$", "", str(name))  # RecBole's types
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", name)]
 
 
 def is_among(asked: str, names: Sequence[Hashable]) -> bool:

@@ -1,6 +1,6 @@
 """Which two columns of a table are the ends of its edges, where the user has not said.
 
-Names that pair up settle it, unless those columns hold times or measures. Otherwise the ends are
+Names that pair up settle it, unless their values are unlike ids. Otherwise the ends are
 the two columns of ids that draw on the same ids, or the only two columns of ids. If that leaves
 several readings the table is refused, with the options for each.
 """
@@ -12,6 +12,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 from math import gcd
+from typing import NoReturn
 
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.tables.columns import (
@@ -206,9 +207,34 @@ def _by_names(columns: list[_Column], pairs: list[Pair]) -> Pair | None:
     for pair in pairs:
         ends = [by_place[place] for place in pair if place in by_place]
         is_fit = not any(each.is_measure or each.is_named_as_kinds for each in ends)
+        if is_fit and len(ends) == 2 and (rivals := _outvoting(ends, columns)):
+            _refuse([*rivals, (ends[0], ends[1])])
         if is_fit or (len(columns) == 2 and not any(each.is_fractions for each in ends)):
             return pair
     return None
+
+
+def _outvoting(ends: list[_Column], columns: list[_Column]) -> list[_Ends]:
+    """Other pairs that share recurring ids, where one of these has only a few kinds, or where they
+    are numbers that never come again.
+    """
+    cells = ends[0].cells + ends[1].cells
+    are_measures = all(each.is_numbers and not each.is_named_as_ids for each in ends)
+    never_recur = are_measures and len(set(cells)) > 0.95 * len(cells) > 20
+    if not never_recur and not any(
+        len(each.distinct) <= min(3, len(each.cells) // 10) and not each.is_named_as_ids
+        for each in ends
+    ):
+        return []
+    ids = [each for each in columns if not (each.is_measure or each.is_kinds)]
+    return [
+        pair for pair in combinations(ids, 2) if _draw_on_the_same(*pair) and {*pair} != {*ends}
+    ]
+
+
+def _refuse(likely: list[_Ends]) -> NoReturn:
+    pairs = "; ".join(f"{_options(pair)} ({_example(pair)})" for pair in likely[:4])
+    raise InputError(f"more than one pair of columns may be the edges' ends. Pass one of: {pairs}")
 
 
 def _at_a_glance(columns: list[_Column]) -> Pair | None:
@@ -258,8 +284,7 @@ def _by_values(columns: list[_Column]) -> Pair | None:
             f"kinds. If two do, name them, as in {_options(usual)}. A table of nodes goes with a "
             f"graph as --nodes. {AS_POINTS}"
         )
-    pairs = "; ".join(f"{_options(pair)} ({_example(pair)})" for pair in likely[:4])
-    raise InputError(f"more than one pair of columns may be the edges' ends. Pass one of: {pairs}")
+    _refuse(likely)
 
 
 def _draw_on_the_same(first: _Column, second: _Column) -> bool:

@@ -1,7 +1,9 @@
 """Ids and weights, from columns of text."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,17 @@ _IS_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?").fullmatch
 PLAIN_NUMBER = r"^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$"
 # Far below the largest double, so that no sum of weights overflows.
 _HEAVIEST = 1e200
+_negatives_pass = ContextVar("negatives_pass", default=False)
+
+
+@contextmanager
+def passing_negatives(is_asked: bool) -> Iterator[None]:
+    """Lets every reader's negative weights through, for `graph_from_columns` to drop."""
+    token = _negatives_pass.set(is_asked)
+    try:
+        yield
+    finally:
+        _negatives_pass.reset(token)
 
 
 def is_number(text: str) -> bool:
@@ -81,15 +94,18 @@ def checked_weights(
     weights: Array, blame: Blame, given: Callable[[int], Any] | None = None
 ) -> Array:
     """Float weights from either device, if none is negative or not a number."""
-    usable = (weights >= 0) & (weights < _HEAVIEST)
+    usable = ((weights >= 0) | _negatives_pass.get()) & (abs(weights) < _HEAVIEST)
     if usable.all():
         return weights
     row = int(usable.argmin())
     value = float(weights[row])
     fault = "negative" if value < 0 else "not a number" if np.isnan(value) else "too large"
+    cure = "ignore weights with --unweighted (weight=False)"
+    if value < 0:  # without its weight, an accusation would be a friendship
+        cure = "leave out such edges of a graph with --drop-negative (drop_negative=True)"
     raise blame(
         f"the weight {shown(given(row) if given else value)} is {fault}. Mend it, name another "
-        f"column with {option('weight')}, or ignore weights with --unweighted (weight=False)",
+        f"column with {option('weight')}, or {cure}",
         row,
     )
 

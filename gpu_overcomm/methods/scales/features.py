@@ -31,7 +31,7 @@ class Blend(NamedTuple):
 def blended(run: Run, features: Any, share: float | None, seed: int) -> Blend:
     """`share` is that of the weight which the user wants on the links between alike nodes."""
     runtime, graph = run.runtime, run.graph.record
-    nodes, values, metric, unused = features_of(graph, features, sifts=share is None)
+    nodes, values, metric, unused, matching = features_of(graph, features, sifts=share is None)
     search = Search(
         tuning.ALIKE_NEIGHBORS,
         metric,
@@ -52,6 +52,7 @@ def blended(run: Run, features: Any, share: float | None, seed: int) -> Blend:
         share = tuning.NEARLY_ALL if is_formless else share * (share >= tuning.HARDLY_ANY)
     told = notes.on_features(share, agreement, is_formless, len(graph.ids) - len(nodes))
     told += notes.on_unused(unused) + tuple(each for each in said if "approximate" in each)
+    told += matching
     merged = _merged(graph, run.rows.weights is not None, links, share) if share else None
     return Blend(merged, told)
 
