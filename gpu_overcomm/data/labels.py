@@ -84,7 +84,11 @@ def labelled_nodes(given: Any, rows: Rows | None) -> tuple[Frame, Frame] | None:
                 f"one beside its index. This has {shown(list(given))}"
             )
         if given.shape[1] == 2:
-            return given.iloc[:, 0], given.iloc[:, 1]
+            first, second = given.iloc[:, 0], given.iloc[:, 1]
+            is_swapped = (
+                _are_labels(second) and second.is_unique and 2 * first.nunique() <= len(first) > 3
+            )
+            return (second, first) if is_swapped else (first, second)
         given = given.iloc[:, 0]
     if isinstance(given, Mapping):
         if not _are_labels(labels := id_column(given.values())):

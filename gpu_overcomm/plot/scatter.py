@@ -9,7 +9,7 @@ import pandas as pd
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.points.features import rows_by_node, table_by_node
-from gpu_overcomm.io.points.tables import checked_matrix
+from gpu_overcomm.io.points.matrices import checked_matrix
 from gpu_overcomm.plot.drawing import N_LOOKS, look
 from gpu_overcomm.plot.figures import Axes
 from gpu_overcomm.runtime.base import Array

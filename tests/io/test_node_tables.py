@@ -34,7 +34,11 @@ def as_file(frame, **options):
 @pytest.mark.parametrize("place", [0, 2, 4])
 @pytest.mark.parametrize(
     ("name", "ids"),
-    [("n", np.arange(1, 91)), ("n", DRAW.permutation(90) * 3), ("PatientID", np.arange(90) * 977)],
+    [
+        ("n", np.arange(1.0, 91)),
+        ("n", DRAW.permutation(90) * 3),
+        ("PatientID", np.arange(90) * 977),
+    ],
 )
 @pytest.mark.parametrize("form", ["frame", "filtered", "file"])
 def test_the_ids_of_points_are_found_by_their_values(place, name, ids, form):
@@ -141,6 +145,12 @@ def test_a_number_that_tells_the_groups_apart_does_not_cut_them_up():
     spoilt.loc[1, "rate"] = "n/a"
     for given in (table, table[["rate"]], spoilt):
         assert found_in(graph, features=given, feature_weight=1) == groups_of(range(90))
+
+
+def test_numbers_that_are_misspelt_do_not_become_kinds():
+    table = POINTS.astype(str).map(lambda text: text.replace("-", "\N{MINUS SIGN}"))
+    with pytest.raises(oc.InputError, match="among the numbers of 'a'"):
+        oc.communities(nx.gnm_random_graph(90, 300, 0), features=table)
 
 
 ENDS = pd.DataFrame(DRAW.integers(0, 40, (200, 2))).map("x{}".format)
@@ -265,3 +275,22 @@ def test_a_long_sparse_search_is_announced(monkeypatch):
     monkeypatch.setattr(neighbors, "_LONG_SEARCH", 1000)
     with pytest.warns(UserWarning, match="takes minutes"):
         oc.Graph.from_points(sparse.random_array((100, 900), density=0.01, rng=0))
+
+
+def test_a_table_of_labels_has_its_ids_in_any_column():
+    table = POINTS.assign(cluster=KINDS, barcode=[f"c{at}" for at in range(90)])
+    expected = groups_of(table["barcode"])
+    assert set(map(frozenset, oc.read_cover(as_file(table)))) == expected
+    assert set(map(frozenset, oc.Cover(table[["cluster", "barcode"]]))) == expected
+
+
+def test_a_matrix_can_have_its_ids_in_its_first_column():
+    graph = oc.Graph.from_points(np.c_[np.arange(90) * 7, POINTS], id_column=0)
+    assert found_in(graph) == groups_of(np.arange(90) * 7)
+
+
+@pytest.mark.parametrize("header", ["alpha,beta", "Left Thing,Right Thing", "ONE,TWO"])
+@pytest.mark.parametrize("name", ["x{}", "{}", "u{}@example.org"])
+def test_a_header_is_known_by_how_it_differs_from_the_rows(header, name):
+    rows = "".join(f"{name.format(u)},{name.format((u * 7 + 1) % 40)}\n" for u in range(40))
+    assert oc.read_graph(StringIO(f"{header}\n{rows}")).n_nodes == 40

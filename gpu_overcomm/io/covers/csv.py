@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -18,8 +19,10 @@ from gpu_overcomm.io.covers import lineage, whole
 from gpu_overcomm.io.covers.layout import membership_table
 from gpu_overcomm.io.covers.memberships import cover_of_labels, cover_of_rows, joined_members
 from gpu_overcomm.io.inputs import Input
+from gpu_overcomm.io.nodes.rows import is_key
+from gpu_overcomm.io.points.tables import table_in
 from gpu_overcomm.io.recognition import Request
-from gpu_overcomm.io.tables.columns import GROUP, MEMBER, Wanted
+from gpu_overcomm.io.tables.columns import GROUP, MEMBER, Wanted, is_bookkeeping
 from gpu_overcomm.io.tables.spreadsheet_guard import unguard
 from gpu_overcomm.io.tables.writing import table_bytes
 from gpu_overcomm.io.text import values
@@ -91,8 +94,8 @@ def read(file: Input, request: Request) -> CoverRecord:
     header = [name.casefold() for name in table.dialect.names]
     if header[table.places[1]] == "path":  # Infomap's, which begins with the top module
         labels = pc.replace_substring_regex(labels, r"^\(?(\d+).*", r"\1")
-    pair = next((each for each in named_pairs(Wanted(), header) if table.places[0] in each), ())
-    if wanted.first is None and pair and table.places[1] not in pair:
+    pair = _edge_ends(table.dialect)
+    if wanted.first is None and table.places[0] in pair and table.places[1] not in pair:
         file.notes[-1:] = [f"each edge puts both its ends in its {shown(names[1])}"]
         ends = pd.concat(values.id_columns([rows.column(at, kept) for at in pair]))
         return cover_of_labels(file, ends, pa.chunked_array([labels, labels]).combine_chunks())
@@ -179,12 +182,7 @@ def _settled(file: Input, request: Request, wanted: Wanted) -> Wanted:
         )
     is_vague = usual is None or (names[usual].casefold() == "label" and usual not in few)
     member, group = wanted.first, wanted.second
-    if (
-        group is None
-        and usual is not None
-        and any(usual not in each for each in named_pairs(Wanted(), names))
-        and MEMBER.find(names) is None
-    ):
+    if group is None and usual is not None and _edge_ends(dialect) and MEMBER.find(names) is None:
         group = names[usual]  # of a table of edges
     if group is None and is_vague and any(names):
         few = [at for at in few if at != MEMBER.find(names)]
@@ -194,7 +192,41 @@ def _settled(file: Input, request: Request, wanted: Wanted) -> Wanted:
             )
         group = names[few[0]] if len(few) == 1 else None
         member = member or (names[0] if MEMBER.rank(names[0]) is not None else None)
+    if (
+        member is None
+        and len(names) > 2
+        and all(names[1:])
+        and MEMBER.find(names) is None
+        and not _edge_ends(dialect)
+    ):
+        member = _key_among(file, request, [group, None if usual is None else names[usual]])
+        group = group or (member and usual is not None and names[usual]) or None
     return replace(wanted, first=member, second=group)
+
+
+def _edge_ends(dialect: Dialect) -> tuple[int, ...]:
+    """Two columns whose names pair up, if they share ids, as coordinates do not."""
+    for pair in named_pairs(Wanted(), dialect.names):
+        first, second = ({row[at] for row in dialect.sample if len(row) > at} for at in pair)
+        if first & second and not any(re.fullmatch(r"-?\d*\.\d*[1-9]\d*", each) for each in first):
+            return pair
+    return ()
+
+
+def _key_among(file: Input, request: Request, taken: list[Hashable]) -> Hashable | None:
+    """In a table with a row for each node, the column whose values are its ids."""
+    try:
+        table = table_in(
+            replace(file, notes=[]), replace(request.hints, encoding=None, header=True)
+        )
+    except InputError:  # which reading the table will explain
+        return None
+    keys = [
+        name
+        for name, each in table.items()
+        if name not in taken and len(each) and is_key(name, each)
+    ]
+    return min(keys, key=is_bookkeeping, default=None) or None
 
 
 def _with_repeats(dialect: Dialect) -> list[int]:

@@ -113,6 +113,7 @@ def is_key(name: Hashable, column: Frame) -> bool:
 
     n whole numbers that fall at random in a range r are all distinct with odds of exp(-n^2 / 2r).
     """
+    column = whole_numbers(column)
     if (
         column.dtype.kind not in "iuO"
         or column.isna().any()
@@ -126,6 +127,13 @@ def is_key(name: Hashable, column: Frame) -> bool:
         POINT_ID.rank(name) is not None or words_of(name)[-1:] == ["id"]
     )
     return is_named or len(column) ** 2 > 10 * (int(column.max()) - int(column.min()) + 1)
+
+
+def whole_numbers(column: Frame) -> Frame:
+    """Ids that share an array with weights, or once had gaps, come as floats."""
+    if column.dtype.kind != "f" or column.isna().any():
+        return column
+    return column.astype("int64") if ((column % 1 == 0) & (abs(column) < 2**53)).all() else column
 
 
 def is_mostly_numbers(column: Frame) -> bool:

@@ -13,8 +13,9 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.edges import Keeping, graph_from_columns
 from gpu_overcomm.io.inputs import Input, parsing
 from gpu_overcomm.io.objects.matrices import from_named_matrix
+from gpu_overcomm.io.points.matrices import checked_matrix
 from gpu_overcomm.io.points.neighbors import Search, graph_of_points
-from gpu_overcomm.io.points.tables import Layout, Points, checked_matrix
+from gpu_overcomm.io.points.tables import Layout, Points
 from gpu_overcomm.io.tables.frames import fetched
 from gpu_overcomm.runtime.base import Frame
 from gpu_overcomm.runtime.cpu import CpuRuntime

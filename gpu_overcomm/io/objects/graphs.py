@@ -20,6 +20,7 @@ from gpu_overcomm.io.edges import (
     graph_from_columns,
 )
 from gpu_overcomm.io.nodes import sides
+from gpu_overcomm.io.nodes.rows import whole_numbers
 from gpu_overcomm.io.nodes.table import add_node_table, name_rows
 from gpu_overcomm.io.objects import libraries
 from gpu_overcomm.io.objects.cells import graph_of_cells
@@ -228,13 +229,6 @@ def _from_pairs(pairs: list[Any], weight: Hashable) -> EdgeColumns:
     columns = list(zip(*pairs, strict=False)) or [(), (), ()]
     edges = EdgeColumns([id_column(column) for column in columns[:2]])
     return libraries.with_values(edges, columns[2], weight) if len(columns) > 2 else edges
-
-
-def whole_numbers(column: Frame) -> Frame:
-    """Ids that share an array with weights, or once had gaps, come as floats."""
-    if column.dtype.kind != "f" or column.isna().any():
-        return column
-    return column.astype("int64") if ((column % 1 == 0) & (abs(column) < 2**53)).all() else column
 
 
 def _node_column(runtime: Runtime, nodes: Any) -> Frame:

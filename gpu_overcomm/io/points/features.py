@@ -13,7 +13,8 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import attributes
 from gpu_overcomm.io.inputs import load, parsing
 from gpu_overcomm.io.nodes import rows
-from gpu_overcomm.io.points.tables import checked_matrix, is_spoilt_numbers, table_in, tidied
+from gpu_overcomm.io.points.matrices import checked_matrix
+from gpu_overcomm.io.points.tables import is_spoilt_numbers, table_in, tidied
 from gpu_overcomm.io.tables.columns import place_of
 from gpu_overcomm.io.tables.frames import as_frame
 from gpu_overcomm.io.text.first_rows import Hints
@@ -112,9 +113,8 @@ def table_by_node(graph: GraphRecord, table: Frame, notes: list[str]) -> Frame:
         or (is_unnamed and own.shape[1] > 1 and len(each) and _holds_ids(name, each, ids))
     }
     counting = [each for each in keys if each != _INDEX]
-    if is_unnamed and any(
-        2 * ids.isin(keys[each].dropna()).sum() > min(len(ids), len(own)) for each in counting
-    ):
+    counts = {name: ids.isin(key.dropna()).sum() for name, key in keys.items()}
+    if is_unnamed and any(counts[each] >= max(counts.values()) > 0 for each in counting):
         keys.pop(_INDEX, None)  # the row numbers that filtering or shuffling has left
     if (name := rows.id_column_of(keys, ids, sides[1] if sides else ())) is None and not keys:
         places = ids.to_numpy() if ids.isin(index).all() else None
@@ -190,9 +190,8 @@ def _of_table(table: Frame, edges: Csr | None) -> Features:
     nodes = np.flatnonzero(table.notna().any(axis=1))
     table = table.iloc[nodes].infer_objects()
     for name, column in table.items():
-        parsed = pd.to_numeric(column, errors="coerce") if is_spoilt_numbers(column) else column
-        if parsed.count() < column.count():  # as by an "n/a", while codes such as 007 stay kinds
-            table[name] = parsed
+        if column.dtype.kind == "O" and not hasattr(column, "cat"):
+            table[name] = _unspoilt(name, column)
     is_number = np.array([each.kind in "biuf" for each in table.dtypes], bool)
     numbers = table.loc[:, is_number].to_numpy(float, na_value=np.nan)
     if np.isinf(numbers).any():
@@ -218,6 +217,18 @@ def _of_table(table: Frame, edges: Csr | None) -> Features:
     blur = [_blur(table.index)] * bool(is_used[: is_number.sum()].any())
     values = checked_matrix(hstack([*compress(parts, is_used), *blur]))
     return Features(nodes, values, "euclidean", tuple(compress(names, ~is_used)))
+
+
+def _unspoilt(name: Hashable, column: Frame) -> Frame:
+    """Text as numbers, if only cells such as "n/a" stand in the way. Codes such as 007 stay."""
+    text = column.astype(str).where(column.notna())
+    numbers = pd.to_numeric(text, errors="coerce").astype(float)
+    unread = text[numbers.isna() & text.notna()]
+    misspelt = unread[unread.str.contains(r"\d[.,]\d")]
+    if len(misspelt) and 4 * (numbers % 1 > 0).sum() > len(column):
+        raise InputError(f"{shown(misspelt.iloc[0])} is among the numbers of {shown(name)}")
+    is_spoilt = (len(unread) or np.isinf(numbers).any()) and is_spoilt_numbers(column)
+    return numbers if is_spoilt else column
 
 
 def _blur(ids: Frame) -> Any:

@@ -14,14 +14,13 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import attributes
 from gpu_overcomm.io.inputs import Input, load, parsing
 from gpu_overcomm.io.nodes import rows
+from gpu_overcomm.io.points.matrices import checked_matrix, on_swamping, real_matrix, rows_with_gaps
 from gpu_overcomm.io.tables.columns import DROPPING, GROUP, place_of
-from gpu_overcomm.io.tables.frames import as_frame, fetched
+from gpu_overcomm.io.tables.frames import as_frame
 from gpu_overcomm.io.text.first_rows import Hints
 from gpu_overcomm.runtime.base import Array, Frame
 from gpu_overcomm.runtime.ids import on_host
 from gpu_overcomm.wording import counted, option, shown
-
-_SWAMPING = 10  # times the variance of all the other columns together
 
 
 @dataclass(frozen=True)
@@ -56,116 +55,59 @@ def points_of(given: Any, hints: Hints | None = None, layout: Layout | None = No
 
 
 def _points(given: Any, layout: Layout, count_from: int | None) -> Points:
-    notes: list[str] = []
-    frame, others = as_frame(given), None
-    if frame is None and layout.id_column not in (None, False):
-        frame = pd.DataFrame(_real_matrix(given)).rename(columns=lambda at: at + (count_from or 0))
-        frame = frame.apply(lambda each: each.astype("int64") if (each % 1 == 0).all() else each)
+    """Columns without names count from `count_from`, or from 0."""
+    frame, notes = as_frame(given), list[str]()
+    if frame is None and layout.id_column is not None and layout.id_column is not False:
+        frame = pd.DataFrame(real_matrix(given)).rename(columns=lambda at: at + (count_from or 0))
     if frame is None:
-        matrix, ids = _real_matrix(given), None
+        matrix, ids, others = real_matrix(given), None, None
+        matrix = real_matrix(matrix.T) if layout.transpose else matrix
         names: list[Hashable] = [at + (count_from or 0) for at in range(matrix.shape[1])]
-        notes.append("ids by position")
+        notes += ["transposed"] * layout.transpose + ["ids by position"]
+        if layout.columns is not None:
+            places = [place_of(each, names, count_from) for each in _listed(layout.columns)]
+            matrix, names = matrix[:, places], [names[at] for at in places]
     else:
-        frame = tidied(on_host(frame), notes)
-        order = list(frame)
-        frame = _indexed(frame, layout, count_from, notes)
-        if layout.columns is None or layout.transpose:
-            frame = _unpacked(frame)
-            is_used = [_is_coordinate(name, column) for name, column in frame.items()]
-        else:
-            is_used = frame.columns.isin(
-                [order[place_of(each, order, count_from)] for each in _listed(layout.columns)]
-            )
-        if not any(is_used):
-            raise InputError(
-                f"points need a column of numbers, but {shown(list(frame))} hold other things"
-            )
-        used, others = frame.loc[:, is_used], frame.loc[:, np.logical_not(is_used)]
-        matrix, ids, names = _numbers(used, layout.drop_missing), frame.index, list(used)
-        if others.shape[1]:
-            notes.append(f"{shown(list(others))} kept as attributes, and not as coordinates")
-    if layout.transpose:
-        own = None if ids is None else pd.Index(names)
-        names = list(
-            range(count_from or 0, matrix.shape[0] + (count_from or 0)) if ids is None else ids
-        )
-        matrix, ids, others = _real_matrix(matrix.T), own, None
-        notes = ["transposed", *notes[-1:] * (ids is None)]
-    if layout.columns is not None and (frame is None or layout.transpose):
-        places = [place_of(each, names, count_from) for each in _listed(layout.columns)]
-        matrix, names = matrix[:, places], [names[at] for at in places]
-    if layout.drop_missing and len(gaps := _rows_with_gaps(matrix)):
+        used, others = _coordinates(tidied(on_host(frame), notes), layout, count_from, notes)
+        matrix, ids, names = _numbers(used, layout.drop_missing), used.index, list(used)
+    if layout.drop_missing and len(gaps := rows_with_gaps(matrix)):
         kept = np.setdiff1d(np.arange(matrix.shape[0]), gaps)
         matrix, ids = matrix[kept], pd.Index(kept) if ids is None else ids[kept]
         others = None if others is None else others.iloc[kept]
         notes.append(f"{counted(len(gaps), 'row')} with a missing value dropped")
     matrix = checked_matrix(matrix, ids, DROPPING)
-    others = others if others is not None and others.shape[1] else None
-    return Points(matrix, ids, others, (*notes, *_on_swamping(matrix, names)))
+    return Points(matrix, ids, others, (*notes, *on_swamping(matrix, names)))
+
+
+def _coordinates(
+    frame: Frame, layout: Layout, count_from: int | None, notes: list[str]
+) -> tuple[Frame, Frame | None]:
+    """The columns of numbers and any others, both indexed by id."""
+    names, frame = list(frame), _indexed(frame, layout, count_from, notes)
+    if layout.transpose:
+        frame = frame.loc[:, [_is_coordinate(*each) for each in frame.items()]].T
+        names, notes[-1] = list(frame), "transposed, with ids from the columns' names"
+    if layout.columns is None:
+        frame = _unpacked(frame)
+        is_used = np.array([_is_coordinate(*each) for each in frame.items()], bool)
+    else:
+        is_used = frame.columns.isin(
+            [names[place_of(each, names, count_from)] for each in _listed(layout.columns)]
+        )
+    if not is_used.any():
+        raise InputError(
+            f"points need a column of numbers, but {shown(list(frame))} hold other things"
+        )
+    if is_used.all():
+        return frame, None
+    notes.append(
+        f"{shown(list(frame.columns[~is_used]))} kept as attributes, and not as coordinates"
+    )
+    return frame.loc[:, is_used], frame.loc[:, ~is_used]
 
 
 def _listed(columns: Any) -> list[Hashable]:
     return [columns] if isinstance(columns, str | int) else list(columns)
-
-
-def _on_swamping(matrix: Any, names: list[Hashable]) -> list[str]:
-    if not isinstance(matrix, np.ndarray) or len(matrix) < 10 or matrix.shape[1] < 2:
-        return []
-    some = matrix[:: len(matrix) // 10_000 + 1]
-    variances = (some / max(np.abs(some).max(), 1e-300)).var(axis=0)
-    order = np.argsort(-variances)
-    rest = np.cumsum(variances[order[:0:-1]])[::-1]
-    swamps = ((variances[order[:-1]] > _SWAMPING * rest) & (rest > 0))[: len(order) // 2]
-    widest = shown([names[at] for at in order[: swamps.argmax() + 1]])
-    said = (
-        f"the scale of {widest} swamps the other columns: rescale them, or pick with "
-        f"{option('columns')}"
-    )
-    return [said] * bool(swamps.any())
-
-
-def checked_matrix(
-    given: Any, ids: Frame | None = None, cure: str = "Drop or fill such rows"
-) -> Any:
-    """On the host, as finite float64: a NumPy array, or a CSR array in canonical form."""
-    if len(bad := _rows_with_gaps(matrix := _real_matrix(given))):
-        is_plain = ids is None or ids[bad[0]] == bad[0]
-        name = "" if ids is None or is_plain else f" ({shown(ids[bad[:1]].tolist()[0])})"
-        more = f", as do {len(bad) - 1:,} more" * (len(bad) > 1)
-        raise InputError(f"row {bad[0]}{name} holds NaN or infinity{more}. {cure}")
-    return matrix
-
-
-def _rows_with_gaps(matrix: Any) -> Array:
-    if isinstance(matrix, np.ndarray):
-        return np.flatnonzero(~np.isfinite(matrix).all(axis=1))
-    return np.unique(
-        np.searchsorted(matrix.indptr, np.flatnonzero(~np.isfinite(matrix.data)), "right") - 1
-    )
-
-
-def _real_matrix(given: Any) -> Any:
-    from scipy.sparse import csr_array, issparse
-
-    given = fetched(given)
-    try:
-        if np.iscomplexobj(given):
-            raise TypeError("they are complex")
-        matrix: Any = (
-            csr_array(given, dtype=float, copy=True)
-            if issparse(given)
-            else np.asarray(given, float)
-        )
-    except (TypeError, ValueError) as error:
-        raise InputError(f"expected a matrix of real numbers: {error}") from error
-    if matrix.ndim != 2 or matrix.shape[1] == 0:
-        raise InputError(
-            f"expected a row of numbers for each point, and not the shape {matrix.shape}"
-        )
-    if issparse(matrix):
-        matrix.sum_duplicates()
-        matrix.eliminate_zeros()
-    return matrix
 
 
 def tidied(frame: Frame, notes: list[str]) -> Frame:
@@ -239,7 +181,7 @@ def _indexed(frame: Frame, layout: Layout, count_from: int | None, notes: list[s
         else "ids from the unnamed column"
     )
     rest = frame.iloc[:, np.arange(len(names)) != place]
-    return rest.set_axis(pd.Index(frame.iloc[:, place].array))
+    return rest.set_axis(pd.Index(rows.whole_numbers(frame.iloc[:, place]).array))
 
 
 def table_in(file: Input, hints: Hints, ids: Frame | None = None) -> Any:
