@@ -205,7 +205,8 @@ class Cover(Sequence[set[Any]]):
 
         A node in several gets the one with its largest share. The nodes are in the order of the
         input's rows, where those were nodes: a matrix, points, a node table, or another library's
-        graph. Otherwise they are sorted. A two-mode graph's are indexed by `side` and `node`.
+        graph. Otherwise they are sorted. A two-mode graph's are indexed by `side` and `node`,
+        unless only NetworkX's `bipartite` marked its sides.
         """
         return labels_of(self.record)
 

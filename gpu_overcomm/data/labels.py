@@ -46,7 +46,7 @@ def labels_of(cover: CoverRecord) -> Frame:
     homes = ranked[csr.run_starts(CpuRuntime(), sets.targets[ranked])]
     labels[sets.targets[homes]] = cover.names[numbers[homes]]
     index = cover.own_ids
-    if cover.sides:
+    if cover.sides and cover.sides.names != sides.MARKED:
         index = pd.MultiIndex.from_arrays([cover.sides.numbers, index], names=["side", "node"])
     return pd.Series(labels, index, name="community").iloc[cover.order]
 

@@ -14,6 +14,8 @@ from gpu_overcomm.runtime.base import Array, Frame
 from gpu_overcomm.runtime.ids import TEXT, is_text
 
 _PREFIX = "side2:"
+MARKED = ("bipartite 0", "bipartite 1")
+"""The sides' names where an attribute of one list of nodes marks them, so that an id is enough."""
 
 
 class Sides(NamedTuple):

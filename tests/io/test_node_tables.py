@@ -186,6 +186,10 @@ def test_the_bipartite_attribute_of_networkx_is_honoured():
     women = nx.davis_southern_women_graph()
     assert oc.Graph.from_edges(women).attributes["side"].value_counts().tolist() == [18, 14]
     assert "side" not in oc.Graph.from_edges(women, two_mode=False).attributes
+    mixed = nx.Graph()
+    mixed.add_nodes_from(sorted(women.nodes(data=True)))
+    mixed.add_edges_from(women.edges)
+    assert oc.communities(mixed).labels().index.tolist() == list(mixed)
 
 
 def test_negative_edges_can_be_dropped_and_their_nodes_stay():

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gpu_overcomm.data.sides import Sides, prefix_between, prefixed
+from gpu_overcomm.data.sides import MARKED, Sides, prefix_between, prefixed
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import attributes
 from gpu_overcomm.io.edges import EdgeColumns
@@ -40,6 +40,7 @@ def settled(edges: EdgeColumns, two_mode: bool | None) -> EdgeColumns:
         return _kept_apart(as_two_sides(edges))
     if two_mode is None and ((marked := _as_marked(edges)) or names_two_kinds(edges)):
         apart = _kept_apart(marked or edges)
+        apart.nodes += edges.nodes if marked else []  # which keeps their order
         apart.notes.append(f"{_ONE_KIND} makes one kind of them")
         return apart
     if (
@@ -59,12 +60,12 @@ def _as_marked(edges: EdgeColumns) -> EdgeColumns | None:
     known = edges.attributes
     if known is None or edges.matrix or not edges.nodes or "bipartite" not in known:
         return None
-    if known["bipartite"].nunique(dropna=False) != 2:
+    if known["bipartite"].nunique(dropna=False) != 2 or "side" in known:
         return None
     with suppress(InputError):
         marked = as_two_sides(edges)
         if pd.api.types.infer_dtype(known.index) in ("string", "integer"):
-            return marked
+            return replace(marked, names=MARKED)
         edges.notes.append(
             "`bipartite` unused, which --two-mode (two_mode=True) honours with ids as text"
         )
