@@ -142,7 +142,7 @@ ADVICE = [
         lines(NODE_TABLE, ","),
         {"--source label --target age": [(row[1], str(row[2])) for row in NODE_TABLE[1:]]},
     ),
-    ("from,to,weight\na,b,-1\n", {"--unweighted": ["ab"]}),
+    ("from,to,weight\na,b,-1\nb,c,1\n", {"--drop-negative": ["bc"]}),
     ("% bip\n1 1\n2 1\n3 2\n4 2\n", {"--project 1": [(1, 2), (3, 4)]}),
     ("from,to\n1,2.0\n2,3.0\n", {"--merge-spellings": [(1, 2), (2, 3)]}),
     ("nodedef>name,label\n1,a\n2,b\nedgedef>node1,node2\n1,2\n", {"--names": ["ab"]}),
@@ -156,7 +156,7 @@ ADVICE = [
 def test_each_piece_of_advice_gives_the_graph_that_it_promises(tmp_path, content, readings):
     (path := tmp_path / "graph.txt").write_text(content)
     told = run("communities", path).stderr
-    offered = r"--(?:format \w+|source \w+ --target \w+|project \d|(?:no-)?header|unweighted"
+    offered = r"--(?:format \w+|source \w+ --target \w+|project \d|(?:no-)?header|drop-negative"
     offered += "|merge-spellings|names)"
     assert set(re.findall(offered, told)) == set(readings), told
     for advice, expected in readings.items():
