@@ -24,6 +24,7 @@ from gpu_overcomm.primitives.adjacency import build_adjacency, pairs_within
 from gpu_overcomm.primitives.components import component_labels, joined_labels, piece_labels
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.ego_nets import EgoNets
+from gpu_overcomm.primitives.frontier import Frontier
 from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities, simplicial_nodes
 from gpu_overcomm.primitives.link_model import LinkModel, shares
 from gpu_overcomm.primitives.links import labelled_neighbors
@@ -85,7 +86,9 @@ def _split(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 
 @_trial
 def _propagate(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    return propagate_labels(runtime, graph, 0.1, seed=1)
+    frontier = Frontier(runtime, graph.n_rows, seed=1)
+    next(frontier.rounds(1))  # as a device deals them if it cannot run a whole loop
+    return frontier.tags, (propagate_labels(runtime, graph, 0.1, seed=1))
 
 
 @_trial
