@@ -226,9 +226,9 @@ def test_labels_keep_their_order_in_a_file(cover, tmp_path, suffix):
 
 
 def test_gmt_is_written_as_gmt(tmp_path):
-    oc.Cover([["A", "B", "C"], ["C", "D"]]).write(path := tmp_path / "sets.gmt")
-    assert path.read_text() == "community_0\tna\tA\tB\tC\ncommunity_1\tna\tC\tD\n"
-    assert list(oc.read_cover(path)) == [{"A", "B", "C"}, {"C", "D"}]
+    oc.Cover([["w", "x", "y"], ["y", "z"]]).write(path := tmp_path / "sets.gmt")
+    assert path.read_text() == "community_0\tNA\tw\tx\ty\ncommunity_1\tNA\ty\tz\n"
+    assert list(oc.read_cover(path)) == [{"w", "x", "y"}, {"y", "z"}]
 
 
 def test_a_table_of_edge_communities_has_both_ends():

@@ -49,7 +49,8 @@ def write(cover: CoverRecord, guard_formulas: bool) -> tuple[bytes, list[str]]:
     ids, rows = arrow_ids(cover.on_host[0]).cast(pa.large_string()), cover.on_host[1]
     refuse_characters(ids.take(np.unique(rows.targets)), r'\x00\t\r\n"', "GMT")
     members = pc.binary_join(as_lists(rows, ids.take(rows.targets)), text_scalar("\t")).to_pylist()
+    # "NA" sorts before the name, so no line can pass for sorted members.
     lines = (
-        f"community_{name}\tna\t{each}\n" for name, each in zip(cover.names, members, strict=True)
+        f"community_{name}\tNA\t{each}\n" for name, each in zip(cover.names, members, strict=True)
     )
     return "".join(lines).encode(), []
