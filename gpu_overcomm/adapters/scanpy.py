@@ -116,15 +116,10 @@ def annotate(
         options["previous"] = _earlier(adata, rows, previous, key_added)
     features = _features(adata, rows, options.pop("features", None))
     cover = communities(graph, features=features, **options)
-    notes = [
-        *cover.notes,
-        *(each for each in graph.notes if each not in cover.notes),
-        *on_leftovers(graph.record),
-    ]
+    leftovers = on_leftovers(graph.record)
+    notes = [*cover.notes, *(each for each in graph.notes if each not in cover.notes), *leftovers]
     for note in notes:
-        if note in (_AFRESH, *DOUBTS.values(), *on_leftovers(graph.record)) or (
-            "use_rep=" in note and not use_rep
-        ):
+        if note in (_AFRESH, *DOUBTS.values(), *leftovers) or ("use_rep=" in note and not use_rep):
             warnings.warn(note, UserWarning, stacklevel=2)
 
     adata = adata.copy() if copy else adata
