@@ -114,7 +114,8 @@
   THREAD(measure_multilevel)          \
   TEAM(sweep_resolutions)             \
   THREAD(measure_supernode_ties)      \
-  TEAM(choose_at_each_step)           \
+  THREAD(add_up_groups)               \
+  TEAM(choose_at_each_level)          \
   TEAM(weigh_borders)                 \
   TEAM(count_common_neighbors)        \
   TEAM(choose_partners)               \

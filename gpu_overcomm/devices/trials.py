@@ -29,7 +29,8 @@ from gpu_overcomm.primitives.leaders import peeled_cliques, seed_communities, si
 from gpu_overcomm.primitives.link_model import LinkModel, shares
 from gpu_overcomm.primitives.links import labelled_neighbors
 from gpu_overcomm.primitives.local_edges import LocalEdges
-from gpu_overcomm.primitives.matching import match_groups, match_sets
+from gpu_overcomm.primitives.margins import Levels
+from gpu_overcomm.primitives.matching import match_levels, match_sets
 from gpu_overcomm.primitives.modularity import (
     arcs_by_group,
     best_groups,
@@ -126,11 +127,12 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     resolutions = runtime.array(1 + np.arange(graph.n_rows) % 3 / 4)
     coarse = edges.at_resolution(resolutions).contracted(fine).moved(None, 1.0, seed=1).of(fine)
     few = runtime.array(np.where(np.arange(graph.n_rows) % 9 == 4, to_host(fine.labels), -1))
-    jaccards = runtime.zeros((2, graph.n_rows), "int32")
-    match_groups(runtime, groups, fine.labels, fine.sizes(runtime), *jaccards)
     model = LinkModel(edges, coarse.labels, fine, natural=True)
     model.fit()
-    sweep, _ = louvain.sweeps(edges, [[6, 5, 4, 3, 2.5, 2, 1.5, 1.2, 1]] * 2, [1, 2])
+    sweeps = louvain.sweeps(edges, [[6, 5, 4, 3, 2.5, 2, 1.5, 1.2, 1]] * 2, [1, 2])
+    levels = Levels.of(runtime, sweeps, edges.null_model, coarse.labels)
+    choices = edges.at_each_level(levels, coarse)
+    sizes = levels.totals[1] + choices.growth
     ends = (graph.targets[:20].copy(), graph.targets[-20:].copy())
     return (
         coarse.labels,
@@ -144,9 +146,9 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
         match_sets(runtime, groups, fine.memberships(runtime), fine.sizes(runtime)),
         sampling.without_folds(runtime, graph, edges.degrees, range(1, 3), 3, 1),
         louvain.optimised(edges.at_resolution(resolutions), None, 1, seed=1),
-        sweep,
-        jaccards,
-        edges.at_each_step(sweep, coarse),
+        levels,
+        choices,
+        match_levels(runtime, choices.labels[:5], levels.starts, sizes, (1, 3)),
         borders.weigh_borders(
             runtime, graph, csr.transpose(runtime, groups, graph.n_rows), groups.n_rows
         ),

@@ -22,7 +22,7 @@ from gpu_overcomm.primitives.edges import Edges, RowFilter
 from gpu_overcomm.primitives.insides import membership_graph
 from gpu_overcomm.primitives.links import Held
 from gpu_overcomm.primitives.local_edges import LocalEdges
-from gpu_overcomm.primitives.margins import Sweep
+from gpu_overcomm.primitives.margins import Choices, Levels
 from gpu_overcomm.primitives.modularity import THOROUGH, Effort
 from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import NO_GROUP, Partition, numbered
@@ -100,13 +100,13 @@ class ClusterEdges(BlockTies, Edges):
         )
         return numbered(self.runtime, labels)
 
-    def at_each_step(self, sweep: Sweep, parts: Partition) -> tuple[Array, Array]:
+    def at_each_level(self, levels: Levels, parts: Partition) -> Choices:
         cluster = self.graph.cluster
-        question = (cluster.where, self._shared_null_model, cluster.share((sweep, parts)))
-        choices, sums = zip(
-            *self.graph.ask(_at_each_step, modularity.STAGE, *question), strict=True
+        question = (cluster.where, self._shared_null_model, cluster.share((levels, parts)))
+        labels, growth, sums = zip(
+            *self.graph.ask(_at_each_level, modularity.STAGE, *question), strict=True
         )
-        return np.hstack(choices), sum(sums)
+        return Choices(np.hstack(labels), sum(growth), sum(sums))
 
     def contracted(self, partition: Partition) -> Edges:
         null_model = self.null_model.contracted(self.runtime, partition)
@@ -172,9 +172,9 @@ def _answer(block: Block, where: Where, null_model: NullModel, method: str, argu
     return moved_to(HOST, getattr(edges, method)(*moved_to(runtime, arguments)))
 
 
-def _at_each_step(block: Block, where: Where, null_model: NullModel, arguments: Any) -> Any:
-    choices, sums = _answer(block, where, null_model, "at_each_step", arguments)
-    return choices[:, block.span].copy(), sums
+def _at_each_level(block: Block, where: Where, null_model: NullModel, arguments: Any) -> Any:
+    choices = _answer(block, where, null_model, "at_each_level", arguments)
+    return choices._replace(labels=choices.labels[:, block.span].copy())
 
 
 def _inferred(block: Block, where: Where, null_model: NullModel, arguments: Any) -> Any:

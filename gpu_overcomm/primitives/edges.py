@@ -12,7 +12,7 @@ from typing import Any, Self
 from gpu_overcomm.primitives.append_buffers import Appended
 from gpu_overcomm.primitives.csr import Csr, emptied_but_for
 from gpu_overcomm.primitives.links import Held
-from gpu_overcomm.primitives.margins import Sweep
+from gpu_overcomm.primitives.margins import Choices, Levels
 from gpu_overcomm.primitives.modularity import THOROUGH, Effort
 from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import Partition
@@ -151,8 +151,8 @@ class Edges(ABC):
         """Each node moves to the group that suits it best, from these labels or from alone."""
 
     @abstractmethod
-    def at_each_step(self, sweep: Sweep, parts: Partition) -> tuple[Array, Array]:
-        """See `margins.at_each_step`."""
+    def at_each_level(self, levels: Levels, parts: Partition) -> Choices:
+        """Each node chooses its group at each level."""
 
     @abstractmethod
     def contracted(self, partition: Partition) -> "Edges":

@@ -11,7 +11,7 @@ from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.edges import Edges, RowFilter
 from gpu_overcomm.primitives.insides import membership_graph
 from gpu_overcomm.primitives.links import Held, inferred, planned_rounds
-from gpu_overcomm.primitives.margins import Sweep, at_each_step
+from gpu_overcomm.primitives.margins import Choices, Levels, at_each_level
 from gpu_overcomm.primitives.null_model import NullModel
 from gpu_overcomm.primitives.partitions import Partition
 from gpu_overcomm.primitives.personas import Clustering, Clusters
@@ -142,8 +142,8 @@ class LocalEdges(Edges):
         """With the mask `first`, the other nodes stay unless a neighbour moves."""
         return self._mover.moved(self.null_model, start, resolution, seed, first, effort)
 
-    def at_each_step(self, sweep: Sweep, parts: Partition) -> tuple[Array, Array]:
-        return at_each_step(self.runtime, self.rows, self.null_model, sweep, parts)
+    def at_each_level(self, levels: Levels, parts: Partition) -> Choices:
+        return at_each_level(self.runtime, self.rows, self.null_model, levels, parts)
 
     def contracted(self, partition: Partition) -> Self:
         null_model = self.null_model.contracted(self.runtime, partition)

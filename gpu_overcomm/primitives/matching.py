@@ -1,8 +1,12 @@
 """Matches the sets of one cover with those of another. See kernels/sets/matching.hpp."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.partitions import Partition
 from gpu_overcomm.primitives.set_passes import TwoSteps, two_steps
 from gpu_overcomm.runtime.base import Array, Runtime
 
@@ -38,13 +42,30 @@ def match_sets(
     return matches
 
 
-def match_groups(
-    runtime: Runtime, sets: Csr, labels: Array, sizes: Array, jaccards: Array, other_jaccards: Array
-) -> None:
-    """As `match_sets`, where each node is in one other set. It writes or raises the two indices."""
-    scratch_bytes = runtime.measure("measure_label_counters", sets.n_rows, sets, len(sizes))
-    plan = runtime.plan(sets.degrees, scratch_bytes=scratch_bytes, unit=8)
-    runtime.launch("match_groups", plan, sets, labels, sizes, jaccards, other_jaccards)
+def match_levels(
+    runtime: Runtime, labels: Array, starts: Array, sizes: Array, lags: Sequence[int]
+) -> Array:
+    """For each lag, each group's best Jaccard index that many rows later, and that many earlier.
+
+    `labels` has a partition in each row, whose groups are numbered from that row's `starts` on.
+    """
+    n_rows, n_nodes = labels.shape
+    jaccards = runtime.zeros((len(lags), 2, len(sizes)), "int32")
+    offsets = runtime.array(np.array(lags, np.int64) * n_nodes)
+    at_once = max(runtime.labels_at_once // max(n_nodes, 1), 1)
+
+    def match(runtime: Runtime, firsts: range) -> None:
+        for first in firsts:
+            start, end = (int(starts[row]) for row in (first, min(first + at_once, n_rows)))
+            rows = Partition(labels[first : first + at_once].ravel() - start, end - start)
+            sets, later = rows.unsorted_groups(runtime), labels[first:].ravel()
+            needs = runtime.measure("measure_label_counters", sets.n_rows, sets, len(sizes))
+            plan = runtime.plan(sizes[start:end], scratch_bytes=needs, unit=8)
+            runtime.launch("match_groups", plan, sets, later, offsets, sizes, start, jaccards)
+
+    firsts = range(0, n_rows - min(lags), at_once)
+    runtime.run_together(match, [firsts[::2], firsts[1::2]][: len(firsts)])
+    return jaccards
 
 
 def mean_jaccard(

@@ -1,6 +1,6 @@
 """Sweeps of Louvain's method side by side, with a team each. See kernels/modularity/louvain.hpp.
 
-A team has limited memory. These give None where that was too little for a full search.
+These give None where the device has no room for the teams, or theirs was too little for a search.
 """
 
 from collections.abc import Sequence
@@ -27,9 +27,9 @@ def sweeps(
 ) -> list[Sweep] | None:
     """A whole sweep for each seed, over its own resolutions."""
     with_first = np.array([[2 * each[0], *each] for each in resolutions], float)
-    labels, counts = _launch(runtime, rows, null_model, with_first, seeds, None, -1, SWEEPING)
-    if counts.min() < 0:
+    if not (found := _launch(runtime, rows, null_model, with_first, seeds, None, -1, SWEEPING)):
         return None
+    labels, counts = found
     return [
         Sweep(Partition(own[0], first), own[1:, :first], tuple(each), tuple(rest))
         for own, (first, *rest), each in zip(labels, counts.tolist(), resolutions, strict=True)
@@ -48,10 +48,8 @@ def steps(
 ) -> list[Partition] | None:
     """A sweep from the `first` step on, for a graph of supernodes that have just merged."""
     with_first = np.array([[0, *resolutions[first:]]], float)
-    (labels,), (counts,) = _launch(
-        runtime, rows, null_model, with_first, [seed], start, first, effort
-    )
-    return None if counts.min() < 0 else list(map(Partition, labels[1:], counts[1:].tolist()))
+    found = _launch(runtime, rows, null_model, with_first, [seed], start, first, effort)
+    return found and list(map(Partition, found[0][0, 1:], found[1][0, 1:].tolist()))
 
 
 def _launch(
@@ -63,7 +61,7 @@ def _launch(
     start: Array | None,
     first: int,
     effort: Effort,
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array] | None:
     """`resolutions` has a row for each sweep. A `first` step of -1 makes the supernodes."""
     xp, n_nodes, (n_sweeps, n_rows) = runtime.xp, rows.n_rows, resolutions.shape
     plan = runtime.large_teams(n_sweeps * (n_nodes > 0), size := n_nodes + len(rows.targets))
@@ -72,6 +70,8 @@ def _launch(
     nodes = (strengths, null_model.resolutions, null_model.shift, sides)
     graph = (rows, n_nodes, nodes, effort.limits)
     n_bytes = int(runtime.measure("measure_multilevel", 1, graph, n_lanes)[0])
+    if not runtime.has_room(n_bytes * n_sweeps):
+        return None
     numbers = np.array([seed % 2**64 for seed in seeds], np.uint64)
     labels = xp.empty((n_sweeps, n_rows, n_nodes), xp.int32)
     counts = runtime.zeros((n_sweeps, n_rows), xp.int32)
@@ -87,4 +87,5 @@ def _launch(
         end = min(step + at_once, every_step.stop)
         own = (max(first, 0), every_step.stop, STEPS_PER_MERGE, every_step.start, step, end)
         runtime.launch("sweep_resolutions", plan, graph, memory, given, own, rest)
-    return labels, to_host(counts)
+    counts = to_host(counts)
+    return None if counts.min() < 0 else (labels, counts)

@@ -89,7 +89,6 @@ class Runtime(ABC):
     device: str
     xp: Any
     # None of these changes a result.
-    arcs_for_one_team: int  # up to here, a search is quicker whole than as many launches
     labels_at_once: int  # of partitions that are worth examining together
     longest_launch = 1 << 28  # in arcs and nodes, times the rounds or steps that it takes of them
     size_for_the_host = 0
@@ -121,9 +120,13 @@ class Runtime(ABC):
     def large_teams(self, count: int, size: int) -> Plan:
         """A share of the device for each of `count` long items, such as graphs of `size` arcs."""
 
+    @abstractmethod
     def suits_a_team(self, size: int) -> bool:
         """Whether to search a graph of so many arcs or nodes with `large_teams`."""
-        return size <= self.arcs_for_one_team
+
+    def has_room(self, n_bytes: int) -> bool:
+        """Whether a quicker way may take so much memory."""
+        return n_bytes <= (self.memory_limit or n_bytes)
 
     def plan_rows(self, offsets: Array) -> Plan:
         """For a kernel with no scratch, whose work on a row follows its length."""

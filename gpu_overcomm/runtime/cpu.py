@@ -39,7 +39,8 @@ def usable_cores() -> int:
 class CpuRuntime(Runtime):
     device = "cpu"
     xp = np
-    arcs_for_one_team, labels_at_once = 200_000, 1 << 20
+    arcs_for_one_team = 200_000  # up to here, a search is quicker whole than as many launches
+    labels_at_once = 1 << 20
     tile_shape = (256, 1024)  # which stays in a core's cache
     vector_path = len(VECTOR_PATHS) - 1
 
@@ -54,6 +55,9 @@ class CpuRuntime(Runtime):
 
     def each(self, count: int) -> Plan:
         return _plan_for_each(count, self.threads)
+
+    def suits_a_team(self, size: int) -> bool:
+        return size <= self.arcs_for_one_team
 
     def large_teams(self, count: int, size: int) -> Plan:
         if count == 0:
@@ -151,7 +155,7 @@ class CpuRuntime(Runtime):
             (name, work, arguments, batch.chunk, self.vector_path)
             for name, batch, work, arguments in self._launches(loop)
         )
-        _native.repeat(super()._pack(ROUNDS, loop.rounds), choose, move, report)
+        _native.repeat(self._pack(ROUNDS, loop.rounds), choose, move, report)
 
     def _stop_if_cancelled(self) -> None:
         if self.is_cancelled:

@@ -21,13 +21,12 @@ from gpu_overcomm.runtime.degree_bins import (
 _USUAL_SCRATCH = 256 << 20
 _FLAGS_PER_TEAM = 1024
 _ITEMS_PER_LANE = 4
-_TEAM_BYTES_PER_ARC = 1024  # two sweeps take about 100, and 500 for each node
 _SUMS_PER_BLOCK, _MOST_CHAINED_SUMS = 1 << 13, 1 << 22
 
 
 class GpuRuntime(Runtime):
     device = "cuda"
-    arcs_for_one_team, labels_at_once = 1 << 22, 1 << 25
+    labels_at_once = 1 << 25
     size_for_the_host = 1 << 16  # a CPU is done with this before hundreds of launches are queued
 
     def __init__(
@@ -57,10 +56,13 @@ class GpuRuntime(Runtime):
         return self._alike(count, self._sizes.lanes_for(LANES["warp"]))
 
     def suits_a_team(self, size: int) -> bool:
-        """At any size for which there is ample memory, and one step is a short enough launch."""
-        if size <= self.arcs_for_one_team or self.memory_limit or size > self.longest_launch:
-            return super().suits_a_team(size)
-        return size * _TEAM_BYTES_PER_ARC <= self.free_bytes()
+        """At any size for which one step is a short enough launch."""
+        return size <= self.longest_launch
+
+    def has_room(self, n_bytes: int) -> bool:
+        if self.memory_limit or n_bytes <= _USUAL_SCRATCH:
+            return super().has_room(n_bytes)
+        return n_bytes <= self.free_bytes() // 2
 
     def large_teams(self, count: int, size: int) -> Plan:
         if count == 0:

@@ -30,9 +30,6 @@ struct Cost {
   double per_first, per_second;  // for each unit of the group's volume, on either side
   bool has_sides;
 
-  KERNEL_FN Cost times(double resolution) const {
-    return {per_first * resolution, per_second * resolution, has_sides};
-  }
   KERNEL_FN double of(Count volume) const {
     if (likely(!has_sides)) return per_first * double(volume);
     return per_first * double(Sides::first(volume)) + per_second * double(Sides::second(volume));

@@ -10,25 +10,25 @@
 namespace overcomm {
 
 #ifdef __CUDACC__
-
 #define VECTOR_LOOP
-
 #else
-
 // GCC makes vectors of the next loop only if it has not unrolled it first.
 #define VECTOR_LOOP _Pragma("GCC unroll 1")
+#endif
+
+template <int kCount, class Visit>
+KERNEL_FN void for_each_cell(Visit visit) {
+  VECTOR_LOOP
+  for (int cell = 0; cell < kCount; ++cell) visit(cell);
+}
+
+#ifndef __CUDACC__
 
 #ifdef __AVX2__
 constexpr int kCells = 8;
 #else
 constexpr int kCells = 4;
 #endif
-
-template <class Visit>
-KERNEL_FN void for_each_cell(Visit visit) {
-  VECTOR_LOOP
-  for (int cell = 0; cell < kCells; ++cell) visit(cell);
-}
 
 // For a vector that must stay in a register from one loop to the next. A comparison gives 0 or ~0.
 using Ints = int __attribute__((vector_size(kCells * sizeof(int))));

@@ -79,14 +79,17 @@ struct LookAhead<choose_groups_kernel> {
 };
 
 template <>
-struct LookAhead<choose_at_each_step_kernel> {
+struct LookAhead<choose_at_each_level_kernel> {
   static constexpr int kStages = 2;
   template <class... Ignored>
-  static KERNEL_FN void run(int stage, Node u, Csr graph, SweptGroups groups, Ignored...) {
+  static KERNEL_FN void run(int stage, Node u, Csr graph, Levels levels, Ignored...) {
     for_first_neighbors(graph, u, [&](Node v) {
-      if (stage == 0) return prefetch(groups.supernodes + v);
-      prefetch(groups.labels + groups.supernodes[v] * groups.starts.size);
-      prefetch(groups.labels + (groups.supernodes[v] + 1) * groups.starts.size - 1);
+      if (stage == 0) return prefetch(levels.supernodes + Count(v) * levels.n_sweeps);
+      for (int sweep = 0; sweep < levels.n_sweeps; ++sweep) {
+        const Node* groups = levels.groups + Count(levels.supernode(v, sweep)) * levels.n_steps;
+        prefetch(groups);
+        prefetch(groups + levels.n_steps - 1);
+      }
     });
   }
 };

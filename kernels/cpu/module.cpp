@@ -47,11 +47,12 @@ std::map<std::string, std::pair<Layout, bool>> describe_kernels() {
   return described;
 }
 
-// For a kernel's name, or with any other for the `Work`. None if Python must look more closely.
+// For a kernel, "the work" or "the rounds". None if Python must look more closely.
 nb::object pack(const std::string& name, nb::handle arguments, nb::handle array_type) {
-  static const Layout kWork = layout_of<Work>();
+  static const Layout kWork = layout_of<Work>(), kRounds = layout_of<Rounds>();
   const auto entry = kEntries.find(name);
-  Packer packer(entry == kEntries.end() ? kWork : entry->second.layout, array_type.ptr());
+  const Layout& other = name == "the rounds" ? kRounds : kWork;
+  Packer packer(entry == kEntries.end() ? other : entry->second.layout, array_type.ptr());
   if (!packer.pack(arguments.ptr())) return nb::none();
   return nb::bytes(packer.bytes.data(), packer.bytes.size());
 }

@@ -53,8 +53,9 @@ class Packer {
 
   bool add_number(PyObject* value, const std::string& code, size_t offset) {
     if (code[0] == 'f') {
-      if (!PyFloat_Check(value)) return false;
+      if (!PyFloat_Check(value) && !PyLong_Check(value)) return false;
       const double number = PyFloat_AsDouble(value);
+      if (PyErr_Occurred()) return false;
       return code[1] == '4' ? put(offset, float(number)) : put(offset, number);
     }
     if (!PyLong_Check(value)) return false;

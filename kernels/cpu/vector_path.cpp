@@ -6,7 +6,7 @@
   if (std::strcmp(kernel, #name) == 0) return overcomm::run_chunk<overcomm::name##_kernel>;
 
 RunChunk VECTOR_PATH(const char* kernel) {
-  OFFER(choose_at_each_step)
+  OFFER(choose_at_each_level)
   OFFER(choose_groups)
   OFFER(choose_labels)
   OFFER(infer_memberships)

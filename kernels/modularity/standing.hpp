@@ -1,4 +1,4 @@
-// Where a node stands at one step of a sweep: the group with the highest modularity gain, and its
+// Where a node stands at the steps of a sweep: the group with the highest modularity gain, and its
 // margin, which says how clear that choice is. With t its weight into a group and g its gain from
 // it:
 //
@@ -7,8 +7,8 @@
 // Weights have a mean of 1 here. A node with no other group has 0 for both.
 #pragma once
 
-#include "core/vectors.hpp"
-#include "modularity/moves.hpp"
+#include "core/null_model.hpp"
+#include "modularity/tallies.hpp"
 
 namespace overcomm {
 
@@ -21,145 +21,50 @@ KERNEL_FN int margin_of(float lead, float weight) {
   return int(lesser(1.0f, tanh) * float(kWholeMargin));
 }
 
-struct SweptGroups {
-  const Node* supernodes;   // each node's
-  const Node* labels;       // a row of steps for each supernode
-  Sized<const int> starts;  // for each step, the place of its first group's volume
-  const Count* volumes;
-};
-
-// What the steps need of one node.
 struct Chooser {
-  const Counted* ties;
-  int n_ties;
-  const Node* own_labels;
   Count strength;
   Cost cost;
-  const double* resolutions;
+  const float* resolutions;  // for each step
+  const Count* volumes;      // for each group
 };
 
-struct Standing {
-  Node choice;
-  Count own_tie, margin;
-};
+// Calls report(step, choice, weight into its own group, margin) for the tally's steps, on each
+// lane. Of other groups with equal gains, it takes the last.
+template <class Team, class Tally, class Report>
+KERNEL_FN void stand(Team team, Tally tally, Chooser node, Report report) {
+  constexpr int kSteps = Tally::kSteps;
+  constexpr float kNever = -1e30f;
+  const float* resolutions = node.resolutions + tally.first_step;
+  float expected[kSteps], gains[kSteps], other_ties[kSteps];
+  Node others[kSteps];
+  for_each_cell<kSteps>([&](int s) { gains[s] = kNever, other_ties[s] = 0, others[s] = kNone; });
 
-// `lead` is its gain from its own group, less the highest from another.
-KERNEL_FN float size_of(Count lead) { return float(greater(lead, -lead) / GroupChoice::kFineness); }
+  const auto own_ties = tally.run(team, [&](const auto& groups, const auto& ties) {
+    for (int s = 0; s < kSteps; ++s) expected[s] = float(node.cost.of(node.volumes[groups[s]]));
+    for_each_cell<kSteps>([&](int s) {
+      const float tie = float(ties[s]), gain = tie - resolutions[s] * expected[s];
+      const bool is_better =
+          (tie > 0) & ((gain > gains[s]) | ((gain == gains[s]) & (groups[s] > others[s])));
+      gains[s] = is_better ? gain : gains[s];
+      others[s] = is_better ? groups[s] : others[s];
+      other_ties[s] = greater(other_ties[s], tie);
+    });
+  });
 
-template <class Team>
-KERNEL_FN Standing standing_at(Team team, int step, Chooser node, SweptGroups groups,
-                               Counter& counter, Word salt) {
-  const Node own = node.own_labels[step];
-  const Count* volumes = groups.volumes + groups.starts[step];
-  const Cost cost = node.cost.times(node.resolutions[step]);
-  Count own_tie = 0, other_tie = 0;
-  counter.open(team);
-  for (int i = team.lane(); i < node.n_ties; i += team.size()) {
-    const auto [supernode, tie] = node.ties[i];
-    const Node label = groups.labels[supernode * groups.starts.size + step];
-    if (label == own)
-      own_tie += tie;
-    else
-      counter.add_once(team, label, tie);
-  }
-  team.sync();
-  GroupChoice other{-GroupChoice::kAnyGain, 0};
-  for (int i = team.lane(); i < counter.size(); i += team.size()) {
-    const auto [label, tie] = counter.take(i);
-    other.consider(label, GroupChoice::gain_of(tie, cost, volumes[label]), salt);
-    other_tie = greater(other_tie, tie);
-  }
-  own_tie = team.sum(own_tie);
-  other_tie = team.max(other_tie);
-  const Count lead = GroupChoice::gain_of(own_tie, cost, volumes[own] - node.strength) -
-                     (other_tie ? team.max(other.gain) : 0);
-  const Node choice = lead < 0 && other_tie ? other.agreed_label(team) : own;
-  team.sync();
-  if (node.n_ties == 0) return {own, 0, 0};
-  return {choice, own_tie, margin_of(size_of(lead), float(own_tie + other_tie))};
+  const Node* own = tally.node.own_groups + tally.first_step;
+  for (int s = 0; s < kSteps; ++s)
+    expected[s] = float(node.cost.of(node.volumes[own[s]] - node.strength));
+  int margins[kSteps];
+  for_each_cell<kSteps>([&](int s) {
+    const float best = team.max(gains[s]), other_tie = team.max(other_ties[s]);
+    const Node other = team.max(gains[s] == best ? others[s] : kNone);
+    const float tie = float(own_ties[s]);
+    const float lead = tie - resolutions[s] * expected[s] - (other_tie > 0 ? best : 0);
+    margins[s] = margin_of(greater(lead, -lead), greater(tie + other_tie, 1.0f));
+    others[s] = (lead < 0) & (other_tie > 0) ? other : own[s];
+  });
+  for (int s = 0; s < kSteps; ++s)
+    report(tally.first_step + s, others[s], Count(own_ties[s]), margins[s]);
 }
-
-#ifdef __CUDACC__
-
-// A GPU shares a node's ties among lanes instead.
-struct StandingsInVectors {
-  KERNEL_FN bool knows(int, Chooser, SweptGroups) const { return false; }
-  KERNEL_FN Standing at(int, Node) const { return {}; }
-};
-
-#else
-
-// The same for a step in each cell. In place of a Counter it compares every two ties, so it suits a
-// node with few. It knows only the steps at which the node stays, which are nearly all.
-class StandingsInVectors {
- public:
-  // The steps must come in order.
-  KERNEL_FN bool knows(int step, Chooser node, SweptGroups groups) {
-    const int n_steps = int(groups.starts.size);
-    const bool fits_ints = !node.cost.has_sides && node.strength < 1 << 30;
-    if (node.n_ties == 0 || node.n_ties > kMostTies || n_steps < kCells || !fits_ints) return false;
-    if (step % kCells == 0) tally(lesser(step, n_steps - kCells), node, groups);
-    return stays_[step - first_];
-  }
-  KERNEL_FN Standing at(int step, Node own) const {
-    return {own, own_ties_[step - first_], margins_[step - first_]};
-  }
-
- private:
-  static constexpr int kMostTies = 64;
-  static constexpr double kNever = 0x1p55;
-
-  KERNEL_FN void tally(int first, Chooser node, SweptGroups groups) {
-    const Ints own = ints_at(node.own_labels + first), starts = ints_at(groups.starts + first);
-    Ints labels[kMostTies], ties[kMostTies], own_ties = {}, other_ties = {};
-    Word foreign = 0;
-    for (int i = 0; i < node.n_ties; ++i) {
-      labels[i] = ints_at(groups.labels + node.ties[i].key * groups.starts.size + first);
-      const int weight = int(node.ties[i].sum);
-      own_ties += weight & (labels[i] == own);
-      ties[i] = weight & (labels[i] != own);
-      foreign |= Word(has_any(ties[i])) << i;
-    }
-
-    double rates[kCells], others[kCells], volumes[kCells];
-    for_each_cell([&](int s) {
-      rates[s] = node.cost.per_first * node.resolutions[first + s];
-      others[s] = -kNever;
-    });
-    int n_foreign = 0;
-    for_each_bit(foreign, 0, [&](int i) {
-      // A group's tie is whole at its last supernode, and gains less before.
-      const Ints label = labels[n_foreign] = labels[i];
-      Ints tie = ties[n_foreign] = ties[i];
-      for (int j = 0; j < n_foreign; ++j) tie += ties[j] & (labels[j] == label);
-      ++n_foreign;
-      other_ties += (tie - other_ties) & (tie > other_ties);
-      const Ints places = starts + label, is_own = tie == 0;
-      for (int s = 0; s < kCells; ++s) volumes[s] = double(groups.volumes[places[s]]);
-      for_each_cell([&](int s) {
-        others[s] = greater(others[s], tie[s] - rates[s] * volumes[s] + kNever * is_own[s]);
-      });
-    });
-
-    float leads[kCells];
-    for (int s = 0; s < kCells; ++s) {
-      const Count volume = groups.volumes[starts[s] + own[s]] - node.strength;
-      const Count lead = GroupChoice::gain_of(own_ties[s], {rates[s], 0, false}, volume) -
-                         Count(others[s] * GroupChoice::kFineness) * (other_ties[s] > 0);
-      stays_[s] = (lead >= 0) | (other_ties[s] == 0);
-      leads[s] = size_of(lead);
-    }
-    for_each_cell(
-        [&](int s) { margins_[s] = margin_of(leads[s], float(own_ties[s] + other_ties[s])); });
-    first_ = first;
-    own_ties_ = own_ties;
-  }
-
-  Ints own_ties_ = {};
-  int first_ = 0, margins_[kCells];
-  bool stays_[kCells];
-};
-
-#endif
 
 }  // namespace overcomm

@@ -49,32 +49,40 @@ KERNEL_FN void measure_label_counters(Node set, Csr sets, Node n_labels, Count* 
   scratch_bytes[set] = arena.used;
 }
 
-// The two Jaccard indices alone, where the other cover is a label for each node. Members that
-// follow one another often share theirs, so each run of them is counted at once.
+// The two Jaccard indices alone, where the other covers are rows of labels. A set's members are
+// places in one row, and it is matched with the rows that lie so many `lags` of places further on.
+// `jaccards` has two rows by label for each lag: for the sets, from `first` on, and for the others.
 template <class Team>
-KERNEL_FN void match_groups(Team team, Node set, Csr sets, const Node* labels,
-                            Sized<const Count> sizes, int* jaccards, int* other_jaccards) {
+KERNEL_FN void match_groups(Team team, Node set, Csr sets, Sized<const Node> labels,
+                            Sized<const Count> lags, Sized<const Count> sizes, Count first,
+                            int* jaccards) {
   Arena arena{team.scratch};
   Counter overlaps(arena, Node(sizes.size), lesser(sets.degree(set), Node(sizes.size)));
-  overlaps.open(team);
-  Node last = kNone;
-  int length = 0, best = 0;
-  for (Arc place = sets.begin(set) + team.lane(); place < sets.end(set); place += team.size()) {
-    const Node label = labels[sets.target(place)];
-    if (label != last && length > 0) overlaps.add_once(team, last, length);
-    length = label == last ? length + 1 : 1;
-    last = label;
+  const Arc begin = sets.begin(set), end = sets.end(set);
+  KEEP_LOOP
+  for (int k = 0; k < lags.size && begin < end && sets.target(begin) + lags[k] < labels.size; ++k) {
+    overlaps.open(team);
+    // Members that follow one another often share their label, so each run is counted at once.
+    Node last = kNone;
+    int length = 0, best = 0;
+    for (Arc place = begin + team.lane(); place < end; place += team.size()) {
+      const Node label = labels[sets.target(place) + lags[k]];
+      if (label != last && length > 0) overlaps.add_once(team, last, length);
+      length = label == last ? length + 1 : 1;
+      last = label;
+    }
+    if (length > 0) overlaps.add_once(team, last, length);
+    team.sync();
+    for (int i = team.lane(); i < overlaps.size(); i += team.size()) {
+      const auto [other, shared] = overlaps.take(i);
+      const int jaccard = int(shared * kWholeJaccard / (end - begin + sizes[other] - shared));
+      shared_raise(&jaccards[(2 * k + 1) * sizes.size + other], jaccard);
+      best = greater(best, jaccard);
+    }
+    best = team.max(best);
+    if (team.lane() == 0) jaccards[2 * k * sizes.size + first + set] = best;
+    team.sync();
   }
-  if (length > 0) overlaps.add_once(team, last, length);
-  team.sync();
-  for (int i = team.lane(); i < overlaps.size(); i += team.size()) {
-    const auto [other, shared] = overlaps.take(i);
-    const int jaccard = int(shared * kWholeJaccard / (sets.degree(set) + sizes[other] - shared));
-    shared_raise(&other_jaccards[other], jaccard);
-    best = greater(best, jaccard);
-  }
-  best = team.max(best);
-  if (team.lane() == 0) jaccards[set] = best;
 }
 
 }  // namespace overcomm

@@ -85,7 +85,8 @@ def test_the_cores_have_a_row_too(seed):
 def test_sampled_triangles_tell_the_number_of_like_communities():
     for count in (5, 50):
         job = job_of(nx.ring_of_cliques(count, 30))
-        assert candidates.texture(job, job.parts).excess[MAIN] == pytest.approx(count, rel=0.15)
+        texture = candidates.Texture.of(job, job.parts, candidates.sampled(job, job.parts))
+        assert texture.excess[MAIN] == pytest.approx(count, rel=0.15)
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from gpu_overcomm.primitives.edges import Edges
 from gpu_overcomm.primitives.refinement import Refiner, Scope
 from gpu_overcomm.primitives.ties import Totals
 from gpu_overcomm.primitives.working_covers import WorkingCover
+from gpu_overcomm.runtime.base import Array, Runtime
 
 SMALLEST = 3
 """Fewer nodes are only an edge."""
@@ -79,14 +80,19 @@ def joined_to(edges: Edges, totals: Totals, join: float, settled: Csr, communiti
 def _connected(edges: Edges, totals: Totals, join: float, communities: Csr) -> Csr:
     """Nodes that leave at once can cut a community apart. Each piece must then stand alone."""
     runtime, labels = edges.runtime, edges.piece_labels(communities)
-    firsts = communities.offsets[csr.row_numbers(runtime, communities)]
-    is_whole = csr.keep_arcs(runtime, communities, labels != firsts).degrees == 0
-    if runtime.count(is_whole) == len(is_whole):
+    within = (labels - _row_starts(runtime, communities)).astype("int32")
+    labelled = communities._replace(weights=within)
+    is_whole = csr.row_sums(runtime, labelled) == 0
+    if (broken := csr.keep_rows(runtime, labelled, ~is_whole)).n_rows == 0:
         return communities
-    broken = csr.keep_rows(runtime, communities, ~is_whole)
-    pieces, _ = sets.sets_from_labels(runtime, edges.piece_labels(broken), broken.targets, SMALLEST)
+    labels = broken.weights + _row_starts(runtime, broken)
+    pieces, _ = sets.sets_from_labels(runtime, labels, broken.targets, SMALLEST)
     pieces = Refiner(edges, totals, join, pieces).significant_sets()
     return _without_nested(edges, totals, csr.keep_rows(runtime, communities, is_whole), pieces)
+
+
+def _row_starts(runtime: Runtime, rows: Csr) -> Array:
+    return rows.offsets[csr.row_numbers(runtime, rows)]
 
 
 def _without_nested(edges: Edges, totals: Totals, settled: Csr, more: Csr) -> Csr:

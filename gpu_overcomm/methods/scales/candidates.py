@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from math import log2
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -46,14 +46,26 @@ class Texture(NamedTuple):
     is_even: Array  # whether it is like a graph of nearest neighbours
     of_points: bool  # or is known to be one
 
+    @classmethod
+    def of(cls, job: Job, parts: Parts, sample: Array) -> Self:
+        """The null model gives an edge uv (d[u] - 1) (d[v] - 1) sum of d (d - 1) / arcs^2
+        triangles.
 
-def texture(job: Job, parts: Parts) -> Texture:
-    """The null model gives an edge uv (d[u] - 1) (d[v] - 1) sum of d (d - 1) / arcs^2 triangles.
+        Among nearest neighbours nearly every edge lies in a triangle, and hardly a node has under
+        half the mean degree.
+        """
+        n_sampled, n_closed, found, pairs, wedges, n_sparse = sample
+        is_even = (n_closed >= tuning.NEARLY_ALL * n_sampled) & (
+            n_sparse <= tuning.HARDLY_ANY * parts.sizes
+        )
+        excess = found / np.maximum(pairs * wedges / parts.n_arcs**2, 1e-9)
+        closed = n_closed / np.maximum(n_sampled, 1)
+        return cls(excess, closed, is_even | job.of_points, job.of_points)
 
-    Among nearest neighbours nearly every edge lies in a triangle, and hardly a node has under half
-    the mean degree.
-    """
-    runtime, edges, degrees = job.runtime, job.edges, job.edges.degrees.astype("int64")
+
+def sampled(job: Job, parts: Parts) -> Array:
+    """The sums by part that a `Texture` is made of."""
+    runtime, edges, degrees = job.runtime, job.edges, job.edges.degrees.astype("int64", copy=False)
     # Multiples of the golden ratio lie evenly, and fall into step with no pattern in the graph.
     places = np.arange(min(tuning.SAMPLED_EDGES, edges.n_arcs)) * (5**0.5 - 1) / 2 % 1
     arcs = runtime.array((places * edges.n_arcs).astype(np.int64))
@@ -62,21 +74,11 @@ def texture(job: Job, parts: Parts) -> Texture:
     rows = edges.rows_of(firsts)
     seconds = rows.targets[rows.offsets[firsts] + arcs - offsets[firsts]]
     rows = edges.rows_of(runtime.xp.concatenate([firsts, seconds]))
-    triangles = to_host(common_neighbors(runtime, rows, firsts, seconds))
+    found = common_neighbors(runtime, rows, firsts, seconds)
+    of_edges = runtime.xp.stack([parts.labels[firsts], found, degrees[firsts], degrees[seconds]])
+    homes, triangles, *ends = to_host(of_edges)
 
-    pairs = to_host((degrees[firsts] - 1) * (degrees[seconds] - 1))
-    n_sampled, n_closed, found, expected = (
-        np.bincount(to_host(parts.labels[firsts]), each, len(parts))
-        for each in (None, triangles > 0, triangles, pairs)
-    )
-    expected = expected * parts.sums(degrees * (degrees - 1)) / parts.n_arcs**2
-    n_sparse = parts.sums(2 * degrees < parts.by_node(parts.n_arcs / parts.sizes))
-    is_even = (n_closed >= tuning.NEARLY_ALL * n_sampled) & (
-        n_sparse <= tuning.HARDLY_ANY * parts.sizes
-    )
-    return Texture(
-        found / np.maximum(expected, 1e-9),
-        n_closed / np.maximum(n_sampled, 1),
-        is_even | job.of_points,
-        job.of_points,
-    )
+    terms = (None, triangles > 0, triangles, (ends[0] - 1) * (ends[1] - 1))
+    is_sparse = degrees < parts.by_node(parts.n_arcs / parts.sizes / 2)
+    of_nodes = parts.sums(degrees * (degrees - 1), is_sparse)
+    return np.r_[[np.bincount(homes, each, len(parts)) for each in terms], of_nodes]

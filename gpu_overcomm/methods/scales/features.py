@@ -66,7 +66,8 @@ def _agreement(edges: Edges, links: Edges, seed: int) -> tuple[float, bool]:
     agreement = (
         max(alike_w - alike_e, 0) / max(1 - alike_e, 1e-9) / max((w - e) / max(1 - e, 1e-9), 1e-9)
     )
-    entropy = scoring.entropies(to_host(own.sizes(edges.runtime)), edges.n_nodes).sum()
+    sizes = to_host(own.sizes(edges.runtime))
+    entropy = scoring.entropy(sizes.sum(), scoring.log_factorials(sizes).sum(), edges.n_nodes)
     is_random = scoring.is_random(scoring.likelihood(w, e), edges.n_arcs, entropy)
     return agreement, bool(is_random and agreement < tuning.AGREEING)
 

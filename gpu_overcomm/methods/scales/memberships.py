@@ -28,15 +28,11 @@ from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 
 def groups_from(
-    job: Job,
-    edges: Edges,
-    resolutions: Array | float,
-    start: Array | None,
-    nodes: Array | None = None,
+    job: Job, edges: Edges, resolutions: Array | float, start: Array | None
 ) -> Partition:
     """Connected groups of `min_size` or more, with a high modularity at these resolutions."""
     groups = connected_groups(edges.at_resolution(resolutions), start, job.seed)
-    return large_groups(edges, groups, job.min_size, nodes)
+    return large_groups(edges, groups, job.min_size)
 
 
 def connected_groups(edges: Edges, start: Array | None, seed: int) -> Partition:

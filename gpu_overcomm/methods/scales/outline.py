@@ -8,16 +8,16 @@ import numpy as np
 
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.methods.scales import candidates, measuring, memberships, notes, overlap, scoring
+from gpu_overcomm.methods.scales.candidates import Texture
 from gpu_overcomm.methods.scales.counting import so_many
 from gpu_overcomm.methods.scales.density import dense_groups
-from gpu_overcomm.methods.scales.job import Found, Job, edges_among
+from gpu_overcomm.methods.scales.job import Communities, Found, Job
 from gpu_overcomm.methods.scales.parts import MAIN, Parts
 from gpu_overcomm.methods.scales.scoring import CORES, WHOLE
 from gpu_overcomm.methods.scales.search import Search
 from gpu_overcomm.methods.scales.tuning import FIRM
 from gpu_overcomm.primitives import csr
-from gpu_overcomm.primitives.borders import Borders
-from gpu_overcomm.primitives.partitions import Partition
+from gpu_overcomm.primitives.partitions import Partition, numbered_any
 from gpu_overcomm.runtime.base import Array
 
 STEADIEST = Scale(None, is_steadiest=True)
@@ -33,15 +33,16 @@ def search(job: Job, needs_cores: bool = False, as_one: bool = False) -> Search:
     parts = components.with_branches(edges, coarsest, is_loose)
 
     partitions, sums = measuring.of_partitions(job, parts, sweeps)
-    table, texture = sums.table(job, parts), candidates.texture(job, parts)
-    cores = candidates.cores(job, parts, scoring.cores_may_win(table, parts, texture) | needs_cores)
-    borders = Borders.of(edges, cores) if cores.n_rows else None
+    sample, table = candidates.sampled(job, parts), measuring.partition_rows(sums, parts)
+    may_win = scoring.cores_may_win(table, parts, Texture.of(job, parts, sample))
+    cores = candidates.cores(job, parts, may_win | needs_cores)
+    sums_of_cores = measuring.of_cores(job, parts, cores)
 
     def judged(own: Parts) -> Search:
-        rows = table if own is parts else sums.table(job, own)
-        rows = rows.ending_in(measuring.of_cores(job, own, cores, borders))
-        close_up = texture if own is parts else candidates.texture(job, own)
-        verdict = scoring.judged(rows, partitions.resolutions, own, close_up)
+        of_levels, of_cores, of_sample = own.gathered(parts, sums, sums_of_cores, sample)
+        rows = table if own is parts else measuring.partition_rows(of_levels, own)
+        rows = rows.ending_in(measuring.cores_row(of_cores, own))
+        verdict = scoring.judged(rows, partitions.resolutions, own, Texture.of(job, own, of_sample))
         return Search(job, own, partitions, cores, rows, verdict)
 
     searched = judged(parts)
@@ -66,16 +67,31 @@ def settled(searched: Search, picked: Array) -> Found:
         is_firm = searched.measures(np.where(picked == CORES, CORES, WHOLE))["persistence"] >= FIRM
         batches.append(overlap.of_cores(job, cores, ~nodes, picked[MAIN] != CORES, is_firm))
     if runtime.count(nodes) or not batches:
-        is_cut = CORES in picked or len(parts) > len(job.parts)
-        edges = edges_among(job.plain, nodes, parts.labels) if is_cut else job.plain
-        resolutions, start = parts.by_node(searched.resolutions(picked)), searched.agreed(picked)
-        groups = memberships.groups_from(job, edges, resolutions, start.labels, nodes)
-        batches.append(overlap.of_groups(job, edges, groups, resolutions, parts.labels, True))
+        batches.append(_of_partitions(searched, picked, nodes))
     scale = searched.scale(picked)._replace(doubt=notes.doubt_of(searched))
     said = notes.on_other_parts(parts.shares[:MAIN] @ (picked[:MAIN] != WHOLE))
     return memberships.finished(
         job, batches, scale, job.cores_if_found, *notes.on_level(scale), *said
     )
+
+
+def _of_partitions(searched: Search, picked: Array, nodes: Array) -> Communities:
+    """For a mask's nodes. Each part is by itself, without its edges to the others."""
+    job, parts, runtime, places = searched.job, searched.parts, searched.job.runtime, None
+    edges, homes, start = job.plain, parts.labels, searched.agreed(picked).labels
+    if CORES in picked or len(parts) > len(job.parts):
+        own = csr.keep_arcs(runtime, Partition(homes, len(parts)).memberships(runtime), nodes)
+        places = csr.row_numbers(runtime, own)
+        edges = edges.inside(own).under(edges.null_model.at(places)).where_quickest()
+        start = numbered_any(runtime, start[places], len(start)).labels
+        homes, start = edges.runtime.array(own.targets), edges.runtime.array(start)
+    job, parts = replace(job, edges=edges), replace(parts, runtime=edges.runtime, labels=homes)
+    resolutions = parts.by_node(searched.resolutions(picked))
+    groups = memberships.groups_from(job, edges, resolutions, start)
+    found, scales = overlap.of_groups(job, edges, groups, resolutions, homes, True)
+    found = found.on(runtime)
+    found = found if places is None else found._replace(targets=places[found.targets])
+    return Communities(found, runtime.array(scales))
 
 
 def answer(searched: Search) -> Found:
@@ -86,9 +102,9 @@ def answer(searched: Search) -> Found:
         return found
     scale = searched.scale(np.append(chosen[:MAIN], rival))
     scale = scale._replace(resolution=scale.resolution and float(f"{scale.resolution:.3g}"))
-    other = job.cores if rival == CORES else _at_resolution(replace(job, overlap=0), scale).sets
-    is_other = scoring.are_distinct(other.n_rows, found.sets.n_rows)
-    return found.noting(*notes.on_runner_up(scale, other.n_rows)) if is_other else found
+    count = job.cores.n_rows if rival == CORES else _groups_at(job, scale)[1].n_groups
+    is_other = scoring.are_distinct(count, found.sets.n_rows)
+    return found.noting(*notes.on_runner_up(scale, count)) if is_other else found
 
 
 def communities_at(job: Job, scale: Scale) -> Found:
@@ -104,11 +120,17 @@ def communities_at(job: Job, scale: Scale) -> Found:
     return memberships.finished(job, [cores], scale, job.cores, notes.name_of(scale))
 
 
+def _groups_at(job: Job, scale: Scale) -> tuple[Partition, Partition]:
+    """Before and after the small ones merge."""
+    job.runtime.report("modularity", 0, None)
+    edges = job.edges.at_resolution(scale.resolution or 1)
+    groups = memberships.connected_groups(edges, None, job.seed)
+    return groups, memberships.large_groups(job.edges, groups, job.min_size)
+
+
 def _at_resolution(job: Job, scale: Scale) -> Found:
     runtime, resolution = job.runtime, scale.resolution or 1
-    runtime.report("modularity", 0, None)
-    groups = memberships.connected_groups(job.edges.at_resolution(resolution), None, job.seed)
-    large = memberships.large_groups(job.edges, groups, job.min_size)
+    groups, large = _groups_at(job, scale)
     was_small = groups.sizes(runtime)[groups.labels] < job.least_size
     n_merged, n_placed = (runtime.count(each & (large.labels >= 0)) for each in (was_small, True))
     said = notes.on_shattering(n_merged, n_placed, job.least_size)

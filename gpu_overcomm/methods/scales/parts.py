@@ -94,9 +94,21 @@ class Parts:
         is_one = (values == values[MAIN]).all()
         return float(values[MAIN]) if is_one else self.runtime.array(values)[self.labels]
 
-    def sums(self, values: Array) -> Array:
-        """Of a whole number or a flag for each node."""
-        return to_host(sum_by_label(self.runtime, self.labels, values.astype("int64"), len(self)))
+    def sums(self, *values: Array) -> Array:
+        """A row for each array, which has a whole number or a flag for each node."""
+        runtime, wide = self.runtime, (each.astype("int64", copy=False) for each in values)
+        rows = [sum_by_label(runtime, self.labels, each, len(self)) for each in wide]
+        return to_host(runtime.xp.stack(rows))
+
+    def gathered(self, finer: "Parts", *sums: Array) -> list[Array]:
+        """Sums that go by finer parts along their last axis, added up by these."""
+        if finer is self:
+            return list(sums)
+        numbers = self.of_parts(finer)
+        totals = [np.zeros((*each.shape[:-1], len(self))) for each in sums]
+        for total, each in zip(totals, sums, strict=True):
+            np.add.at(total.T, numbers, each.T)
+        return totals
 
     def of_groups(self, groups: Partition) -> Array:
         """For each group, the largest part that it reaches into."""

@@ -14,6 +14,7 @@ from gpu_overcomm.methods.scales.parts import Parts
 from gpu_overcomm.runtime.base import Array
 
 CORES, WHOLE = -2, -1
+LAGS = (1, 3)
 
 
 class Table(NamedTuple):
@@ -65,19 +66,23 @@ def persistence(agreements: Array) -> Array:
     """sqrt(a1 * a3), where ak is the mean agreement with the levels k rows finer and coarser.
 
     Two levels' agreement is each group's best Jaccard index in the other, averaged by size and both
-    ways. `agreements` has the four one-way tables of `measuring._matched`.
+    ways. `agreements` has the four one-way tables of `match_levels`.
     """
     means: list[Array] = []
-    for lag, later, earlier in zip((1, 3), agreements[::2], agreements[1::2], strict=True):
+    for lag, later, earlier in zip(LAGS, agreements[::2], agreements[1::2], strict=True):
         pairs = (later[:-lag] + earlier[lag:]) / 2
         means.append((np.vstack([pairs, pairs[-lag:]]) + np.vstack([pairs[:lag], pairs])) / 2)
     return np.minimum(np.sqrt(means[0] * means[1]), 1)
 
 
-def entropies(sizes: Array, n_nodes: Array) -> Array:
-    """Each group's term of log(n! / product of sizes!), by Stirling's formula."""
-    s, n = np.maximum(sizes, 1), n_nodes
-    return sizes * (np.log(n / s) + np.log(2 * np.pi * n) / 2 / n - np.log(2 * np.pi * s) / 2 / s)
+def log_factorials(sizes: Array) -> Array:
+    """log(size!) + size, by Stirling's formula."""
+    return (sizes + 0.5) * np.log(np.maximum(sizes, 1)) + (sizes > 0) * (np.log(2 * np.pi) / 2)
+
+
+def entropy(n_members: Array, of_sizes: Array, n_nodes: Array) -> Array:
+    """log(n! / product of sizes!), from the sum of the sizes and of their `log_factorials`."""
+    return n_members / n_nodes * log_factorials(n_nodes) - of_sizes
 
 
 def cores_may_win(partitions: Table, parts: Parts, texture: Texture) -> Array:

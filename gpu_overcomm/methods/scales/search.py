@@ -31,21 +31,22 @@ class Search(NamedTuple):
 
         Where the row is no partition, the part's components are whole.
         """
-        runtime, parts, (labels, starts, _) = self.job.runtime, self.parts, self.partitions
-        rows, own = np.clip(picked + shift, 0, len(labels) - 1), runtime.xp.empty_like(parts.labels)
-        own[:] = labels[rows[MAIN]]
-        if (differs := rows != rows[MAIN]).any():
-            others = runtime.xp.flatnonzero(runtime.array(differs)[parts.labels])
-            own[others] = labels[runtime.array(rows)[parts.labels[others]], others]
-        wholes = self.job.components.labels + int(starts[-1])
-        own = runtime.xp.where(runtime.array(picked < 0)[parts.labels], wholes, own)
-        return numbered_any(runtime, own, int(starts[-1]) + len(own))
+        return numbered_any(self.job.runtime, *self._labelled(picked, [shift])[0])
 
     def agreed(self, picked: Array) -> Partition:
         """The nodes that are together in the picked partition, and in its two neighbours."""
-        runtime = self.job.runtime
-        finer, own, coarser = (self.groups(picked, shift) for shift in (-1, 0, 1))
-        return intersection(runtime, intersection(runtime, finer, own), coarser)
+        runtime, (finer, own, coarser) = self.job.runtime, self._labelled(picked, [-1, 0, 1])
+        together = intersection(runtime, numbered_any(runtime, *finer), own)
+        return intersection(runtime, together, coarser)
+
+    def _labelled(self, picked: Array, shifts: list[int]) -> list[Partition]:
+        """Those partitions, with gaps between their labels."""
+        runtime, homes, (labels, starts, _) = self.job.runtime, self.parts.labels, self.partitions
+        rows = runtime.array(np.clip(np.add.outer(shifts, picked), 0, len(labels) - 1))
+        own = labels[rows.take(homes, axis=1), runtime.xp.arange(len(homes))]
+        wholes = self.job.components.labels + int(starts[-1])
+        own = runtime.xp.where(runtime.array(picked < 0)[homes], wholes, own)
+        return [Partition(each, int(starts[-1]) + len(homes)) for each in own]
 
     def resolutions(self, picked: Array) -> Array:
         """Each part's, in the whole graph."""
