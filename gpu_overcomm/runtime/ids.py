@@ -154,3 +154,10 @@ def _sort_key(node: Any) -> tuple[Any, ...]:
     if isinstance(node, frozenset):
         return (3, sorted(map(_sort_key, node)))
     return (4, type(node).__qualname__, repr(node))
+
+
+def whole_numbers(column: Frame) -> Frame:
+    """Ids that share an array with weights, or once had gaps, come as floats."""
+    if column.dtype.kind != "f" or column.isna().any():
+        return column
+    return column.astype("int64") if ((column % 1 == 0) & (abs(column) < 2**53)).all() else column

@@ -298,3 +298,111 @@ def test_a_matrix_can_have_its_ids_in_its_first_column():
 def test_a_header_is_known_by_how_it_differs_from_the_rows(header, name):
     rows = "".join(f"{name.format(u)},{name.format((u * 7 + 1) % 40)}\n" for u in range(40))
     assert oc.read_graph(StringIO(f"{header}\n{rows}")).n_nodes == 40
+
+
+NUMBERED = POINTS.round(3).assign(n=np.arange(1, 91))[["n", *"abcd"]]
+HEAD, BODY = NUMBERED.to_csv(index=False).split("\n", 1)
+SUMS = ",".join(map(str, NUMBERED[list("abcd")].sum()))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Survey, 2024\n\n{HEAD}\n{BODY}",
+        f"{HEAD}\n,cm,cm,kg,s\n{BODY}",
+        f"{HEAD}\nTotal,{SUMS}\n{BODY}",
+        f"{HEAD}\n{BODY}Mean,0.3,0.3,0.3,0.0\n",
+        f"{HEAD}\n{BODY}\nFrom a survey\n",
+    ],
+)
+def test_a_row_that_speaks_of_the_others_is_no_point(text):
+    graph = oc.Graph.from_points(StringIO(text))
+    assert graph.notes[0] == "90 points in 4 dimensions"
+    assert found_in(graph) == groups_of(range(1, 91))
+
+
+def test_a_row_of_totals_is_no_node():
+    table = NUMBERED.assign(n=[f"u{at}" for at in range(90)], a=KINDS)
+    text = f"{table.to_csv(index=False)}Total,{','.join(map(str, table.iloc[:, 1:].sum()))}\n"
+    assert set(map(frozenset, oc.read_cover(StringIO(text), group="a"))) == groups_of(table["n"])
+    graph = oc.read_graph(StringIO("u0,u1\nu1,u2\n"), nodes=StringIO(text))
+    assert set(graph.nodes) == set(table["n"])
+
+
+@pytest.mark.parametrize("form", ["[{}, {}, {}]", "({},{},{})", "{} {} {}", "{}|{}|{}", "{};{};{}"])
+def test_a_vector_may_be_written_in_any_way(form, tmp_path):
+    cells = [form.format(*row) for row in POINTS.round(3).to_numpy()]
+    table = pd.DataFrame({"n": range(90), "vector": cells}).sample(frac=1, random_state=0)
+    table.to_csv(path := tmp_path / "vectors.tsv", sep="\t", index=False)
+    assert found_in(oc.Graph.from_points(path)) == groups_of(range(90))
+    graph = nx.gnm_random_graph(90, 300, 0)
+    assert found_in(graph, features=path, feature_weight=1) == groups_of(range(90))
+
+
+def test_a_stored_matrix_has_its_ids_found_too(tmp_path):
+    np.save(path := tmp_path / "points.npy", NUMBERED.sample(frac=1, random_state=0).to_numpy())
+    assert found_in(oc.Graph.from_points(path)) == groups_of(range(1, 91))
+    graph = nx.relabel_nodes(nx.gnm_random_graph(90, 300, 0), lambda u: u + 1)
+    assert found_in(graph, features=path, feature_weight=1) == groups_of(range(1, 91))
+
+
+def test_json_is_not_split_at_its_commas():
+    with pytest.raises(oc.InputError, match="read_json"):
+        oc.Graph.from_points(StringIO(POINTS.to_json(orient="records", lines=True)))
+
+
+def test_a_second_column_of_ids_is_named():
+    table = pd.DataFrame({"id": range(90), "paper": DRAW.permutation(90)})
+    assert "'paper' has the" in str(oc.Graph.from_edges(nx.path_graph(90), nodes=table).notes)
+
+
+@pytest.mark.parametrize("share", [None, 0.5, 1])
+def test_noise_beside_a_telling_feature_does_no_harm(share):
+    graph = nx.planted_partition_graph(3, 30, 0.16, 0.06, seed=1)
+    graph = nx.relabel_nodes(graph, lambda u: u % 30 * 3 + u // 30)
+    table = pd.DataFrame({"kind": KINDS.astype(str), "rate": POINTS["d"]})
+    for features in (table, (KINDS + POINTS["d"] / 2).to_numpy()):
+        assert found_in(graph, features=features, feature_weight=share) == groups_of(range(90))
+
+
+def test_a_pair_of_names_with_fewer_values_does_not_outvote_another():
+    hours = pd.DataFrame(DRAW.integers(0, 24, (200, 2)), columns=["start", "end"])
+    with pytest.raises(oc.InputError, match="--source caller --target callee"):
+        oc.Graph.from_edges(hours.assign(caller=ENDS[0], callee=ENDS[1]))
+
+
+def test_a_header_alone_is_no_edge():
+    with pytest.raises(oc.InputError, match="a header and nothing else"):
+        oc.read_graph(StringIO("userId,movieId,rating\n"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "c1\t4\ta\tb\tc\td\nc2\t3\te\tf\tg\nc3\t3\tg\th\ti\n",
+        "4 0.01 a b c d\n3 0.2 e f g\n3 0.5 g h i\n",
+        "Cluster\tNodes\tNode IDs\n1\t4\ta, b, c, d\n2\t3\te, f, g\n3\t3\tg, h, i\n",
+        'Cluster,Size,Members\n1,4,"a b c d"\n2,3,"e f g"\n3,3,"g h i"\n',
+    ],
+)
+def test_columns_before_the_members_are_no_members(text):
+    assert list(oc.read_cover(StringIO(text))) == [set("abcd"), set("efg"), set("ghi")]
+
+
+LINKS = "0,1,0\n0,2,0\n1,2,0\n1,5,0\n2,3,1\n2,4,1\n3,4,1\n"
+
+
+def test_edge_communities_are_read_rightly_or_refused(tmp_path):
+    header, expected = "source,target,community\n", [{0, 1, 2, 5}, {2, 3, 4}]
+    pd.read_csv(StringIO(header + LINKS)).to_parquet(path := tmp_path / "links.parquet")
+    assert list(oc.read_cover(path)) == expected
+    assert list(oc.read_cover(StringIO(f"{header}id,id,-\n{LINKS}"))) == expected
+    for text in (LINKS, f"```\n{header}{LINKS}```\n"):
+        with pytest.raises(oc.InputError, match="may be a table"):
+            oc.read_cover(StringIO(text))
+
+
+def test_a_probability_for_every_pair_is_refused():
+    rows = "".join(f"{u},{c},{0.9 if c == u % 2 else 0.1}\n" for u in range(8) for c in (0, 1))
+    with pytest.raises(oc.InputError, match="every node is listed with every community"):
+        oc.read_cover(StringIO(f"node,community,probability\n{rows}"))

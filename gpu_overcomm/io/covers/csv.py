@@ -19,17 +19,18 @@ from gpu_overcomm.io.covers import lineage, whole
 from gpu_overcomm.io.covers.layout import membership_table
 from gpu_overcomm.io.covers.memberships import cover_of_labels, cover_of_rows, joined_members
 from gpu_overcomm.io.inputs import Input
-from gpu_overcomm.io.nodes.rows import is_key
-from gpu_overcomm.io.points.tables import table_in
+from gpu_overcomm.io.nodes.keys import keys_in
+from gpu_overcomm.io.nodes.rows import is_stray, table_in
 from gpu_overcomm.io.recognition import Request
-from gpu_overcomm.io.tables.columns import GROUP, MEMBER, Wanted, is_bookkeeping
+from gpu_overcomm.io.tables.columns import GROUP, MEMBER, Wanted
 from gpu_overcomm.io.tables.spreadsheet_guard import unguard
 from gpu_overcomm.io.tables.writing import table_bytes
 from gpu_overcomm.io.text import values
 from gpu_overcomm.io.text.dialect import Dialect, sniff
 from gpu_overcomm.io.text.ends import named_pairs
+from gpu_overcomm.io.text.fields import Rows
 from gpu_overcomm.io.text.table import TextTable
-from gpu_overcomm.runtime.base import Frame
+from gpu_overcomm.runtime.base import Array, Frame
 from gpu_overcomm.wording import option, shown
 
 _ROLES = Wanted(roles=(MEMBER, GROUP))
@@ -71,6 +72,7 @@ def read(file: Input, request: Request) -> CoverRecord:
     wanted = replace(request.wanted, roles=_ROLES.roles)
     table = TextTable(file, request.hints, _settled(file, request, wanted))
     rows, kept = table.rows()
+    kept = kept if own else _without_strays(file, table, rows, kept)
     members = table.ids(rows, kept, count=1)[0]
     members = unguard(members) if request.guard_formulas else members
     # Quotes mark an id as text, unless the file quotes its numbers too.
@@ -109,9 +111,15 @@ def read(file: Input, request: Request) -> CoverRecord:
     ):
         numbers = values.text_column(labels).factorize()[0]
         return whole.restored(column, numbers, column[:0], {}, {}, values.as_integers(sides))
-    if not is_ours and len(pc.unique(labels)) == len(labels) and (apart := joined_members(members)):
-        file.notes.append("each row lists the members of one community")
-        return cover_of_rows(*apart)
+    if not is_ours and len(pc.unique(labels)) == len(labels):
+        # Beside a list of members there may be their count, under a likelier name.
+        is_count = column.dtype.kind == "i" and wanted.first is None
+        for at in [table.places[0], *range(len(header) * is_count)[::-1]]:
+            if apart := joined_members(
+                rows.column(at, kept).fill_null("") if is_count else members
+            ):
+                file.notes[-1:] = [f"each row lists a community's members, in column {at + 1}"]
+                return cover_of_rows(*apart)
     return cover_of_labels(file, column, labels)
 
 
@@ -127,6 +135,17 @@ def write(cover: CoverRecord, guard_formulas: bool) -> tuple[bytes, list[str]]:
             "lineage", pa.concat_arrays([cell, pa.nulls(len(table) - 1, cell.type)])
         )
     return table_bytes(table, "csv", guard_formulas)
+
+
+def _without_strays(file: Input, table: TextTable, rows: Rows, kept: Array) -> Array:
+    """A row of totals or of units would be a community by itself, or in none."""
+    labels = rows.column(table.places[1], kept)
+    for place, others in ((-1, slice(-1)), (0, slice(1, None))):
+        if len(kept) and (pc.sum(pc.equal(labels, labels[place])).as_py() or 0) <= 1:
+            cells = [rows.column(at, kept) for at in range(len(table.dialect.names))]
+            if is_stray(pd.concat(map(values.text_column, cells), axis=1), place, file.notes):
+                return kept[others]
+    return kept
 
 
 def _says_more(known: Lineage) -> bool:
@@ -221,12 +240,8 @@ def _key_among(file: Input, request: Request, taken: list[Hashable]) -> Hashable
         )
     except InputError:  # which reading the table will explain
         return None
-    keys = [
-        name
-        for name, each in table.items()
-        if name not in taken and len(each) and is_key(name, each)
-    ]
-    return min(keys, key=is_bookkeeping, default=None) or None
+    keys = (table.columns[at] for at in keys_in(table))
+    return next((name for name in keys if name not in taken), None) or None
 
 
 def _with_repeats(dialect: Dialect) -> list[int]:

@@ -9,7 +9,7 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.inputs import Input
 from gpu_overcomm.io.text.fields import WHITESPACE, Rows
 from gpu_overcomm.io.text.first_rows import Hints, check_quotes
-from gpu_overcomm.io.text.values import matching
+from gpu_overcomm.io.text.values import as_integers, matching
 from gpu_overcomm.wording import option
 
 _FIRST_BYTES = 1 << 16
@@ -77,6 +77,18 @@ def _comment_marks(file: Input) -> list[str]:
     ]
     has_plain_line = only_first and re.search(rb"(?<![^\r\n])[^#%\s]", file.data)
     return _COMMENT_MARKS + (only_first if has_plain_line else [])
+
+
+def first_after_sizes(rows: Rows) -> int:
+    """Where the members begin, if an earlier column counts them on every line; and otherwise 0."""
+    for at in range(
+        min(int(rows.widths.min()), 5) if len(set(rows.widths)) > 1 < len(rows) - 1 else 0
+    ):
+        if (sizes := as_integers(rows.column(at).fill_null(""))) is not None:
+            firsts = rows.widths - sizes.to_numpy()
+            if (firsts == firsts[0]).all() and at < firsts[0]:
+                return int(firsts[0])
+    return 0
 
 
 def refuse_measures(file: Input, members: Any, lines: Any) -> None:

@@ -30,13 +30,19 @@ def cover_of_labels(file: Input, members: Frame, labels: Any) -> CoverRecord:
     if n_none := int(is_none.sum()):
         file.notes.append(f"{counted(n_none, 'row')} with no community")
     numbers, _ = values.text_column(labels.filter(~is_none)).factorize()
-    return cover_of_rows(members.iloc[owners[~is_none]], numbers, members)
+    cover = cover_of_rows(members.iloc[owners[~is_none]], numbers, members)
+    if cover.sets.n_rows == 1 and numbers.any() and len(numbers) > 8:
+        raise file.error(
+            "every node is listed with every community. If a column of probabilities says which "
+            "count, keep only those rows"
+        )
+    return cover
 
 
 def joined_members(cells: Any) -> tuple[Frame, Array] | None:
     """Where each row is a community: the members, if the cells list them, and their rows."""
-    for mark in (r"^\[.*\]$", r"\|", ";", ","):
-        if 2 * values.matching(cells, mark).sum() > len(cells):
+    for mark in (r"^\[.*\]$", r"\|", ";", ",", " "):
+        if 2 * values.matching(cells, r"^\S+( \S+){2}" if mark == " " else mark).sum() > len(cells):
             is_list = mark.startswith("^")
             inner = pc.utf8_trim(cells, "[] ") if is_list else cells
             lists = pc.split_pattern_regex(

@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 
 from gpu_overcomm.data.cover import CoverRecord
 from gpu_overcomm.data.levels import LevelRecord
-from gpu_overcomm.io.covers import whole
+from gpu_overcomm.io.covers import csv, whole
 from gpu_overcomm.io.covers.layout import membership_table
 from gpu_overcomm.io.covers.memberships import joined_members
 from gpu_overcomm.io.inputs import Input
@@ -37,7 +37,14 @@ def recognises(file: Input, request: Request) -> bool:
 
 
 def read(file: Input, request: Request) -> CoverRecord:
-    return _best(_table(pa.BufferReader(file.data)), request.wanted)
+    table = _table(pa.BufferReader(file.data))
+    is_flat = not any(map(pa.types.is_nested, table.schema.types)) and table.num_columns > 2
+    if is_flat and not (
+        request.wanted.first or membership_columns(None, None).usual_pair(table.column_names)
+    ):
+        file.data = table_bytes(table, "csv", False)[0]  # whose reader finds the columns by value
+        return csv.read(file, replace(request, guard_formulas=False))
+    return _best(table, request.wanted)
 
 
 def read_parts(folder: str, request: Request) -> CoverRecord:

@@ -17,6 +17,7 @@ from gpu_overcomm.io.covers.layout import as_lists, text_scalar
 from gpu_overcomm.io.covers.lines import (
     TwoReadingsError,
     checked_lines,
+    first_after_sizes,
     refuse_measures,
     split_lines,
 )
@@ -43,6 +44,8 @@ def recognises(file: Input, request: Request) -> bool:
         return False
     if file.data.startswith((_MARK, b"#module ")):
         return True
+    if not _is_in_our_order(file) and first_after_sizes(split_lines(file, request.hints)):
+        return True
     if not _is_in_our_order(file) or csv.recognises(file, request):
         return False
     rows = split_lines(file, request.hints, "\t")
@@ -58,6 +61,11 @@ def recognises(file: Input, request: Request) -> bool:
 
 def read(file: Input, request: Request) -> CoverRecord:
     rows = checked_lines(file, request.hints)
+    is_known = request.format or file.data.startswith(_MARK) or _is_in_our_order(file)
+    if not is_known and (first := first_after_sizes(rows)):
+        file.notes.append(f"members from column {first + 1} on, since an earlier one counts them")
+        text, owners = rows.fields_from(first)
+        return cover_of_rows(values.id_columns([text])[0], owners)
     text, owners = rows.fields_from(0)
     is_quoted = rows.quoted[rows.filled]
     if is_quoted.any() and request.guard_formulas and file.suffix == ".tsv":
@@ -151,6 +159,7 @@ def _refuse_tables(file: Input, rows: Rows, members: Any, owners: Any) -> None:
         has_labels
         or (is_numbered and not values.is_number(rows.row(body[0])[0]))
         or 2 * len(repeating) > len(rows)
+        or (len(repeating) > 1 and len(set(rows.widths[rows.widths > 1])) == 1)
     ):
         raise file.error(
             "this may be a table, and not a community a line. Name its column of communities with "

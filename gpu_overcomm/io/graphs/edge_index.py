@@ -8,10 +8,10 @@ import pyarrow.compute as pc
 
 from gpu_overcomm.io.edges import EdgeColumns
 from gpu_overcomm.io.inputs import Input
-from gpu_overcomm.io.nodes.rows import whole_numbers
 from gpu_overcomm.io.recognition import Request
 from gpu_overcomm.io.text import values
 from gpu_overcomm.io.text.first_rows import Sample, counts_up, first_rows
+from gpu_overcomm.runtime.ids import whole_numbers
 
 _FEWEST_EDGES = 5  # two shorter rows may be two edges, each with a weight and a time
 

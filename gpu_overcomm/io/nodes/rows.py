@@ -1,18 +1,19 @@
-"""Reads a table with a row for each node or point, and finds its column of ids by the values."""
+"""Reads a table with a row for each node or point: its header, types and stray rows."""
 
+import io
 import re
-from collections.abc import Hashable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from gpu_overcomm.data.sides import prefixed
+from gpu_overcomm.errors import InputError
+from gpu_overcomm.io import attributes
 from gpu_overcomm.io.inputs import Input, decode
-from gpu_overcomm.io.nodes.renaming import one_spelling
-from gpu_overcomm.io.tables.columns import MEMBER, Role, words_of
+from gpu_overcomm.io.nodes.keys import is_key
+from gpu_overcomm.io.tables.columns import NODE_ID, POINT_ID
 from gpu_overcomm.io.tables.parquet import is_parquet, parquet_frame
 from gpu_overcomm.io.tables.spreadsheet_guard import unguard
 from gpu_overcomm.io.tables.workbooks import NODE_SHEETS, sheet_as_text
@@ -27,14 +28,16 @@ from gpu_overcomm.io.text.first_rows import (
 )
 from gpu_overcomm.runtime.base import Frame
 from gpu_overcomm.runtime.cpu import CpuRuntime
-from gpu_overcomm.runtime.ids import TEXT, comparable, is_text
-from gpu_overcomm.wording import shown
+from gpu_overcomm.runtime.ids import TEXT, comparable
+from gpu_overcomm.wording import counted, shown
 
-NODE_ID = Role("id", ("id", *MEMBER.usual, "label"))
-POINT_ID = Role("id", ("id", "", "unnamed0", "index", "node", "name", "cell", "barcode", "sample"))
 # word2vec's first line has the counts of rows and columns. Its words may be any marks, as GloVe's.
 _WORD_VECTORS = re.compile(rb'(?m)\A\d+ \d+\s*\n\S+( \S+){2}|^"[^"\n]*( -?\d\S*){2}\s*$')
-WRITTEN_VECTOR = re.compile(r"\[\s*[+-]?\d+\.").match
+# Two numbers or more in brackets, or three or more of which the first is a fraction.
+_WRITTEN_VECTOR = re.compile(
+    r"([\[({]\s*[+-]?\d[\d.eE+-]*[\s,;|]|[+-]?\d+\.\d[\deE+-]*[\s,;|]+[\d.eE+-]+[\s,;|])"
+    r"[\s\d.,;|eE+-]++[\])}]?$"
+).match
 _MASK = "\x01"
 
 
@@ -74,14 +77,19 @@ def frame_in(file: Input, hints: Hints, ids: Frame | None = None) -> tuple[Frame
 
 def _top(sample: Sample, insisted: bool | None, ids: Frame | None) -> tuple[int, bool]:
     """The first row that is no title, and whether it is a header."""
+    # A header may lack R's row names, but a title with a comma in it is narrower still.
     least = min(usual_width(sample), 2)
+    if all(len(row) == len(sample[-1]) for row in sample[len(sample) // 2 :]):
+        least = max(least, len(sample[-1]) - 1) if _is_numeric(sample[-1][-1]) else least
     rows = [
         each
         for each in enumerate(sample[:MOST_TITLE_ROWS])
         if not each[1][0].startswith(("# ", "% "))
     ]
     wide = next((at for at, row in rows if len(row) >= least), 0)
-    filled = next((at for at, row in rows if sum(map(bool, row)) >= least), wide)
+    filled = next(
+        (at for at, row in rows if sum(map(bool, row)) >= min(least, 2) and at >= wide), wide
+    )
     for at in (filled, wide):  # a spreadsheet pads its title with empty cells
         if _is_header(sample[at], sample[at + 1 :], ids) if insisted is None else insisted:
             return at, True
@@ -105,110 +113,109 @@ def _is_header(top: list[str], below: Sample, ids: Frame | None) -> bool:
 
 
 def _is_numeric(cell: str) -> bool:
-    return values.is_number(cell) or bool(WRITTEN_VECTOR(cell))
+    return values.is_number(cell) or bool(_WRITTEN_VECTOR(cell))
 
 
-def is_key(name: Hashable, column: Frame) -> bool:
-    """Whether its values are distinct on purpose, as no measure's would be.
+def typed(frame: Frame) -> Frame:
+    """With each column of text as numbers, if all of it is."""
+    columns = attributes.typed(dict(enumerate(each for _, each in frame.items())))
+    parts = [each.infer_objects().set_axis(frame.index) for each in columns.values()]
+    return pd.concat(parts, axis=1, keys=frame.columns)
 
-    n whole numbers that fall at random in a range r are all distinct with odds of exp(-n^2 / 2r).
-    """
-    column = whole_numbers(column)
-    if (
-        column.dtype.kind not in "iuO"
-        or column.isna().any()
-        or not pd.api.types.is_hashable(column.iloc[0])
-        or not column.is_unique
-    ):
+
+def tidied(frame: Frame, notes: list[str]) -> Frame:
+    """Without empty columns, and without a first or last row that only speaks of the others."""
+    if len(frame) and (is_empty := frame.isna().all().to_numpy()).any():
+        notes.append(f"{counted(int(is_empty.sum()), 'empty column')} left out")
+        frame = frame.loc[:, ~is_empty]
+    for place, others in ((-1, slice(-1)), (0, slice(1, None))):
+        if is_stray(frame, place, notes):
+            rest = typed(frame.iloc[others])  # its words may have kept a column from being numbers
+            frame = rest.reset_index(drop=True) if is_plain(frame.index) else rest
+    return frame
+
+
+def is_plain(index: Frame) -> bool:
+    return bool(index.equals(pd.RangeIndex(len(index))))
+
+
+def is_stray(frame: Frame, place: int, notes: list[str]) -> bool:
+    """Whether the first or the last row holds totals, units or a remark. If so, a note says it."""
+    is_numeric = [
+        each.dtype.kind in "iuf" or values.is_mostly_numbers(each) for _, each in frame.items()
+    ]
+    if len(frame) < 6 or not any(is_numeric):
         return False
-    if column.dtype.kind == "O":
-        return not is_mostly_numbers(column)
-    is_named = isinstance(name, str) and (
-        POINT_ID.rank(name) is not None or words_of(name)[-1:] == ["id"]
-    )
-    return is_named or len(column) ** 2 > 10 * (int(column.max()) - int(column.min()) + 1)
+    cells = frame.loc[:, is_numeric]
+    numbers = cells.apply(pd.to_numeric, errors="coerce").to_numpy(float, na_value=np.nan)
+    own, others = numbers[place], np.delete(numbers, place, axis=0)
+    sums, is_word = np.nansum(others, axis=0), np.isnan(own) & cells.iloc[place].notna().to_numpy()
+    n_sums = (np.isclose(own, sums, rtol=1e-3, atol=0) & (sums != 0)).sum()
+    has_label = is_word.any() or not all(is_numeric)
+    are_ids = any(is_key("", pd.Series(each)) for each in others[:, is_word].T)
+    if 2 * n_sums > max((~np.isnan(own) & (sums != 0)).sum(), 2 * (not has_label)):
+        why = "adds up the others"
+    elif are_ids or (is_word.any() and len(own) > 1 and np.isnan(own).all()):
+        why = f"has {shown(cells.iloc[place, is_word.argmax()])} where the others have numbers"
+    else:
+        return False
+    notes.append(f"the {'last' if place else 'first'} row left out, since it {why}")
+    return True
 
 
-def whole_numbers(column: Frame) -> Frame:
-    """Ids that share an array with weights, or once had gaps, come as floats."""
-    if column.dtype.kind != "f" or column.isna().any():
-        return column
-    return column.astype("int64") if ((column % 1 == 0) & (abs(column) < 2**53)).all() else column
+def unpacked(frame: Frame, kinds: str = "f") -> Frame:
+    """A column with a vector in each cell, as embeddings are stored, is the whole of the numbers.
 
-
-def is_mostly_numbers(column: Frame) -> bool:
-    some = column.dropna()[:100]
-    return 2 * sum(values.is_number(str(each)) for each in some) > len(some)
-
-
-def id_column_of(
-    keys: dict[Hashable, Frame], ids: Frame, usual: tuple[str, ...] = ()
-) -> Hashable | None:
-    """Of columns that are `like` the ids, the one that holds most. Near ties go by other signs."""
-    counts = {name: int(ids.isin(each.dropna()).sum()) for name, each in keys.items()}
-    close = [name for name in keys if 2 * counts[name] > max(counts.values())]
-    if named := [name for name in close if name in usual]:
-        return named[0]
-    if (place := NODE_ID.find(close)) is not None:
-        return close[place]
-
-    def merit(name: Hashable) -> tuple[bool, ...]:
-        # A column of row numbers can match numbered nodes as well as their own column does.
-        is_count = POINT_ID.rank(name) is not None and keys[name].is_monotonic_increasing
-        return not is_count, keys[name].dropna().is_unique
-
-    return max(close, key=lambda name: (merit(name), counts[name]), default=None)
-
-
-def like(ids: Frame, column: Frame, merging: bool = False) -> Frame:
-    """The column in the type of the graph's ids, with nothing where a value cannot be one."""
-    if (
-        column.dtype.kind == "f"
-        and ((column.dropna() % 1 == 0) & (abs(column.dropna()) < 2**53)).all()
-    ):
-        column = column.astype("Int64")
-    if not (is_text(ids) or ids.dtype.kind == "i"):
-        return column.where(column.map(pd.api.types.is_hashable))
-    if is_text(ids) or column.dtype.kind != "i":
-        column = column.astype(TEXT).mask(column.isna())
-        column = one_spelling(column.fillna("")).mask(column.isna()) if merging else column
-    if ids.dtype.kind == "i" and is_text(column):
-        text = pa.array(column)
-        whole = pc.if_else(values.matching(text, r"^(0|-?[1-9]\d{0,17})$"), text, None)
-        return pc.cast(whole, pa.int64()).to_pandas(types_mapper=lambda _: pd.Int64Dtype())
-    return column
-
-
-def with_sides(
-    table: Frame, ids: Frame, sides: tuple[str, tuple[str, ...]] | None, notes: list[str]
-) -> Frame:
-    """Where the sides share ids, a table tells which it means by `side`, by a side's name, or by
-    having a column with just that side's ids.
+    `kinds` are the types of number that count.
     """
-    if sides is None:
-        return table
-    prefix, names = sides
-    if "side" in table and table["side"].astype(str).isin(["1", "2"]).all():
-        is_second, table = (table["side"].astype(str) == "2").to_numpy(), table.drop(columns="side")
-        name = table.columns[NODE_ID.find(list(table)) or 0]
-        return table.assign(**{name: prefixed(table[name], is_second, prefix)})
-    table = table.rename(columns={"side": "original_side"})
-    if not prefix or names[0] in table:
-        return table
-    name = names[1]
-    if name not in table:
-        is_second = ids.str.startswith(prefix)
-        own = [set(ids[~is_second]), set(ids[is_second].str.removeprefix(prefix))]
-        found = {each: set(like(ids, table[each]).dropna()) for each in table}
-        jaccards = {
-            (side, each): len(found[each] & own[side]) / len(found[each] | own[side])
-            for side in (0, 1)
-            for each in table
-        }
-        side, name = max(jaccards, key=jaccards.__getitem__)
-        notes.append(f"the table is taken to be of side {side + 1}, for want of a column `side`")
-        if side == 0:
-            return table
-    table = table.copy()
-    table[name] = prefixed(like(ids, table[name]), True, prefix)
-    return table
+    firsts = {name: _as_vector(each.iloc[0]) for name, each in frame.items() if len(each)}
+    names = [
+        name
+        for name, each in firsts.items()
+        if isinstance(each, np.ndarray | list) and np.asarray(each).dtype.kind in kinds
+    ]
+    if not names:
+        return frame
+    if len(names) > 1:
+        raise InputError(f"any of {shown(names)} may hold the points. Keep only one of them")
+    blank = [np.nan] * len(firsts[names[0]])
+    cells = [each if np.ndim(each) else blank for each in map(_as_vector, frame[names[0]])]
+    if len(set(map(len, cells))) > 1:
+        raise InputError(f"the vectors in {shown(names[0])} differ in length")
+    words = frame.drop(columns=names).select_dtypes(exclude=["number", "bool"])
+    return pd.concat([words, pd.DataFrame(np.stack(cells).astype(float), frame.index)], axis=1)
+
+
+def _as_vector(cell: Any) -> Any:
+    if not isinstance(cell, str) or not _WRITTEN_VECTOR(cell):
+        return cell
+    if "..." in cell:
+        raise InputError("the vectors were written in short, with '...' in place of most numbers")
+    return pd.to_numeric(np.array(re.sub(r"[][(){},;|]", " ", cell).split(), object))
+
+
+def table_in(file: Input, hints: Hints, ids: Frame | None = None) -> Any:
+    """A matrix, or a frame whose columns have their types."""
+    import scipy.io
+    import scipy.sparse
+
+    stream = io.BytesIO(file.data)
+    if file.data.startswith(b"\x93NUMPY"):
+        return np.load(stream, allow_pickle=False)
+    if file.suffix == ".npz":
+        if "format" in (archive := np.load(stream, allow_pickle=False)):
+            return scipy.sparse.load_npz(io.BytesIO(file.data))
+        if len(names := [name for name in archive if archive[name].ndim == 2]) != 1:
+            raise InputError(f"it must hold one matrix, and has {shown(names)}")
+        return archive[names[0]]
+    if file.data.startswith(b"\x89HDF"):
+        raise InputError(
+            "it is HDF5. If it has 10x's counts, open it with scanpy.read_10x_h5, and pass that "
+            "AnnData or write it as .h5ad"
+        )
+    if re.match(rb'\s*(\[\s*)?\{\s*"', file.data):
+        raise InputError("it is JSON. Open it with pandas.read_json, and pass that frame")
+    if file.data.startswith(b"%%MatrixMarket"):
+        return scipy.io.mmread(stream)
+    frame, is_text = frame_in(file, hints, ids)
+    return typed(frame) if is_text else frame

@@ -8,7 +8,8 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import attributes
 from gpu_overcomm.io.edges import EdgeColumns
 from gpu_overcomm.io.inputs import Input, parsing
-from gpu_overcomm.io.nodes import rows
+from gpu_overcomm.io.nodes import keys, rows
+from gpu_overcomm.io.tables.columns import NODE_ID
 from gpu_overcomm.io.text import values
 from gpu_overcomm.io.text.first_rows import Hints
 from gpu_overcomm.runtime.base import Frame, to_host
@@ -54,38 +55,31 @@ def _add(edges: EdgeColumns, ids: Frame, table: Frame, is_untyped: bool, merging
     if table.index.name is not None or not isinstance(table.index, pd.RangeIndex):
         table = table.reset_index(allow_duplicates=True)
     table = table.loc[:, ~table.columns.duplicated()].reset_index(drop=True)
-    table = rows.with_sides(table, ids, edges.sides, edges.notes)
-    keys = {name: rows.like(ids, table[name], merging) for name in table}
-    counts = {name: int(ids.isin(each.dropna()).sum()) for name, each in keys.items()}
-    if edges.matrix and counts and max(counts.values()) < len(ids) == len(table):
-        name = table.columns[rows.NODE_ID.find(list(table)) or 0]
-        names = values.id_columns([pa.array(table[name])])[0] if is_untyped else table[name]
+    table = keys.with_sides(table, ids, edges.sides, edges.notes)
+    columns = {name: keys.like(ids, table[name], merging) for name in table}
+    if (
+        edges.matrix
+        and len(ids) == len(table)
+        and not any(ids.isin(each).all() for each in columns.values())
+    ):
+        names = table.iloc[:, NODE_ID.find(list(table)) or 0]
+        names = values.id_columns([pa.array(names)])[0] if is_untyped else names
         if name_rows(edges, names):
-            _add(edges, number_ids(CpuRuntime(), [names])[0], table, is_untyped, merging)
-            return
-    if not any(counts.values()):
+            return _add(edges, number_ids(CpuRuntime(), [names])[0], table, is_untyped, merging)
+    usual = edges.sides[1] if edges.sides else ()
+    if (found := keys.keyed(table, columns, ids, usual, edges.notes)) is None:
         example = shown(ids[:1].tolist()[0]) if len(ids) else "any"
         raise InputError(
             f"no column of {shown(list(table))} holds the graph's ids, such as {example}"
         )
-    name = rows.id_column_of(keys, ids, edges.sides[1] if edges.sides else ())
-    key = keys[name].dropna()
-    if n_unfit := len(table) - len(key):
+    name, key, rest, n_known = found
+    if n_unfit := int(columns[name].isna().sum()):
         edges.notes.append(
             f"{counted(n_unfit, 'row')} of the node table skipped, with no usable id"
         )
-    key, table = (
-        key.astype("int64") if ids.dtype.kind == "i" else key,
-        table.drop(columns=name).loc[key.index],
-    )
-    if not key.is_unique:
-        distinct = ~pd.concat([key, table.astype(str)], axis=1).duplicated()
-        if not (key := key[distinct]).is_unique:
-            raise InputError(
-                f"the node {shown(key[key.duplicated()].tolist()[0])} has two rows that differ"
-            )
-        table = table[distinct]
-    columns = {each: table[each] for each in table if each != ""}
+    if not key.iloc[-1:].isin(ids).any() and rows.is_stray(table.loc[key.index], -1, edges.notes):
+        key, rest = key.iloc[:-1], rest.iloc[:-1]
+    columns = {each: rest[each] for each in rest if each != ""}
     added = attributes.by_id(key, attributes.typed(columns) if is_untyped else columns)
     if edges.attributes is not None and added is not None:
         everyone = ids.append(added.index).unique()
@@ -94,7 +88,8 @@ def _add(edges: EdgeColumns, ids: Frame, table: Frame, is_untyped: bool, merging
     edges.attributes = edges.attributes if added is None else added
     edges.nodes.append(key)
     edges.notes.append(f"node table matched by column {shown(name)}")
-    if n_absent := len(ids) - counts[name]:
+    if n_absent := len(ids) - n_known:
         edges.notes.append(f"{counted(n_absent, 'node')} not in it")
-    if n_new := len(key) - counts[name]:
+    if n_new := len(key) - n_known:
         edges.notes.append(f"{counted(n_new, 'node')} only in it")
+    return None

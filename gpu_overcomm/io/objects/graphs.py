@@ -20,7 +20,6 @@ from gpu_overcomm.io.edges import (
     graph_from_columns,
 )
 from gpu_overcomm.io.nodes import sides
-from gpu_overcomm.io.nodes.rows import whole_numbers
 from gpu_overcomm.io.nodes.table import add_node_table, name_rows
 from gpu_overcomm.io.objects import libraries
 from gpu_overcomm.io.objects.cells import graph_of_cells
@@ -30,7 +29,7 @@ from gpu_overcomm.io.tables.frames import ON_GPU, as_frame, fetched, library_of
 from gpu_overcomm.io.text import ends, values
 from gpu_overcomm.runtime.base import Array, Frame, Runtime, to_host
 from gpu_overcomm.runtime.cuda import cudf_absence
-from gpu_overcomm.runtime.ids import id_column, on_host
+from gpu_overcomm.runtime.ids import id_column, on_host, whole_numbers
 from gpu_overcomm.wording import shown
 
 

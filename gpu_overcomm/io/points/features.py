@@ -12,12 +12,13 @@ from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.errors import InputError
 from gpu_overcomm.io import attributes
 from gpu_overcomm.io.inputs import load, parsing
-from gpu_overcomm.io.nodes import rows
+from gpu_overcomm.io.nodes import keys, rows
 from gpu_overcomm.io.points.matrices import checked_matrix
-from gpu_overcomm.io.points.tables import is_spoilt_numbers, table_in, tidied
-from gpu_overcomm.io.tables.columns import place_of
+from gpu_overcomm.io.points.tables import has_key
+from gpu_overcomm.io.tables.columns import POINT_ID, place_of
 from gpu_overcomm.io.tables.frames import as_frame
 from gpu_overcomm.io.text.first_rows import Hints
+from gpu_overcomm.io.text.values import is_mostly_numbers
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Frame
 from gpu_overcomm.runtime.cpu import CpuRuntime
@@ -38,34 +39,33 @@ class Features(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def features_of(graph: GraphRecord, given: Any, sifts: bool) -> Features:
+def features_of(graph: GraphRecord, given: Any) -> Features:
     """From a matrix, a frame, a file of either, or the names of attributes.
 
-    With `sifts`, a table's columns in which linked nodes are no more alike than any others are
-    left out, provided that some column is better.
+    A table's columns in which linked nodes are no more alike than any others are left out,
+    provided that some column is better.
     """
-    edges = graph.rows.on(CpuRuntime()) if sifts else None
-    if (
-        isinstance(given, str | os.PathLike)
-        and not _is_attribute(graph, given)
-        and (isinstance(given, os.PathLike) or "." in given)
-    ):
+    edges, notes = graph.rows.on(CpuRuntime()), list[str]()
+    is_text = isinstance(given, str) and "." in given and not _is_attribute(graph, given)
+    if is_text or isinstance(given, os.PathLike):
         with parsing(file := load(given), "features"):
-            return features_of(graph, table_in(file, Hints(), on_host(graph.ids)), sifts)
-    if isinstance(given, str) or (
-        isinstance(given, list | tuple) and all(isinstance(each, str) for each in given)
-    ):
-        return _of_table(
-            _attributes(graph, [given] if isinstance(given, str) else list(given)), edges
-        )
+            return features_of(graph, rows.table_in(file, Hints(), on_host(graph.ids)))
+    given = [given] if isinstance(given, str) else given
+    if isinstance(given, list | tuple) and all(isinstance(each, str) for each in given):
+        return _of_table(_attributes(graph, list(given)), edges)
     given = on_host(given) if as_frame(given) is None else on_host(as_frame(given))
-    if isinstance(given, pd.Series | pd.DataFrame):
-        notes: list[str] = []
-        table = table_by_node(graph, tidied(pd.DataFrame(given), notes), notes)
-        return _of_table(table, edges)._replace(notes=tuple(f"features: {each}" for each in notes))
+    if isinstance(given, pd.Series | pd.DataFrame) or has_key(given):
+        table = table_by_node(graph, rows.tidied(pd.DataFrame(given), notes), notes)
+        found = _of_table(table, edges, is_matrix=isinstance(given, np.ndarray))
+        return found._replace(notes=tuple(f"features: {each}" for each in notes))
     matrix = checked_matrix(given.reshape(-1, 1) if getattr(given, "ndim", 2) == 1 else given)
     said = f"features: {len(graph.ids):,} of {counted(matrix.shape[0], 'row')} used, by position"
-    return _of_matrix(matrix[rows_by_node(graph, matrix.shape[0])])._replace(notes=(said,))
+    matrix = matrix[rows_by_node(graph, matrix.shape[0])]
+    if matrix.shape[1] == 1:
+        return _of_table(pd.DataFrame(matrix @ np.ones(1), on_host(graph.ids)), edges)._replace(
+            notes=(said,)
+        )
+    return _of_matrix(matrix)._replace(notes=(said,))
 
 
 def _is_attribute(graph: GraphRecord, name: Any) -> bool:
@@ -97,55 +97,45 @@ def table_by_node(graph: GraphRecord, table: Frame, notes: list[str]) -> Frame:
     ids, index = on_host(graph.ids), table.index
     is_unnamed = index.name is None and index.dtype.kind == "i"
     own = table.loc[:, ~table.columns.duplicated()].reset_index(drop=True)
-    if not isinstance(index, pd.RangeIndex) or index.name is not None:
-        own.insert(
-            0,
-            _INDEX if index.name is None or index.name in own else index.name,
-            pd.Series(index.to_flat_index()),
-        )
+    if is_indexed := not isinstance(index, pd.RangeIndex) or index.name is not None:
+        name = _INDEX if index.name is None or index.name in own else index.name
+        own.insert(0, name, pd.Series(index.to_flat_index()))
     sides = graph.sides and (graph.sides.prefix, graph.sides.names)
-    own = rows.with_sides(own, ids, sides, notes)
-    is_indexed = (own.shape[1] and not isinstance(index, pd.RangeIndex)) or index.name is not None
-    keys = {
-        name: rows.like(ids, each)
+    own = keys.with_sides(own, ids, sides, notes)
+    columns = {
+        name: keys.like(ids, each)
         for at, (name, each) in enumerate(own.items())
         if (at == 0 and is_indexed)
-        or (is_unnamed and own.shape[1] > 1 and len(each) and _holds_ids(name, each, ids))
+        or (is_unnamed and own.shape[1] > 1 and _holds_ids(name, each, ids))
     }
-    counting = [each for each in keys if each != _INDEX]
-    counts = {name: ids.isin(key.dropna()).sum() for name, key in keys.items()}
-    if is_unnamed and any(counts[each] >= max(counts.values()) > 0 for each in counting):
-        keys.pop(_INDEX, None)  # the row numbers that filtering or shuffling has left
-    if (name := rows.id_column_of(keys, ids, sides[1] if sides else ())) is None and not keys:
-        places = ids.to_numpy() if ids.isin(index).all() else None
-        found = table.iloc[rows_by_node(graph, len(table))] if places is None else table.loc[places]
-        notes.append(f"{len(found):,} of {counted(len(table), 'row')} used, by position")
-        return found
-    if name is None:
+    if not columns:
+        places = ids.to_numpy() if ids.isin(index).all() else rows_by_node(graph, len(table))
+        notes.append(f"{len(places):,} of {counted(len(table), 'row')} used, by position")
+        return (table.loc if ids.isin(index).all() else table.iloc)[places].set_axis(ids)
+    counts = {name: ids.isin(each.dropna()).sum() for name, each in columns.items()}
+    if is_unnamed and 0 < counts.pop(_INDEX, 0) <= max(counts.values(), default=0):
+        del columns[_INDEX]  # the row numbers that filtering or shuffling has left
+    if (found := keys.keyed(own, columns, ids, sides[1] if sides else (), notes)) is None:
         raise InputError(
             "no row of the frame is a node's. It has "
-            f"{shown(own[next(iter(keys))][:3].tolist())}, and "
-            f"the graph {shown(ids[:3].tolist())}. Without ids, the rows go by position"
+            f"{shown(own[next(iter(columns))][:3].tolist())}, "
+            f"and the graph {shown(ids[:3].tolist())}. Without ids, the rows go by position"
         )
-    key = keys[name].dropna()
-    if not key.is_unique:
-        raise InputError(f"the frame has two rows for {shown(key[key.duplicated()].tolist()[0])}")
-    key = key.astype("int64") if ids.dtype.kind == "i" else key
-    rest = own.drop(columns=[*counting, _INDEX], errors="ignore").loc[key.index]
-    way = "the index" if name == _INDEX else f"column {shown(name)}"
-    notes.append(f"{ids.isin(key).sum():,} of {counted(len(table), 'row')} used, by {way}")
-    return attributes.aligned(rest.set_axis(pd.Index(key.array, tupleize_cols=False)), ids)
+    way = "the index" if found.name == _INDEX else f"column {shown(found.name)}"
+    notes.append(f"{found.n_known:,} of {counted(len(table), 'row')} used, by {way}")
+    rest = found.rest.drop(columns=[*columns, _INDEX], errors="ignore")
+    return attributes.aligned(rest.set_axis(pd.Index(found.ids.array, tupleize_cols=False)), ids)
 
 
 def _holds_ids(name: Hashable, column: Frame, ids: Frame) -> bool:
     """Whether it has nearly all the nodes, or some on purpose, or is named as ids are."""
-    n_nodes = int(ids.isin(rows.like(ids, column).dropna()).sum())
-    if rows.is_key(name, column) and (n_nodes > 0 or column.dtype.kind == "O"):
+    if column.empty or rows.unpacked(alone := column.to_frame()) is not alone:
+        return False
+    n_nodes = int(ids.isin(keys.like(ids, column).dropna()).sum())
+    if keys.is_key(name, column) and (n_nodes > 0 or column.dtype.kind == "O"):
         return True
-    is_named = isinstance(name, str) and rows.POINT_ID.rank(name) is not None
-    return (is_named and column.dtype.kind != "f") or n_nodes > max(
-        0.9 * min(len(column), len(ids)), 10
-    )
+    is_named = POINT_ID.rank(name) is not None and column.dtype.kind != "f"
+    return is_named or n_nodes > max(0.9 * min(len(column), len(ids)), 10)
 
 
 def _of_matrix(matrix: Any) -> Features:
@@ -153,11 +143,7 @@ def _of_matrix(matrix: Any) -> Features:
     from scipy.sparse import csr_array
 
     cells = matrix if isinstance(matrix, np.ndarray) else matrix.data
-    if (
-        cells.min(initial=0) < 0
-        or 2 * np.count_nonzero(cells) > matrix.shape[0] * matrix.shape[1]
-        or matrix.shape[1] == 1
-    ):
+    if cells.min(initial=0) < 0 or 2 * np.count_nonzero(cells) > np.prod(matrix.shape):
         return Features(np.arange(matrix.shape[0]), matrix, "euclidean")
     counts = csr_array(matrix)
     nodes, n_holders = (
@@ -183,12 +169,13 @@ def _topics(counts: Any) -> Any:
         return counts @ svds(counts, _TOPICS, tol=1e-4, v0=start)[2].T
 
 
-def _of_table(table: Frame, edges: Csr | None) -> Features:
+def _of_table(table: Frame, edges: Csr, is_matrix: bool = False) -> Features:
     """Each column counts alike, whatever its unit. A missing value lies in the middle."""
     from scipy.sparse import csr_array, hstack
 
     nodes = np.flatnonzero(table.notna().any(axis=1))
-    table = table.iloc[nodes].infer_objects()
+    given = table.iloc[nodes].infer_objects()
+    table = rows.unpacked(given) if given.shape[1] == 1 else given
     for name, column in table.items():
         if column.dtype.kind == "O" and not hasattr(column, "cat"):
             table[name] = _unspoilt(name, column)
@@ -197,7 +184,7 @@ def _of_table(table: Frame, edges: Csr | None) -> Features:
     if np.isinf(numbers).any():
         row = table.index[np.isinf(numbers).any(axis=1)].tolist()[0]
         raise InputError(f"the features of {shown(row)} hold infinity")
-    if is_number.all() and numbers.shape[1] > _TOPICS:
+    if is_number.all() and (numbers.shape[1] > _TOPICS or is_matrix or table is not given):
         found = _of_matrix(np.where(np.isnan(numbers), np.nanmean(numbers, axis=0), numbers))
         return found._replace(nodes=nodes[found.nodes])
     frame = pd.DataFrame(numbers)
@@ -208,7 +195,7 @@ def _of_table(table: Frame, edges: Csr | None) -> Features:
         [*table.columns[is_number], *table.columns[~is_number]],
         np.ones(len(parts), bool),
     )
-    if edges is not None and len(parts) > 1:
+    if len(parts) > 1:
         linked = csr_array(
             (np.ones(len(edges.targets)), edges.targets, edges.offsets), (edges.n_rows,) * 2
         )
@@ -227,7 +214,7 @@ def _unspoilt(name: Hashable, column: Frame) -> Frame:
     misspelt = unread[unread.str.contains(r"\d[.,]\d")]
     if len(misspelt) and 4 * (numbers % 1 > 0).sum() > len(column):
         raise InputError(f"{shown(misspelt.iloc[0])} is among the numbers of {shown(name)}")
-    is_spoilt = (len(unread) or np.isinf(numbers).any()) and is_spoilt_numbers(column)
+    is_spoilt = (len(unread) or np.isinf(numbers).any()) and is_mostly_numbers(column)
     return numbers if is_spoilt else column
 
 

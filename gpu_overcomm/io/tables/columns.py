@@ -63,6 +63,8 @@ GROUP = _role(
     "community communities cluster clusters groups partition module complex circle affiliation "
     "movie film paper event modularityclass membership comm leiden louvain class category label",
 )
+NODE_ID = Role("id", ("id", *MEMBER.usual, "label"))
+POINT_ID = Role("id", ("id", "", "unnamed0", "index", "node", "name", "cell", "barcode", "sample"))
 CHOICE = _role("choice", "chosen nominee alter target to item")
 _ROW_NUMBERS = ("", "unnamed0", "index", "id", "edgeid", "row")
 

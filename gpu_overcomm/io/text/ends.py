@@ -207,28 +207,36 @@ def _by_names(columns: list[_Column], pairs: list[Pair]) -> Pair | None:
     for pair in pairs:
         ends = [by_place[place] for place in pair if place in by_place]
         is_fit = not any(each.is_measure or each.is_named_as_kinds for each in ends)
-        if is_fit and len(ends) == 2 and (rivals := _outvoting(ends, columns)):
+        if is_fit and len(ends) == 2 and (rivals := _outvoting(ends, columns, pairs)):
             _refuse([*rivals, (ends[0], ends[1])])
         if is_fit or (len(columns) == 2 and not any(each.is_fractions for each in ends)):
             return pair
     return None
 
 
-def _outvoting(ends: list[_Column], columns: list[_Column]) -> list[_Ends]:
-    """Other pairs that share recurring ids, where one of these has only a few kinds, or where they
-    are numbers that never come again.
+def _outvoting(ends: list[_Column], columns: list[_Column], named: list[Pair]) -> list[_Ends]:
+    """Other pairs that share recurring ids, where one of these has only a few kinds, or they are
+    numbers that never come again, or the others' names pair up too and they tell more rows apart.
     """
     cells = ends[0].cells + ends[1].cells
     are_measures = all(each.is_numbers and not each.is_named_as_ids for each in ends)
-    never_recur = are_measures and len(set(cells)) > 0.95 * len(cells) > 20
-    if not never_recur and not any(
+    is_doubted = (are_measures and len(set(cells)) > 0.95 * len(cells) > 20) or any(
         len(each.distinct) <= min(3, len(each.cells) // 10) and not each.is_named_as_ids
         for each in ends
-    ):
-        return []
+    )
     ids = [each for each in columns if not (each.is_measure or each.is_kinds)]
     return [
-        pair for pair in combinations(ids, 2) if _draw_on_the_same(*pair) and {*pair} != {*ends}
+        (first, second)
+        for first, second in combinations(ids, 2)
+        if _draw_on_the_same(first, second)
+        and {first, second} != {*ends}
+        and (
+            is_doubted
+            or (
+                {first.place, second.place} in map(set, named)
+                and len(first.distinct | second.distinct) > 1.1 * len(set(cells))
+            )
+        )
     ]
 
 

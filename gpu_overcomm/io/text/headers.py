@@ -57,6 +57,8 @@ def header_row(sample: Sample, wanted: Wanted, insisted: bool | None, data: byte
 
 def _stands_apart(row: list[str], below: Sample, data: bytes) -> bool:
     """Whether a first row that has no usual names is still not one of the rest."""
+    if not below:
+        return len(row) > 2 and all(map(columns.is_column_word, row))
     below = [later for later in below if len(later) >= len(row) > 1]
     if len(below) < 3:
         return False

@@ -40,6 +40,12 @@ def is_number(text: str) -> bool:
     return _IS_NUMBER(text) is not None
 
 
+def is_mostly_numbers(column: Frame) -> bool:
+    """For a column of text."""
+    some = column.dropna()[:100] if column.dtype.kind == "O" and not hasattr(column, "cat") else ()
+    return 2 * sum(is_number(str(each)) for each in some) > len(some)
+
+
 def as_integers(column: Any) -> Any | None:
     """The column as int64 if that changes no id's text, which rules out "007" and "+1"."""
     try:

@@ -31,7 +31,7 @@ class Blend(NamedTuple):
 def blended(run: Run, features: Any, share: float | None, seed: int) -> Blend:
     """`share` is that of the weight which the user wants on the links between alike nodes."""
     runtime, graph = run.runtime, run.graph.record
-    nodes, values, metric, unused, matching = features_of(graph, features, sifts=share is None)
+    nodes, values, metric, unused, matching = features_of(graph, features)
     search = Search(
         tuning.ALIKE_NEIGHBORS,
         metric,
