@@ -11,6 +11,7 @@ from .graph import Graph as Graph
 from .levels import Hierarchy as Hierarchy
 from .levels import Tree as Tree
 from .levels import read_hierarchy as read_hierarchy
+from .methods.around import around as around
 from .methods.certified.certificate import certify as certify
 from .methods.certified.dense import clique_communities as clique_communities
 from .methods.certified.dense import dense_communities as dense_communities

@@ -1,8 +1,8 @@
 """The communities that every method returns."""
 
 import os
-from collections.abc import Hashable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import compress, pairwise
 from typing import Any, Self, overload
 
 import numpy as np
@@ -10,18 +10,19 @@ import pandas as pd
 
 from gpu_overcomm import summaries
 from gpu_overcomm.compatibility import old_pickles
+from gpu_overcomm.data import seeds
 from gpu_overcomm.data.changes import changes_frame
 from gpu_overcomm.data.cover import CoverRecord, Per
 from gpu_overcomm.data.groups import Communities, numbered_sets
 from gpu_overcomm.data.labels import labels_of, shares_of
-from gpu_overcomm.errors import InputError
 from gpu_overcomm.io.covers.writing import write_cover
 from gpu_overcomm.io.objects import exports
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.partitions import sum_by_label
 from gpu_overcomm.runtime.base import Array, Frame, to_host
+from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.ids import ids_on
-from gpu_overcomm.wording import counted, shown
+from gpu_overcomm.wording import counted
 
 
 class Cover(Sequence[set[Any]]):
@@ -142,8 +143,8 @@ class Cover(Sequence[set[Any]]):
     def details(self) -> Frame:
         """A pandas frame of `community`, `size` and what else the method knows of each one.
 
-        That is its `name`, `stability` or `leader`, or its certificate's `inside`, `outside` and
-        `gap`.
+        That is its `name`, `label`, `stability` or `leader`, or its certificate's `inside`,
+        `outside` and `gap`.
         """
         ids, rows = self.record.on_host
         columns = {"community": np.arange(len(self)), "size": rows.degrees}
@@ -159,19 +160,19 @@ class Cover(Sequence[set[Any]]):
             raise AttributeError("only the leader-follower methods name leaders")
         return list(self.details["leader"].tolist())
 
-    def communities_of(self, node: Hashable, side: int = 1) -> list[int]:
-        """The numbers of the communities that hold a node. `side` is for an id that both have."""
-        ids, _ = self.record.on_host
-        if (sides := self.record.sides) and sides.prefix:
-            node = f"{sides.prefix * (side == 2)}{node}"
-        try:
-            place = ids.get_loc(node)
-        except (KeyError, TypeError):
-            if self.record.graph is None:
-                return []  # a file of communities does not list the nodes outside them
-            raise InputError(f"{shown(node)} is not a node of the graph") from None
-        offsets, numbers, _ = self.record.memberships
-        return list(numbers[offsets[place] : offsets[place + 1]].tolist())
+    def communities_of(self, node: Any, side: int = 1) -> list[int]:
+        """The numbers of the communities that hold a node. `side` is for an id that both have.
+
+        Of several nodes, it gives those that hold any of them, and first those that hold most.
+        """
+        (ids, _), sides = self.record.on_host, self.record.sides
+        nodes = seeds.listed(node, ids)
+        if self.record.graph is None:  # a file of communities does not list the nodes outside them
+            nodes = list(compress(nodes, seeds.places_of(nodes, ids, sides, side) >= 0))
+        places = seeds.rows_of([nodes], ids, sides, side).targets
+        held = csr.take_rows(CpuRuntime(), self.record.memberships, places).targets
+        numbers, counts = np.unique(held, return_counts=True)
+        return list(numbers[np.argsort(-counts, kind="stable")].tolist())
 
     def to_frame(self) -> Frame:
         """A row for each membership: `node`, `community` and, given the graph, how much it belongs.
@@ -180,8 +181,8 @@ class Cover(Sequence[set[Any]]):
         lead into the community, where an edge may count for several. Both go by weight if the
         method used weights. Communities of a system with facets have each member's `facet`.
         After `communities`, `core` says whether the node is in a dense core of the community, and
-        `name` is the community's. `confidence=True` adds `confidence`. In a two-mode graph, `node`
-        is each node's own id, and `side` is 1 or 2.
+        `name` is the community's. `confidence=True` adds `confidence`, and `known=` adds
+        `label`. In a two-mode graph, `node` is each node's own id, and `side` is 1 or 2.
         The frame is cuDF if the graph lives on a GPU, and pandas otherwise.
         """
         runtime = self.record.runtime
@@ -198,6 +199,12 @@ class Cover(Sequence[set[Any]]):
                 columns[name] = column.values
             if self.record.has_names:
                 columns["name"] = runtime.array(self.record.names)[columns["community"]]
+            if label := self.record.columns_per(Per.COMMUNITY).get("label"):
+                labels = pd.Series(label.values[to_host(columns["community"])], dtype=object)
+                is_host = runtime.device == "cpu"
+                columns["label"] = (
+                    labels if is_host else runtime.frames.from_pandas(labels.convert_dtypes())
+                )
             return runtime.frames.DataFrame(columns)
 
     def labels(self) -> Frame:
@@ -273,10 +280,13 @@ class Cover(Sequence[set[Any]]):
 
     def _first_rows(self) -> Iterator[tuple[str, str, str]]:
         ids, rows = self.record.on_host
+        known = self.record.columns_per(Per.COMMUNITY).get("label")
         for number, (start, end) in enumerate(pairwise(rows.offsets[: summaries.SHOWN_ROWS + 1])):
             members = ids.take(rows.targets[start:end][: summaries.SHOWN_IDS])
             name = self.record.names[number]
             label = str(number) if name == number else f"{number}, named {name}"
+            if known and known.values[number] is not None:
+                label += f", known as {known.values[number]}"
             yield label, f"{end - start:,}", summaries.some_of(members, int(end - start))
 
     def _footnotes(self) -> list[str]:

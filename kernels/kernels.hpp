@@ -19,6 +19,7 @@
 #include "modularity/moves.hpp"
 #include "modularity/placing.hpp"
 #include "paths/nearest.hpp"
+#include "paths/sweep_cut.hpp"
 #include "personas/link.hpp"
 #include "points/nearest.hpp"
 #include "propagation/rounds.hpp"
@@ -114,6 +115,10 @@
   THREAD(measure_multilevel)          \
   TEAM(sweep_resolutions)             \
   THREAD(measure_supernode_ties)      \
+  THREAD(measure_walks)               \
+  TEAM(count_visits)                  \
+  THREAD(measure_rankings)            \
+  TEAM(rank_around)                   \
   THREAD(add_up_groups)               \
   TEAM(choose_at_each_level)          \
   TEAM(weigh_borders)                 \

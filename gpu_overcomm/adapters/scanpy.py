@@ -5,6 +5,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from gpu_overcomm.errors import InputError
 from gpu_overcomm.graph import Graph
 from gpu_overcomm.io.objects.cells import embedding_of, graph_of_matrix, on_leftovers
 from gpu_overcomm.io.tables.frames import fetched, library_of
+from gpu_overcomm.methods.scales.known.given import Known
 from gpu_overcomm.methods.scales.method import communities
 from gpu_overcomm.methods.scales.notes import DOUBTS
 from gpu_overcomm.reading import read_cover
@@ -75,6 +77,8 @@ def annotate(
     **options
         Those of `communities`, such as `overlap`. `previous` is the key of an earlier run, an
         AnnData with that under `key_added`, or a Cover or a Series of labels by the cells' names.
+        `known` is a key of `obs` whose other cells are missing, a Series by the cells' names, or a
+        dict of lists of those. A known group's category is then its label.
         Leiden's `flavor`, `n_iterations` and `directed` have no effect.
 
     Returns
@@ -115,11 +119,16 @@ def annotate(
     if (previous := options.pop("previous", None)) is not None:
         options["previous"] = _earlier(adata, rows, previous, key_added)
     features = _features(adata, rows, options.pop("features", None))
-    cover = communities(graph, features=features, **options)
+    known = _known(adata, rows, options.pop("known", None))
+    cover = communities(graph, features=features, known=known, **options)
     leftovers = on_leftovers(graph.record)
     notes = [*cover.notes, *(each for each in graph.notes if each not in cover.notes), *leftovers]
     for note in notes:
-        if note in (_AFRESH, *DOUBTS.values(), *leftovers) or ("use_rep=" in note and not use_rep):
+        if (
+            note in (_AFRESH, *DOUBTS.values(), *leftovers)
+            or ("use_rep=" in note and not use_rep)
+            or "contradict" in note
+        ):
             warnings.warn(note, UserWarning, stacklevel=2)
 
     adata = adata.copy() if copy else adata
@@ -128,7 +137,7 @@ def annotate(
     counts = pd.Series(main).value_counts().reindex(cover.names, fill_value=0)
     names = counts.sort_index().sort_values(ascending=False, kind="stable").index.to_numpy()
     codes = pd.Index(names).get_indexer(main)
-    labels = pd.Categorical.from_codes(codes, list(map(str, range(len(names)))))
+    labels = pd.Categorical.from_codes(codes, _categories(cover, names))
     adata.obs[key_added] = (
         labels if restrict_to is None else _within(adata, restrict_to, rows, labels)
     )
@@ -178,6 +187,34 @@ def _earlier(adata: Any, rows: Array, previous: Any, key: str) -> Any:
     if len(places) < len(rows):
         raise InputError("previous goes by the cells' names. Call obs_names_make_unique() first")
     return Cover([places[name] for name in each if name in places] for each in earlier)
+
+
+def _known(adata: Any, rows: Array, known: Any) -> Any:
+    """Lists of places in `rows`. Cells that `restrict_to` leaves out count for nothing."""
+    if known is None:
+        return None
+    if isinstance(known, str) and known not in adata.obs:
+        raise InputError(f"known names obs[{known!r}], which is not there")
+    if isinstance(known, str):
+        return adata.obs[known].iloc[rows].reset_index(drop=True)
+    if not adata.obs_names.is_unique:
+        raise InputError("known goes by the cells' names. Call obs_names_make_unique() first")
+    cells = Graph.from_edges([], nodes=adata.obs_names).record
+    members, labels, _ = Known.of(cells, known)
+    places = adata.obs_names[rows].get_indexer(cells.ids[members.targets])
+    groups = np.split(places, members.offsets[1:-1])
+    return {label: each[each >= 0] for label, each in zip(labels, groups, strict=False)}
+
+
+def _categories(cover: Cover, names: Array) -> list[str]:
+    """The known labels, and for the others the numbers that no label has taken."""
+    details = cover.details.set_index("name").reindex(names)
+    labels = [
+        None if pd.isna(each) else str(each) for each in details.get("label", [None] * len(names))
+    ]
+    taken = set(labels)
+    numbers = (each for each in map(str, count()) if each not in taken)
+    return [next(numbers) if each is None else each for each in labels]
 
 
 def _matrix(adata: Any, adjacency: Any, neighbors_key: str | None, obsp: str | None) -> Any:

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from gpu_overcomm.cli.around import around
 from gpu_overcomm.cli.bench import bench
 from gpu_overcomm.cli.certify import certify
 from gpu_overcomm.cli.communities import communities
@@ -23,6 +24,7 @@ app = new_app("Overlapping communities in large graphs, on CUDA or on CPU thread
 _COMMANDS = (
     communities,
     tree,
+    around,
     describe,
     bridges,
     report,

@@ -43,6 +43,9 @@ Overlap = Annotated[
 ]
 MinSize = Annotated[int, Option(help="No community is smaller.")]
 MaxSize = Annotated[int | None, Option(metavar="N", help="Divide any community that is larger.")]
+Known = Annotated[
+    str | None, text_option("FILE", "A table of some nodes and their labels, or an attribute.")
+]
 Changes = Annotated[str | None, text_option("FILE", "Write what became of each of those.")]
 
 
@@ -82,6 +85,7 @@ def communities(
     complete: Complete = False,
     levels: Annotated[bool, Option("--levels", help=_LEVELS)] = False,
     previous: Previous = None,
+    known: Known = None,
     changes: Changes = None,
     previous_format: PreviousFormat = None,
     previous_group: PreviousGroup = None,
@@ -103,16 +107,24 @@ def communities(
         )
     if levels and previous is not None:
         raise InputError("--previous follows one level, so drop --levels")
-    if levels and (max_size is not None or confidence):
+    if levels and (max_size is not None or confidence or known):
         raise InputError(
-            "--max-size and --confidence are for one level, so drop --levels, or see `tree`"
+            "--known, --max-size and --confidence are for one level, so drop --levels, or see "
+            "`tree`"
         )
     check_changes(changes, graph, previous, output)
     output_format = io.cover_format_for(output, output_format)
     io.check_cover_path(output, graph)
     options = running.start() | alike.options
     options.update(
-        typed(context, overlap=overlap, complete=complete, min_size=min_size, max_size=max_size),
+        typed(
+            context,
+            overlap=overlap,
+            complete=complete,
+            min_size=min_size,
+            max_size=max_size,
+            known=known,
+        ),
         seed=seed or 0,
     )
 
@@ -153,6 +165,7 @@ def communities(
     if output_format not in ("csv", "json", "parquet"):
         written += ("only CSV, JSON and Parquet files keep the names",) * (previous is not None)
         written += ("only CSV, JSON and Parquet files keep the confidence",) * confidence
+        written += ("only CSV, JSON and Parquet files keep the labels",) * (known is not None)
     job.tell(cover, cover_counts(cover), *written)
 
 

@@ -80,6 +80,7 @@ def describe(
         has_names = "name" in frame and (frame["name"] != frame["community"]).any()
         columns = {
             **({"name": _cells(shown["name"], str)} if has_names else {}),
+            **({"label": _cells(shown["label"], summaries.cell)} if "label" in frame else {}),
             **{name: _cells(shown[name], str) for name in ("parent", "level") if name in frame},
             **{name: _cells(shown[name], "{:,}".format) for name in _COUNTS if name in frame},
             **{name: _cells(shown[name], "{:.2f}".format) for name in _FRACTIONS if name in frame},

@@ -21,6 +21,7 @@ _SIZES = {
     "benchmark": (7, 5),
 }
 _GRAPH = "The graph, or for --kind benchmark the JSON of `bench`."
+_AROUND = "Draw this node's surroundings. Give it again for several."
 _COVER = "Its communities. By default, those of ego-splitting."
 
 
@@ -30,7 +31,7 @@ def plot(
     *,
     output: Annotated[str, Option("--output", "-o", metavar="FILE", help="PNG, SVG or PDF.")],
     kind: Annotated[str, text_option("NAME", f"{', '.join(_SIZES)}.")] = "communities",
-    around: Annotated[str | None, text_option("NODE", "Draw this node's surroundings.")] = None,
+    around: Annotated[list[str] | None, text_option("NODE", _AROUND)] = None,
     only: Annotated[
         str | None, text_option("NUMBERS", "Draw these communities, as in 0,3.")
     ] = None,
@@ -49,7 +50,7 @@ def plot(
     ax = oc.plot.figures.offscreen_axes(_SIZES[kind])
     if kind == "benchmark":
         return oc.plot.figures.save(oc.plot.benchmark(graph, ax=ax), output)
-    if kind == "ego-net" and around is None:
+    if kind == "ego-net" and not around:
         raise InputError("--kind ego-net needs --around NODE")
     if by is not None and (kind not in ("communities", "overview") or only or around):
         raise InputError("--by colours the overview, so it goes with no other picture")
@@ -59,10 +60,12 @@ def plot(
     loaded = reading.graph(graph, "cpu")
     options: dict[str, Any] = {"labels": labels, "seed": seed, "ax": ax}
     options |= {"max_nodes": max_nodes} if max_nodes else {}
-    if kind == "ego-net":
-        return oc.plot.figures.save(oc.plot.ego_net(loaded, around, **options), output)
+    if kind == "ego-net" and around:
+        return oc.plot.figures.save(oc.plot.ego_net(loaded, around[-1], **options), output)
     if kind == "personas":
-        return oc.plot.figures.save(oc.plot.personas(loaded, around=around, **options), output)
+        return oc.plot.figures.save(
+            oc.plot.personas(loaded, around=around or None, **options), output
+        )
     if kind == "levels":
         levels: Any = (
             oc.hierarchy(loaded, seed=seed)
@@ -83,7 +86,8 @@ def plot(
     if kind == "communities":
         numbers = None if only is None else map(int, only.split(","))
         return oc.plot.figures.save(
-            oc.plot.communities(loaded, found, only=numbers, around=around, **options), output
+            oc.plot.communities(loaded, found, only=numbers, around=around or None, **options),
+            output,
         )
     in_graph = oc.Cover.from_record(data.groups.cover_in(loaded.record, found))
     return oc.plot.figures.save(getattr(oc.plot, kind)(in_graph, ax=ax), output)

@@ -20,6 +20,7 @@ _NOT_ON_A_CLUSTER = {
     "merge_spellings",
     "project",
     "previous",
+    "known",
     "distances",
     "points",
     "n_neighbors",

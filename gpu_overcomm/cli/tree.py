@@ -11,6 +11,7 @@ from gpu_overcomm.cli.communities import (
     Changes,
     Complete,
     Features,
+    Known,
     MinSize,
     Overlap,
     check_changes,
@@ -42,6 +43,7 @@ def tree(
     previous: Annotated[
         str | None, text_option("TREE", "An earlier tree, whose communities keep their names.")
     ] = None,
+    known: Known = None,
     changes: Changes = None,
     overlap: Overlap = 0.5,
     complete: Complete = False,
@@ -67,6 +69,7 @@ def tree(
             min_size=min_size,
             max_size=max_size,
             previous=previous,
+            known=known,
         )
     )
     job = Started.of(graph, "tree", options, output_format, spreading, running, reading)
@@ -97,6 +100,8 @@ def _outline(found: "oc.Tree", graph: "oc.Graph | None") -> Iterator[str]:
     def branch(parent: int, indent: str) -> Iterator[str]:
         for row in children.get(parent, ()):
             about = f"{counted(row.size, 'node')}, stability {row.stability:.2f}"
+            label = getattr(row, "label", None)
+            about += f", known as {label}" * (label is not None)
             yield f"{indent}{row.name} ({about}): {members[row.Index]}".removesuffix(": ") + "\n"
             yield from branch(row.name, indent + "  ")
 

@@ -33,6 +33,8 @@ def communities_frame(levels: Sequence[LevelRecord]) -> Frame:
             "stability": cover.columns_per(Per.COMMUNITY)["stability"].values,
             "community": np.arange(len(cover.names)),
         }
+        if label := cover.columns_per(Per.COMMUNITY).get("label"):
+            columns["label"] = pd.Series(label.values, dtype=object)
         frames.append(pd.DataFrame(columns))
         above = cover.names
     return pd.concat(frames).drop_duplicates("name", ignore_index=True)
@@ -52,6 +54,10 @@ def flattened(levels: Sequence[LevelRecord], chosen: Frame) -> CoverRecord:
     columns = [
         Column(name, Per.COMMUNITY, chosen[name].to_numpy()[order])
         for name in ("name", "parent", "level", "stability")
+    ]
+    columns += [
+        Column(name, Per.COMMUNITY, chosen[name].to_numpy()[order], "labels")
+        for name in {"label"} & set(chosen)
     ]
     # All that a later tree can take from one cover, such as a CSV file holds.
     lineage = (own := best.lineage) and Lineage(

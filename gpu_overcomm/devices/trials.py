@@ -38,6 +38,7 @@ from gpu_overcomm.primitives.modularity import (
     regroup,
 )
 from gpu_overcomm.primitives.null_model import ONE_SIDE
+from gpu_overcomm.primitives.pagerank import Pushing, rankings, visits
 from gpu_overcomm.primitives.paths import nearest_nodes
 from gpu_overcomm.primitives.personas import link_personas
 from gpu_overcomm.primitives.points import nearest_points
@@ -56,6 +57,7 @@ SPLITTING = ("cap", "split", "propagate", "form_sets", "refine", "find_pieces")
 GROUPING = (*SPLITTING, "group")
 NESTING = (*GROUPING, "divide")
 NEIGHBORS = ("find_neighbors",)
+RANKING = ("rank",)
 MEASURING = ("measure",)
 
 _HOST = CpuRuntime()
@@ -240,6 +242,15 @@ def _vote(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 @_trial
 def _travel(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     return nearest_nodes(runtime, graph, 1 + graph.targets % 3 / 2, 7)
+
+
+@_trial
+def _rank(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
+    pairs = np.arange(8, dtype=np.int32) * 5 % graph.n_rows
+    pushing = Pushing(graph, Csr(np.array([0, 1, 3, 8]), pairs).on(runtime), 0.85, 2e-3)
+    cuts, keys = rankings(runtime, pushing, None)
+    in_order = [keys[at : at + count] for at, count in zip(*cuts[:2], strict=True)]
+    return cuts[1:], np.concatenate(in_order), visits(runtime, pushing).toarray()
 
 
 @_trial

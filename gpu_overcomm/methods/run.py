@@ -77,7 +77,7 @@ def running(
     method: str | None = None,
 ) -> Iterator[Run]:
     """Starts a method. `weight` None uses a Graph's own weights, and False ignores them."""
-    _checked_limit(device, threads, memory_limit)  # before a long read
+    checked_limit(device, threads, memory_limit)  # before a long read
     is_file = isinstance(graph, str | os.PathLike)  # wherever it is read, it was not put there
     graph = as_graph(graph, weight=weight, device=devices.for_reading(device))
     home = "cpu" if is_file else graph.device
@@ -96,7 +96,7 @@ def on_device(
     trials: Sequence[str] = tuple(TRIALS),
 ) -> Iterator[Runtime]:
     """The runtime that a method's options ask for. `trials` are those of the method's kernels."""
-    limit = _checked_limit(device, threads, memory_limit)
+    limit = checked_limit(device, threads, memory_limit)
     with reporting(progress) as report:
         runtime = devices.runtime_for(
             device, trials=trials, threads=threads, memory_limit=limit, report=report
@@ -105,7 +105,7 @@ def on_device(
             yield runtime
 
 
-def _checked_limit(device: str, threads: int | None, memory_limit: int | str | None) -> int | None:
+def checked_limit(device: str, threads: int | None, memory_limit: int | str | None) -> int | None:
     checks.one_of("device", device, devices.DEVICES)
     checks.counts_or_none(threads=threads)
     return None if memory_limit is None else checks.byte_count("memory_limit", memory_limit)

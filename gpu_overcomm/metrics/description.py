@@ -37,7 +37,8 @@ def describe(
 ) -> Frame:
     """A pandas frame with a row for each community of any cover, in the cover's order.
 
-    It begins with the community's number, and its `name` if the cover has names. Of a Hierarchy it
+    It begins with the community's number, and its `name` if the cover has names, and its
+    `label` after `known=`. Of a Hierarchy it
     has every `level`, from the top down, and of a tree each distinct community with its `parent`.
 
     `size` and `edges` count its members and the edges among them, and `density` is the share of its
@@ -114,6 +115,8 @@ def _described(run: Run, cover: Communities, values: enrichment.Values | None) -
     if values is not None:
         columns |= enrichment.columns(survey.sets, values)
     names = {} if (given := names_of(run.graph.record, cover)) is None else {"name": given}
+    if (labels := column_of(cover, "label", Per.COMMUNITY)) is not None:
+        names["label"] = pd.Series(labels, dtype=object)
     return pd.DataFrame({"community": numbers, **names, **columns})
 
 

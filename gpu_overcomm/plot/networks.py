@@ -7,6 +7,7 @@ import numpy as np
 
 from gpu_overcomm import checks
 from gpu_overcomm.cover import Cover
+from gpu_overcomm.data import seeds
 from gpu_overcomm.data.cover import CoverRecord, shares_in
 from gpu_overcomm.data.groups import Communities, record_of, sets_in
 from gpu_overcomm.errors import InputError
@@ -22,8 +23,7 @@ from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.reading import as_graph
 from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.runtime.cpu import CpuRuntime
-from gpu_overcomm.runtime.ids import comparable, id_column, number_ids
-from gpu_overcomm.wording import counted, part_of, shown
+from gpu_overcomm.wording import counted, part_of
 
 _HOST = CpuRuntime()
 
@@ -33,7 +33,7 @@ def communities(
     cover: Communities,
     *,
     only: Iterable[int] | None = None,
-    around: Hashable | None = None,
+    around: Any = None,
     pos: Any = None,
     max_nodes: int = 400,
     labels: bool = True,
@@ -52,7 +52,7 @@ def communities(
     cover
         A Cover, any sets of nodes, or a label for each node.
     only, around
-        Picks communities by number, or a node and its neighbours.
+        Picks communities by number, or one node or several with their neighbours.
     pos
         Places the nodes: a mapping or a frame by node, an array with the rows of `Cover.labels`, or
         a key of an AnnData's `obsm`.
@@ -183,7 +183,7 @@ def ego_net(
     >>> ax.figure.savefig("ego_net.png")
     """
     graph = _on_host(graph)
-    ego, nodes = _place(graph, node), _surroundings(graph, node, max_nodes + 1)
+    (ego,), nodes = _places(graph, [node]), _surroundings(graph, [node], max_nodes + 1)
     rows, owners = _split(graph, seed, options)
     parts = sorted(
         (owners[_row(rows, each)] for each in np.flatnonzero(owners == ego)), key=len, reverse=True
@@ -214,7 +214,7 @@ def ego_net(
 def personas(
     graph: Any,
     *,
-    around: Hashable | None = None,
+    around: Any = None,
     max_nodes: int = 100,
     labels: bool = True,
     seed: int = 0,
@@ -311,21 +311,22 @@ def _row(rows: Csr, number: int | np.integer[Any]) -> Array:
     return rows.targets[rows.offsets[number] : rows.offsets[number + 1]]
 
 
-def _place(graph: Graph, node: Hashable) -> int:
-    known, wanted = comparable(graph.nodes, number_ids(_HOST, [id_column([node])])[0])
-    if (place := int(known.get_indexer(wanted)[0])) < 0:
-        raise InputError(f"{shown(node)} is not a node of the graph")
-    return place
+def _places(graph: Graph, nodes: Any) -> Array:
+    if not (listed := seeds.listed(nodes, graph.nodes)):
+        raise InputError("around needs a node")
+    return seeds.rows_of([listed], graph.nodes, graph.record.sides).targets
 
 
-def _surroundings(graph: Graph, node: Hashable, most: int) -> Array:
-    place = _place(graph, node)
-    return np.append(_best_linked(graph, _row(graph.record.rows, place), most - 1), place)
+def _surroundings(graph: Graph, nodes: Any, most: int) -> Array:
+    places = _places(graph, nodes)
+    others = np.setdiff1d(csr.take_rows(_HOST, graph.record.rows, places).targets, places)
+    return np.append(_best_linked(graph, others, max(most - len(places), 0), places), places)
 
 
-def _best_linked(graph: Graph, nodes: Array, most: int) -> Array:
+def _best_linked(graph: Graph, nodes: Array, most: int, beside: Any = ()) -> Array:
+    """By their edges to each other, and to the nodes `beside` them."""
     rows = csr.take_rows(_HOST, graph.record.rows, nodes)
-    links = csr.keep_arcs(_HOST, rows, np.isin(rows.targets, nodes)).degrees
+    links = csr.keep_arcs(_HOST, rows, np.isin(rows.targets, [*nodes, *beside])).degrees
     return np.sort(nodes[np.argsort(-links, kind="stable")[:most]])
 
 

@@ -18,6 +18,19 @@ struct AppendBuffer {
     keys[place] = key;
     if (values) values[place] = value;
   }
+
+  // For a whole team: the first of so many places. If they do not all fit, it zeroes those that
+  // do, and gives kNone.
+  template <class Team>
+  KERNEL_FN Count claim(Team team, Count count) const {
+    const Count first = team.max(team.lane() == 0 ? shared_add(size, count) : Count(0));
+    if (first + count <= capacity) return first;
+    for (Count place = first + team.lane(); place < capacity; place += team.size()) {
+      keys[place] = 0;
+      if (values) values[place] = 0;
+    }
+    return kNone;
+  }
 };
 
 }  // namespace overcomm

@@ -346,6 +346,11 @@ def test_a_stored_matrix_has_its_ids_found_too(tmp_path):
     assert found_in(graph, features=path, feature_weight=1) == groups_of(range(1, 91))
 
 
+def test_a_node_table_may_have_its_ids_as_floats():
+    graph = oc.read_graph(StringIO("1,2\n2,3\n"), nodes=StringIO("n,age\n3.0,7\n1.0,5\n2.0,6\n"))
+    assert graph.attributes["age"].tolist() == [5, 6, 7]
+
+
 def test_json_is_not_split_at_its_commas():
     with pytest.raises(oc.InputError, match="read_json"):
         oc.Graph.from_points(StringIO(POINTS.to_json(orient="records", lines=True)))
@@ -380,7 +385,7 @@ def test_a_header_alone_is_no_edge():
     "text",
     [
         "c1\t4\ta\tb\tc\td\nc2\t3\te\tf\tg\nc3\t3\tg\th\ti\n",
-        "4 0.01 a b c d\n3 0.2 e f g\n3 0.5 g h i\n",
+        "Sets\n4 0.01 a b c d\n3 0.2 e f g\n3 0.5 g h i\nTotal 10\n",
         "Cluster\tNodes\tNode IDs\n1\t4\ta, b, c, d\n2\t3\te, f, g\n3\t3\tg, h, i\n",
         'Cluster,Size,Members\n1,4,"a b c d"\n2,3,"e f g"\n3,3,"g h i"\n',
     ],

@@ -15,6 +15,7 @@ from gpu_overcomm.data.cover import CoverRecord, Per
 from gpu_overcomm.data.groups import numbered_sets
 from gpu_overcomm.data.lineage import USUAL_OVERLAP, Lineage
 from gpu_overcomm.errors import InputError
+from gpu_overcomm.io import attributes
 from gpu_overcomm.io.covers import lineage, whole
 from gpu_overcomm.io.covers.layout import membership_table
 from gpu_overcomm.io.covers.memberships import cover_of_labels, cover_of_rows, joined_members
@@ -177,6 +178,8 @@ def _with_names(members: Frame, cells: dict[str, Any]) -> CoverRecord:
             "name": (Per.COMMUNITY, names.astype("int64") if (names % 1 == 0).all() else names),
         }
     )
+    if "label" in cells:
+        columns["label"] = Per.COMMUNITY, attributes.from_text(unguard(cells["label"]))
     written = text.get("lineage", text["name"][:0])
     written = written[~written.isin(["", "NA", "NaN", "nan", "null", "NULL"])]
     try:

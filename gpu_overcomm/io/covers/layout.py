@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from gpu_overcomm.data.cover import CoverRecord, Per
@@ -23,7 +24,9 @@ def column_values(cover: CoverRecord, per: Per, ids: Any) -> dict[str, Any]:
         if column.holds == "nodes":
             found[name] = ids.take(values)
         elif column.holds == "labels":
-            found[name] = pa.array(values.astype(str))
+            is_whole = name == "label" and pd.api.types.infer_dtype(values) == "integer"
+            cells = values if is_whole else values.astype(str)
+            found[name] = pa.array(cells, mask=pd.isna(values))
         else:
             found[name] = pa.array(values.round(_DIGITS) if values.dtype.kind == "f" else values)
     return found

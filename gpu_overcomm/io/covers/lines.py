@@ -10,6 +10,7 @@ from gpu_overcomm.io.inputs import Input
 from gpu_overcomm.io.text.fields import WHITESPACE, Rows
 from gpu_overcomm.io.text.first_rows import Hints, check_quotes
 from gpu_overcomm.io.text.values import as_integers, matching
+from gpu_overcomm.runtime.base import Array
 from gpu_overcomm.wording import option
 
 _FIRST_BYTES = 1 << 16
@@ -79,16 +80,19 @@ def _comment_marks(file: Input) -> list[str]:
     return _COMMENT_MARKS + (only_first if has_plain_line else [])
 
 
-def first_after_sizes(rows: Rows) -> int:
-    """Where the members begin, if an earlier column counts them on every line; and otherwise 0."""
-    for at in range(
-        min(int(rows.widths.min()), 5) if len(set(rows.widths)) > 1 < len(rows) - 1 else 0
-    ):
-        if (sizes := as_integers(rows.column(at).fill_null(""))) is not None:
-            firsts = rows.widths - sizes.to_numpy()
+def after_sizes(rows: Rows) -> tuple[int, Array] | None:
+    """If a column counts the members on every line but a title or a total: the column at which
+    those begin, and the lines.
+    """
+    lines = np.flatnonzero(rows.widths > 2)
+    if len(lines) < max(3, len(rows) - 3) or len(set(widths := rows.widths[lines])) == 1:
+        return None
+    for at in range(min(widths.min(), 5)):
+        if (sizes := as_integers(rows.column(at, lines).fill_null(""))) is not None:
+            firsts = widths - sizes.to_numpy()
             if (firsts == firsts[0]).all() and at < firsts[0]:
-                return int(firsts[0])
-    return 0
+                return int(firsts[0]), np.flatnonzero(rows.widths > firsts[0])
+    return None
 
 
 def refuse_measures(file: Input, members: Any, lines: Any) -> None:

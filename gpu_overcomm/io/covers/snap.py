@@ -16,8 +16,8 @@ from gpu_overcomm.io.covers.keyed import are_group_names
 from gpu_overcomm.io.covers.layout import as_lists, text_scalar
 from gpu_overcomm.io.covers.lines import (
     TwoReadingsError,
+    after_sizes,
     checked_lines,
-    first_after_sizes,
     refuse_measures,
     split_lines,
 )
@@ -44,7 +44,7 @@ def recognises(file: Input, request: Request) -> bool:
         return False
     if file.data.startswith((_MARK, b"#module ")):
         return True
-    if not _is_in_our_order(file) and first_after_sizes(split_lines(file, request.hints)):
+    if not _is_in_our_order(file) and after_sizes(split_lines(file, request.hints)):
         return True
     if not _is_in_our_order(file) or csv.recognises(file, request):
         return False
@@ -62,9 +62,11 @@ def recognises(file: Input, request: Request) -> bool:
 def read(file: Input, request: Request) -> CoverRecord:
     rows = checked_lines(file, request.hints)
     is_known = request.format or file.data.startswith(_MARK) or _is_in_our_order(file)
-    if not is_known and (first := first_after_sizes(rows)):
-        file.notes.append(f"members from column {first + 1} on, since an earlier one counts them")
-        text, owners = rows.fields_from(first)
+    if not is_known and (sized := after_sizes(rows)):
+        file.notes.append(
+            f"members from column {sized[0] + 1} on, since an earlier one counts them"
+        )
+        text, owners = rows.fields_from(*sized)
         return cover_of_rows(values.id_columns([text])[0], owners)
     text, owners = rows.fields_from(0)
     is_quoted = rows.quoted[rows.filled]

@@ -101,6 +101,9 @@ def restored(
                 kept.append(Column(name, per, leaders, "nodes"))
         elif name == "name" and len(values) == 0:
             kept.append(Column(name, per, np.zeros(0, np.int64)))
+        elif name == "label":
+            labels = values.convert_dtypes().to_numpy(object, na_value=None)
+            kept.append(Column(name, per, labels, "labels"))
         elif values.dtype.kind in "biuf":
             kept.append(Column(name, per, values.to_numpy()))
         else:

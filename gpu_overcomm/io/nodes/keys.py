@@ -91,7 +91,7 @@ def like(ids: Frame, column: Frame, merging: bool = False) -> Frame:
         column = column.astype(TEXT).mask(column.isna())
         column = one_spelling(column.fillna("")).mask(column.isna()) if merging else column
     if ids.dtype.kind == "i" and is_text(column):
-        text = pa.array(column)
+        text = pc.replace_substring_regex(pa.array(column), r"\.0+$", "")
         whole = pc.if_else(values.matching(text, r"^(0|-?[1-9]\d{0,17})$"), text, None)
         return pc.cast(whole, pa.int64()).to_pandas(types_mapper=lambda _: pd.Int64Dtype())
     return column

@@ -6,13 +6,17 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gpu_overcomm.data.cover import Column, CoverRecord, Per
 from gpu_overcomm.data.graph import GraphRecord
 from gpu_overcomm.data.lineage import Lineage, fingerprints_of
 from gpu_overcomm.methods.run import Run
+from gpu_overcomm.methods.scales import notes
 from gpu_overcomm.methods.scales.features import Blend
 from gpu_overcomm.methods.scales.job import Found, Job
+from gpu_overcomm.methods.scales.known.given import Known
+from gpu_overcomm.methods.scales.known.pinning import contradicted
 from gpu_overcomm.primitives import csr
 from gpu_overcomm.primitives.csr import Csr, positive_edges
 from gpu_overcomm.primitives.local_edges import LocalEdges
@@ -62,6 +66,21 @@ def records_of(run: Run, job: Job, blend: Blend) -> Callable[[Found], CoverRecor
         return replace(record, lineage=lineage)
 
     return record_of
+
+
+def with_labels(
+    record_of: Callable[[Found], CoverRecord], job: Job, known: Known
+) -> Callable[[Found], CoverRecord]:
+    """Adds the known groups' labels, and where each has a community, a note on their members."""
+
+    def labelled(found: Found) -> CoverRecord:
+        record = known.labelling(record_of(found))
+        if job.known is None or pd.notna(record.columns[-1].values).sum() < len(known.labels):
+            return record
+        doubted = record.own_ids.take(contradicted(job, job.known, found.sets)).tolist()
+        return record.adding(notes=notes.on_contradicted(doubted))
+
+    return labelled
 
 
 # Pickled covers name the next three.

@@ -82,6 +82,7 @@ class Job:
     overlap: float = USUAL_OVERLAP
     of_points: bool = False
     has_cores: bool = True  # whether the dense cores are worth looking for
+    known: Csr | None = None  # the known members of some groups
 
     @property
     def runtime(self) -> Runtime:

@@ -26,6 +26,7 @@ class Partitions(NamedTuple):
     labels: Array  # a row for each, with the groups numbered on from row to row
     starts: Array  # on the host: each row's first group, and then the number of all
     resolutions: Array  # on the host, as multiples of `Parts.units`
+    sizes: Array  # on the host, by group
 
 
 def of_partitions(job: Job, parts: Parts, sweeps: list[Sweep]) -> tuple[Partitions, Array]:
@@ -45,7 +46,7 @@ def of_partitions(job: Job, parts: Parts, sweeps: list[Sweep]) -> tuple[Partitio
     sums = [np.bincount(cells, each, len(labels) * len(parts)) for each in of_groups]
     resolutions = np.ravel([each.resolutions for each in sweeps], "F")
     sums_of_groups = np.reshape(sums, (len(sums), *of_nodes.shape[1:]))
-    return Partitions(labels, starts, resolutions), np.r_[of_nodes, sums_of_groups]
+    return Partitions(labels, starts, resolutions, sizes), np.r_[of_nodes, sums_of_groups]
 
 
 def partition_rows(sums: Array, parts: Parts) -> Table:

@@ -112,15 +112,18 @@ def kept_distinct(runtime: Runtime, grown: Csr, groups: Partition) -> Csr:
 
 def completed(edges: Edges, cores: Csr) -> Csr:
     """The cores, grown outwards over all the nodes that a path leads to."""
-    runtime, xp = edges.runtime, edges.runtime.xp
-    numbers, own = csr.row_numbers(runtime, cores), homes(edges, cores)
-    # Spreading takes labels below the number of nodes, and there can be more cores than that.
+    runtime, grown = edges.runtime, spread(edges, homes(edges, cores))
+    keys = [csr.keys_of(runtime, cores), membership_keys(runtime, grown)]
+    return csr.from_keys(runtime, runtime.xp.concatenate(keys), cores.n_rows)
+
+
+def spread(edges: Edges, labels: Array) -> Array:
+    """As `Edges.spread`, for labels of any size."""
+    xp = edges.runtime.xp
     distinct, ranks = xp.unique(
-        xp.concatenate([own, xp.full(1, NO_GROUP, xp.int32)]), return_inverse=True
+        xp.concatenate([labels, xp.full(1, NO_GROUP, xp.int32)]), return_inverse=True
     )
-    spread = distinct[edges.spread((ranks[:-1] - 1).astype(xp.int32)) + 1]
-    keys = [csr.pair_keys(runtime, numbers, cores.targets), membership_keys(runtime, spread)]
-    return csr.from_keys(runtime, xp.concatenate(keys), cores.n_rows)
+    return distinct[edges.spread((ranks[:-1] - 1).astype(xp.int32)) + 1]
 
 
 def homes(edges: Edges, batch: Csr) -> Array:

@@ -16,7 +16,7 @@ from gpu_overcomm.levels import Hierarchy, Tree
 from gpu_overcomm.methods.run import Run, checked_seed, running
 from gpu_overcomm.methods.scales import notes
 from gpu_overcomm.methods.scales.confidence import recurrence
-from gpu_overcomm.methods.scales.covers import records_of
+from gpu_overcomm.methods.scales.covers import records_of, with_labels
 from gpu_overcomm.methods.scales.density import kept_dense
 from gpu_overcomm.methods.scales.dividing import capped
 from gpu_overcomm.methods.scales.features import Blend, blended
@@ -24,6 +24,8 @@ from gpu_overcomm.methods.scales.following.earlier import Comparison, Earlier, i
 from gpu_overcomm.methods.scales.following.naming import name_communities
 from gpu_overcomm.methods.scales.following.update import renamed, updated
 from gpu_overcomm.methods.scales.job import Found, Job
+from gpu_overcomm.methods.scales.known.given import Known
+from gpu_overcomm.methods.scales.known.pinning import pinned
 from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at
 from gpu_overcomm.methods.scales.stacking import all_levels
 from gpu_overcomm.methods.scales.tree.following import updated_tree
@@ -68,6 +70,7 @@ def communities(
     overlap: float = 0.5,
     complete: bool = False,
     previous: Any = None,
+    known: Any = None,
     min_size: int = 3,
     max_size: int | None = None,
     confidence: bool = False,
@@ -110,6 +113,12 @@ def communities(
         They are repaired at their own scale, around what has changed, and keep their `names`.
         `changes` says what happened. Their `overlap`, `complete` and sizes hold unless you give
         others.
+    known
+        Some nodes' groups: a dict of lists of nodes by label, a Series of labels by node, a table
+        or a file of both, or an attribute's name. Each group's known members end in one community,
+        which has its `label`, even if it is small or they are not connected. A known node is in
+        just the communities that it is known in. Unless a scale is given, they choose the level. A
+        note names those whose edges lead elsewhere.
     min_size
         No community is smaller.
     max_size
@@ -160,11 +169,13 @@ def communities(
     """
     options = Options.checked(overlap, complete, min_size, seed, max_size)
     asked = asked_scale(n_communities, resolution, min_density, complete)
-    trials = GROUPING if max_size is None else NESTING
+    if known is not None and max_size is not None:
+        raise InputError(f"{option('max_size')} could part known members. `tree` takes both")
+    trials = GROUPING if max_size is None and known is None else NESTING
     with running(
         graph, device, threads, progress, memory_limit, weight, trials, "communities"
     ) as run:
-        job, seen, record_of = _started(run, options, features, feature_weight)
+        job, seen, record_of = _started(run, options, features, feature_weight, known)
         if min_density is not None and (seen.sides or features is not None):
             raise InputError(f"{option('min_density')} takes neither features nor a two-mode graph")
         if previous is None:
@@ -182,6 +193,7 @@ def tree(
     *,
     max_size: int | None = None,
     previous: Any = None,
+    known: Any = None,
     overlap: float = 0.5,
     complete: bool = False,
     min_size: int = 3,
@@ -209,6 +221,9 @@ def tree(
     previous
         The tree of an earlier state of the graph, or its file. It is repaired around what has
         changed, and the communities of every level keep their names.
+    known
+        As in `communities`, for the `best` level. At any level, a community whose known members are
+        just one group's has its `label`.
     overlap, complete, min_size, features, feature_weight, weight, seed, device, threads, progress
         As in `communities`.
     memory_limit
@@ -233,12 +248,13 @@ def tree(
     """
     options = Options.checked(overlap, complete or max_size is not None, min_size, seed, max_size)
     with running(graph, device, threads, progress, memory_limit, weight, NESTING, "tree") as run:
-        job, seen, record_of = _started(run, options, features, feature_weight)
+        job, seen, record_of = _started(run, options, features, feature_weight, known)
         if previous is None:
             return tree_of(grown_tree(job), record_of)
         best = Comparison(Earlier.of(previous), seen, job.is_weighted)
         earlier = previous if isinstance(previous, Tree) else None
-        return tree_of(updated_tree(job, best, earlier), record_of, best, earlier)
+        levels = grown_tree(job) if job.known else updated_tree(job, best, earlier)
+        return tree_of(levels, record_of, best, earlier)
 
 
 def hierarchy(
@@ -298,8 +314,8 @@ def finished_record(
     job: Job, model: Found, confidence: bool, record_of: Callable[[Found], CoverRecord]
 ) -> CoverRecord:
     """What the search or a repair found, within the greatest size and with any confidence."""
-    found = capped(job, model)
-    if found is not model and found.scale and found.scale.min_density:
+    found = pinned(job, capped(job, model))
+    if job.max_size and found is not model and found.scale and found.scale.min_density:
         found = kept_dense(job, found)
     record = record_of(found)
     if not confidence:
@@ -377,7 +393,7 @@ def asked_scale(
 
 
 def _started(
-    run: Run, options: Options, features: Any, feature_weight: float | None
+    run: Run, options: Options, features: Any, feature_weight: float | None, known: Any = None
 ) -> tuple[Job, GraphRecord, Callable[[Found], CoverRecord]]:
     """The job, the graph that it sees, and what makes a cover of what it finds."""
     seen, rows, blend = run.graph.record, run.rows, Blend(None, ())
@@ -397,4 +413,7 @@ def _started(
     # Among near neighbours the cores are mere knots, and two modes have no triangles.
     has_cores = not (seen.sides or seen.of_points or blend.graph)
     job = replace(job, of_points=seen.of_points, has_cores=has_cores)
-    return job, seen, records_of(run, job, blend)
+    if known is None or (given := Known.of(run.graph.record, known)).members.n_rows == 0:
+        return job, seen, records_of(run, job, blend)
+    job = replace(job, known=given.members.on(run.runtime))
+    return job, seen, with_labels(records_of(run, job, blend), job, given)

@@ -11,6 +11,7 @@ from gpu_overcomm.primitives import csr
 from gpu_overcomm.wording import counted, option, shown
 
 Notes = tuple[str, ...]
+_MOST_NAMED = 20
 
 DOUBTS = {
     "chance": (
@@ -151,6 +152,14 @@ def on_features(share: float, agreement: float, is_formless: bool, n_without: in
 def on_unused(names: tuple[object, ...]) -> Notes:
     said = f"{shown(list(names))} unused, since linked nodes are no more alike in them than others"
     return (said,) * bool(names)
+
+
+def on_contradicted(nodes: list[object]) -> Notes:
+    listed = ", ".join(map(shown, nodes[:_MOST_NAMED])) + ", ..." * (len(nodes) > _MOST_NAMED)
+    said = (
+        f"the edges contradict {counted(len(nodes), 'known node')}, more tied to another community"
+    )
+    return (f"{said}: {listed}",) * bool(nodes)
 
 
 ON_CONFIDENCE = "confidence tells whether a membership would repeat, and not whether it is true"

@@ -12,6 +12,7 @@ from gpu_overcomm.methods.scales.candidates import Texture
 from gpu_overcomm.methods.scales.counting import so_many
 from gpu_overcomm.methods.scales.density import dense_groups
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
+from gpu_overcomm.methods.scales.known.fitting import fitted
 from gpu_overcomm.methods.scales.parts import MAIN, Parts
 from gpu_overcomm.methods.scales.scoring import CORES, WHOLE
 from gpu_overcomm.methods.scales.search import Search
@@ -43,7 +44,8 @@ def search(job: Job, needs_cores: bool = False, as_one: bool = False) -> Search:
         rows = table if own is parts else measuring.partition_rows(of_levels, own)
         rows = rows.ending_in(measuring.cores_row(of_cores, own))
         verdict = scoring.judged(rows, partitions.resolutions, own, Texture.of(job, own, of_sample))
-        return Search(job, own, partitions, cores, rows, verdict)
+        searched = Search(job, own, partitions, cores, rows, verdict)
+        return searched if job.known is None else fitted(searched, job.known)
 
     searched = judged(parts)
     if parts is components:
@@ -98,7 +100,11 @@ def answer(searched: Search) -> Found:
     """The chosen levels. The way to any runner-up is tried, so that the note's count is true."""
     job, chosen = searched.job, searched.verdict.chosen
     found = settled(searched, chosen)
-    if job.max_size or (rival := scoring.runner_up(searched.table, searched.verdict, MAIN)) is None:
+    if (
+        job.max_size
+        or job.known
+        or (rival := scoring.runner_up(searched.table, searched.verdict, MAIN)) is None
+    ):
         return found
     scale = searched.scale(np.append(chosen[:MAIN], rival))
     scale = scale._replace(resolution=scale.resolution and float(f"{scale.resolution:.3g}"))

@@ -41,7 +41,7 @@ class Search(NamedTuple):
 
     def _labelled(self, picked: Array, shifts: list[int]) -> list[Partition]:
         """Those partitions, with gaps between their labels."""
-        runtime, homes, (labels, starts, _) = self.job.runtime, self.parts.labels, self.partitions
+        runtime, homes, (labels, starts, *_) = self.job.runtime, self.parts.labels, self.partitions
         rows = runtime.array(np.clip(np.add.outer(shifts, picked), 0, len(labels) - 1))
         own = labels[rows.take(homes, axis=1), runtime.xp.arange(len(homes))]
         wholes = self.job.components.labels + int(starts[-1])

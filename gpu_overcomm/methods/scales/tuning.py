@@ -31,6 +31,8 @@ LAST_RESORT = 1024  # a group that has reached min_size that way is this many ti
 
 TORN = 2 / 3  # a node is also in a community that would explain this share of what its best does
 SCRAP = 10  # given a count, a component this many times below the mean size is not worth one
+STRAYING = 0.2  # the chance that a known member lies outside its group's community
+AS_LIKELY = 2  # in nats, the usual bound of a likelihood's support
 CONFIDENCE_RUNS, N_FOLDS = 8, 10  # each run lacks one fold of the edges
 
 # A tree's further levels have LEAST_OF_THE_BEST times the best level's stability, and

@@ -60,7 +60,7 @@ def lift(
         PageRank's chance of walking on, and the probability for each edge below which a node does
         not pass it on.
     device, threads
-        Only shortest paths run on a GPU.
+        Only shortest paths and PageRank run on a GPU.
 
     Returns
     -------
@@ -110,9 +110,9 @@ def lift(
         elif lifting == "shortest-path":
             affinities = _closeness(runtime, links, count)
         elif lifting == "pagerank":
-            affinities = walks.pagerank(links, count, damping, tolerance, runtime.report)
+            affinities = walks.pagerank(runtime, links, count, damping, tolerance)
         else:
-            affinities = walks.conductance(links, count, checked_seed(seed), runtime.report)
+            affinities = walks.conductance(runtime, links, count, checked_seed(seed))
     entries = affinities.tocoo()
     scores = entries.data
     if lifting != "direct" or scores.max(initial=0) > 1:

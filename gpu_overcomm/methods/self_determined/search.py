@@ -1,5 +1,6 @@
 """Finds all the self-determined communities of a system, or the one around a member."""
 
+import warnings
 from collections.abc import Hashable, Iterable, Iterator
 from math import ceil, comb, log
 from typing import Any
@@ -22,7 +23,7 @@ from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import to_host
 from gpu_overcomm.runtime.cpu import CpuRuntime
 from gpu_overcomm.runtime.progress import Report
-from gpu_overcomm.wording import option
+from gpu_overcomm.wording import option, shown
 
 _SEARCHES = ("guided", "exhaustive")
 _SUBSETS_BY_DEFAULT = 1 << 20
@@ -167,7 +168,8 @@ def local_community(
 ) -> set[Any] | None:
     """The community of about `size` that holds this member, or None if its choices lead to none.
 
-    The cost follows `size`, not the system's.
+    The cost follows `size`, not the system's. Few nodes of a real graph have a community that meets
+    these strict terms. `around` ranks the nodes near any, and always gives one.
 
     Parameters
     ----------
@@ -213,6 +215,9 @@ def local_community(
         found = _communities(verifier, candidates, range((size + 1) // 2, 2 * size + 1))
     cover = Cover.from_record(CoverRecord(system.members, found.on(CpuRuntime())))
     holding = [each for each in cover if member in each]
+    if not holding:
+        said = f"no set of about {size} around {shown(member)} meets these terms"
+        warnings.warn(f"{said}. `around` ranks the nodes near any of a graph's", stacklevel=2)
     return min(holding, key=lambda each: abs(len(each) - size), default=None)
 
 

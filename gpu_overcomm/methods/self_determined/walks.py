@@ -7,11 +7,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, laplacian
 from scipy.sparse.linalg import cg
 
-from gpu_overcomm.runtime.base import Array
+from gpu_overcomm.primitives.csr import Csr
+from gpu_overcomm.primitives.pagerank import Pushing, visits
+from gpu_overcomm.runtime.base import Array, Runtime
 from gpu_overcomm.runtime.progress import Report
 
 MOST_EXACT_NODES = 4096
-_SOURCES_PER_BATCH = 512
+_SOURCES_PER_BATCH = 2048
 _PROJECTIONS = 96
 
 
@@ -26,32 +28,30 @@ def strongest(matrix: Any, count: int) -> Any:
     )
 
 
-def pagerank(links: Any, count: int, damping: float, tolerance: float, report: Report) -> Any:
-    """Each node's strongest PageRanks of others, by pushing (Andersen, Chung and Lang).
+def pagerank(runtime: Runtime, links: Any, count: int, damping: float, tolerance: float) -> Any:
+    """Each node's strongest PageRanks of others.
 
     A walk that reaches a node without links ends, which changes no ratio within a row.
     """
-    n_nodes = links.shape[0]
-    steps = sparse.diags_array(damping / np.maximum(links.sum(1), np.finfo(float).tiny)) @ links
-    bars = tolerance * np.diff(links.indptr)
-    batches = [sparse.csr_array((0, n_nodes))]
+    n_nodes, owners = links.shape[0], links.tocoo().row
+    # Only the ratios within a row count, so each can have the whole range of the kernels' weights.
+    weights = np.ceil(links.data / links.max(axis=1).toarray().ravel()[owners] * 2**30)
+    rows = Csr(
+        links.indptr.astype(np.int64), links.indices.astype(np.int32), weights.astype(np.int32)
+    )
+    rows, batches = rows.on(runtime), [sparse.csr_array((0, n_nodes))]
     for first in range(0, n_nodes, _SOURCES_PER_BATCH):
-        report("PageRank", first, n_nodes)
-        n_sources = min(_SOURCES_PER_BATCH, n_nodes - first)
-        visits = moving = own = sparse.eye_array(n_sources, n_nodes, k=first, format="csr")
-        waiting = 0 * moving
-        while moving.nnz:
-            waiting = waiting + moving @ steps
-            moving = waiting.copy()
-            moving.data[moving.data < bars[moving.indices]] = 0
-            moving.eliminate_zeros()
-            visits, waiting = visits + moving, waiting - moving
-        visits += waiting
-        batches.append(strongest(visits - visits * own, count))
+        runtime.report("PageRank", first, n_nodes)
+        own = sparse.eye_array(
+            min(_SOURCES_PER_BATCH, n_nodes - first), n_nodes, k=first, format="csr"
+        )
+        seeds = Csr(own.indptr.astype(np.int64), own.indices.astype(np.int32)).on(runtime)
+        found = visits(runtime, Pushing(rows, seeds, damping, tolerance))
+        batches.append(strongest(found - found * own, count))
     return sparse.vstack(batches, format="csr")
 
 
-def conductance(links: Any, count: int, seed: int, report: Report) -> Any:
+def conductance(runtime: Runtime, links: Any, count: int, seed: int) -> Any:
     """1 / effective resistance from each node to its best connected others.
 
     It is exact on a small graph. On a large one, it is estimated by random projections (Spielman
@@ -63,9 +63,9 @@ def conductance(links: Any, count: int, seed: int, report: Report) -> Any:
     links = links / links.data.max()
     if n_nodes <= MOST_EXACT_NODES:
         return _exact_conductance(links, count)
-    pairs = pagerank(links, 2 * count, 0.85, 1e-3, report).tocoo()
+    pairs = pagerank(runtime, links, 2 * count, 0.85, 1e-3).tocoo()
     rows, columns = pairs.coords
-    resistances = _projected_resistances(links, rows, columns, seed, report)
+    resistances = _projected_resistances(links, rows, columns, seed, runtime.report)
     return strongest(sparse.csr_array((1 / resistances, (rows, columns)), links.shape), count)
 
 

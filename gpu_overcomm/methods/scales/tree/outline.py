@@ -7,6 +7,7 @@ import numpy as np
 from gpu_overcomm.data.lineage import Scale
 from gpu_overcomm.methods.scales import dividing, notes, tuning
 from gpu_overcomm.methods.scales.job import Communities, Found, Job
+from gpu_overcomm.methods.scales.known.pinning import pinned
 from gpu_overcomm.methods.scales.outline import answer, search
 from gpu_overcomm.methods.scales.search import Search
 from gpu_overcomm.methods.scales.stacking import FoundLevel
@@ -23,7 +24,7 @@ def grown_tree(job: Job) -> list[FoundLevel]:
     """Finest first."""
     searched = search(job)
     chosen, (finer, coarser) = searched.verdict.chosen, finer_and_coarser(searched)
-    levels = [_measured(searched, chosen, answer(searched))._replace(is_best=True)]
+    levels = [_measured(searched, chosen, pinned(job, answer(searched)))._replace(is_best=True)]
     for picked in coarser if levels[0].found.sets.n_rows else ():
         levels[-1:] = _with_coarser(searched, picked, levels[-1])
     for before, picked in zip([chosen, *finer], finer, strict=False):
