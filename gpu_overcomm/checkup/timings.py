@@ -20,9 +20,9 @@ class Counts(NamedTuple):
 
 
 COUNTS = {
-    2_000: Counts(458, 97, 310, 187_888, 5270),
-    20_000: Counts(483, 98, 1741, 2_171_737, 8353),
-    200_000: Counts(570, 111, 3151, 29_621_025, 28_043),
+    2_000: Counts(424, 75, 310, 183_265, 5108),
+    20_000: Counts(445, 76, 1741, 2_125_061, 8186),
+    200_000: Counts(532, 89, 3151, 29_045_100, 27_211),
 }
 """Simulated, by the nodes of `graph_of`. A test keeps the first two current."""
 

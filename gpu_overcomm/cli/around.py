@@ -36,7 +36,7 @@ def around(
     loaded = reading.graph(graph, "cpu")
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # they are notes too
         near = oc.around(loaded, seeds, size, side=side, **options)
-    written = io.write_findings(near, output, guard_formulas)
+    written = io.write_findings(near.round({"score": 6}), output, guard_formulas)
     found = f"{counted(int(near['member'].sum()), 'member')} among {len(near):,} ranked"
     took = f"{time.perf_counter() - since:.2f} s"
     running.say(f"{size_of(loaded)}: {found}; {took}", (*near.attrs["notes"], *written))

@@ -84,8 +84,8 @@ def around(
     checks.counts_or_none(size=size)
     checks.one_of("side", str(side), ("1", "2"))
     checked_limit(device, threads, memory_limit)  # before a long read
-    record = as_graph(graph, weight=weight, device="cpu").record
-    ids = on_host(record.ids)
+    graph = as_graph(graph, weight=weight, device="cpu")
+    record, ids = graph.record, on_host(graph.nodes)
     keys, groups = _queries(seeds, ids)
     rows = named.rows_of(groups, ids, record.sides, side)
     edges = record.rows.unweighted() if weight is False else record.rows
@@ -98,13 +98,14 @@ def around(
     doubts = {
         "the seeds have no community in common, so each brings its own": cuts.are_apart > 0,
         f"{option('memory_limit')} stopped the search early": is_cramped,
-        "the seeds lead to no other node, or only to hubs": is_alone & ~cuts.is_whole.astype(bool),
+        f"the seeds lead only to hubs, which {option('size')} passes": is_alone
+        & (cuts.is_whole == 0),
         f"the seeds do not lead to {size} nodes": is_short & ~is_cramped,
     }
     notes = [_about(keys, holds) + said for said, holds in doubts.items() if holds.any()]
     for note in notes:
         warnings.warn(note, UserWarning, stacklevel=2)
-    frame.attrs["notes"] = (*notes, *record.notes)
+    frame.attrs["notes"] = (*notes, *graph.notes)
     return frame
 
 

@@ -56,7 +56,7 @@ def with_a_hub_and_a_giant_group():
 
 @pytest.mark.parametrize(
     ("has_a_team", "budget"),
-    [(True, (700, 110, 3000, 2_900_000, 16_000)), (False, (900, 140, 5000, 2_900_000, 27_000))],
+    [(True, (540, 75, 2900, 2_800_000, 14_000)), (False, (720, 100, 5000, 2_800_000, 25_000))],
 )
 def test_the_main_method_keeps_its_budget(an_h100, monkeypatch, has_a_team, budget):
     if not has_a_team:
@@ -65,7 +65,7 @@ def test_the_main_method_keeps_its_budget(an_h100, monkeypatch, has_a_team, budg
     counts, tallies = counted(an_h100, graph)
     assert np.less_equal(counts, budget).all(), counts
     large = [each for each in tallies if each.work >= graph.n_edges / 16]  # a pass over the arcs
-    assert len(large) > 20
+    assert len(large) > 15
     assert [each for each in large if each.heaviest > each.work / 10] == []
 
 

@@ -59,6 +59,21 @@ def test_covers_equal_the_cpus(gpu, method, memory_limit):
     pd.testing.assert_frame_equal(found.edge_communities().to_pandas(), expected.edge_communities())
 
 
+@pytest.mark.filterwarnings("ignore:.*the seeds have no community")
+def test_what_starts_from_known_nodes_equals_the_cpus(gpu):
+    graph = oc.Graph.from_edges(overlapping(), weight=True)
+    groups = dict(enumerate([graph.nodes[:2].tolist(), graph.nodes[[1, 9, -1]].tolist()]))
+    on_gpu = graph.to("cuda")
+    near = oc.around(on_gpu, groups, device="cuda")
+    pd.testing.assert_frame_equal(near, oc.around(graph, groups, device="cpu"))
+    found = oc.communities(on_gpu, known=groups, device="cuda")
+    expected = oc.communities(graph, known=groups, device="cpu")
+    assert (list(found), found.notes) == (list(expected), expected.notes)
+    assert found.to_frame().to_pandas()["label"].dropna().tolist() == (
+        expected.to_frame()["label"].dropna().tolist()
+    )
+
+
 @pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 @pytest.mark.parametrize("n_nodes", [0, 3])
 def test_graphs_without_edges(gpu, method, n_nodes):

@@ -68,7 +68,7 @@ def settled(searched: Search, picked: Array) -> Found:
         cores = csr.keep_rows(runtime, searched.cores, has_cores[parts.of_sets(searched.cores)])
         is_firm = searched.measures(np.where(picked == CORES, CORES, WHOLE))["persistence"] >= FIRM
         batches.append(overlap.of_cores(job, cores, ~nodes, picked[MAIN] != CORES, is_firm))
-    if runtime.count(nodes) or not batches:
+    if parts.sizes @ (picked == CORES) < job.edges.n_nodes or not batches:
         batches.append(_of_partitions(searched, picked, nodes))
     scale = searched.scale(picked)._replace(doubt=notes.doubt_of(searched))
     said = notes.on_other_parts(parts.shares[:MAIN] @ (picked[:MAIN] != WHOLE))

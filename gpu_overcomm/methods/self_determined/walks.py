@@ -33,6 +33,8 @@ def pagerank(runtime: Runtime, links: Any, count: int, damping: float, tolerance
 
     A walk that reaches a node without links ends, which changes no ratio within a row.
     """
+    if links.nnz == 0:
+        return links
     n_nodes, owners = links.shape[0], links.tocoo().row
     # Only the ratios within a row count, so each can have the whole range of the kernels' weights.
     weights = np.ceil(links.data / links.max(axis=1).toarray().ravel()[owners] * 2**30)
