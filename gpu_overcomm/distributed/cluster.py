@@ -1,6 +1,21 @@
 """Reaching a cluster, and the few ways in which work is put on it.
 
 Every task is a pure function of its arguments, so Dask can redo whatever a lost worker held.
+
+How a run goes:
+
+1. Edges are shuffled into *partitions* of consecutive nodes, with a like number of edges in each.
+   These are joined into *blocks*: one for each worker, or more if that would take over an eighth of
+   its memory.
+2. Each partition splits its nodes into personas, for which it needs the edges among their
+   neighbours. If all edges fit in a quarter of a worker's memory, each worker gets them. Otherwise
+   they visit a share at a time. A second shuffle makes the graph of personas.
+3. Nodes change labels in sub-rounds, each with one task for each block. Every worker keeps a copy
+   of the labels, and is sent only the moves.
+4. In the clean-up the client holds the cover, and the workers count edges. A growing pass sends
+   them the communities that changed, and each of the three selecting passes sends all.
+5. For the coarser levels, each group becomes one node of a smaller graph. Once that fits one block,
+   its work happens on one worker. The client takes over any graph of at most 262,144 edges.
 """
 
 import logging

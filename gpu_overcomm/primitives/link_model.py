@@ -13,8 +13,8 @@ from gpu_overcomm.primitives.partitions import (
     NO_GROUP,
     Partition,
     max_by_label,
-    stretches,
     sum_by_label,
+    sum_rows,
 )
 from gpu_overcomm.runtime.base import Array
 
@@ -99,7 +99,7 @@ class LinkModel:
 
     def _model(self, more_overlap: float) -> tuple[Any, ...]:
         runtime, xp, (homes, n_homes) = self._runtime, self._runtime.xp, self._homes
-        shift, n_stretches = stretches(len(homes), n_homes)
+        shift, n_stretches = sum_rows(runtime, len(homes), n_homes)
         sums = (runtime.zeros((n_stretches, n_homes, 3), xp.int64), n_homes, n_stretches, shift)
         totals = (self._parts, runtime.zeros((self._n_parts, 3), xp.int64))
         nodes = (self.held.arguments, homes, self._unexplained, self._edges.null_model.for_kernels)

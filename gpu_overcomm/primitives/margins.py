@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.primitives.null_model import NullModel
-from gpu_overcomm.primitives.partitions import Partition, stretches
+from gpu_overcomm.primitives.partitions import Partition, sum_rows
 from gpu_overcomm.runtime.base import Array, Runtime, to_host
 
 WHOLE_MARGIN = 1 << 16
@@ -67,7 +67,7 @@ def at_each_level(
     xp, n_levels, n_groups = runtime.xp, len(levels.starts) - 1, levels.starts[-1]
     n_keys = max(len(levels.groups), n_groups)
     scratch_bytes = runtime.measure("measure_supernode_ties", rows.n_rows, rows, n_keys)
-    shift, n_stretches = stretches(rows.n_rows, parts.n_groups)
+    shift, n_stretches = sum_rows(runtime, rows.n_rows, parts.n_groups)
     sums = runtime.zeros((n_stretches, parts.n_groups, n_levels, 2), xp.int64)
     labels, growth = xp.empty((n_levels, rows.n_rows), xp.int32), runtime.zeros(n_groups, xp.int64)
     runtime.launch(

@@ -7,7 +7,7 @@ from gpu_overcomm.primitives.csr import Csr
 from gpu_overcomm.runtime.base import Array, Runtime
 
 NO_GROUP = -1
-_NODES_PER_SUM, _FEWEST_NODES_PER_ROW, _MOST_ROWS = 8, 1024, 256  # see kernels/sets/labels.hpp
+_NODES_PER_SUM, _FEWEST_NODES_PER_ROW, _MOST_ROWS = 8, 1024, 256  # see core/sum_rows.hpp
 
 
 class Partition(NamedTuple):
@@ -82,16 +82,17 @@ def membership_keys(runtime: Runtime, labels: Array) -> Array:
     return csr.pair_keys(runtime, labels[placed], placed)
 
 
-def stretches(n_nodes: int, n_labels: int) -> tuple[int, int]:
-    """Each stretch of 2^shift nodes adds up its own sums. Gives the shift, and their number."""
+def sum_rows(runtime: Runtime, n_nodes: int, n_labels: int) -> tuple[int, int]:
+    """The kernels' `SumRows`, and how many there are."""
     shift = max(_NODES_PER_SUM * int(n_labels), _FEWEST_NODES_PER_ROW, n_nodes // _MOST_ROWS)
     shift = min(shift.bit_length(), 31)
-    return shift, (n_nodes >> shift) + 1
+    count, threads = (n_nodes >> shift) + 1, getattr(runtime, "threads", None)
+    return -(count // threads) if threads and threads <= count else shift, count
 
 
 def sum_by_label(runtime: Runtime, labels: Array, values: Array | None, n_labels: int) -> Array:
     """Without `values` it counts the nodes. Those with NO_GROUP add nothing."""
-    shift, n_stretches = stretches(len(labels), n_labels)
+    shift, n_stretches = sum_rows(runtime, len(labels), n_labels)
     sums = runtime.zeros((n_stretches, n_labels), runtime.xp.int64)
     runtime.launch("sum_by_label", runtime.each(len(labels)), labels, values, shift, n_labels, sums)
     return sums.sum(axis=0) if len(sums) > 1 else sums[0]

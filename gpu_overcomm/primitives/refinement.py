@@ -1,4 +1,7 @@
-"""The passes in which nodes join and leave communities. See kernels/refinement/."""
+"""The passes in which nodes join and leave communities. See kernels/refinement/.
+
+Each counts its edges afresh, since keeping the counts up to date takes twice as long.
+"""
 
 from typing import NamedTuple
 

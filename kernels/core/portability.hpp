@@ -60,7 +60,8 @@ KERNEL_FN T greater(T a, T b) {
 KERNEL_FN int count_bits(Word word) { return __popcll(word); }
 KERNEL_FN int lowest_bit(Word word) { return __ffsll(word) - 1; }
 KERNEL_FN int highest_bit(Word word) { return 63 - __clzll(word); }
-constexpr int kPrefetchedRows = 0;  // other warps hide the wait
+constexpr int kPrefetchedRows = 0;          // other warps hide the wait
+KERNEL_FN Count own_thread() { return 0; }  // only a CPU's have numbers
 KERNEL_FN void prefetch(const void*) {}
 KERNEL_FN bool likely(bool condition) { return condition; }
 KERNEL_FN void store_if(bool wanted, int* cell, int value) {
@@ -96,6 +97,8 @@ KERNEL_FN void shared_raise(T* cell, T value) {
 
 // Whether no other thread touches what this one's items do, so that an add needs no lock.
 inline thread_local bool is_alone = false;
+inline thread_local Count thread_number = 0;  // in its launch
+KERNEL_FN Count own_thread() { return thread_number; }
 
 KERNEL_FN int count_bits(Word word) { return __builtin_popcountll(word); }
 KERNEL_FN int lowest_bit(Word word) { return __builtin_ctzll(word); }

@@ -66,6 +66,7 @@ __attribute__((flatten)) void run_chunk(const void* packed_work, const void* pac
   std::memcpy(&work, packed_work, sizeof work);
   std::memcpy(&arguments, packed, sizeof arguments);
   const ThreadTeam team{work.scratch_of(team_index)};
+  thread_number = team_index;
   is_alone = work.teams == 1 || std::is_same_v<Kernel, sweep_resolutions_kernel>;
 
   constexpr int kStages = LookAhead<Kernel>::kStages;

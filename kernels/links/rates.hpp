@@ -1,6 +1,7 @@
 // The link model's rates, from what the nodes hold. See primitives/link_model.py for the formulas.
 #pragma once
 
+#include "core/sum_rows.hpp"
 #include "links/model.hpp"
 
 namespace overcomm {
@@ -9,24 +10,23 @@ namespace overcomm {
 // in.
 enum HeldSum { kVolume, kUnexplained, kMemberships, kHeldSums };
 
-// Each stretch of 2^shift nodes has its own sums, so that threads do not queue for them.
 struct HeldSums {
   Count* of_stretches;
   Count n_communities, n_stretches;
-  int shift;
+  SumRows rows;
 };
 
 // A node's strength is divided among its communities.
 KERNEL_FN void tally_held(Node u, Held held, const Node* homes, const Count* unexplained,
                           const Count* strengths, Sides sides, HeldSums all) {
-  Count* sums = all.of_stretches + (u >> all.shift) * all.n_communities * kHeldSums;
+  Count* sums = all.of_stretches + all.rows.of(u) * all.n_communities * kHeldSums;
   const int count = held.counts[u], half = sides.are_two() && Sides::second(strengths[u]) ? 32 : 0;
   const Count each = count > 1 ? (strengths[u] >> half) / count << half : strengths[u];
   for (int rank = 0; rank < count; ++rank)
-    shared_add(&sums[Count(held.at(u, rank)) * kHeldSums + kVolume], each);
+    all.rows.add(&sums[Count(held.at(u, rank)) * kHeldSums + kVolume], each);
   if (homes[u] == kNone) return;
-  shared_add(&sums[Count(homes[u]) * kHeldSums + kUnexplained], unexplained[u]);
-  shared_add(&sums[Count(homes[u]) * kHeldSums + kMemberships], Count(count));
+  all.rows.add(&sums[Count(homes[u]) * kHeldSums + kUnexplained], unexplained[u]);
+  all.rows.add(&sums[Count(homes[u]) * kHeldSums + kMemberships], Count(count));
 }
 
 struct PartTotals {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "core/csr.hpp"
+#include "core/sum_rows.hpp"
 #include "modularity/standing.hpp"
 
 namespace overcomm {
@@ -33,11 +34,11 @@ struct Levels {
   }
 };
 
-// Each stretch of 2^shift nodes has its own sums, so that threads do not queue for them.
 struct PartSums {
   const Node* parts;  // each node's
-  int n_parts, shift;
-  Count* sums;  // for each stretch, part and level: the weight inside groups, and the margins
+  int n_parts;
+  SumRows rows;
+  Count* sums;  // for each row, part and level: the weight inside groups, and the margins
 };
 
 struct Choices {
@@ -87,7 +88,7 @@ KERNEL_FN void choose_at_each_level(Team team, Node u, Csr graph, Levels levels,
   SupernodeTies ties(arena, graph.degree(u), n_keys);
   const int n_steps = levels.n_steps, n_sweeps = levels.n_sweeps;
   const Count strength = null_model.strengths[u];
-  const Count row = Count(u >> by_part.shift) * by_part.n_parts + by_part.parts[u];
+  const Count row = by_part.rows.of(u) * by_part.n_parts + by_part.parts[u];
   Count* sums = by_part.sums + 2 * n_steps * n_sweeps * row;
   KEEP_LOOP
   for (int sweep = 0; sweep < n_sweeps; ++sweep) {
@@ -102,8 +103,8 @@ KERNEL_FN void choose_at_each_level(Team team, Node u, Csr graph, Levels levels,
       n_done = step + 1;
       choices.groups[level * choices.n_nodes + u] = choice;
       if (node.n_ties == 0) return;
-      shared_add(&sums[2 * level], own_tie);
-      shared_add(&sums[2 * level + 1], margin);
+      by_part.rows.add(&sums[2 * level], own_tie);
+      by_part.rows.add(&sums[2 * level + 1], margin);
       if (choice == node.own_groups[step]) return;
       shared_add(&choices.growth[choice], Count(1));
       shared_add(&choices.growth[node.own_groups[step]], Count(-1));

@@ -2,15 +2,15 @@
 #pragma once
 
 #include "core/csr.hpp"
+#include "core/sum_rows.hpp"
 
 namespace overcomm {
 
-// Without `values` it counts the nodes. Each stretch of 2^shift nodes has its own row of sums, so
-// that threads do not queue for the cells of a few labels.
-KERNEL_FN void sum_by_label(Node u, const Node* labels, Optional<const Count> values, int shift,
+// Without `values` it counts the nodes.
+KERNEL_FN void sum_by_label(Node u, const Node* labels, Optional<const Count> values, SumRows rows,
                             Count n_labels, Count* sums) {
   if (labels[u] == kNone) return;
-  shared_add(&sums[(u >> shift) * n_labels + labels[u]], values ? values[u] : Count(1));
+  rows.add(&sums[rows.of(u) * n_labels + labels[u]], values ? values[u] : Count(1));
 }
 
 KERNEL_FN void mark_labels(Node u, const Node* labels, Byte* is_used) {

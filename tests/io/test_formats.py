@@ -18,13 +18,12 @@ def test_a_module_has_what_its_row_says(format):
 def manual_rows(formats):
     for each in formats:
         suffixes = ", ".join(f"`{suffix}`" for suffix in each.suffixes.split())
-        cells = [f"`{each.name}`", suffixes, each.content]
-        if formats is COVER_FORMATS:
-            cells.append(", ".join(["read"] * each.reads + ["written"] * each.writes))
-        yield f"| {' | '.join(cells)} |\n"
+        ways = ["read"] * each.reads + ["written"] * each.writes
+        ways = f" ({', '.join(ways)})" * (formats is COVER_FORMATS)
+        yield f"- `{each.name}`{f' ({suffixes})' * bool(suffixes)}: {each.content}{ways}\n"
 
 
 @pytest.mark.parametrize("formats", [GRAPH_FORMATS, COVER_FORMATS], ids=["graphs", "covers"])
-def test_the_manual_has_the_table(formats):
+def test_the_manual_has_the_list(formats):
     table = "".join(manual_rows(formats))
     assert table in MANUAL.read_text(), f"the manual should have these rows:\n{table}"

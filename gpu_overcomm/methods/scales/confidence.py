@@ -1,7 +1,8 @@
 """How much of a cover comes back in perturbed runs. That tells whether it would repeat.
 
 Each run lacks a different tenth of the edges, draws other random numbers, and has a slightly
-different resolution, since the search might as well have chosen that.
+different resolution, since the search might as well have chosen that. None starts from the
+answer's groups, which have seen its missing edges.
 """
 
 from dataclasses import replace

@@ -1,6 +1,7 @@
 """Fills the table: each candidate's row of measures in each part. `scoring.py` defines them.
 
-The measures come from sums by part, on the host, which also serve any unions of those parts.
+The measures come from sums by part, on the host, which also serve any unions of those parts. No
+partition is judged on a sample of the graph, whose borders would hold it in place.
 """
 
 from typing import NamedTuple

@@ -9,7 +9,7 @@ LOOSE_CUT = 0.01  # a branch has no more than this share of its weight leading o
 # The cores. They are tried where this many edges lie in triangles enough to promise PROMISE times
 # the best partition's likelihood.
 SAMPLED_EDGES, PROMISE = 1024, 1.1
-SHARPNESS_POWER = 5  # brings their sharpness to the scale of a partition's persistence
+SHARPNESS_POWER = 5  # brings their `Borders.sharpness` to the scale of a partition's persistence
 
 # Divisions that mean nothing.
 LEAST_EVIDENCE = 0.86  # random graphs of mean degree 3 have up to 0.85, and two small cliques 0.87
