@@ -20,9 +20,9 @@ class Counts(NamedTuple):
 
 
 COUNTS = {
-    2_000: Counts(424, 75, 310, 183_265, 5108),
-    20_000: Counts(445, 76, 1741, 2_125_061, 8186),
-    200_000: Counts(532, 89, 3151, 29_045_100, 27_211),
+    2_000: Counts(423, 75, 310, 183_265, 5108),
+    20_000: Counts(444, 76, 1741, 2_125_061, 8186),
+    200_000: Counts(531, 89, 3151, 29_045_100, 27_211),
 }
 """Simulated, by the nodes of `graph_of`. A test keeps the first two current."""
 

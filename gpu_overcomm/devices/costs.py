@@ -53,10 +53,10 @@ class Demand(NamedTuple):
 # The counts are simulated, on an LFR graph of a million edges. The seconds are rough estimates, and
 # so are the spans of the methods that have no barriers.
 DEMANDS = {
-    "communities": Demand(550, 110, 2800, 18_000, 1.2, 30, GROUPING),
+    "communities": Demand(570, 100, 2700, 22_000, 1.2, 30, GROUPING),
     "hierarchy": Demand(8700, 1200, 9200, 60_000, 7, 30, GROUPING),
-    "tree": Demand(600, 120, 2800, 18_000, 1.2, 35, NESTING),
-    "ego-splitting": Demand(320, 60, 110, 3100, 0.4, 15, SPLITTING),
+    "tree": Demand(620, 110, 2700, 23_000, 1.2, 35, NESTING),
+    "ego-splitting": Demand(380, 70, 270, 8800, 0.4, 15, SPLITTING),
     "personas": Demand(30, 10, 0, 500, 0.2),
     "label-propagation": Demand(70, 10, 130, 1800, 0.1),
     "components": Demand(60, 10, 0, 100, 0.01),

@@ -2,6 +2,9 @@
 
 Readers return the records of `data`, and writers take them. `formats` lists the file formats. Names
 load on first use.
+
+To add a format, write a module in `graphs/` or `covers/`, and give it a row in `formats`. Help and
+messages follow from the row. A test fails, and prints the line to add, until the manual has it too.
 """
 
 import lazy_loader

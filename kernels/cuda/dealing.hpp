@@ -5,7 +5,8 @@
 
 namespace overcomm {
 
-// Up to this cost, one block is done before the others would have met at their barriers.
+// Up to this cost, one block is done before the others would have met at their barriers. By the
+// simulated counts, a quarter of it or twice it changes the estimated time by under 6%.
 constexpr Count kCostForOneBlock = 8192;
 
 // The most that a lane and a warp take, and the most keys in a block's table on the chip and in its
