@@ -1,7 +1,7 @@
 """The communities that every method returns."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import compress, pairwise
 from typing import Any, Self, overload
 
@@ -166,7 +166,10 @@ class Cover(Sequence[set[Any]]):
         Of several nodes, it gives those that hold any of them, and first those that hold most.
         """
         (ids, _), sides = self.record.on_host, self.record.sides
-        nodes = seeds.listed(node, ids)
+        nodes, (offsets, numbers, _) = seeds.listed(node, ids), self.record.memberships
+        if len(nodes) == 1 and not sides and isinstance(nodes[0], Hashable) and nodes[0] in ids:
+            place = ids.get_loc(nodes[0])  # a hundred times as quick, for a loop over the nodes
+            return list(numbers[offsets[place] : offsets[place + 1]].tolist())
         if self.record.graph is None:  # a file of communities does not list the nodes outside them
             nodes = list(compress(nodes, seeds.places_of(nodes, ids, sides, side) >= 0))
         places = seeds.rows_of([nodes], ids, sides, side).targets

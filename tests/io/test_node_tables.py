@@ -370,6 +370,17 @@ def test_noise_beside_a_telling_feature_does_no_harm(share):
         assert found_in(graph, features=features, feature_weight=share) == groups_of(range(90))
 
 
+@pytest.mark.parametrize("share", [None, 1])
+@pytest.mark.parametrize(("count", "size"), [(12, 5), (6, 8), (20, 20)])
+def test_a_telling_feature_keeps_small_groups_and_many_apart(count, size, share):
+    graph, groups = nx.ring_of_cliques(count, size), np.arange(count * size) // size
+    noise = np.random.default_rng(0).normal(0, 0.03, (len(groups), 9))
+    embedding = np.random.default_rng(1).normal(size=(count, 8))[groups] + noise[:, 1:]
+    for features in (groups, groups + noise[:, 0], pd.Series(groups.astype(str)), embedding):
+        cover = oc.communities(graph, features=features, feature_weight=share)
+        assert oc.metrics.nmi(cover.labels(), groups) == 1
+
+
 def test_a_pair_of_names_with_fewer_values_does_not_outvote_another():
     hours = pd.DataFrame(DRAW.integers(0, 24, (200, 2)), columns=["start", "end"])
     with pytest.raises(oc.InputError, match="--source caller --target callee"):

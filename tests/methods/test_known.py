@@ -70,6 +70,25 @@ def test_two_groups_divide_a_community_that_both_claim():
     assert by_label(cover) == {"x": set(range(6)), "y": set(range(6, 12))}
 
 
+def test_a_note_says_if_they_change_a_count():
+    cover = oc.communities(nx.barbell_graph(6, 0), n_communities=1, known={"x": [0], "y": [11]})
+    assert "the known groups make it 2 communities" in cover.notes
+
+
+def test_known_nodes_need_no_edges():
+    assert by_label(oc.communities(nx.empty_graph(5), known={"x": [0, 3]})) == {"x": {0, 3}}
+    assert list(oc.communities(CLIQUES, known={})) == list(oc.communities(CLIQUES))
+
+
+def test_two_mode_graphs_and_features_take_them_too():
+    rows = [(u, f) for u in range(20) for f in range(10) if (u < 10) == (f >= 5)]
+    graph = oc.Graph.from_edges(pd.DataFrame(rows, columns=["user", "film"]), two_mode=True)
+    frame = oc.communities(graph, known={"x": [0, "side2:7"]}).to_frame().query("label == 'x'")
+    assert frame.groupby("side")["node"].agg(set).tolist() == [set(range(10)), set(range(5, 10))]
+    cover = oc.communities(CLIQUES, known=KNOWN, features=np.arange(48) // 8, confidence=True)
+    assert by_label(cover)["ring"] == set(range(8))
+
+
 def test_a_node_may_be_known_in_several():
     found = by_label(oc.communities(CLIQUES, known={"a": [2, 3, 4], "b": [4, 18, 19]}))
     assert found == {"a": set(range(8)), "b": {4, *range(16, 24)}}

@@ -26,7 +26,7 @@ from gpu_overcomm.runtime.ids import on_host
 from gpu_overcomm.wording import counted, option, shown
 
 _INDEX = "the index"
-_BLUR = 0.18  # a squared distance then varies by 0.18^2 sqrt(32) / 2, which is 0.3^2
+_BLUR = 0.3
 _SURE = 3  # standard errors
 _TOPICS = 64  # the directions to which counts of many words are reduced
 
@@ -195,13 +195,14 @@ def _of_table(table: Frame, edges: Csr, is_matrix: bool = False) -> Features:
         [*table.columns[is_number], *table.columns[~is_number]],
         np.ones(len(parts), bool),
     )
-    if len(parts) > 1:
-        linked = csr_array(
-            (np.ones(len(edges.targets)), edges.targets, edges.offsets), (edges.n_rows,) * 2
-        )
-        is_telling = np.array([_is_shared_along(linked[nodes][:, nodes], each) for each in parts])
-        is_used = is_telling if is_telling.any() else is_used
-    blur = [_blur(table.index)] * bool(is_used[: is_number.sum()].any())
+    linked = csr_array(
+        (np.ones(len(edges.targets)), edges.targets, edges.offsets), (edges.n_rows,) * 2
+    )
+    linked = linked[nodes][:, nodes]
+    is_telling = np.array([_is_shared_along(linked, each) for each in parts], bool)
+    is_used = is_telling if is_telling.any() else is_used
+    used = scaled[:, is_used[: is_number.sum()]]
+    blur = [_blur(table.index, used, linked)] if used.shape[1] else []
     values = checked_matrix(hstack([*compress(parts, is_used), *blur]))
     return Features(nodes, values, "euclidean", tuple(compress(names, ~is_used)))
 
@@ -218,15 +219,20 @@ def _unspoilt(name: Hashable, column: Frame) -> Frame:
     return numbers if is_spoilt else column
 
 
-def _blur(ids: Frame) -> Any:
-    """Coordinates from a hash of each id, which hide gaps of under about 0.3 standard deviations.
+def _blur(ids: Frame, scaled: Array, linked: Any) -> Any:
+    """Coordinates from a hash of each id, which hide small gaps.
 
-    Nodes that are ranked by tiny gaps in a few numbers would form chains, which cut into pieces.
+    Nodes that are ranked by tiny gaps in a few numbers would form chains, which cut into pieces. A
+    gap is small if it is under _BLUR standard deviations, and not far beyond those along edges.
     """
     from scipy.sparse import csr_array
 
+    firsts, seconds = (each[:: linked.nnz // 10_000 + 1] for each in linked.nonzero())
+    gaps = np.abs(scaled[firsts] - scaled[seconds]).mean(axis=1)
+    width = min(_BLUR, 4 * np.quantile(gaps, 0.25)) if len(gaps) else _BLUR
     hashes = pd.util.hash_array(ids.astype(str).to_numpy(object))
-    return csr_array(_BLUR * np.unpackbits(hashes.astype(np.uint32).view(np.uint8)).reshape(-1, 32))
+    bits = np.unpackbits(hashes.astype(np.uint32).view(np.uint8)).reshape(-1, 32)
+    return csr_array(0.6 * width * bits)  # a squared distance then varies by about width^2
 
 
 def _is_shared_along(linked: Any, values: Any) -> bool:

@@ -74,8 +74,13 @@ def numbered_rows(ids: Frame | None, n_rows: int) -> tuple[Frame, Array]:
     return found, places
 
 
-def nearest_pairs(values: Any, search: Search) -> tuple[Array, Array, list[str]]:
-    """Each row's number beside those of its nearest others, and what to tell the user."""
+def nearest_pairs(
+    values: Any, search: Search, stops_at_gaps: bool = False
+) -> tuple[Array, Array, list[str]]:
+    """Each row's number beside those of its nearest others, and what to tell the user.
+
+    With `stops_at_gaps`, a row that has two takes none that is far further than the last.
+    """
     values, rows, notes = _scaled(values), np.arange(values.shape[0]), []
     if search.metric == "cosine":
         lengths = np.sqrt((values * values).sum(axis=1))
@@ -101,7 +106,13 @@ def nearest_pairs(values: Any, search: Search) -> tuple[Array, Array, list[str]]
         doubted = np.flatnonzero(_products(values, slice(None), nearest[:, -1]) == 0)
         for rank in range(count):
             is_kept[doubted, rank] = _products(values, doubted, nearest[doubted, rank]) != 0
-    notes += _on_small_groups(values, nearest)
+    if stops_at_gaps:
+        lengths = np.transpose([_lengths(values, slice(None), each) for each in nearest.T])
+        is_kept[:, 2:] &= ~np.logical_or.accumulate(
+            lengths[:, 2:] > _FAR * lengths[:, 1:-1], axis=1
+        )
+    else:
+        notes += _on_small_groups(values, nearest)
     return np.repeat(rows, count)[is_kept.ravel()], rows[nearest[is_kept]], notes
 
 
@@ -109,12 +120,16 @@ def _products(values: Any, own: Any, others: Array) -> Array:
     return abs(values[own] * values[others]).sum(axis=1)
 
 
+def _lengths(values: Any, own: Any, others: Array) -> Array:
+    gaps = values[own] - values[others]
+    return np.sqrt((gaps * gaps).sum(axis=1))
+
+
 def _on_small_groups(values: Any, nearest: Array) -> list[str]:
     """Groups whose members are each other's nearest, and far nearer than the next point."""
 
     def lengths(own: Array, rank: int) -> Array:
-        gaps = values[own] - values[nearest[own, rank]]
-        return np.sqrt((gaps * gaps).sum(axis=1))
+        return _lengths(values, own, nearest[own, rank])
 
     count, own = nearest.shape[1], np.arange(len(nearest))
     if count < _SMALLEST_GROUP:

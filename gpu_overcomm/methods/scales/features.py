@@ -40,7 +40,7 @@ def blended(run: Run, features: Any, share: float | None, seed: int) -> Blend:
         getattr(runtime, "threads", None),
         runtime.report,
     )
-    sources, targets, said = nearest_pairs(values, search)
+    sources, targets, said = nearest_pairs(values, search, stops_at_gaps=True)
     links = build_adjacency(_HOST, len(graph.ids), nodes[sources], nodes[targets]).rows
     if len(links.targets) == 0:
         return Blend(None, ("too few nodes have features for any to count",))

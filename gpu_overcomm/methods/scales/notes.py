@@ -154,6 +154,10 @@ def on_unused(names: tuple[object, ...]) -> Notes:
     return (said,) * bool(names)
 
 
+def on_known_count(count: int) -> Notes:
+    return (f"the known groups make it {counted(count, 'community', 'communities')}",)
+
+
 def on_contradicted(nodes: list[object]) -> Notes:
     listed = ", ".join(map(shown, nodes[:_MOST_NAMED])) + ", ..." * (len(nodes) > _MOST_NAMED)
     said = (

@@ -4,11 +4,9 @@ A group claims the community that has most of them. Where several claim one, it 
 growing outwards from their members.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from gpu_overcomm.methods.scales import memberships
+from gpu_overcomm.methods.scales import memberships, notes
 from gpu_overcomm.methods.scales.job import Communities, Found, Job, edges_among
 from gpu_overcomm.primitives import csr, sets
 from gpu_overcomm.primitives.csr import Csr
@@ -40,9 +38,9 @@ def pinned(job: Job, found: Found) -> Found:
     ordered, places = sets.canonical(runtime, pieces)
     scales = xp.empty(ordered.n_rows)
     scales[xp.unique(places)] = resolutions[origins[xp.unique(places, return_index=True)[1]]]
-    return replace(
-        Found.at(Communities(ordered, scales), found.scale, found.cores), notes=found.notes
-    )
+    wanted = (found.scale and found.scale.n_communities) or ordered.n_rows
+    said = notes.on_known_count(ordered.n_rows) * (earlier.n_rows == wanted != ordered.n_rows)
+    return Found.at(Communities(ordered, scales), found.scale, found.cores, *found.notes, *said)
 
 
 def _claimants(job: Job, known: Csr, own: Csr, claims: Array, n_sets: int) -> Array:
