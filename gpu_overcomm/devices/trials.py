@@ -135,6 +135,7 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     levels = Levels.of(runtime, sweeps, edges.null_model, coarse.labels)
     choices = edges.at_each_level(levels, coarse)
     sizes = levels.totals[1] + choices.growth
+    memberships = csr.transpose(runtime, groups, graph.n_rows)
     ends = (graph.targets[:20].copy(), graph.targets[-20:].copy())
     return (
         coarse.labels,
@@ -151,9 +152,8 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
         levels,
         choices,
         match_levels(runtime, choices.labels[:5], levels.starts, sizes, (1, 3)),
-        borders.weigh_borders(
-            runtime, graph, csr.transpose(runtime, groups, graph.n_rows), groups.n_rows
-        ),
+        borders.weigh_borders(runtime, graph, memberships, groups.n_rows),
+        insides.membership_graph(runtime, graph, memberships),
         borders.common_neighbors(runtime, graph, *ends),
         edges.null_model.volumes_of_sets(runtime, groups),
         sets.shared_sets(runtime, graph, groups),
@@ -162,12 +162,8 @@ def _group(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 
 @_trial
 def _divide(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
-    memberships = csr.transpose(_HOST, groups.on(_HOST), graph.n_rows).on(runtime)
     pieces, _ = sets.sets_from_labels(_HOST, component_labels(_HOST, graph.on(_HOST)), min_size=8)
-    return (
-        insides.membership_graph(runtime, graph, memberships),
-        insides.chopped(runtime, graph, pieces.on(runtime), 4, 7),
-    )
+    return insides.chopped(runtime, graph, pieces.on(runtime), 4, 7)
 
 
 @_trial

@@ -171,7 +171,7 @@ def communities(
     asked = asked_scale(n_communities, resolution, min_density, complete)
     if known is not None and max_size is not None:
         raise InputError(f"{option('max_size')} could part known members. `tree` takes both")
-    trials = GROUPING if max_size is None and known is None else NESTING
+    trials = GROUPING if max_size is None else NESTING
     with running(
         graph, device, threads, progress, memory_limit, weight, trials, "communities"
     ) as run:
