@@ -160,3 +160,13 @@ def test_the_command_takes_a_file(tmp_path):
 def test_what_cannot_be_kept_is_refused(options, message):
     with pytest.raises(oc.InputError, match=message):
         oc.communities(CLIQUES, **options)
+
+
+@pytest.mark.parametrize(
+    "known",
+    [{}, {"ring": []}, pd.Series([None, None]), pd.DataFrame({"node": [], "community": []})],
+)
+def test_knowing_nobody_is_noted_and_labels_nothing(known):
+    for cover in (oc.communities(CLIQUES, known=known), oc.tree(CLIQUES, known=known)[0]):
+        assert by_label(cover) == {}
+        assert any("gives no node a label" in note for note in cover.notes)

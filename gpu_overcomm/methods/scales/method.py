@@ -413,7 +413,8 @@ def _started(
     # Among near neighbours the cores are mere knots, and two modes have no triangles.
     has_cores = not (seen.sides or seen.of_points or blend.graph)
     job = replace(job, of_points=seen.of_points, has_cores=has_cores)
-    if known is None or (given := Known.of(run.graph.record, known)).members.n_rows == 0:
+    if known is None:
         return job, seen, records_of(run, job, blend)
-    job = replace(job, known=given.members.on(run.runtime))
+    if (given := Known.of(run.graph.record, known)).members.n_rows:
+        job = replace(job, known=given.members.on(run.runtime))
     return job, seen, with_labels(records_of(run, job, blend), job, given)

@@ -26,6 +26,7 @@ from gpu_overcomm.wording import shown
 
 _HOST = CpuRuntime()
 _FORMS = "known takes a dict of lists of nodes, a Series of labels by node, or a table of both"
+_NOBODY = "known gives no node a label, so the communities were found without it"
 
 
 class Known(NamedTuple):
@@ -46,7 +47,8 @@ class Known(NamedTuple):
         firsts = np.unique(places, return_index=True)[1]
         lost = np.delete(labels, firsts).tolist()
         said = f"{shown(lost)} unused, since an earlier label has the same known members"
-        return cls(ordered, labels[firsts], (said,) * bool(lost))
+        notes = (said,) * bool(lost) if by_label else (_NOBODY,)
+        return cls(ordered, labels[firsts], notes)
 
     def labelling(self, cover: CoverRecord) -> CoverRecord:
         """A community has a label if its known members are just that label's."""
