@@ -13,7 +13,8 @@ from gpu_overcomm.io.covers.writing import holds_levels
 from gpu_overcomm.levels import Hierarchy, Tree
 from gpu_overcomm.methods.scales.covers import completed_record, core_marks
 from gpu_overcomm.methods.scales.job import Found, Job
-from gpu_overcomm.methods.scales.method import Options, asked_scale, finished_record, hierarchy_of
+from gpu_overcomm.methods.scales.method import finished_record, hierarchy_of
+from gpu_overcomm.methods.scales.options import Options, asked_scale
 from gpu_overcomm.methods.scales.outline import STEADIEST, communities_at
 from gpu_overcomm.methods.scales.tree.naming import tree_of
 from gpu_overcomm.methods.scales.tree.outline import grown_tree

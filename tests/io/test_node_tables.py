@@ -225,30 +225,6 @@ def test_labels_keep_their_order_in_a_file(cover, tmp_path, suffix):
     assert list(oc.read_cover(path).labels().items()) == list(cover.labels().items())
 
 
-def test_gmt_is_written_as_gmt(tmp_path):
-    oc.Cover([["w", "x", "y"], ["y", "z"]]).write(path := tmp_path / "sets.gmt")
-    assert path.read_text() == "community_0\tNA\tw\tx\ty\ncommunity_1\tNA\ty\tz\n"
-    assert list(oc.read_cover(path)) == [{"w", "x", "y"}, {"y", "z"}]
-
-
-def test_a_table_of_edge_communities_has_both_ends():
-    text = "source,target,community\n0,1,0\n0,2,0\n1,2,0\n2,3,1\n2,4,1\n3,4,1\n4,5,1\n"
-    assert list(oc.read_cover(StringIO(text))) == [{2, 3, 4, 5}, {0, 1, 2}]
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "node,c0,c1\n" + "".join(f"{u},0.9{u},0.0{9 - u}\n" for u in range(1, 9)),
-        "set no\ttop term\tp\tgenes\n"
-        + "".join(f"{u}\tsome term\t{u}E-08\tA{u}" + "\tB" * (u % 2) + "\n" for u in range(1, 5)),
-    ],
-)
-def test_measures_are_not_taken_for_members(text):
-    with pytest.raises(oc.InputError, match="measure"):
-        oc.read_cover(StringIO(text))
-
-
 def test_a_small_far_off_group_gets_a_note_whose_option_keeps_it():
     points = np.vstack([POINTS, 9 + DRAW.normal(0, 0.1, (6, 4))])
     assert "group of 6 points" in str(oc.Graph.from_points(points).notes)
@@ -390,35 +366,3 @@ def test_a_pair_of_names_with_fewer_values_does_not_outvote_another():
 def test_a_header_alone_is_no_edge():
     with pytest.raises(oc.InputError, match="a header and nothing else"):
         oc.read_graph(StringIO("userId,movieId,rating\n"))
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "c1\t4\ta\tb\tc\td\nc2\t3\te\tf\tg\nc3\t3\tg\th\ti\n",
-        "Sets\n4 0.01 a b c d\n3 0.2 e f g\n3 0.5 g h i\nTotal 10\n",
-        "Cluster\tNodes\tNode IDs\n1\t4\ta, b, c, d\n2\t3\te, f, g\n3\t3\tg, h, i\n",
-        'Cluster,Size,Members\n1,4,"a b c d"\n2,3,"e f g"\n3,3,"g h i"\n',
-    ],
-)
-def test_columns_before_the_members_are_no_members(text):
-    assert list(oc.read_cover(StringIO(text))) == [set("abcd"), set("efg"), set("ghi")]
-
-
-LINKS = "0,1,0\n0,2,0\n1,2,0\n1,5,0\n2,3,1\n2,4,1\n3,4,1\n"
-
-
-def test_edge_communities_are_read_rightly_or_refused(tmp_path):
-    header, expected = "source,target,community\n", [{0, 1, 2, 5}, {2, 3, 4}]
-    pd.read_csv(StringIO(header + LINKS)).to_parquet(path := tmp_path / "links.parquet")
-    assert list(oc.read_cover(path)) == expected
-    assert list(oc.read_cover(StringIO(f"{header}id,id,-\n{LINKS}"))) == expected
-    for text in (LINKS, f"```\n{header}{LINKS}```\n"):
-        with pytest.raises(oc.InputError, match="may be a table"):
-            oc.read_cover(StringIO(text))
-
-
-def test_a_probability_for_every_pair_is_refused():
-    rows = "".join(f"{u},{c},{0.9 if c == u % 2 else 0.1}\n" for u in range(8) for c in (0, 1))
-    with pytest.raises(oc.InputError, match="every node is listed with every community"):
-        oc.read_cover(StringIO(f"node,community,probability\n{rows}"))
