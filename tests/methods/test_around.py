@@ -172,3 +172,8 @@ def test_a_picture_can_be_around_several_nodes():
     graph = nx.ring_of_cliques(6, 5)
     ax = oc.plot.communities(graph, oc.communities(graph), around=[2, 12])
     assert ax.get_title().startswith("10 of 30 nodes")
+
+
+def test_a_search_goes_on_until_it_has_passed_a_large_community():
+    graph = nx.planted_partition_graph(8, 500, 0.04, 0.0005, seed=0)
+    assert len(members(oc.around(graph, [0, 1, 2])) ^ set(range(500))) < 25
