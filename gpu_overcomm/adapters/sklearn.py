@@ -113,14 +113,11 @@ class Communities(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             return Graph.from_edges(matrix, weight=True)  # no distances are mostly 0
         else:
             # Equal distances go in a drawn order, or the first points would become hubs.
-            n_points, others = (
-                len(matrix),
-                np.where(np.eye(len(matrix), dtype=bool), np.inf, matrix),
-            )
+            n_points = len(matrix)
             count = min(self.n_neighbors, n_points - 1)
-            nearest = np.lexsort((np.random.default_rng(0).random((n_points, n_points)), others))[
-                :, :count
-            ]
+            others = np.where(np.eye(n_points, dtype=bool), np.inf, matrix)
+            draws = np.random.default_rng(0).random((n_points, n_points))
+            nearest = np.lexsort((draws, others))[:, :count]
             ends = (np.arange(n_points).repeat(count), nearest.ravel())
             joined = csr_array((np.ones(nearest.size), ends), matrix.shape)
         return Graph.from_record(graph_of_matrix(joined, pd.RangeIndex(joined.shape[0]), False))

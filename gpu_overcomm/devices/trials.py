@@ -91,7 +91,7 @@ def _split(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
 def _propagate(runtime: Runtime, graph: Csr, groups: Csr) -> Any:
     frontier = Frontier(runtime, graph.n_rows, seed=1)
     next(frontier.rounds(1))  # as a device deals them if it cannot run a whole loop
-    return frontier.tags, (propagate_labels(runtime, graph, 0.1, seed=1))
+    return frontier.tags, propagate_labels(runtime, graph, 0.1, seed=1)
 
 
 @_trial

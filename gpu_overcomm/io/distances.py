@@ -39,9 +39,8 @@ def as_strengths(
     order = np.lexsort((lengths, keys))
     order = order[csr.run_starts(_HOST, keys[order]) & (sources != targets)[order]]
     keys, lengths = keys[order], lengths[order]
-    if is_full := is_matrix and 4 * len(keys) > n_nodes * (
-        n_nodes - 1
-    ):  # then a 0 is a distance too
+    is_full = is_matrix and 4 * len(keys) > n_nodes * (n_nodes - 1)
+    if is_full:  # then a 0 is a distance too
         same = np.setdiff1d(csr.pair_keys(_HOST, *np.triu_indices(n_nodes, 1)), keys)
         keys, lengths = np.append(keys, same), np.append(lengths, np.zeros(len(same)))
     lows, highs = keys >> 32, csr.targets_of(keys)

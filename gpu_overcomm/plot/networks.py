@@ -326,7 +326,7 @@ def _surroundings(graph: Graph, nodes: Any, most: int) -> Array:
 def _best_linked(graph: Graph, nodes: Array, most: int, beside: Any = ()) -> Array:
     """By their edges to each other, and to the nodes `beside` them."""
     rows = csr.take_rows(_HOST, graph.record.rows, nodes)
-    links = csr.keep_arcs(_HOST, rows, np.isin(rows.targets, [*nodes, *beside])).degrees
+    links = csr.keep_arcs(_HOST, rows, np.isin(rows.targets, np.append(nodes, beside))).degrees
     return np.sort(nodes[np.argsort(-links, kind="stable")[:most]])
 
 

@@ -5,10 +5,10 @@
 //
 // These designs did not pay on two threads of an EPYC with AVX2, and are left out:
 // - Vectors for choosing a short row's group, across the link model's arcs, for gathers in
-// ego-nets,
-//   and for copying short rows in the clean-up: from 15% quicker to 30% slower, for that kernel.
+//   ego-nets, and for copying short rows in the clean-up: from 15% quicker to 30% slower, for that
+//   kernel.
 // - Skipping nodes whose gain cannot have changed sign: 10% quicker on small graphs, slower on
-// DBLP.
+//   DBLP.
 // - Renumbering by a fine level: within 8% either way at a million edges, 12% quicker at 5 million
 //   and 20% slower at 50 million, with a second copy of the edges and another answer. It slows
 //   ego-splitting by up to a fifth. Only visiting the nodes in that order is 10% to 20% slower.

@@ -109,9 +109,10 @@ def table_by_node(graph: GraphRecord, table: Frame, notes: list[str]) -> Frame:
         or (is_unnamed and own.shape[1] > 1 and _holds_ids(name, each, ids))
     }
     if not columns:
-        places = ids.to_numpy() if ids.isin(index).all() else rows_by_node(graph, len(table))
-        notes.append(f"{len(places):,} of {counted(len(table), 'row')} used, by position")
-        return (table.loc if ids.isin(index).all() else table.iloc)[places].set_axis(ids)
+        are_ids = ids.isin(index).all()
+        used = table.loc[ids.to_numpy()] if are_ids else table.iloc[rows_by_node(graph, len(table))]
+        notes.append(f"{len(used):,} of {counted(len(table), 'row')} used, by position")
+        return used.set_axis(ids)
     counts = {name: ids.isin(each.dropna()).sum() for name, each in columns.items()}
     if is_unnamed and 0 < counts.pop(_INDEX, 0) <= max(counts.values(), default=0):
         del columns[_INDEX]  # the row numbers that filtering or shuffling has left

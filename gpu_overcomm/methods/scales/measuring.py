@@ -70,7 +70,7 @@ def of_cores(job: Job, parts: Parts, cores: Csr) -> Array:
     volumes = job.edges.null_model.volumes_of_sets(runtime, cores)
     of_sets = [parts.of_sets(cores), cores.degrees, volumes, *borders[2:]]
     homes, sizes, volumes, member_pairs, all_pairs = to_host(runtime.xp.stack(of_sets))
-    sharpness = member_pairs / np.maximum(all_pairs, 1)
+    sharpness = borders._replace(member_pairs=member_pairs, all_pairs=all_pairs).sharpness
     terms = [None, sizes, volumes**2.0, scoring.log_factorials(sizes), sizes * sharpness]
     of_nodes = parts.sums(*borders[:2], sets.in_any(runtime, cores, job.edges.n_nodes))
     return np.r_[of_nodes, [np.bincount(homes, each, len(parts)) for each in terms]]
